@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+from tests import simulate
+from uabt.cli.main import app
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+REAL_DATA = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _offline_with_own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("UABT_OFFLINE", "1")
+        patch.setenv("UABT_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("COLUMNS", "80")
+        yield
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache folder."""
+    monkeypatch.setenv("UABT_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if REAL_DATA is None:
+        pytest.skip("UABT_REAL_DATA does not name a folder of real prices")
+    return REAL_DATA
+
+
+@pytest.fixture
+def prices():
+    return simulate.pair(260, ar=-0.25)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, prices):
+    """Runs a command line in an empty folder that holds pair.csv, and checks its exit code."""
+    monkeypatch.chdir(tmp_path)
+    prices.to_csv("pair.csv")
+
+    def run(line, *more, code=0):
+        result = CliRunner().invoke(app, [*line.split(), *map(str, more)], catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return run

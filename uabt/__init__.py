@@ -1,0 +1,48 @@
+"""Size trades when the model itself is uncertain.
+
+The names in ``__all__`` are the whole public API. They load on first use, which keeps
+``uabt --help`` instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from uabt.core.measures import CVaR, Entropic
+    from uabt.errors import UabtError
+    from uabt.store.result import Result, load_run
+    from uabt.workflows.api import backtest, load_prices, sweep_alpha
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CVaR",
+    "Entropic",
+    "Result",
+    "UabtError",
+    "backtest",
+    "load_prices",
+    "load_run",
+    "sweep_alpha",
+]
+
+_HOMES = {
+    "CVaR": "core.measures",
+    "Entropic": "core.measures",
+    "Result": "store.result",
+    "UabtError": "errors",
+    "backtest": "workflows.api",
+    "load_prices": "workflows.api",
+    "load_run": "store.result",
+    "sweep_alpha": "workflows.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'uabt' has no attribute {name!r}")
+    return getattr(import_module(f"uabt.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

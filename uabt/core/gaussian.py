@@ -1,0 +1,28 @@
+"""Closed forms for a Gaussian forecast."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from uabt.core.arrays import Array
+
+
+def kappa(alpha: float) -> float:
+    """How many standard deviations a Gaussian's CVaR lies below its mean.
+
+    >>> round(kappa(0.15), 4), kappa(1.0), kappa(0.0)
+    (1.5544, 0.0, inf)
+    """
+    if alpha in (0, 1):
+        return 0.0 if alpha else math.inf
+    normal = NormalDist()
+    return normal.pdf(normal.inv_cdf(alpha)) / alpha
+
+
+def plug_in_position(mean: Array, variance: Array, *, aversion: float) -> Array:
+    """The position that maximises entropic utility if the forecast is the truth.
+
+    It is zero where there is no variance.
+    """
+    return np.divide(mean, aversion * variance, out=np.zeros_like(mean), where=variance > 0)

@@ -1,0 +1,49 @@
+"""Compilation of numerical kernels with numba."""
+
+import contextlib
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger("uabt")
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code between runs.
+
+    Kernels are serial and release the GIL, and threads run them side by side. numba's own
+    parallel mode is unsafe under both forks and threads.
+    """
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    # With no writable cache folder, each run compiles afresh.
+    with contextlib.suppress(RuntimeError):
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call, as part of them."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Says once why the first run is slow."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("uabt."):
+            self.said = True
+            log.info("Compiling the numerical kernels. Later runs reuse them and start at once.")
+
+    def on_end(self, ended: Any) -> None:
+        """numba requires this method, and the end needs no notice."""
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,54 @@
+"""The past, cut into the windows that forecasts are allowed to see."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from uabt.core.arrays import Array, Integers
+from uabt.runtime import blocks
+
+BLOCK_VALUES = 150_000
+"""Changes in one block of windows: small enough for the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Windows:
+    """For day ``i``, the spread's changes ``i`` to ``i + length - 1``, under that day's hedge.
+
+    ``first`` and ``second`` are the legs' changes. They stop before the last day's own change.
+    """
+
+    first: Array
+    second: Array
+    hedge: Array
+    length: int
+
+    def __len__(self) -> int:
+        return len(self.hedge)
+
+    def take(self, days: slice | Integers) -> Array:
+        """A fresh ``[days, length]`` array."""
+        first = sliding_window_view(self.first, self.length)[days]
+        second = sliding_window_view(self.second, self.length)[days]
+        return hedged(first, second, self.hedge[days, None])
+
+    def blocks(self, most_days: int = 1024) -> list[slice]:
+        return blocks(len(self), min(most_days, BLOCK_VALUES // self.length))
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(f"{self.length} {len(self)}".encode())
+        for values in (self.first, self.second, self.hedge):
+            digest.update(values.tobytes())
+        return digest.hexdigest()
+
+
+def hedged(first: Array, second: Array, hedge: Array) -> Array:
+    """``first - hedge * second``, exactly zero where the legs cancel up to rounding.
+
+    Positions grow as the spread shrinks, so rounding noise must never pass for a spread.
+    """
+    spread = first - hedge * second
+    spread[np.abs(spread) <= 1e-9 * np.abs(first)] = 0.0
+    return spread

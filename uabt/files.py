@@ -1,0 +1,44 @@
+"""Writing files so that a crash leaves either the old content or the new."""
+
+import os
+import secrets
+from pathlib import Path
+
+import platformdirs
+
+from uabt.errors import UabtError
+
+
+def cache_folder() -> Path:
+    """The folder for everything that can be computed or downloaded again."""
+    return Path(os.environ.get("UABT_CACHE_DIR") or platformdirs.user_cache_dir("uabt"))
+
+
+def draft_of(path: Path) -> Path:
+    """A hidden, unused name beside ``path``, from which a rename onto it is atomic."""
+    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(6)}.partial")
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Create or replace ``path`` in one step, making its folder if need be."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = draft_of(path)
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_output(path: Path, content: bytes) -> None:
+    """Write a file that the user named with ``--out``."""
+    try:
+        if path.exists() and not path.is_file():
+            # A device or a pipe cannot be replaced, and a folder fails here with its own cause.
+            path.write_bytes(content)
+        else:
+            write_atomically(path.resolve(), content)
+    except OSError as error:
+        raise UabtError(
+            f"{path} cannot be written: {error.strerror}.", "pass another file to --out."
+        ) from error
