@@ -1,0 +1,1 @@
+"""From a window of past changes to one estimated model."""

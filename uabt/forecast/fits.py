@@ -1,0 +1,66 @@
+"""One estimated model a day."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+
+from uabt.core.arrays import Array, Mask
+
+PARAMETERS = ("const", "ar", "omega", "arch", "garch")
+COLUMNS = (*PARAMETERS, "loglik", "mean", "variance", "status")
+CONST, AR, OMEGA, ARCH, GARCH, LOGLIK, MEAN, VARIANCE, STATUS = range(len(COLUMNS))
+
+
+class Status(IntEnum):
+    """Which guard, if any, changed a day's forecast."""
+
+    OK = 0
+    FLOORED = 1
+    FALLBACK = 2
+    STALE = 3
+    NO_VARIANCE = 4
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Fits:
+    """A row per day with the ``COLUMNS``, in the spread's own units."""
+
+    table: Array
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, days: slice) -> Self:
+        return type(self)(self.table[days])
+
+    @property
+    def parameters(self) -> Array:
+        return self.table[:, : len(PARAMETERS)]
+
+    @property
+    def mean(self) -> Array:
+        return self.table[:, MEAN]
+
+    @property
+    def variance(self) -> Array:
+        return self.table[:, VARIANCE]
+
+    @property
+    def loglik(self) -> Array:
+        return self.table[:, LOGLIK]
+
+    @property
+    def usable(self) -> Mask:
+        """The days whose parameters are real estimates. No strategy trades on the others."""
+        return self.table[:, STATUS] <= Status.FLOORED
+
+    @property
+    def status_labels(self) -> list[str]:
+        labels = np.array([status.label for status in Status])
+        return list(labels[self.table[:, STATUS].astype(int)].tolist())

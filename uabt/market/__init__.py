@@ -1,0 +1,1 @@
+"""Prices, and the spread between two of them."""

@@ -1,0 +1,23 @@
+"""How often a series of dates ticks."""
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Integers
+
+FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
+
+
+def day_gaps(dates: pd.Index) -> Integers:
+    """The calendar days from each date to the next."""
+    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(np.int64)
+
+
+def periods_per_year(dates: pd.Index) -> int:
+    """252 for exchange days, 365 where weekends trade too, 52 for weeks, and so on."""
+    gap = np.median(day_gaps(dates)) if len(dates) > 1 else 1
+    if gap <= 4:
+        # Some exchanges open on Sundays, so it takes all seven weekdays to count as seven-day data.
+        by_weekday = np.bincount(pd.DatetimeIndex(dates).day_of_week, minlength=7)
+        return 365 if by_weekday.min() > len(dates) / 14 else 252
+    return min((52, 12, 4, 1), key=lambda periods: abs(np.log(periods * gap / 365)))

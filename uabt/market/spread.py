@@ -1,0 +1,153 @@
+"""The spread between two legs, over the days of a run and the warm-up before them."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array
+from uabt.core.windows import Windows, hedged
+from uabt.errors import UabtError, counted
+
+
+@dataclass(frozen=True)
+class Spread:
+    """``prices`` holds ``window + 1`` rows of warm-up, ``burn_in`` more, and then the run's days.
+
+    The burn-in days are fitted but not traded; the Kalman filter settles on them.
+    """
+
+    prices: pd.DataFrame
+    kind: str
+    hedge_ratio: float
+    window: int
+    burn_in: int
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        """The days with a P&L."""
+        return pd.DatetimeIndex(self.prices.index[self._first_row :], name="date")
+
+    @cached_property
+    def windows(self) -> Windows:
+        """A window for each burn-in day and each day of the run."""
+        first, second = np.ascontiguousarray(self._changes[:-1].T)
+        hedge = np.full(len(first) - self.window + 1, self.hedge_ratio)
+        return Windows(first, second, hedge, self.window)
+
+    @property
+    def hedge(self) -> Array:
+        return self.windows.hedge[self.burn_in :]
+
+    @property
+    def realised(self) -> Array:
+        """Each day's change of the modelled spread."""
+        first, second = self._changes[self._first_row - 1 :].T
+        return hedged(first, second, self.hedge)
+
+    @cached_property
+    def returns(self) -> Array:
+        """Each day's simple return of the two legs, whatever is modelled."""
+        closes = self._closes[self._first_row - 1 :]
+        return closes[1:] / closes[:-1] - 1
+
+    @cached_property
+    def dollars_per_unit(self) -> Array:
+        """The dollars in each leg, at the previous close, that a position of one stands for."""
+        legs = np.column_stack([np.ones_like(self.hedge), -self.hedge])
+        return legs * self._closes[self._first_row - 1 : -1] if self.kind == "price" else legs
+
+    @property
+    def _first_row(self) -> int:
+        return self.window + 1 + self.burn_in
+
+    @cached_property
+    def _closes(self) -> Array:
+        return self.prices.to_numpy(dtype=float)
+
+    @cached_property
+    def _changes(self) -> Array:
+        before, after = self._closes[:-1], self._closes[1:]
+        if self.kind == "price":
+            return after - before
+        return np.log(after / before) if self.kind == "log" else after / before - 1
+
+
+def build_spread(
+    prices: pd.DataFrame,
+    *,
+    kind: str,
+    hedge_ratio: float,
+    window: int,
+    start: dt.date | None,
+    end: dt.date | None,
+) -> tuple[Spread, list[str]]:
+    """The spread of two price columns from ``start`` to ``end``, with notes on days it lacks."""
+    # Joining before differencing makes both legs' changes span the same days.
+    joined = prices.dropna()
+    first, stop = _rows(joined, window, start, end)
+    _require_positive(joined.iloc[first - window - 1 : stop])
+    # The burn-in is optional, so it begins after the last unusable price.
+    unusable = np.flatnonzero((joined.to_numpy()[:first] <= 0).any(axis=1))
+    history = first - (unusable[-1] + 1 if len(unusable) else 0)
+    burn_in = int(min(window, history - window - 1))
+    used = joined.iloc[first - window - 1 - burn_in : stop]
+    spread = Spread(used, kind, hedge_ratio, window, burn_in)
+    _require_variance(spread)
+    notes = []
+    if start and joined.index.searchsorted(pd.Timestamp(start)) < first:
+        notes.append(
+            f"The run starts on {spread.dates[0]:%Y-%m-%d}, not {start}: the prices begin on "
+            f"{joined.index[0]:%Y-%m-%d}, and the first window takes {window + 1} of them."
+        )
+    return spread, notes
+
+
+def _rows(
+    joined: pd.DataFrame, window: int, start: dt.date | None, end: dt.date | None
+) -> tuple[int, int]:
+    """The first P&L row, and the row after the last."""
+    dates, pair = joined.index, " and ".join(joined.columns)
+    if joined.empty:
+        raise UabtError(f"{pair} have no date in common.", "check their histories' dates.")
+    first = int(dates.searchsorted(pd.Timestamp(start))) if start else 0
+    stop = int(dates.searchsorted(pd.Timestamp(end), side="right")) if end else len(dates)
+    if first >= stop:
+        asked = " ".join(f"{word} {day}" for word, day in (("from", start), ("to", end)) if day)
+        raise UabtError(
+            f"There are no prices for {pair} {asked}.",
+            f"they run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}; "
+            "change --start or --end, or pass other --prices.",
+        )
+    if stop < window + 2:
+        raise UabtError(
+            f"Too few days: {pair} share {counted(stop, 'price')} up to "
+            f"{dates[stop - 1]:%Y-%m-%d}, and a window of {window} needs {window + 2}.",
+            "use a longer history, a later --end or a smaller --window.",
+        )
+    return max(first, window + 1), stop
+
+
+def _require_positive(prices: pd.DataFrame) -> None:
+    rows, legs = np.nonzero(prices.to_numpy() <= 0)
+    if len(rows):
+        raise UabtError(
+            f"{prices.columns[legs[0]]} closes at {prices.to_numpy()[rows[0], legs[0]]:g} on "
+            f"{prices.index[rows[0]]:%Y-%m-%d}, and a return needs prices above zero.",
+            "correct or remove that row, or move --start or --end so that the run and its "
+            "warm-up avoid it.",
+        )
+
+
+def _require_variance(spread: Spread) -> None:
+    windows = spread.windows
+    changes = windows.first - np.median(windows.hedge) * windows.second
+    # Copies of one series differ by the rounding of their files; the closest real pairs by 1%.
+    if changes.std() <= 1e-4 * windows.first.std():
+        raise UabtError(
+            f"The spread of {' and '.join(spread.prices.columns)} has no variance: "
+            "their prices move as one, or not at all.",
+            "choose two different securities.",
+        )

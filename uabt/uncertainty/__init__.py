@@ -1,0 +1,1 @@
+"""From one estimated model a day to a distribution of models."""

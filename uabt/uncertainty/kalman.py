@@ -1,0 +1,98 @@
+"""A Kalman filter over the daily parameter estimates, and the models drawn from it.
+
+The state ``(const, ar, log omega, log arch, log garch)`` is a random walk, and each day's
+estimates observe it with noise. Nothing is smoothed and nothing is estimated on the whole sample.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uabt.core.arrays import Array, Mask
+from uabt.core.ensemble import Ensemble
+from uabt.core.windows import Windows
+from uabt.forecast.fits import ARCH, GARCH, OMEGA, PARAMETERS, Fits
+from uabt.forecast.guards import VARIANCE_FLOOR
+from uabt.forecast.likelihood import filter_variances
+from uabt.uncertainty.draws import Stream, antithetic_normals
+
+DEFAULT_MODELS = 256
+
+LOG_FLOOR = 0.01
+"""The least ``arch`` and ``garch``, and the least ``omega`` in window variances.
+
+Most fits end on a bound, where the logarithm would be infinite.
+"""
+
+LOG_NOISE = 0.25
+"""The variance of each logarithm's observation noise."""
+
+
+@dataclass(frozen=True)
+class KalmanStates:
+    """Each day's predictive law of the state, as ``[days, 5]`` means and deviations.
+
+    Its variance is the posterior's plus the observation noise. The posterior alone is
+    overconfident, since consecutive windows share all but one point.
+    """
+
+    mean: Array
+    deviation: Array
+
+    def parameters_at(self, deviations: float) -> Array:
+        """The parameters that lie so many standard deviations from the mean."""
+        return _to_parameters(self.mean + deviations * self.deviation)
+
+
+def filter_states(windows: Windows, fits: Fits) -> KalmanStates:
+    """Filter the fits in order. The states are NaN until the first usable fit."""
+    variance = np.concatenate([windows.take(days).var(axis=1) for days in windows.blocks()])
+    observed = fits.parameters.copy()
+    observed[:, OMEGA] = np.maximum(observed[:, OMEGA], LOG_FLOOR * variance)
+    observed[:, [ARCH, GARCH]] = np.maximum(observed[:, [ARCH, GARCH]], LOG_FLOOR)
+    observed[fits.usable, OMEGA:] = np.log(observed[fits.usable, OMEGA:])
+    noise = np.full_like(observed, LOG_NOISE)
+    noise[:, :OMEGA] = np.column_stack([variance, np.ones_like(variance)]) / (windows.length - 1)
+    mean, posterior = np.empty_like(observed), np.empty_like(observed)
+    # Each day replaces one of the window's points, which moves an estimate by 2R/W in variance.
+    _filter(observed, noise, 2 / windows.length, fits.usable, mean, posterior)
+    return KalmanStates(mean, np.sqrt(posterior + noise))
+
+
+def _filter(
+    observed: Array, noise: Array, drift: float, usable: Mask, means: Array, variances: Array
+) -> None:
+    """Five scalar filters, since every covariance is diagonal."""
+    for k in range(observed.shape[1]):
+        mean = variance = np.nan
+        for day in range(len(observed)):
+            variance += drift * noise[day, k]
+            if usable[day] and np.isnan(mean):
+                mean, variance = observed[day, k], noise[day, k]
+            elif usable[day]:
+                gain = variance / (variance + noise[day, k])
+                mean += gain * (observed[day, k] - mean)
+                variance *= 1 - gain
+            means[day, k], variances[day, k] = mean, variance
+
+
+def kalman_models(
+    windows: Array, mean: Array, deviation: Array, *, models: int, seed: int
+) -> Ensemble:
+    """Draw parameters from each day's law, and forecast from that day's window with each."""
+    draws = antithetic_normals(models, len(PARAMETERS), seed=seed, stream=Stream.KALMAN)
+    parameters = _to_parameters(mean[:, None] + deviation[:, None] * draws)
+    persistence = parameters[..., ARCH] + parameters[..., GARCH]
+    parameters[..., ARCH:] /= np.maximum(persistence, 1.0)[..., None]
+    variances = np.empty(parameters.shape[:2])
+    for day, window in enumerate(windows):
+        residuals, path = filter_variances(np.tile(window, (len(draws), 1)), parameters[day])
+        # Logarithms averaged across bounds shrink the variance, so it is refitted to the window.
+        variances[day] = path[:, -1] * (residuals**2 / path[:, :-1]).mean(axis=1)
+    means = parameters[..., 0] + parameters[..., 1] * windows[:, -1:]
+    floor = VARIANCE_FLOOR * windows.var(axis=1, keepdims=True)
+    return Ensemble.of_gaussians(means, np.maximum(variances, floor))
+
+
+def _to_parameters(states: Array) -> Array:
+    return np.concatenate([states[..., :OMEGA], np.exp(states[..., OMEGA:])], axis=-1)
