@@ -1,0 +1,69 @@
+import datetime as dt
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from uabt.config.resolve import from_flags, from_keywords
+from uabt.config.settings import BacktestSettings, SweepSettings
+from uabt.errors import UsageError
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+
+
+@pytest.fixture
+def resolve(tmp_path):
+    def run(text, encoding="utf-8", **flags):
+        (tmp_path / "my.toml").write_bytes(text.encode(encoding))
+        return from_flags(BacktestSettings, flags, tmp_path / "my.toml")
+
+    return run
+
+
+def test_flags_beat_the_file_which_beats_the_defaults(resolve):
+    settings = resolve("window = 60\nalpha = 0.3", alpha="0.4", window=None)
+    assert (settings.window, settings.alpha, settings.risk_aversion) == (60, 0.4, 0.87)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_on_windows_reads_the_same(resolve, encoding):
+    settings = resolve('risk-aversion = 2\r\nstart = "2001-02-03"\r\n', encoding)
+    assert (settings.risk_aversion, settings.start) == (2, dt.date(2001, 2, 3))
+
+
+def test_paths_start_from_the_files_own_folder(resolve, tmp_path):
+    assert resolve('prices = "data"').prices == [str(tmp_path / "data")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("windwo = 60", "windwo is not a setting.*\n.*did you mean window"),
+        ("[backtest]\nwindow = 60", "backtest is not a setting"),
+        ('window = "60"', "window should be a valid integer"),
+        ("window = 60.5", "window should be a valid integer"),
+        ("alpha = true", "alpha cannot be True"),
+        ("alpha = 0,15", "not valid TOML.*line 1"),
+        ('pair = ["A"]', "pair should have at least 2 items"),
+        ('spread = "ratio"', "spread should be 'returns', 'log' or 'price'"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_key(resolve, text, cause):
+    with pytest.raises(UsageError, match=f"my.toml.*{cause}"):
+        resolve(text)
+
+
+def test_keywords_may_be_numpy_values():
+    settings = from_keywords(SweepSettings, {"alphas": np.array([0.5, 1]), "window": np.int64(60)})
+    assert (settings.alphas, settings.window) == ([0.5, 1.0], 60)
+
+
+@pytest.mark.parametrize("kind", [BacktestSettings, SweepSettings])
+@pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.toml")), ids=lambda path: path.name)
+def test_every_example_loads(kind, path):
+    assert from_flags(kind, {}, path).model_fields_set
+
+
+def test_the_papers_config_is_its_period_on_arch():
+    settings = from_flags(BacktestSettings, {}, CONFIGS / "paper.toml")
+    assert (settings.start.year, settings.end.year, settings.engine) == (1983, 1996, "arch")

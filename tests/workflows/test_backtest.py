@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import uabt
+from tests import simulate
+from uabt.config.settings import BacktestSettings, SweepSettings
+from uabt.workflows import api
+
+SMALL = {"window": 100, "models": 200}
+each_run = pytest.mark.parametrize("run", [uabt.backtest, uabt.sweep_alpha])
+
+
+@each_run
+@pytest.mark.parametrize("spread", ["returns", "log", "price"])
+def test_later_prices_change_no_earlier_position(run, prices, spread):
+    full = run(prices, spread=spread, **SMALL).positions
+    cut = run(prices[:-40], spread=spread, **SMALL).positions
+    pd.testing.assert_frame_equal(full.loc[cut.index], cut, check_exact=True)
+    # A day's position is set before that day's own close is known.
+    prices.iloc[-40:, 0] *= np.linspace(1.5, 0.5, 40)
+    shocked = run(prices, spread=spread, **SMALL).positions
+    pd.testing.assert_frame_equal(full[:-39], shocked[:-39], check_exact=True)
+    assert not full.iloc[-39].equals(shocked.iloc[-39])
+
+
+def test_subsample_positions_do_not_depend_on_the_start(prices):
+    options = {"strategies": "plug-in,subsample-cvar:0.5,subsample-entropic", **SMALL}
+    late = uabt.backtest(prices, start=prices.index[-30], **options).positions
+    full = uabt.backtest(prices, **options).positions
+    pd.testing.assert_frame_equal(full[-30:], late, check_exact=True)
+
+
+def test_a_strategy_is_the_same_in_a_backtest_and_in_a_sweep(prices):
+    backtest, sweep = uabt.backtest(prices, **SMALL), uabt.sweep_alpha(prices, **SMALL)
+    common = backtest.pnl.columns.intersection(sweep.pnl.columns)
+    assert len(common) >= 6
+    pd.testing.assert_frame_equal(backtest.pnl[common], sweep.pnl[common], check_exact=True)
+
+
+def test_the_plug_in_and_its_pnl_follow_from_the_forecasts(prices):
+    result = uabt.backtest(prices, risk_aversion=2, **SMALL)
+    forecasts = result.forecasts
+    position = forecasts["mean"] / (2 * forecasts["variance"])
+    np.testing.assert_allclose(result.positions["plug-in"], position)
+    np.testing.assert_allclose(result.pnl["plug-in"], position * forecasts["spread"])
+    utility = -np.log(np.exp(-2 * result.pnl).mean()) / 2
+    np.testing.assert_allclose(result.summary["utility"], utility, atol=1e-14)
+
+
+@pytest.mark.parametrize("spread", ["log", "price"])
+def test_the_ledger_books_real_prices_whatever_is_modelled(prices, spread):
+    result = uabt.backtest(prices, spread=spread, hedge_ratio=0.6, **SMALL)
+    moves = (prices.diff() if spread == "price" else prices.pct_change()) @ [1, -0.6]
+    expected = result.positions.mul(moves[result.pnl.index], axis=0)
+    pd.testing.assert_frame_equal(result.pnl, expected)
+
+
+def test_the_spread_times_100_gives_the_same_pnl(prices):
+    plain, scaled = (uabt.backtest(p, spread="price", **SMALL) for p in (prices, 100 * prices))
+    np.testing.assert_allclose(scaled.pnl, plain.pnl, atol=5e-3)
+
+
+def test_no_strategy_trades_while_prices_are_stale():
+    changes = simulate.garch_changes(330)
+    changes[130:240] = 0
+    result = uabt.backtest(simulate.pair_with_spread(changes), **SMALL)
+    guarded = result.forecasts["status"].isin(["stale", "no-variance"])
+    assert guarded.sum() == 101
+    assert not result.positions[guarded].any(axis=None)
+    assert np.isfinite(result.pnl).all(axis=None)
+
+
+def test_several_sizes_put_the_size_in_the_label(prices):
+    result = uabt.sweep_alpha(prices, alphas=[0.9, 0.5], subsample_size=[10, 60], **SMALL)
+    small, large = (result.positions[f"subsample-cvar:0.5@{n}"].abs() for n in (10, 60))
+    assert small.sum() < large.sum()
+    utility = result.summary["utility"]
+    assert result.manifest["hindsight_best"][-1] == utility.filter(like="kalman-cvar").idxmax()
+
+
+def test_a_capped_position_is_reported(prices):
+    result = uabt.backtest(prices, strategies="subsample-cvar:1", subsample_size=1, **SMALL)
+    assert any("capped" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda p: p.reset_index(drop=True), "not dates"),
+        (lambda p: p.assign(CCC=1.0), "3 columns"),
+        (lambda p: p.assign(AAA="x"), "AAA is not numeric"),
+        (lambda p: p.assign(AAA=np.inf), "AAA is infinite"),
+        (lambda p: p.to_numpy(), "must be a DataFrame"),
+    ],
+)
+def test_a_bad_frame_is_refused_with_its_cause(prices, change, cause):
+    with pytest.raises(uabt.UabtError, match=cause):
+        uabt.backtest(change(prices))
+
+
+def test_row_order_and_time_zone_of_a_frame_change_nothing(prices):
+    odd = prices.tz_localize("Asia/Tokyo")[::-1]
+    pd.testing.assert_frame_equal(
+        uabt.backtest(odd, **SMALL).pnl, uabt.backtest(prices, **SMALL).pnl
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "settings"),
+    [(api.BacktestOptions, BacktestSettings), (api.SweepOptions, SweepSettings)],
+)
+def test_the_keywords_are_the_settings(options, settings):
+    assert set(options.__annotations__) ^ set(settings.model_fields) == {
+        "prices",
+        "workers",
+        "cache",
+    }

@@ -1,0 +1,29 @@
+"""The paper's experiment on real prices. The expected figures come from separate prototypes."""
+
+import pandas as pd
+import pytest
+
+import uabt
+
+PERIOD = {"start": "1983-01-01", "end": "1996-12-31"}
+
+
+@pytest.fixture(scope="module")
+def pep_ko(real_data):
+    return uabt.load_prices(["PEP", "KO"], prices=real_data / "data/prices")
+
+
+@pytest.fixture(scope="module")
+def reference(real_data):
+    return pd.read_csv(real_data / "reference/pep_ko_1983_1996.csv", index_col=0, parse_dates=True)
+
+
+def test_arch_reproduces_the_papers_account(pep_ko, reference):
+    result = uabt.sweep_alpha(pep_ko, engine="arch", **PERIOD)
+    utility = result.summary["utility"]
+    assert len(result.pnl) == 3540
+    assert utility["plug-in"] == pytest.approx(-8.18e-3, abs=0.3e-3)
+    assert utility["subsample-cvar:0.15"] == pytest.approx(0.30e-3, abs=0.1e-3)
+    assert utility.filter(like="kalman-cvar").max() > 0
+    assert utility["plug-in"] < utility["kalman-mixture"] < 0
+    assert ((result.forecasts["loglik"] - reference["loglik"]).abs() < 0.01).mean() >= 0.98

@@ -1,0 +1,16 @@
+"""``uabt backtest``."""
+
+from uabt.cli.options import Job, Out, with_settings
+from uabt.config.settings import BacktestSettings
+
+
+@with_settings(BacktestSettings)
+def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
+    """Run the strategies on a pair, print their results and save the run.
+
+    Example: uabt backtest --pair PEP KO --start 2000-01-01 --alpha 0.2
+    """
+    from uabt.cli.delivery import deliver
+    from uabt.workflows.backtest import load_pair, run_backtest
+
+    deliver(lambda: run_backtest(load_pair(settings), settings, job.runtime), job, out)

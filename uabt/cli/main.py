@@ -1,0 +1,66 @@
+"""The ``uabt`` command, and the one place where errors become messages and exit codes."""
+
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from uabt import __version__
+from uabt.cli import console
+from uabt.cli.backtest import backtest
+from uabt.cli.report import report
+from uabt.cli.sweep_alpha import sweep_alpha
+from uabt.errors import UabtError
+
+
+class ErrorBoundary(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        console.tolerate_any_encoding()
+        try:
+            return super().invoke(ctx)
+        except UabtError as error:
+            failure = error
+        except MemoryError:
+            failure = UabtError("The run ran out of memory.", "use fewer --models or --workers.")
+        except BrokenPipeError:
+            # Typer ends quietly when the reader of a pipe has gone.
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            failure = UabtError(
+                f"{place}{error.strerror or error}.",
+                "check the path, its permissions and the disk.",
+            )
+        console.show_error(failure)
+        raise typer.Exit(failure.exit_code)
+
+
+app = typer.Typer(
+    cls=ErrorBoundary,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="Example: uabt backtest --pair PEP KO",
+)
+for command in (backtest, sweep_alpha, report):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"uabt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Size trades when the model itself is uncertain, and backtest the result."""
+
+
+def main() -> None:
+    app(prog_name="uabt")

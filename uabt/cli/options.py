@@ -1,0 +1,101 @@
+"""Turns a command's settings into its flags, so that a flag is spelled alike everywhere."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from pydantic.fields import FieldInfo
+
+from uabt.cli import console
+from uabt.config.resolve import flag, from_flags
+from uabt.config.settings import Settings
+from uabt.runtime import Progress, Runtime
+
+Command = Callable[..., None]
+
+
+def _running(name: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Running and output")
+
+
+Config = Annotated[Path | None, _running("--config", "A TOML file of settings.", "FILE")]
+Out = Annotated[Path | None, _running("--out", "A new folder for the run.", "DIR")]
+Workers = Annotated[int | None, _running("--workers", "Cores to use. By default all.", "N")]
+NoCache = Annotated[bool, _running("--no-cache", "Neither read nor write cached fits.")]
+Json = Annotated[bool, _running("--json", "Print the result as JSON.")]
+Quiet = Annotated[bool, _running("--quiet", "Show no progress and no notes, only warnings.")]
+
+
+@dataclass(frozen=True)
+class Running:
+    """The flags that say how a command runs. None of them changes its result."""
+
+    config: Config = None
+    workers: Workers = None
+    no_cache: NoCache = False
+    json: Json = False
+    quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a command needs besides its settings."""
+
+    runtime: Runtime
+    json: bool
+    quiet: bool
+
+
+def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
+    """Make ``command(settings, job, *own flags)`` a command with a flag for each setting."""
+
+    def decorate(command: Command) -> Command:
+        shared = inspect.signature(Running).parameters
+        own = dict(list(inspect.signature(command).parameters.items())[2:])
+
+        def run(**flags: Any) -> None:
+            running = Running(**{name: flags.pop(name) for name in shared})
+            arguments = {name: flags.pop(name) for name in own}
+            with console.narration(quiet=running.quiet) as progress:
+                settings = from_flags(kind, flags, running.config)
+                command(settings, _job(running, progress), **arguments)
+
+        fields = sorted(kind.model_fields.items(), key=lambda field: field[1].title != "A B")
+        parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        return run
+
+    return decorate
+
+
+def _job(running: Running, progress: Progress | None) -> Job:
+    runtime = Runtime(running.workers, not running.no_cache, progress)
+    return Job(runtime, running.json, running.quiet)
+
+
+def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+    """Flags arrive as text and default to None, so that the settings alone parse and default."""
+    shapes: dict[str | None, Any] = {"A B": tuple[str, str], "PATH": list[str], "": bool}
+    option = typer.Option(
+        flag(name),
+        help=f"{field.description}{_default_text(field.default)}",
+        metavar=field.title,
+        show_default=False,
+        rich_help_panel="Settings",
+    )
+    annotation = Annotated[shapes.get(field.title, str) | None, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation
+    )
+
+
+def _default_text(default: Any) -> str:
+    values = default if isinstance(default, list) else [default]
+    if default is None or default is False or not 0 < len(values) < 8:
+        return ""
+    return f" Default: {','.join(f'{v:g}' if isinstance(v, float) else str(v) for v in values)}."

@@ -1,0 +1,56 @@
+"""``uabt report``."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uabt.cli import console
+from uabt.errors import UsageError
+from uabt.files import write_output
+from uabt.report.text import plain
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    HTML = "html"
+
+
+def report(
+    run: Annotated[
+        Path | None, typer.Argument(help="A run folder. By default the latest under runs/.")
+    ] = None,
+    form: Annotated[
+        Format | None,
+        typer.Option(
+            "--format", help="CSV is the summary table. By default html, or as --out ends."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="By default RUN/report.html, and stdout for CSV."),
+    ] = None,
+) -> None:
+    """Render a saved run as one self-contained HTML page, or as CSV.
+
+    Example: uabt report --format html --out pep-ko.html
+    """
+    from uabt.report.html import to_html
+    from uabt.store.folder import files_of, latest_folder
+    from uabt.store.result import load_run
+    from uabt.store.tables import to_csv
+
+    run = run or latest_folder()
+    result = load_run(run)
+    as_csv = form is Format.CSV or bool(not form and out and out.suffix.lower() == ".csv")
+    content = (to_csv(result.summary) if as_csv else to_html(result)).encode(errors="replace")
+    if as_csv and out is None:
+        sys.stdout.buffer.write(content)
+        return
+    out = out or run / "report.html"
+    if out.resolve() in files_of(run, result.tables):
+        raise UsageError(f"{out} is part of the run itself.", "pass another file to --out.")
+    write_output(out, content)
+    console.stdout().print(plain(f"Wrote {out}"), soft_wrap=True)

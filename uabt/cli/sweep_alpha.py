@@ -1,0 +1,16 @@
+"""``uabt sweep-alpha``."""
+
+from uabt.cli.options import Job, Out, with_settings
+from uabt.config.settings import SweepSettings
+
+
+@with_settings(SweepSettings)
+def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
+    """Show how the utility of the CVaR strategies depends on their level, alpha.
+
+    Example: uabt sweep-alpha --pair PEP KO --alphas 0.05,0.15,0.5
+    """
+    from uabt.cli.delivery import deliver
+    from uabt.workflows.backtest import load_pair, run_sweep
+
+    deliver(lambda: run_sweep(load_pair(settings), settings, job.runtime), job, out)

@@ -1,0 +1,129 @@
+"""Merges defaults, a config file and flags, and words what is wrong with them."""
+
+import logging
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from uabt.config.settings import COMMANDS, Settings
+from uabt.errors import UsageError, did_you_mean, listing
+
+Kind = TypeVar("Kind", bound=Settings)
+
+MOST_CONFIG_BYTES = 10 * 2**20
+
+log = logging.getLogger("uabt")
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) -> Kind:
+    """Flags beat the config file, which beats the defaults. A flag left away is None."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    stored = _read_config(kind, config) if config else {}
+    return _validate(kind, stored | given, flag)
+
+
+def from_keywords(kind: type[Kind], keywords: Mapping[str, Any]) -> Kind:
+    """Settings from a Python call, in which None stands for the default."""
+    given = {key: _plain(value) for key, value in keywords.items() if value is not None}
+    return _validate(kind, given, str)
+
+
+def _plain(value: Any) -> Any:
+    """Paths as text, and NumPy and pandas values as Python's own."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
+    written = _read_toml(path)
+    stored = {key.replace("-", "_"): value for key, value in written.items()}
+    if len(stored) < len(written):
+        raise UsageError(f"{path} spells one setting both with - and with _.", "keep one of them.")
+    # One file can serve several commands, each of which takes its own keys.
+    foreign = [
+        key
+        for key in stored
+        if key not in kind.model_fields and any(key in other.model_fields for other in COMMANDS)
+    ]
+    if foreign:
+        log.info("%s does not use %s from %s.", kind.command, listing(foreign), path)
+    own = {key: value for key, value in stored.items() if key not in foreign}
+    settings = _validate(kind, own, lambda key: f"{path}: {key}", strict=True)
+    values = settings.model_dump(exclude_unset=True)
+    if "prices" in values:
+        values["prices"] = [_beside(path, entry) for entry in values["prices"]]
+    return values
+
+
+def _beside(config: Path, entry: str) -> str:
+    """A config file's paths start from its own folder, so that the two can move together."""
+    return str(config.parent / Path(entry).expanduser())
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_CONFIG_BYTES + 1)
+    except OSError as error:
+        raise UsageError(
+            f"The config {path} cannot be read: {error.strerror}.", "pass a TOML file to --config."
+        ) from error
+    if len(content) > MOST_CONFIG_BYTES:
+        raise UsageError(f"{path} is too large to be a config.", "pass a TOML file to --config.")
+    utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    try:
+        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+        return tomllib.loads(re.sub("\r\n?", "\n", text))
+    except UnicodeDecodeError as error:
+        raise UsageError(f"{path} is not UTF-8 text.", "save it again as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f"{path} is not valid TOML: {error}.",
+            'write one setting a line, with text in straight quotes, as in: spread = "log"',
+        ) from error
+
+
+def _validate(
+    kind: type[Kind], values: Mapping[str, Any], place: Callable[[str], str], strict: bool = False
+) -> Kind:
+    for key, value in values.items():
+        if key not in kind.model_fields:
+            known = kind.model_fields
+            raise UsageError(
+                f"{place(key)} is not a setting of {kind.command}.",
+                f"{did_you_mean(key, known)}Its settings are {listing(known, len(known))}.",
+            )
+        if isinstance(value, bool) and kind.model_fields[key].annotation is not bool:
+            raise UsageError(f"{place(key)} cannot be {value}.", _help(kind, key))
+    try:
+        return kind.model_validate(values, strict=strict)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = str(first["loc"][0])
+        cause = re.sub(r"^(Input|Value error,|Value|List) | after validation", "", first["msg"])
+        cause = re.sub(r", unable to parse.*|, not \d+$", "", cause)
+        raise UsageError(
+            f"{place(key)} {cause}, not {_quote(first['input'])}.", _help(kind, key)
+        ) from None
+
+
+def _quote(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def _help(kind: type[Settings], key: str) -> str:
+    field = kind.model_fields[key]
+    return f"{flag(key)} {field.title}: {field.description}"

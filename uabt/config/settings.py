@@ -1,0 +1,134 @@
+"""Every setting, once: its type, default, limits and help.
+
+A field here is at the same time a flag, a config key and a keyword of the Python API.
+"""
+
+import datetime as dt
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from uabt.engine.strategy import Strategy
+from uabt.errors import UsageError
+
+Item = TypeVar("Item")
+
+
+def setting(default: Any, metavar: str, text: str, **limits: Any) -> Any:
+    return Field(default, title=metavar, description=text, **limits)
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return _as_paths(value)
+
+
+def _as_paths(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _as_date(value: Any) -> Any:
+    if isinstance(value, dt.datetime):
+        return value.date()
+    if isinstance(value, str):
+        try:
+            return dt.date.fromisoformat(value)
+        except ValueError:
+            pass
+    if not isinstance(value, dt.date):
+        raise ValueError("should be a date written as YYYY-MM-DD")
+    return value
+
+
+List = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
+Date = Annotated[dt.date, BeforeValidator(_as_date)]
+Alpha = Annotated[float, Field(ge=0, le=1)]
+Size = Annotated[int, Field(ge=1, le=10_000)]
+
+
+class Settings(BaseModel):
+    """The settings of one command. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    command: ClassVar[str]
+
+
+class SourceSettings(Settings):
+    """Where prices come from."""
+
+    prices: Annotated[list[str], BeforeValidator(_as_paths)] = setting(
+        [], "PATH", "A file of prices, or a folder of files named by ticker. Repeatable."
+    )
+    start: Date | None = setting(None, "DATE", "The first day with a P&L. Warm-up comes before it.")
+    end: Date | None = setting(None, "DATE", "The last day with a P&L.")
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise UsageError(f"start, {self.start}, is after end, {self.end}.", "swap them.")
+        return self
+
+
+class PairSettings(SourceSettings):
+    """What is traded, and how it is modelled."""
+
+    pair: Annotated[List[str], Field(min_length=2, max_length=2)] | None = setting(
+        None, "A B", "The two tickers. A positive position is long A and short B."
+    )
+    spread: Literal["returns", "log", "price"] = setting(
+        "returns", "KIND", "What is modelled: returns, log (returns) or price (differences)."
+    )
+    hedge_ratio: float = setting(1.0, "X", "Units of B held against one unit of A.")
+    window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)
+    engine: Literal["arch"] = setting("arch", "NAME", "What fits the GARCH model: arch.")
+    risk_aversion: float = setting(
+        0.87, "X", "Lambda, the aversion of the entropic utility.", ge=1e-6, le=1e6
+    )
+    models: int | None = setting(
+        None,
+        "N",
+        "Models in each distribution. By default 20,000 subsamples and 256 Kalman draws.",
+        ge=2,
+        le=1_000_000,
+    )
+    seed: int = setting(0, "N", "Seeds every random draw.", ge=0, lt=2**63)
+
+
+class BacktestSettings(PairSettings):
+    command: ClassVar[str] = "backtest"
+
+    strategies: List[str] | None = setting(
+        None,
+        "LIST",
+        "Strategy labels, separated by commas. By default flat, plug-in, and mixture, cvar and "
+        "entropic on subsample and kalman, as in kalman-cvar:0.3.",
+    )
+    alpha: Alpha = setting(0.15, "X", "The share of worst models that CVaR averages, from 0 to 1.")
+    uncertainty_aversion: float = setting(
+        100.0, "X", "The aversion of the entropic measure over models.", ge=0
+    )
+    subsample_size: Size = setting(30, "N", "Draws in each subsample.")
+
+    @model_validator(mode="after")
+    def _known_strategies(self) -> Self:
+        for label in self.strategies or ():
+            Strategy.parse(label)
+        return self
+
+
+class SweepSettings(PairSettings):
+    command: ClassVar[str] = "sweep-alpha"
+
+    alphas: List[Alpha] = setting(
+        [step / 20 for step in range(1, 21)],
+        "LIST",
+        "CVaR levels from 0 to 1, separated by commas. By default 0.05, 0.1, ..., 1.",
+        max_length=200,
+    )
+    subsample_size: List[Size] = setting(
+        [30], "LIST", "Draws in each subsample. Several sizes give a sweep each.", max_length=20
+    )
+
+
+COMMANDS: tuple[type[Settings], ...] = (BacktestSettings, SweepSettings)

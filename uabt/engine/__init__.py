@@ -1,0 +1,1 @@
+"""From model distributions to positions, and from positions to P&L."""

@@ -1,0 +1,108 @@
+"""Strategies, and the labels that name them in flags, columns and reports."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+from uabt.errors import UsageError, did_you_mean
+
+FLAT, PLUG_IN = "flat", "plug-in"
+DISTRIBUTIONS = ("subsample", "kalman")
+SIZED = ("subsample",)
+MEASURES = ("mixture", "cvar", "entropic")
+NAMES = (FLAT, PLUG_IN, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in MEASURES))
+
+_LABEL = re.compile(r"(?P<name>[^:@]*)(?::(?P<level>[^@]*))?(?:@(?P<size>.*))?", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """``NAME[:LEVEL][@SIZE]``: a name from ``NAMES``, an alpha or aversion, a subsample size.
+
+    >>> Strategy.parse("subsample-cvar:0.150@30").label
+    'subsample-cvar:0.15@30'
+    """
+
+    name: str
+    level: float | None = None
+    size: int | None = None
+
+    @classmethod
+    def parse(cls, label: str) -> Self:
+        match = _LABEL.fullmatch(label.strip().lower())
+        assert match, "every text has a name, be it empty"
+        name, level, size = match.groups()
+        if name not in NAMES:
+            raise UsageError(
+                f"There is no strategy {label!r}.",
+                f"{did_you_mean(name, NAMES)}Choose flat, plug-in or DISTRIBUTION-MEASURE[:LEVEL], "
+                f"from {', '.join(DISTRIBUTIONS)} and {', '.join(MEASURES)}.",
+            )
+        bare = cls(name)
+        return cls(name, bare._read_level(level, label), bare._read_size(size, label))
+
+    @property
+    def distribution(self) -> str | None:
+        return next((d for d in DISTRIBUTIONS if self.name.startswith(f"{d}-")), None)
+
+    @property
+    def measure(self) -> str | None:
+        return self.name.partition("-")[2] if self.distribution else None
+
+    @property
+    def label(self) -> str:
+        level = "" if self.level is None else f":{spell(self.level)}"
+        return self.name + level + ("" if self.size is None else f"@{self.size}")
+
+    def with_levels(self, *, alpha: float, uncertainty_aversion: float) -> Self:
+        """This strategy with the run's level, where it needs one and has none of its own."""
+        default = {"cvar": alpha, "entropic": uncertainty_aversion}.get(self.measure or "")
+        return replace(self, level=default) if self.level is None else self
+
+    def _read_level(self, text: str | None, label: str) -> float | None:
+        if text is None:
+            return None
+        if self.measure in (None, "mixture"):
+            raise UsageError(f"The strategy {self.name} takes no level.", f"write {self.name}.")
+        try:
+            level = float(text)
+        except ValueError:
+            level = math.nan
+        if self.measure == "cvar" and not 0 <= level <= 1:
+            raise UsageError(
+                f"In {label!r}, alpha must be a number between 0 and 1.",
+                f"write, for example, {self.name}:0.15.",
+            )
+        if not 0 <= level < math.inf:
+            raise UsageError(
+                f"In {label!r}, the uncertainty aversion must be a number, zero or more.",
+                f"write, for example, {self.name}:100.",
+            )
+        return level
+
+    def _read_size(self, text: str | None, label: str) -> int | None:
+        if text is None:
+            return None
+        if self.distribution not in SIZED or not re.fullmatch("[1-9][0-9]{0,8}", text):
+            raise UsageError(
+                f"In {label!r}, what follows @ is not a subsample size.",
+                "only subsampling takes a size, as in subsample-cvar:0.15@30.",
+            )
+        return int(text)
+
+
+def cvar_families(strategies: Iterable[Strategy]) -> dict[str, list[Strategy]]:
+    """The CVaR strategies that differ only in alpha, in its order, by the label that they share."""
+    families: dict[str, list[Strategy]] = {}
+    for strategy in dict.fromkeys(strategies):
+        if strategy.measure == "cvar":
+            families.setdefault(replace(strategy, level=None).label, []).append(strategy)
+    return {name: sorted(group, key=lambda s: s.level or 0) for name, group in families.items()}
+
+
+def spell(level: float) -> str:
+    """A level as ``%g``, or in full where that would name another number."""
+    short = f"{level:g}"
+    return short if float(short) == level else repr(level)

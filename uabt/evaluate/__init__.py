@@ -1,0 +1,1 @@
+"""Judgement of daily P&L."""

@@ -1,0 +1,1 @@
+"""Terminal, CSV and HTML views of a result."""

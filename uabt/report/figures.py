@@ -1,0 +1,66 @@
+"""Plotly figures as plain data. Importing plotly's own classes would cost more than a run."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Trace = dict[str, Any]
+
+GREY, GOOD, BAD = "#8a929c", "#1a7f55", "#c2410c"
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f4cb0", "#7a5c3e")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart and its words. A trace without ``x`` runs along the page's dates."""
+
+    title: str
+    caption: str
+    traces: Sequence[Trace]
+    layout: dict[str, Any] = field(default_factory=dict)
+    height: int = 340
+
+
+def numbers(values: Iterable[float]) -> list[float | None]:
+    """Five significant digits, which no screen can outdo, and null for what is undefined."""
+    return [float(f"{value:.5g}") if math.isfinite(value) else None for value in values]
+
+
+def label(text: object) -> str:
+    """Text for plotly, which would otherwise read tags in it."""
+    return html.escape(str(text), quote=False)
+
+
+def line(
+    name: object,
+    y: Iterable[float],
+    colour: str,
+    *,
+    x: Sequence[Any] | None = None,
+    width: float = 1.4,
+    dash: str = "solid",
+    **more: Any,
+) -> Trace:
+    style = {"color": colour, "width": width, "dash": dash}
+    trace = {"name": label(name), "y": numbers(y), "mode": "lines", "line": style, **more}
+    return trace if x is None else trace | {"x": list(x)}
+
+
+def band(
+    low: Iterable[float], high: Iterable[float], colour: str, *, x: Sequence[Any] | None = None
+) -> list[Trace]:
+    quiet: dict[str, Any] = {"x": x, "width": 0, "showlegend": False, "hoverinfo": "skip"}
+    return [
+        line("", low, colour, **quiet),
+        line("", high, colour, fill="tonexty", fillcolor=f"{colour}30", **quiet),
+    ]
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {"title": {"text": label(title), "standoff": 14}, **more}
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]

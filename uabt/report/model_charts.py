@@ -1,0 +1,91 @@
+"""Charts of a pair's spread and of the models fitted to it."""
+
+import numpy as np
+
+from uabt.forecast.fits import PARAMETERS
+from uabt.report.figures import GREY, Figure, axis, band, colour, line
+from uabt.report.page import Section, Table
+from uabt.store.result import Result
+
+STATUS_MEANINGS = {
+    "ok": "The fit was used as it came.",
+    "floored": "Its variance was raised to 5% of the window's.",
+    "fallback": "The fit was not credible, so no position was taken.",
+    "stale": "The spread had stopped moving, so no position was taken.",
+    "no-variance": "The window was constant, so no position was taken.",
+}
+
+
+def model_sections(result: Result) -> list[Section]:
+    sections = [
+        Section("The spread", [_prices(result), _spread(result)], side_by_side=True),
+        Section("Fit diagnostics", _diagnostics(result), side_by_side=True),
+    ]
+    if "kalman" in result.tables:
+        charts = [_kalman(result, name) for name in PARAMETERS]
+        sections.append(Section("Kalman parameters", charts, side_by_side=True))
+    return sections
+
+
+def _prices(result: Result) -> Figure:
+    prices = result.prices.loc[result.pnl.index]
+    traces = [line(name, prices[name], colour(k)) for k, name in enumerate(prices)]
+    return Figure(
+        "Prices",
+        "Closes, on a log scale.",
+        traces,
+        {"yaxis": axis(type="log", dtick="D2", minorloglabels="complete")},
+        280,
+    )
+
+
+def _spread(result: Result) -> Figure:
+    trace = line("spread", result.forecasts["spread"].cumsum(), colour(0))
+    return Figure("Spread", "The running sum of its daily changes.", [trace], height=280)
+
+
+def _diagnostics(result: Result) -> list[Figure | Table]:
+    forecasts = result.forecasts
+    deviation = np.sqrt(forecasts["variance"].where(forecasts["variance"] > 0))
+    mean = forecasts["mean"]
+    changes = [
+        line("change", forecasts["spread"], GREY, width=0.5),
+        *band(mean - 2 * deviation, mean + 2 * deviation, colour(0)),
+        line("forecast", mean, colour(0), width=0.7),
+    ]
+    errors = ((forecasts["spread"] - mean) / deviation).dropna()
+    counts, edges = np.histogram(errors.clip(-5, 5), bins=50, range=(-5, 5))
+    centres = (edges[1:] + edges[:-1]) / 2
+    expected = len(errors) * (edges[1] - edges[0]) * np.exp(-(centres**2) / 2) / np.sqrt(2 * np.pi)
+    histogram = [
+        line("days", counts, GREY, x=centres.tolist(), fill="tozeroy"),
+        line("if the forecasts were right", expected, colour(1), x=centres.tolist()),
+    ]
+    statuses = forecasts["status"].value_counts()
+    return [
+        Figure("Forecasts", "The band is two forecast deviations each way.", changes, height=280),
+        Figure("Forecast errors", "In forecast deviations, clipped at 5.", histogram, height=280),
+        Figure(
+            "Log-likelihood",
+            "Of each day's fit on its own window.",
+            [line("log-likelihood", forecasts["loglik"], colour(0))],
+            height=240,
+        ),
+        Table(
+            "Guards",
+            " ".join(f"{name}: {STATUS_MEANINGS[str(name)]}" for name in statuses.index),
+            ["Status", "Days"],
+            [[str(name), f"{days:,}"] for name, days in statuses.items()],
+        ),
+    ]
+
+
+def _kalman(result: Result, name: str) -> Figure:
+    states = result.tables["kalman"]
+    traces = [
+        line("daily estimate", result.forecasts[name], GREY, width=0.5),
+        *band(states[f"{name}_low"], states[f"{name}_high"], colour(0)),
+        line("filtered", states[name], colour(0)),
+    ]
+    layout = {"yaxis": axis(exponentformat="e")}
+    return Figure(name, "The band holds 90% of the models drawn.", traces, layout, 250)

@@ -1,0 +1,47 @@
+"""The parts from which a command's HTML page is put together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from uabt.report.columns import COLUMNS
+from uabt.report.figures import Figure
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells that are already text. The first column names its row."""
+
+    title: str
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[Figure | Table]
+    side_by_side: bool = False
+
+
+@dataclass(frozen=True)
+class Page:
+    """``lead`` is the finding, ``facts`` say what was run, and ``terms`` explain each word once."""
+
+    title: str
+    lead: str
+    facts: Sequence[str]
+    sections: Sequence[Section]
+    terms: dict[str, str]
+    dates: Sequence[str] = ()
+
+
+def summary_table(title: str, caption: str, summary: pd.DataFrame, names: Sequence[str]) -> Table:
+    """The named columns of a summary that is indexed by strategy."""
+    rows = [
+        [str(label), *(COLUMNS[name].spell(row[name]) for name in names)]
+        for label, row in summary.iterrows()
+    ]
+    return Table(title, caption, ["Strategy", *(COLUMNS[name].heading for name in names)], rows)

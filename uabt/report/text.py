@@ -1,0 +1,36 @@
+"""Numbers and users' words as text, the same in every view."""
+
+import math
+import unicodedata
+from collections.abc import Callable
+
+Format = Callable[[float], str]
+
+
+def plain(text: str) -> str:
+    """Text that cannot steer a terminal: control characters are spelled out.
+
+    >>> print(plain("KO" + chr(27) + "[2J"))
+    KO\\x1b[2J
+    """
+    return "".join(
+        ascii(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Cf", "Cs") else letter
+        for letter in text
+    )
+
+
+def number(spec: str, scale: float = 1.0, unit: str = "") -> Format:
+    """A format that shows what is undefined as n/a, and zero without a sign.
+
+    >>> number("+.2f", 1000)(0.0003), number("+.2f")(0.0), number(".0%")(math.nan)
+    ('+0.30', '0.00', 'n/a')
+    """
+
+    def spell(value: float) -> str:
+        if not math.isfinite(value):
+            return "n/a"
+        if abs(value * scale) >= 1e10:
+            return f"{value * scale:.1e}{unit}"
+        return format(value * scale + 0.0, spec if value else spec.replace("+", "")) + unit
+
+    return spell

@@ -1,0 +1,78 @@
+"""What a command found, in memory."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from uabt.errors import UabtError, listing
+from uabt.store import folder
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A finished run. Its parts are the files of its run folder.
+
+    ``tables`` holds every CSV file by name, and the common ones are attributes too.
+    """
+
+    manifest: Mapping[str, Any]
+    config: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+
+    @property
+    def command(self) -> str:
+        return str(self.manifest["command"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the run noticed about its data and itself."""
+        return list(self.manifest["warnings"])
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The table of results. For a pair it is indexed by strategy."""
+        return self._table("summary")
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """The prices used, warm-up included."""
+        return self._table("prices")
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """Each day's forecast beside the change that followed."""
+        return self._table("forecasts")
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """The position carried into each day's close, a column per strategy."""
+        return self._table("positions")
+
+    @property
+    def pnl(self) -> pd.DataFrame:
+        """Each day's net P&L per unit of capital, a column per strategy."""
+        return self._table("pnl")
+
+    def save(self, out: str | os.PathLike[str]) -> Path:
+        """Write the run folder ``out``, which must not exist yet."""
+        folder.write(Path(out), self.manifest, self.config, self.tables)
+        return Path(out)
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise UabtError(
+                f"A {self.command} run has no {name} table.", f"it has {listing(self.tables)}."
+            )
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"<uabt.Result of {self.command}: {listing(self.tables)}>"
+
+
+def load_run(run: str | os.PathLike[str]) -> Result:
+    """Open a saved run folder. It reads data only, and runs no code that the run names."""
+    return Result(*folder.read(Path(run)))

@@ -1,0 +1,86 @@
+"""Tables as CSV: ISO dates, floats that round-trip, and text that stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def shield(text: str) -> str:
+    """Text that no spreadsheet takes for a formula.
+
+    >>> shield("=1+1"), unshield(shield("'=1+1")), shield("KO")
+    ("'=1+1", "'=1+1", 'KO')
+    """
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unshield(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """The table, with its index as the first column where the index has a name."""
+    names = list(table.columns)
+    columns = [table.iloc[:, k] for k in range(len(names))]
+    if table.index.name:
+        names, columns = [str(table.index.name), *names], [table.index.to_series(), *columns]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(shield(str(name)) for name in names)
+    writer.writerows(zip(*map(_cells, columns), strict=True))
+    return text.getvalue()
+
+
+def describe(table: pd.DataFrame) -> dict[str, object]:
+    """What ``from_csv`` needs to restore the table and to notice that it is cut short."""
+    text = [str(name) for name, column in table.items() if _is_text(column)]
+    return {"rows": len(table), "index": table.index.name, "text": text}
+
+
+def from_csv(content: str, description: Mapping[str, Any]) -> pd.DataFrame:
+    """The inverse of ``to_csv``. It raises ValueError for a table unlike its description."""
+    header = [unshield(name) for name in next(csv.reader(io.StringIO(content)), [])]
+    text_names = description["text"]
+    text = [k for k, name in enumerate(header) if name in text_names]
+    blanks: Any = {k: [""] for k in range(len(header)) if k not in text}
+    table = pd.read_csv(
+        io.StringIO(content),
+        header=0,
+        names=range(len(header)),
+        dtype=dict.fromkeys(text, str),
+        keep_default_na=False,
+        na_values=blanks,
+    )
+    if len(table) != description["rows"] or not content.endswith("\n"):
+        raise ValueError(f"it should hold {description['rows']} whole rows")
+    for k in text:
+        table[k] = table[k].map(unshield)
+    if description["index"]:
+        index, table = table.iloc[:, 0], table.iloc[:, 1:]
+        dated = description["index"] == "date"
+        table.index = pd.DatetimeIndex(index).as_unit("us") if dated else pd.Index(index)
+        table.index.name, header = header[0], header[1:]
+    table.columns = pd.Index(header)
+    if any(_is_text(column) and name not in text_names for name, column in table.items()):
+        raise ValueError("it holds text where numbers belong")
+    return table
+
+
+def _is_text(column: pd.Series) -> bool:
+    return len(column) > 0 and column.dtype.kind not in "fiub"
+
+
+def _cells(column: pd.Series) -> list[object]:
+    if column.dtype.kind == "M":
+        return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
+    if _is_text(column):
+        return [shield(cell) for cell in column.fillna("").tolist()]
+    # NaN alone differs from itself, and is written as an empty cell.
+    return [cell if cell == cell else None for cell in column.tolist()]

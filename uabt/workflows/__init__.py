@@ -1,0 +1,1 @@
+"""The only place where the stages are joined into whole jobs."""

@@ -1,0 +1,86 @@
+"""The Python API: the commands as functions of a DataFrame."""
+
+import datetime as dt
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
+
+import pandas as pd
+
+from uabt.config.resolve import from_keywords
+from uabt.config.settings import BacktestSettings, PairSettings, SourceSettings, SweepSettings
+from uabt.errors import UsageError
+from uabt.market.frame import market_of
+from uabt.market.history import Market
+from uabt.market.sources import load_market
+from uabt.runtime import Runtime
+from uabt.store.result import Result
+from uabt.workflows.backtest import run_backtest, run_sweep
+
+Kind = TypeVar("Kind", bound=PairSettings)
+Path = str | os.PathLike[str]
+
+
+class PairOptions(TypedDict, total=False):
+    pair: Sequence[str]
+    start: str | dt.date | None
+    end: str | dt.date | None
+    spread: Literal["returns", "log", "price"]
+    hedge_ratio: float
+    window: int
+    engine: Literal["arch"]
+    risk_aversion: float
+    models: int | None
+    seed: int
+    workers: int | None
+    cache: bool
+
+
+class BacktestOptions(PairOptions, total=False):
+    strategies: str | Sequence[str]
+    alpha: float
+    uncertainty_aversion: float
+    subsample_size: int
+
+
+class SweepOptions(PairOptions, total=False):
+    alphas: Sequence[float]
+    subsample_size: int | Sequence[int]
+
+
+def load_prices(tickers: Sequence[str], *, prices: Path | Sequence[Path] = ()) -> pd.DataFrame:
+    """A column of closes per ticker, from the given files and folders or else the sample.
+
+    >>> load_prices(["PEP", "KO"]).shape
+    (8313, 2)
+    """
+    settings = from_keywords(SourceSettings, {"prices": prices})
+    return load_market(tickers, prices=settings.prices).frame()
+
+
+def backtest(prices: pd.DataFrame, **options: Unpack[BacktestOptions]) -> Result:
+    """Run strategies on the spread of two price columns, as ``uabt backtest`` does.
+
+    The options are named like the flags. Nothing is saved until ``Result.save``.
+    """
+    return run_backtest(*_prepare(BacktestSettings, prices, options))
+
+
+def sweep_alpha(prices: pd.DataFrame, **options: Unpack[SweepOptions]) -> Result:
+    """Run the CVaR strategies across levels, as ``uabt sweep-alpha`` does."""
+    return run_sweep(*_prepare(SweepSettings, prices, options))
+
+
+def _prepare(
+    kind: type[Kind], prices: pd.DataFrame, options: Mapping[str, Any]
+) -> tuple[Market, Kind, Runtime]:
+    keywords = dict(options)
+    runtime = Runtime(keywords.pop("workers", None), keywords.pop("cache", True))
+    settings = from_keywords(kind, keywords)
+    market = market_of(prices, settings.pair)
+    if len(market.histories) != 2:
+        raise UsageError(
+            f"prices has {len(market.histories)} columns, and a pair needs two.",
+            "choose them with pair=('A', 'B').",
+        )
+    return market, settings, runtime
