@@ -40,7 +40,7 @@ def test_json_is_all_that_stdout_holds(cli):
     assert Path(printed["run"]).is_dir()
 
 
-@pytest.mark.parametrize("engine", ["arch"])
+@pytest.mark.parametrize("engine", ["fast", "arch"])
 def test_one_seed_gives_the_same_files_for_any_number_of_workers(cli, engine):
     for workers in (1, 3):
         cli(f"backtest {PAIR} --engine {engine} --no-cache --workers {workers} --out run{workers}")

@@ -27,3 +27,13 @@ def test_arch_reproduces_the_papers_account(pep_ko, reference):
     assert utility.filter(like="kalman-cvar").max() > 0
     assert utility["plug-in"] < utility["kalman-mixture"] < 0
     assert ((result.forecasts["loglik"] - reference["loglik"]).abs() < 0.01).mean() >= 0.98
+
+
+def test_the_fast_engine_is_as_likely_as_arch_and_tells_the_same_story(pep_ko, reference):
+    result = uabt.backtest(pep_ko, **PERIOD)
+    assert (result.forecasts["loglik"] >= reference["loglik"] - 1e-3).mean() >= 0.999
+    assert result.manifest["engine_audit"]["disagreements"] == []
+    utility = result.summary["utility"]
+    assert utility["plug-in"] == pytest.approx(-8.48e-3, abs=0.3e-3)
+    assert utility["subsample-cvar:0.15"] == pytest.approx(0.17e-3, abs=0.1e-3)
+    assert utility["kalman-cvar:0.15"] == pytest.approx(0.70e-3, abs=0.1e-3)

@@ -1,5 +1,7 @@
 """The ``uabt`` command, and the one place where errors become messages and exit codes."""
 
+import gc
+import os
 from typing import Annotated, Any
 
 import typer
@@ -63,4 +65,12 @@ def _root(
 
 
 def main() -> None:
-    app(prog_name="uabt")
+    # uabt spreads its own work over the cores, and idle BLAS threads would spin against it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make millions of objects that live to the end. Collecting among them, on the way
+    # and again at exit, would take a fifth of a backtest's time.
+    gc.set_threshold(500_000)
+    try:
+        app(prog_name="uabt")
+    finally:
+        gc.freeze()

@@ -81,7 +81,9 @@ class PairSettings(SourceSettings):
     )
     hedge_ratio: float = setting(1.0, "X", "Units of B held against one unit of A.")
     window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)
-    engine: Literal["arch"] = setting("arch", "NAME", "What fits the GARCH model: arch.")
+    engine: Literal["fast", "arch"] = setting(
+        "fast", "NAME", "What fits the GARCH model: fast, or the arch package itself."
+    )
     risk_aversion: float = setting(
         0.87, "X", "Lambda, the aversion of the entropic utility.", ge=1e-6, le=1e6
     )

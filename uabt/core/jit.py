@@ -1,8 +1,11 @@
 """Compilation of numerical kernels with numba."""
 
 import contextlib
+import functools
 import logging
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,6 +22,8 @@ def kernel(function: Function) -> Function:
     Kernels are serial and release the GIL, and threads run them side by side. numba's own
     parallel mode is unsafe under both forks and threads.
     """
+    # numba names its cache files after the function, and watches only the function's own file.
+    function.__qualname__ += f"_{_source_stamp()}"
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     # With no writable cache folder, each run compiles afresh.
     with contextlib.suppress(RuntimeError):
@@ -30,6 +35,14 @@ def step(function: Function) -> Function:
     """Compile a function that only kernels call, as part of them."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+@functools.cache
+def _source_stamp() -> str:
+    """Changes with any source that a kernel can inline from a file other than its own."""
+    package = Path(__file__).parents[1]
+    sources = sorted([*package.glob("core/*.py"), *package.glob("forecast/**/*.py")])
+    return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

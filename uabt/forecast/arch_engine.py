@@ -1,5 +1,6 @@
 """AR(1)-GARCH(1,1) fits by the arch package."""
 
+import threading
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,9 @@ from threadpoolctl import threadpool_limits
 from uabt.core.arrays import Array
 from uabt.forecast.fits import STATUS
 
+# The BLAS limit and the warning filters belong to the whole process, so threads take turns.
+_PROCESS_STATE = threading.Lock()
+
 
 def fit_with_arch(windows: Array) -> Array:
     """A row of ``COLUMNS``, without the status, for each window of unit variance."""
@@ -17,7 +21,7 @@ def fit_with_arch(windows: Array) -> Array:
     from arch import arch_model
 
     # The number of BLAS threads changes the optimiser's rounding, and with it the fit.
-    with threadpool_limits(1):
+    with _PROCESS_STATE, threadpool_limits(1):
         rows = [_fit(arch_model, window) for window in windows]
     return np.array(rows).reshape(len(windows), STATUS)
 

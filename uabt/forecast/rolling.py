@@ -9,7 +9,7 @@ from uabt import __version__
 from uabt.core.arrays import Array
 from uabt.core.windows import Windows
 from uabt.forecast import cache
-from uabt.forecast.arch_engine import fit_with_arch
+from uabt.forecast.engines import ENGINES
 from uabt.forecast.fits import COLUMNS, Fits
 from uabt.forecast.guards import Engine, guarded_fit
 from uabt.runtime import Runtime
@@ -32,8 +32,11 @@ def rolling_fits(windows: Windows, *, engine: str, runtime: Runtime) -> Fits:
 
 
 def _fit_all(windows: Windows, engine: str, runtime: Runtime) -> Fits:
-    work = partial(_fit_block, windows, fit_with_arch)
-    tables = runtime.map("Fitting", work, windows.blocks(ARCH_BLOCK_DAYS), processes=True)
+    work = partial(_fit_block, windows, ENGINES[engine])
+    if engine == "fast":
+        tables = runtime.map("Fitting", work, windows.blocks())
+    else:
+        tables = runtime.map("Fitting", work, windows.blocks(ARCH_BLOCK_DAYS), processes=True)
     return Fits(np.concatenate(tables))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SPECIAL = re.compile(r'[",;\t\r\n]')
 
 
 def shield(text: str) -> str:
@@ -31,11 +32,9 @@ def to_csv(table: pd.DataFrame) -> str:
     columns = [table.iloc[:, k] for k in range(len(names))]
     if table.index.name:
         names, columns = [str(table.index.name), *names], [table.index.to_series(), *columns]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(shield(str(name)) for name in names)
-    writer.writerows(zip(*map(_cells, columns), strict=True))
-    return text.getvalue()
+    header = ",".join(_text_cell(str(name)) for name in names)
+    rows = map(",".join, zip(*map(_cells, columns), strict=True))
+    return "\n".join([header, *rows, ""])
 
 
 def describe(table: pd.DataFrame) -> dict[str, object]:
@@ -77,10 +76,16 @@ def _is_text(column: pd.Series) -> bool:
     return len(column) > 0 and column.dtype.kind not in "fiub"
 
 
-def _cells(column: pd.Series) -> list[object]:
+def _cells(column: pd.Series) -> list[str]:
     if column.dtype.kind == "M":
         return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
     if _is_text(column):
-        return [shield(cell) for cell in column.fillna("").tolist()]
-    # NaN alone differs from itself, and is written as an empty cell.
-    return [cell if cell == cell else None for cell in column.tolist()]
+        return list(map(_text_cell, column.fillna("").tolist()))
+    cells = list(map(repr, column.tolist()))
+    return ["" if cell == "nan" else cell for cell in cells] if column.hasnans else cells
+
+
+def _text_cell(text: str) -> str:
+    # Some spreadsheets split on semicolons and tabs, which would start a new, unshielded cell.
+    cell = shield(text)
+    return '"' + cell.replace('"', '""') + '"' if _SPECIAL.search(cell) else cell

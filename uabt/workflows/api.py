@@ -28,7 +28,7 @@ class PairOptions(TypedDict, total=False):
     spread: Literal["returns", "log", "price"]
     hedge_ratio: float
     window: int
-    engine: Literal["arch"]
+    engine: Literal["fast", "arch"]
     risk_aversion: float
     models: int | None
     seed: int

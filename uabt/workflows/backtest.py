@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from uabt.engine.positions import Sizer
 from uabt.engine.strategy import FLAT, NAMES, PLUG_IN, SIZED, Strategy, cvar_families
 from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.evaluate.metrics import metrics
+from uabt.forecast.crosscheck import crosscheck
 from uabt.forecast.fits import PARAMETERS, Fits
 from uabt.forecast.rolling import rolling_fits
 from uabt.market.calendar import periods_per_year
@@ -113,9 +115,33 @@ def _run(
     warnings = notes + _cap_notes(sizer, positions)
     snapshot = {"pair": tickers, "prices": ["prices.csv"]}
     config = snapshot | settings.model_dump(exclude_none=True) | snapshot
+    audit = {}
+    if settings.engine == "fast":
+        audit["engine_audit"], doubts = _audit_engine(spread, sizer)
+        warnings += doubts
     best = _hindsight_best(strategies, tables["summary"]["utility"])
-    manifest = manifest_for(settings.command, warnings, data=data, hindsight_best=best)
+    manifest = manifest_for(settings.command, warnings, data=data, hindsight_best=best, **audit)
     return Result(manifest, config, tables)
+
+
+def _audit_engine(spread: Spread, sizer: Sizer) -> tuple[dict[str, Any], list[str]]:
+    stakes = np.concatenate([np.zeros(spread.burn_in), sizer.plug_in])
+    check = crosscheck(spread.windows, sizer.fits, stakes)
+    dates, doubted = (
+        list(spread.dates[days - spread.burn_in].astype(str))
+        for days in (check.days, check.disagreeing)
+    )
+    record = {
+        "dates": dates,
+        "loglik": check.reported.tolist(),
+        "arch_loglik": check.by_arch.tolist(),
+        "disagreements": doubted,
+    }
+    warning = (
+        f"arch disagrees with the fast engine on {len(doubted)} of {len(dates)} audited windows "
+        f"({listing(doubted)}). Compare the results with --engine arch."
+    )
+    return record, [warning] if doubted else []
 
 
 def _hindsight_best(strategies: Sequence[Strategy], utility: "pd.Series[float]") -> list[str]:

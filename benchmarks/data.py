@@ -1,0 +1,38 @@
+"""The prices that benchmarks run on: real ones under UABT_REAL_DATA, or else the sample."""
+
+import datetime as dt
+import os
+from pathlib import Path
+
+import pandas as pd
+
+import uabt
+from uabt.core.windows import Windows
+from uabt.market.spread import build_spread
+
+REAL = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
+PRICES = [str(REAL / "data" / "prices")] if REAL else []
+START, END = ("1983-01-01", "1996-12-31") if REAL else ("1992-01-01", "2005-12-31")
+PAPER_FLAGS = ["--pair", "PEP", "KO", "--start", START, "--end", END]
+PAPER_FLAGS += [f"--prices={path}" for path in PRICES]
+
+CLASSIC_PAIRS = (
+    "PEP/KO XOM/CVX HD/LOW JPM/BAC MRK/PFE PG/CL UNP/NSC CSX/NSC DUK/SO WMT/TGT T/VZ UPS/FDX "
+    "V/MA EWA/EWC GLD/GDX"
+    if REAL
+    else "PEP/KO XOM/CVX JPM/BAC MRK/PFE"
+).split()
+
+
+def prices_of(pair: str) -> pd.DataFrame:
+    return uabt.load_prices(pair.split("/"), prices=PRICES)
+
+
+def windows_of(pair: str, start: str | None = None, end: str | None = None) -> Windows:
+    """The 150-day windows of the P&L days from ``start`` to ``end``."""
+    first, last = (dt.date.fromisoformat(day) if day else None for day in (start, end))
+    spread, _ = build_spread(
+        prices_of(pair), kind="returns", hedge_ratio=1.0, window=150, start=first, end=last
+    )
+    windows, skipped = spread.windows, spread.burn_in
+    return Windows(windows.first[skipped:], windows.second[skipped:], spread.hedge, 150)

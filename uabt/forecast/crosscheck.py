@@ -1,0 +1,46 @@
+"""arch's audit of the fast engine, on a few windows of each run. It changes no result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uabt.core.arrays import Array, Integers
+from uabt.core.windows import Windows
+from uabt.forecast.arch_engine import fit_with_arch
+from uabt.forecast.fits import Fits
+from uabt.forecast.guards import guarded_fit
+from uabt.forecast.likelihood import log_likelihood
+
+LARGEST, SPACED = 4, 4
+"""How many windows are chosen for their positions, and how many evenly over the run."""
+
+SHORTFALL = 0.01
+"""How far below arch's a log-likelihood may lie. Above is fine: arch stops at local maxima."""
+
+
+@dataclass(frozen=True)
+class Crosscheck:
+    """For each audited day, three log-likelihoods of its window."""
+
+    days: Integers
+    reported: Array
+    recomputed: Array
+    by_arch: Array
+
+    @property
+    def disagreeing(self) -> Integers:
+        """Days on which arch found a likelier fit, or the reported likelihood is not the true."""
+        wrong = ~np.isclose(self.reported, self.recomputed, rtol=0, atol=1e-5)
+        return self.days[wrong | (self.reported < self.by_arch - SHORTFALL)]
+
+
+def crosscheck(windows: Windows, fits: Fits, stakes: Array) -> Crosscheck:
+    """Audit some of the days with a stake. The largest stakes are where an error costs most."""
+    held = np.flatnonzero(stakes)
+    largest = held[np.argsort(-np.abs(stakes[held]), kind="stable")[:LARGEST]]
+    spaced = held[np.linspace(0, len(held) - 1, min(SPACED, len(held))).astype(int)]
+    days = np.union1d(largest, spaced)
+    past = windows.take(days)
+    second_opinion = Fits(guarded_fit(past, fit_with_arch))
+    recomputed = log_likelihood(past, fits.parameters[days])
+    return Crosscheck(days, fits.loglik[days], recomputed, second_opinion.loglik)

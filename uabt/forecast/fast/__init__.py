@@ -1,0 +1,1 @@
+"""The fast engine: arch's likelihood, maximised for eight windows at a time."""
