@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from uabt.core.arrays import Array, Integers
 from uabt.runtime import blocks
 
-BLOCK_VALUES = 150_000
-"""Changes in one block of windows: small enough for the processor's cache."""
+BLOCK_VALUES = 40_000
+"""Changes in a block of windows. Larger temporaries cost more in page faults than in arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Windows:
         return hedged(first, second, self.hedge[days, None])
 
     def blocks(self, most_days: int = 1024) -> list[slice]:
-        return blocks(len(self), min(most_days, BLOCK_VALUES // self.length))
+        return blocks(len(self), min(most_days, max(BLOCK_VALUES // self.length, 64)))
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(f"{self.length} {len(self)}".encode())
