@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("fits", "commands", "likelihoods")
+BENCHMARKS = ("fits", "commands", "reading", "likelihoods")
 
 
 def main(names: list[str]) -> None:

@@ -111,8 +111,5 @@ def test_row_order_and_time_zone_of_a_frame_change_nothing(prices):
     [(api.BacktestOptions, BacktestSettings), (api.SweepOptions, SweepSettings)],
 )
 def test_the_keywords_are_the_settings(options, settings):
-    assert set(options.__annotations__) ^ set(settings.model_fields) == {
-        "prices",
-        "workers",
-        "cache",
-    }
+    keywords = {*options.__annotations__, *api.SourceOptions.__annotations__}
+    assert keywords ^ set(settings.model_fields) == {"workers", "cache"}

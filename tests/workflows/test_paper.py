@@ -5,6 +5,8 @@ import pytest
 
 import uabt
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 PERIOD = {"start": "1983-01-01", "end": "1996-12-31"}
 
 

@@ -13,4 +13,4 @@ def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
     from uabt.cli.delivery import deliver
     from uabt.workflows.backtest import load_pair, run_backtest
 
-    deliver(lambda: run_backtest(load_pair(settings), settings, job.runtime), job, out)
+    deliver(lambda: run_backtest(load_pair(settings, job.runtime), settings, job.runtime), job, out)

@@ -10,6 +10,7 @@ from typer.core import TyperGroup
 from uabt import __version__
 from uabt.cli import console
 from uabt.cli.backtest import backtest
+from uabt.cli.prices import prices
 from uabt.cli.report import report
 from uabt.cli.sweep_alpha import sweep_alpha
 from uabt.errors import UabtError
@@ -44,7 +45,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Example: uabt backtest --pair PEP KO",
 )
-for command in (backtest, sweep_alpha, report):
+for command in (backtest, sweep_alpha, report, prices):
     app.command()(command)
 
 

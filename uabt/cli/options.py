@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from uabt.cli import console
 from uabt.config.resolve import flag, from_flags
-from uabt.config.settings import Settings
+from uabt.config.settings import ReadingSettings, Settings
 from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]
@@ -24,7 +24,9 @@ def _running(name: str, text: str, metavar: str | None = None) -> Any:
 Config = Annotated[Path | None, _running("--config", "A TOML file of settings.", "FILE")]
 Out = Annotated[Path | None, _running("--out", "A new folder for the run.", "DIR")]
 Workers = Annotated[int | None, _running("--workers", "Cores to use. By default all.", "N")]
-NoCache = Annotated[bool, _running("--no-cache", "Neither read nor write cached fits.")]
+NoCache = Annotated[
+    bool, _running("--no-cache", "Neither read nor write cached fits and downloads.")
+]
 Json = Annotated[bool, _running("--json", "Print the result as JSON.")]
 Quiet = Annotated[bool, _running("--quiet", "Show no progress and no notes, only warnings.")]
 
@@ -63,7 +65,9 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
                 settings = from_flags(kind, flags, running.config)
                 command(settings, _job(running, progress), **arguments)
 
-        fields = sorted(kind.model_fields.items(), key=lambda field: field[1].title != "A B")
+        # Help reads best with the pair first and the rarely needed flags last.
+        order = {"pair": -1} | dict.fromkeys(ReadingSettings.model_fields, 1)
+        fields = sorted(kind.model_fields.items(), key=lambda field: order.get(field[0], 0))
         parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -86,7 +90,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         help=f"{field.description}{_default_text(field.default)}",
         metavar=field.title,
         show_default=False,
-        rich_help_panel="Settings",
+        rich_help_panel="Ambiguous files" if name in ReadingSettings.model_fields else "Settings",
     )
     annotation = Annotated[shapes.get(field.title, str) | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(

@@ -13,4 +13,4 @@ def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
     from uabt.cli.delivery import deliver
     from uabt.workflows.backtest import load_pair, run_sweep
 
-    deliver(lambda: run_sweep(load_pair(settings), settings, job.runtime), job, out)
+    deliver(lambda: run_sweep(load_pair(settings, job.runtime), settings, job.runtime), job, out)

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from uabt.config.settings import COMMANDS, Settings
 from uabt.errors import UsageError, did_you_mean, listing
+from uabt.market.entries import split_entry
 
 Kind = TypeVar("Kind", bound=Settings)
 
@@ -28,6 +29,9 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
     """Flags beat the config file, which beats the defaults. A flag left away is None."""
     given = {key: value for key, value in flags.items() if value is not None}
     stored = _read_config(kind, config) if config else {}
+    if given.keys() & {"prices", "source"}:
+        # Either flag replaces the file's whole choice of a source.
+        stored = {key: value for key, value in stored.items() if key not in ("prices", "source")}
     return _validate(kind, stored | given, flag)
 
 
@@ -69,7 +73,8 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
 
 def _beside(config: Path, entry: str) -> str:
     """A config file's paths start from its own folder, so that the two can move together."""
-    return str(config.parent / Path(entry).expanduser())
+    ticker, path = split_entry(entry, config.parent)
+    return f"{ticker}={path}" if ticker else str(path)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

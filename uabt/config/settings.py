@@ -41,6 +41,11 @@ def _as_date(value: Any) -> Any:
     return value
 
 
+def _as_mark(value: Any) -> Any:
+    return {".": "point", "dot": "point", ",": "comma"}.get(str(value), value)
+
+
+Label = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 List = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
 Date = Annotated[dt.date, BeforeValidator(_as_date)]
 Alpha = Annotated[float, Field(ge=0, le=1)]
@@ -54,20 +59,51 @@ class Settings(BaseModel):
     command: ClassVar[str]
 
 
-class SourceSettings(Settings):
+class ReadingSettings(Settings):
+    """What settles a file that could be read in more than one way."""
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
+        None, "ORDER", "The order of day, month and year: dmy, mdy or ymd."
+    )
+    decimal: Annotated[Literal["point", "comma"] | None, BeforeValidator(_as_mark)] = setting(
+        None, "MARK", "The decimal mark: point or comma."
+    )
+    price_column: Label | None = setting(
+        None, "NAME", "The heading of the prices, or their column's number from 1."
+    )
+    date_column: Label | None = setting(
+        None, "NAME", "The heading of the dates, or their column's number from 1."
+    )
+    sheet: Label | None = setting(None, "NAME", "A workbook's sheet, by name or number from 1.")
+
+
+class SourceSettings(ReadingSettings):
     """Where prices come from."""
 
     prices: Annotated[list[str], BeforeValidator(_as_paths)] = setting(
-        [], "PATH", "A file of prices, or a folder of files named by ticker. Repeatable."
+        [],
+        "PATH",
+        "A file of prices, a folder of files named by ticker, or TICKER=FILE. Repeatable.",
     )
-    start: Date | None = setting(None, "DATE", "The first day with a P&L. Warm-up comes before it.")
-    end: Date | None = setting(None, "DATE", "The last day with a P&L.")
+    source: Literal["auto", "sample", "yahoo"] = setting(
+        "auto",
+        "NAME",
+        "Without --prices: sample, yahoo, or auto, which takes the bundled sample if it has the "
+        "tickers and the dates.",
+    )
+    offline: bool = setting(False, "", "Open no connection, as with UABT_OFFLINE=1.")
+    start: Date | None = setting(None, "DATE", "The first day. A run's warm-up comes before it.")
+    end: Date | None = setting(None, "DATE", "The last day.")
 
     @model_validator(mode="after")
     def _dates_in_order(self) -> Self:
         if self.start and self.end and self.start > self.end:
             raise UsageError(f"start, {self.start}, is after end, {self.end}.", "swap them.")
         return self
+
+
+class PricesSettings(SourceSettings):
+    command: ClassVar[str] = "prices"
 
 
 class PairSettings(SourceSettings):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.market.history import History, Market
+from uabt.market.history import Market, tidy
 
 
 def market_of(prices: pd.DataFrame, tickers: Sequence[str] | None) -> Market:
@@ -26,7 +26,7 @@ def market_of(prices: pd.DataFrame, tickers: Sequence[str] | None) -> Market:
                 f"{did_you_mean(ticker, set(names) - {ticker})}Its columns are {listing(names)}.",
             )
         values = _numbers(prices.iloc[:, names.index(ticker)], ticker)
-        histories.append(History(ticker, pd.Series(values, dates).sort_index(), "DataFrame"))
+        histories.append(tidy(ticker, dates.to_numpy(), values, "a DataFrame"))
     return Market(histories, "dataframe")
 
 

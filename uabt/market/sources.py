@@ -1,44 +1,81 @@
-"""Finds tickers in the bundled sample or in a user's files."""
+"""Chooses among a user's files, the bundled sample and Yahoo."""
 
+import datetime as dt
+import os
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import pandas as pd
-
-from uabt.errors import UabtError, did_you_mean, listing
-from uabt.market.history import History, Market
+from uabt.errors import UabtError, UsageError, did_you_mean, listing
+from uabt.market.history import Market
+from uabt.market.local import Catalogue
+from uabt.market.reader.options import ReadOptions
+from uabt.market.yahoo import yahoo_history
 
 SAMPLE = Path(__file__).with_name("sample") / "prices.csv.gz"
+SAMPLE_YEARS = (1990, 2022)
+SAMPLE_REMARK = "It is stale example data, not for trading; --source yahoo gets current prices."
 
 
-def load_market(tickers: Sequence[str], *, prices: Sequence[str] = ()) -> Market:
-    """The histories of ``tickers`` from the given files and folders, or else the sample."""
-    paths = [Path(entry) for entry in prices] or [SAMPLE]
-    files = [f for path in paths for f in (sorted(path.glob("*.csv")) if path.is_dir() else [path])]
-    wanted = {ticker.casefold() for ticker in tickers}
-    known = {
-        history.ticker.casefold(): history
-        for file in files
-        if file in paths or file.stem.casefold() in wanted
-        for history in _read(file)
-    }
-    for ticker in tickers:
-        if ticker.casefold() not in known:
-            names = [history.ticker for history in known.values()] or [f.stem for f in files]
-            raise UabtError(
-                f"There is no ticker {ticker} in {listing(prices) or 'the bundled sample'}.",
-                f"{did_you_mean(ticker, names)}It has {listing(names, 20)}.",
+@dataclass(frozen=True)
+class Request:
+    """Where to look for prices. The dates only tell whether the sample will do."""
+
+    prices: Sequence[str] = ()
+    source: str = "auto"
+    offline: bool = False
+    start: dt.date | None = None
+    end: dt.date | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    cache: bool = True
+
+
+def load_market(tickers: Sequence[str], request: Request) -> Market:
+    """The whole histories of ``tickers``, or of all that the files or the sample hold."""
+    if request.prices:
+        if request.source != "auto":
+            raise UsageError(
+                f"--prices and --source {request.source} name two sources.", "leave one away."
             )
-    return Market([known[t.casefold()] for t in tickers], "files" if prices else "sample")
+        catalogue = Catalogue(request.prices, request.reading)
+        if not catalogue.tickers:
+            raise UabtError(
+                f"There is no price file in {listing(request.prices)}.", "check the path."
+            )
+        return Market([catalogue.history(t) for t in tickers or catalogue.tickers], "files")
+    if request.source == "yahoo":
+        return _from_yahoo(tickers, request)
 
+    sample = Catalogue([str(SAMPLE)], ReadOptions())
+    unknown = [ticker for ticker in tickers if ticker.upper() not in sample.tickers]
+    first, last = SAMPLE_YEARS
+    covered = all(first <= day.year <= last for day in (request.start, request.end) if day)
+    if not unknown and (covered or request.source == "sample" or not tickers):
+        histories = [sample.history(ticker.upper()) for ticker in tickers or sample.tickers]
+        named = [replace(history, origin="the bundled sample") for history in histories]
+        return Market(named, "sample", SAMPLE_REMARK)
 
-def _read(path: Path) -> list[History]:
+    if unknown:
+        lack = f"The bundled sample has no ticker {unknown[0]}."
+        offer = f"{did_you_mean(unknown[0], sample.tickers)}It has {listing(sample.tickers, 20)}."
+    else:
+        asked = " to ".join(str(day) for day in (request.start, request.end) if day)
+        lack = f"The bundled sample has no prices for {asked}, only for {first} to {last}."
+        offer = "Or choose --start and --end within the sample."
+    if request.source == "sample":
+        raise UabtError(lack, f"{offer} For others, pass --prices or --source yahoo.")
     try:
-        table = pd.read_csv(path, index_col=0)
-        table.index = pd.to_datetime(table.index, format="ISO8601")
-        table = table.astype(float).sort_index()
-    except (OSError, ValueError) as error:
-        raise UabtError(f"{path} cannot be read: {error}", "pass a CSV file of prices.") from error
-    close = next((name for name in ("Adj Close", "Close") if name in table), None)
-    columns = {path.stem: close} if close else {name: name for name in table.columns}
-    return [History(t, table[name], f"{path.name}, column {name}") for t, name in columns.items()]
+        return _from_yahoo(tickers, request)
+    except UabtError as error:
+        raise UabtError(
+            f"{lack} {error.message}", f"{error.hint} {offer[0].upper()}{offer[1:]}"
+        ) from error
+
+
+def _from_yahoo(tickers: Sequence[str], request: Request) -> Market:
+    if not tickers:
+        raise UsageError("Yahoo needs the tickers to be named.", "list them, or pass --prices.")
+    forced = os.environ.get("UABT_OFFLINE", "").lower() not in ("", "0", "false", "no")
+    offline = request.offline or forced
+    histories = [yahoo_history(t.upper(), offline=offline, cache=request.cache) for t in tickers]
+    return Market(histories, "yahoo", "--source sample or --prices FILE takes other prices.")

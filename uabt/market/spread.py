@@ -1,6 +1,7 @@
 """The spread between two legs, over the days of a run and the warm-up before them."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import pandas as pd
 from uabt.core.arrays import Array
 from uabt.core.windows import Windows, hedged
 from uabt.errors import UabtError, counted
+from uabt.market.calendar import day_gaps
 
 
 @dataclass(frozen=True)
@@ -96,13 +98,34 @@ def build_spread(
     used = joined.iloc[first - window - 1 - burn_in : stop]
     spread = Spread(used, kind, hedge_ratio, window, burn_in)
     _require_variance(spread)
-    notes = []
-    if start and joined.index.searchsorted(pd.Timestamp(start)) < first:
-        notes.append(
-            f"The run starts on {spread.dates[0]:%Y-%m-%d}, not {start}: the prices begin on "
-            f"{joined.index[0]:%Y-%m-%d}, and the first window takes {window + 1} of them."
+    return spread, list(_shortfalls(prices, spread.dates, window, start, end))
+
+
+def _shortfalls(
+    prices: pd.DataFrame,
+    days: pd.DatetimeIndex,
+    window: int,
+    start: dt.date | None,
+    end: dt.date | None,
+) -> Iterator[str]:
+    """Why the run covers less than was asked for."""
+    joined = prices.dropna().index
+    if start and (
+        joined[0] > pd.Timestamp(start) or joined[joined >= pd.Timestamp(start)][0] < days[0]
+    ):
+        yield (
+            f"The run starts on {days[0]:%Y-%m-%d}, not {start}: the prices begin on "
+            f"{joined[0]:%Y-%m-%d}, and the first window takes {window + 1} of them."
         )
-    return spread, notes
+    lasts = {name: column.dropna().index[-1] for name, column in prices.items()}
+    wanted = pd.Timestamp(end) if end else max(lasts.values())
+    # A weekend or a holiday at the end is no shortfall.
+    slack = pd.Timedelta(days=max(4, np.median(day_gaps(joined))) if end else 0)
+    if ended := [str(name) for name, last in lasts.items() if last + slack < wanted]:
+        yield (
+            f"The run stops on {days[-1]:%Y-%m-%d}, not {wanted:%Y-%m-%d}: "
+            f"the prices of {' and '.join(ended)} end early."
+        )
 
 
 def _rows(

@@ -1,10 +1,10 @@
 """The sentences about a pair's run that the terminal and the page share."""
 
+from collections.abc import Mapping
+
 from uabt.errors import counted
 from uabt.market.calendar import FREQUENCIES
 from uabt.store.result import Result
-
-SOURCES = {"sample": "the bundled sample", "dataframe": "a DataFrame"}
 
 
 def title(result: Result) -> str:
@@ -17,8 +17,13 @@ def title(result: Result) -> str:
 
 def origin(result: Result) -> str:
     data = result.manifest["data"]
-    where = SOURCES.get(data["source"]) or "; ".join(dict.fromkeys(data["origins"].values()))
-    return f"Prices: {where}. {data['remark']}".strip()
+    return describe_source(data["origins"], data["remark"])
+
+
+def describe_source(origins: Mapping[str, str], remark: str) -> str:
+    places = list(dict.fromkeys(origins.values()))
+    more = f"; and {len(places) - 4:,} more" if len(places) > 4 else ""
+    return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
 
 
 HINDSIGHT = "The best alpha is chosen with hindsight. Nobody could have known it in advance."

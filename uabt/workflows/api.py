@@ -2,23 +2,38 @@
 
 import datetime as dt
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
 import pandas as pd
 
 from uabt.config.resolve import from_keywords
-from uabt.config.settings import BacktestSettings, PairSettings, SourceSettings, SweepSettings
+from uabt.config.settings import BacktestSettings, PairSettings, PricesSettings, SweepSettings
 from uabt.errors import UsageError
 from uabt.market.frame import market_of
 from uabt.market.history import Market
-from uabt.market.sources import load_market
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.backtest import run_backtest, run_sweep
+from uabt.workflows.prices import inspect
 
 Kind = TypeVar("Kind", bound=PairSettings)
 Path = str | os.PathLike[str]
+
+
+class SourceOptions(TypedDict, total=False):
+    prices: Path | Sequence[Path]
+    source: Literal["auto", "sample", "yahoo"]
+    offline: bool
+    start: str | dt.date | None
+    end: str | dt.date | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    decimal: Literal["point", "comma"] | None
+    price_column: str | int | None
+    date_column: str | int | None
+    sheet: str | int | None
+    cache: bool
 
 
 class PairOptions(TypedDict, total=False):
@@ -48,14 +63,23 @@ class SweepOptions(PairOptions, total=False):
     subsample_size: int | Sequence[int]
 
 
-def load_prices(tickers: Sequence[str], *, prices: Path | Sequence[Path] = ()) -> pd.DataFrame:
-    """A column of closes per ticker, from the given files and folders or else the sample.
+def load_prices(
+    tickers: str | Sequence[str] = (), *more: str, **options: Unpack[SourceOptions]
+) -> pd.DataFrame:
+    """A column of closes per ticker, as ``uabt prices`` reads them, with NaN where one has none.
 
-    >>> load_prices(["PEP", "KO"]).shape
-    (8313, 2)
+    Without tickers it loads all that the source has. The audit's findings are Python warnings.
+
+    >>> load_prices(["PEP", "KO"], start="2022-01-01").shape
+    (249, 2)
     """
-    settings = from_keywords(SourceSettings, {"prices": prices})
-    return load_market(tickers, prices=settings.prices).frame()
+    keywords: dict[str, Any] = dict(options)
+    cache = keywords.pop("cache", True)
+    names = [tickers, *more] if isinstance(tickers, str) else [*tickers, *more]
+    found = inspect(names, from_keywords(PricesSettings, keywords), cache=cache)
+    for finding in found.warnings:
+        warnings.warn(finding, UserWarning, stacklevel=2)
+    return found.prices
 
 
 def backtest(prices: pd.DataFrame, **options: Unpack[BacktestOptions]) -> Result:
@@ -75,6 +99,12 @@ def _prepare(
     kind: type[Kind], prices: pd.DataFrame, options: Mapping[str, Any]
 ) -> tuple[Market, Kind, Runtime]:
     keywords = dict(options)
+    if misplaced := keywords.keys() & SourceOptions.__annotations__.keys() - {
+        "start",
+        "end",
+        "cache",
+    }:
+        raise UsageError(f"{min(misplaced)} says how to load prices.", "pass it to load_prices.")
     runtime = Runtime(keywords.pop("workers", None), keywords.pop("cache", True))
     settings = from_keywords(kind, keywords)
     market = market_of(prices, settings.pair)

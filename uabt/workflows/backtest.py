@@ -1,6 +1,5 @@
 """Prices to result: the backtest, and the sweep, which is a backtest with many columns."""
 
-import hashlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,24 +16,24 @@ from uabt.evaluate.metrics import metrics
 from uabt.forecast.crosscheck import crosscheck
 from uabt.forecast.fits import PARAMETERS, Fits
 from uabt.forecast.rolling import rolling_fits
+from uabt.market.audit import audit
 from uabt.market.calendar import periods_per_year
 from uabt.market.history import Market
-from uabt.market.sources import load_market
 from uabt.market.spread import Spread, build_spread
 from uabt.runtime import Runtime
 from uabt.store.result import Result
-from uabt.store.tables import to_csv
 from uabt.uncertainty.subsample import CAP
 from uabt.workflows.manifest import manifest_for
+from uabt.workflows.prices import data_record, load, snapshot_config
 
 BAND_DEVIATIONS = 1.645
 """Kalman bands hold 90% of the predictive law."""
 
 
-def load_pair(settings: PairSettings) -> Market:
+def load_pair(settings: PairSettings, runtime: Runtime) -> Market:
     if settings.pair is None:
         raise UsageError("No pair was given.", "pass, for example, --pair PEP KO.")
-    return load_market(settings.pair, prices=settings.prices)
+    return load(settings.pair, settings, cache=runtime.cache)
 
 
 def run_backtest(market: Market, settings: BacktestSettings, runtime: Runtime) -> Result:
@@ -65,7 +64,7 @@ def _run(
     runtime: Runtime,
 ) -> Result:
     tickers = [history.ticker for history in market.histories]
-    if len(set(tickers)) == 1:
+    if tickers[0].casefold() == tickers[1].casefold():
         raise UabtError(
             f"The spread of {tickers[0]} against itself has no variance.",
             "choose two different tickers.",
@@ -105,22 +104,16 @@ def _run(
     }
     if any(strategy.distribution == "kalman" for strategy in strategies):
         tables["kalman"] = _kalman_table(spread, sizer)
-    data = {
-        "source": market.source,
-        "remark": market.remark,
-        "origins": {history.ticker: history.origin for history in market.histories},
-        "sha256": hashlib.sha256(to_csv(spread.prices).encode(errors="replace")).hexdigest(),
-        "periods_per_year": periods,
-    }
-    warnings = notes + _cap_notes(sizer, positions)
-    snapshot = {"pair": tickers, "prices": ["prices.csv"]}
-    config = snapshot | settings.model_dump(exclude_none=True) | snapshot
-    audit = {}
+    data = data_record(market, spread.prices)
+    used = spread.prices.index
+    warnings = notes + audit(market, used[0], used[-1], joined=True) + _cap_notes(sizer, positions)
+    config = snapshot_config(settings, pair=tickers)
+    checks = {}
     if settings.engine == "fast":
-        audit["engine_audit"], doubts = _audit_engine(spread, sizer)
+        checks["engine_audit"], doubts = _audit_engine(spread, sizer)
         warnings += doubts
     best = _hindsight_best(strategies, tables["summary"]["utility"])
-    manifest = manifest_for(settings.command, warnings, data=data, hindsight_best=best, **audit)
+    manifest = manifest_for(settings.command, warnings, data=data, hindsight_best=best, **checks)
     return Result(manifest, config, tables)
 
 

@@ -1,0 +1,33 @@
+import pytest
+
+from uabt.market.audit import audit
+from uabt.market.reader.options import ReadOptions
+from uabt.market.sources import Request, load_market
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Saves text or bytes as KO.csv, and returns the market that it reads as."""
+
+    def run(content, *tickers, name="KO.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_market(tickers or ["KO"], Request([str(path)], reading=ReadOptions(**options)))
+
+    return run
+
+
+@pytest.fixture
+def closes(read):
+    """The first ticker's prices as {"YYYY-MM-DD": price}."""
+
+    def run(*arguments, **options):
+        prices = read(*arguments, **options).histories[0].prices.dropna()
+        return dict(zip(prices.index.astype(str), prices, strict=True))
+
+    return run
+
+
+@pytest.fixture
+def findings(read):
+    return lambda *arguments, **options: audit(read(*arguments, **options), joined=True)

@@ -1,0 +1,187 @@
+"""yfinance's real parsing, over a transport that never leaves the process."""
+
+import datetime as dt
+import json
+from urllib.parse import unquote, urlparse
+
+import curl_cffi
+import pandas as pd
+import pytest
+import requests
+import yfinance
+
+import uabt
+from uabt.market import download, yahoo
+
+DAYS = ["2024-03-07", "2024-03-08", "2024-03-11"]
+
+
+class FakeYahoo(requests.adapters.BaseAdapter):
+    """Answers from ``charts``, after first working through a ticker's list of ``failures``."""
+
+    def __init__(self):
+        super().__init__()
+        self.charts, self.failures, self.requests, self.pauses = {}, {}, 0, []
+
+    def offer(self, ticker, prices, days=DAYS, zone="America/New_York", currency="USD"):
+        opens = pd.DatetimeIndex(days).tz_localize(zone) + pd.Timedelta(hours=9)
+        meta = {"currency": currency, "instrumentType": "EQUITY", "exchangeTimezoneName": zone}
+        plain = [price and price + 1 for price in prices]
+        bars = dict.fromkeys(("open", "high", "low", "close"), plain) | {"volume": [5] * len(days)}
+        self.charts[ticker] = {
+            "meta": meta | {"validRanges": ["1d", "max"], "symbol": ticker},
+            "timestamp": [int(moment.timestamp()) for moment in opens],
+            "indicators": {"quote": [bars], "adjclose": [{"adjclose": prices}]},
+        }
+
+    def send(self, request, **_):
+        self.requests += 1
+        path = urlparse(request.url).path
+        ticker = unquote(path.rpartition("/")[2])
+        status, body = 200, "crumb" if "getcrumb" in path else "{}"
+        if "/chart/" in path and self.failures.get(ticker):
+            status, body = self.failures[ticker].pop(0), "Something went wrong"
+        elif "/chart/" in path and ticker in self.charts:
+            body = json.dumps({"chart": {"result": [self.charts[ticker]], "error": None}})
+        elif "/chart/" in path:
+            error = {"code": "Not Found", "description": "No data found"}
+            status, body = 404, json.dumps({"chart": {"result": None, "error": error}})
+        if status is None:
+            raise requests.ConnectionError
+        response = requests.Response()
+        response.status_code, response._content = status, body.encode()
+        response.url, response.request = request.url, request
+        return response
+
+    def close(self):
+        """It holds no connection."""
+
+
+@pytest.fixture
+def server(cache, monkeypatch, tmp_path):
+    fake, session = FakeYahoo(), requests.Session()
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, fake)
+
+    def forbid(*_, **__):
+        pytest.fail("a request went past the fake transport")
+
+    monkeypatch.setattr(curl_cffi.Curl, "perform", forbid)
+    monkeypatch.setattr(download, "session", lambda: session)
+    monkeypatch.setattr(download, "sleep", fake.pauses.append)
+    monkeypatch.delenv("UABT_OFFLINE")
+    yfinance.set_tz_cache_location(str(tmp_path / "yfinance"))
+    fake.offer("AAA", [10.0, 10.5, 11.0])
+    return fake
+
+
+def load(*tickers, **options):
+    return uabt.load_prices(tickers, source="yahoo", **options)
+
+
+def age(ticker, days=3):
+    path = yahoo.cache_path(ticker)
+    fetched = dt.datetime.now(dt.UTC) - dt.timedelta(days=days)
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"fetched": fetched.isoformat()}))
+
+
+@pytest.mark.parametrize("zone", ["America/New_York", "Asia/Tokyo", "Pacific/Auckland"])
+def test_adjusted_closes_keep_their_exchanges_dates(server, zone):
+    server.offer("AAA", [10.0, 10.5, 11.0], zone=zone)
+    prices = load("aaa")["AAA"]
+    assert (list(prices.index.astype(str)), prices.tolist()) == (DAYS, [10, 10.5, 11])
+
+
+def test_a_current_cache_is_used_and_a_stale_one_is_replaced_whole(server):
+    load("AAA")
+    server.offer("AAA", [9.0, 9.5], days=["2024-03-11", "2024-03-12"])
+    requests_before = server.requests
+    assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
+    assert server.requests == requests_before
+    age("AAA")
+    assert load("AAA")["AAA"].tolist() == load("AAA", offline=True)["AAA"].tolist() == [9, 9.5]
+
+
+def test_a_damaged_cache_entry_is_downloaded_again(server):
+    load("AAA")
+    yahoo.cache_path("AAA").write_bytes(yahoo.cache_path("AAA").read_bytes()[:90])
+    assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
+
+
+@pytest.mark.parametrize("switch", ["flag", "environment"])
+def test_offline_opens_no_connection(server, monkeypatch, switch):
+    load("AAA")
+    age("AAA")
+    server.requests = 0
+    monkeypatch.setenv("UABT_OFFLINE", str(int(switch == "environment")))
+    with pytest.warns(UserWarning, match="stale prices"):
+        assert len(load("AAA", offline=switch == "flag")) == 3
+    with pytest.raises(uabt.UabtError, match="offline, and its cache has no Yahoo prices for BBB"):
+        load("BBB", offline=switch == "flag")
+    assert server.requests == 0
+
+
+@pytest.mark.parametrize(
+    ("failure", "cause", "pauses"),
+    [(429, "rate limit", [1, 4]), (None, "no network", [1, 4]), (500, "makes no sense", [1, 4])],
+)
+def test_a_failure_names_its_ticker_and_cause_and_caches_nothing(server, failure, cause, pauses):
+    server.offer("BBB", [1.0, 1.0, 1.0])
+    server.failures["BBB"] = [failure] * 99
+    with pytest.raises(uabt.UabtError, match=f"BBB.*{cause}"):
+        load("AAA", "BBB")
+    assert server.pauses == pauses
+    assert list(yahoo.cache_path("AAA").parent.iterdir()) == [yahoo.cache_path("AAA")]
+
+
+def test_an_unknown_ticker_is_called_unknown(server):
+    with pytest.raises(uabt.UabtError, match="knows no ticker NOPE"):
+        load("NOPE")
+
+
+def test_a_passing_server_error_is_retried_and_not_remembered(server):
+    server.failures["AAA"] = [500, 500]
+    assert len(load("AAA")) == 3
+    assert server.pauses == [1]
+
+
+def test_a_stale_cache_stands_in_when_the_network_is_down(server):
+    load("AAA")
+    age("AAA")
+    server.failures["AAA"] = [None] * 99
+    with pytest.warns(UserWarning, match="stale prices.*no network"):
+        assert len(load("AAA")) == 3
+
+
+def test_a_last_bar_without_a_price_is_dropped_with_a_note(server):
+    server.offer("AAA", [10.0, 10.5, None])
+    with pytest.warns(UserWarning, match="2024-03-11 has no price, and was dropped"):
+        assert len(load("AAA")) == 2
+
+
+def test_todays_bar_is_dropped_with_a_note(server):
+    today = pd.Timestamp.now("America/New_York").tz_localize(None).normalize()
+    server.offer("AAA", [10.0, 10.5, 11.0], days=pd.date_range(end=today, periods=3))
+    with pytest.warns(UserWarning, match="may be unfinished, and was dropped"):
+        assert load("AAA")["AAA"].tolist() == [10, 10.5]
+
+
+def test_pence_are_not_dollars(server):
+    server.offer("BBB.L", [1.0, 1.1, 1.2], zone="Europe/London", currency="GBp")
+    with pytest.warns(UserWarning, match=r"AAA in USD, BBB\.L in GBX"):
+        load("AAA", "BBB.L")
+
+
+@pytest.mark.parametrize("ticker", ["../X", "^GSPC", "EURUSD=X", "CON"])
+def test_any_ticker_stays_inside_the_cache(server, cache, ticker):
+    server.offer(ticker, [1.0, 1.1, 1.2])
+    load(ticker)
+    assert [path.parent for path in cache.rglob("*.json")] == [cache / "yahoo"]
+
+
+def test_auto_takes_the_sample_only_for_its_own_tickers_and_years(server):
+    server.offer("KO", [10.0, 10.5, 11.0])
+    assert len(uabt.load_prices("KO", start="2022-01-01")) == 249
+    assert server.requests == 0
+    assert len(uabt.load_prices("KO", start="2024-01-01")) == 3
+    assert len(uabt.load_prices("KO", "AAA")) == 3

@@ -1,0 +1,50 @@
+"""``uabt prices``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uabt.cli import console
+from uabt.cli.options import Job, with_settings
+from uabt.config.settings import PricesSettings
+from uabt.errors import UsageError
+from uabt.files import write_output
+from uabt.market.entries import split_entry
+
+
+@with_settings(PricesSettings)
+def prices(
+    settings: PricesSettings,
+    job: Job,
+    tickers: Annotated[
+        list[str] | None, typer.Argument(help="By default all in --prices, or in the sample.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the prices as date,TICKER,...")
+    ] = None,
+) -> None:
+    """Show what was read for each ticker and the audit of it, and save a clean file.
+
+    Example: uabt prices KO --prices KO=download.xlsx --out KO.csv
+    """
+    from uabt.report import prices as view
+    from uabt.store.tables import to_csv
+    from uabt.workflows.prices import inspect
+
+    if out and out.is_file() and _is_input(out, settings.prices):
+        raise UsageError(f"{out} is among the files being read.", "pass another file to --out.")
+    found = inspect(tickers or (), settings, cache=job.runtime.cache)
+    if out:
+        write_output(out, to_csv(found.prices).encode(errors="replace"))
+    if job.json:
+        print(view.to_json(found.prices, found.market, found.warnings))
+    else:
+        view.show(found.prices, found.market, found.warnings, console.stdout())
+    if out and not job.quiet:
+        console.show_note(f"Wrote {out}")
+
+
+def _is_input(file: Path, entries: list[str]) -> bool:
+    sources = {split_entry(entry)[1].resolve() for entry in entries}
+    return bool(sources & {file.resolve(), file.resolve().parent})

@@ -1,0 +1,146 @@
+"""Looks for what makes prices lie, on the dates that a run uses. It warns and never repairs."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array
+from uabt.errors import counted, listing
+from uabt.market.calendar import FREQUENCIES, day_gaps, periods_per_year
+from uabt.market.history import History, Market
+
+STALE_RUN = 5
+"""Unchanged prices in a row. Cheap stocks on a coarse tick reach three or four by chance."""
+JUMP = 0.35
+"""A log return that a 3-for-2 split exceeds, and KO's fall on Black Monday does not."""
+SPIKE = 0.15
+DIVIDEND = 0.03
+EXAMPLES = 3
+
+
+def audit(
+    market: Market, first: dt.date | None = None, last: dt.date | None = None, *, joined: bool
+) -> list[str]:
+    """A line for each kind of finding in each ticker, and across them if they are ``joined``."""
+    span = slice(first and pd.Timestamp(first), last and pd.Timestamp(last))
+    findings = [note for history in market.histories for note in history.notes]
+    for history in market.histories:
+        findings += [f"{history.ticker}: {finding}" for finding in _of_one(history, span)]
+    if joined:
+        findings += _across(market.histories, span)
+    return list(dict.fromkeys(findings))
+
+
+def _of_one(history: History, span: slice) -> Iterator[str]:
+    rows = history.prices.index.slice_indexer(span.start, span.stop)
+    days, prices = history.prices.index[rows], history.prices.to_numpy(dtype=float)[rows]
+    known = np.flatnonzero(~np.isnan(prices))
+    if len(known) == 0:
+        return
+    blank = known[0] + np.flatnonzero(np.isnan(prices[known[0] : known[-1]]))
+    if len(blank):
+        yield f"no price on {_days(days[blank])}. Each move spans its gap, with no trade inside."
+    if len(history.repeated) and len(repeated := days.intersection(history.repeated)):
+        yield f"duplicate rows with equal prices on {_days(repeated)}. Each counts once."
+    if len(low := np.flatnonzero(prices <= 0)):
+        yield f"a zero or negative price on {_days(days[low])}."
+    yield from _spacing(days)
+    good = prices > 0
+    dates, returns = days[good][1:], np.diff(np.log(prices[good]))
+    yield from _stale_runs(dates, returns)
+    yield from _jumps(dates, returns)
+    if history.close is not None:
+        both = good & (history.close[rows] > 0)
+        adjusted, plain = np.diff(np.log([prices[both], history.close[rows][both]]))
+        yield from _dividends(days[both][1:], adjusted, plain)
+
+
+def _spacing(days: pd.Index) -> Iterator[str]:
+    periods = periods_per_year(days)
+    if FREQUENCIES[periods] != "daily":
+        yield (
+            f"the prices are {FREQUENCIES[periods]}, so a year has {counted(periods, 'period')}, "
+            "and windows, lags and days count such periods."
+        )
+    # A weekend with a holiday on both sides makes five days.
+    longest = {365: 1, 252: 5}.get(periods, 1.6 * 365 / periods)
+    gaps = day_gaps(days)
+    if len(wide := np.flatnonzero(gaps > longest)):
+        wide = wide[np.argsort(-gaps[wide], kind="stable")]
+        spans = (f"{days[k]:%Y-%m-%d} to {days[k + 1]:%Y-%m-%d}" for k in wide[:EXAMPLES])
+        yield f"{counted(len(wide), 'gap')} in the dates ({_examples(spans, len(wide))})."
+
+
+def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
+    edges = np.flatnonzero(np.diff(returns == 0, prepend=False, append=False))
+    starts, lengths = edges[::2], edges[1::2] - edges[::2]
+    if count := int((lengths >= STALE_RUN).sum()):
+        start, length = starts[lengths.argmax()], lengths.max()
+        yield (
+            f"{counted(count, 'stale run')} of {STALE_RUN} or more unchanged prices; the longest "
+            f"lasts {length} days, {dates[start]:%Y-%m-%d} to {dates[start + length - 1]:%Y-%m-%d}."
+        )
+
+
+def _jumps(dates: pd.Index, returns: Array) -> Iterator[str]:
+    size = np.abs(returns)
+    if not (size > SPIKE).any():
+        return
+    # Ten typical moves, but even in a wild or very short series a halving deserves a look.
+    unusual = min(10 * np.median(size), 0.6)
+    undone = np.append(np.abs(returns[:-1] + returns[1:]) < size[:-1] / 4, False)
+    spikes = undone & (size > max(SPIKE, unusual))
+    jumps = (size > max(JUMP, unusual)) & ~spikes & ~np.roll(spikes, 1)
+    if spikes.any():
+        yield f"a spike that reverses like a bad tick on {_moves(dates, returns, spikes)}."
+    if jumps.any():
+        yield f"a jump that may be a split or a unit change on {_moves(dates, returns, jumps)}."
+
+
+def _dividends(dates: pd.Index, adjusted: Array, plain: Array) -> Iterator[str]:
+    """A real payout or split moves the plain close. A phantom one moves only the adjusted."""
+    implied = adjusted - plain
+    phantom = (np.abs(implied) > DIVIDEND) & (np.abs(plain) < np.abs(implied) / 2)
+    if phantom.any():
+        yield (
+            "the adjusted close implies an implausible dividend, which the plain close does not "
+            f"show, on {_moves(dates, implied, phantom)}. Compare another source."
+        )
+
+
+def _across(histories: Sequence[History], span: slice) -> Iterator[str]:
+    currencies = {history.ticker: history.currency for history in histories if history.currency}
+    # A bare dollar or yen sign fits several codes.
+    fits = {"$": {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN"}, "¥": {"JPY", "CNY"}}
+    readings = [fits.get(currency, {currency}) for currency in currencies.values()]
+    if readings and not set.intersection(*readings):
+        named = listing(f"{ticker} in {currency}" for ticker, currency in currencies.items())
+        yield f"The legs are in different currencies: {named}. Nothing is converted."
+    priced = {history.ticker: history.prices.loc[span].dropna().index for history in histories}
+    if all(map(len, priced.values())):
+        first, last = max(d[0] for d in priced.values()), min(d[-1] for d in priced.values())
+        for ticker, days in priced.items():
+            for history in histories:
+                # A row without a price has had its own line already.
+                lost = days[(first <= days) & (days <= last)].difference(history.prices.index)
+                if len(lost):
+                    yield f"The join loses {_days(lost)} of {ticker} that {history.ticker} lacks."
+
+
+def _days(days: pd.Index) -> str:
+    examples = _examples((f"{day:%Y-%m-%d}" for day in days[:EXAMPLES]), len(days))
+    return f"{counted(len(days), 'day')} ({examples})"
+
+
+def _moves(dates: pd.Index, returns: Array, flagged: np.ndarray) -> str:
+    """The flagged days, the largest moves first."""
+    rows = np.flatnonzero(flagged)
+    largest = rows[np.argsort(-np.abs(returns[rows]), kind="stable")][:EXAMPLES]
+    moves = (f"{dates[k]:%Y-%m-%d}: {np.expm1(min(returns[k], 30)):+,.0%}" for k in largest)
+    return f"{counted(len(rows), 'day')} ({_examples(moves, len(rows))})"
+
+
+def _examples(shown: Iterable[str], count: int) -> str:
+    return ", ".join(shown) + (", ..." if count > EXAMPLES else "")

@@ -1,0 +1,189 @@
+"""Opens a file as sheets. Its first bytes say what it is, since its name often lies."""
+
+import datetime as dt
+import gzip
+import io
+import itertools
+import warnings
+import zipfile
+import zlib
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+from uabt.errors import UabtError, listing
+from uabt.market.reader.delimited import text_sheet
+from uabt.market.reader.sheet import HEAD_ROWS, Sheet, clean, require_narrow
+
+MOST_BYTES = 2**30
+"""The limit on a file, both as it lies on disk and unpacked."""
+MOST_CELLS = 2**27
+"""The limit on a workbook's sheet or a Parquet file, whose empty cells take no space on disk."""
+
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF": "a PDF document",
+    b"\x80\x04\x95": "a pickle, which can run code",
+    b"\x80\x05\x95": "a pickle, which can run code",
+    b"BZh9": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
+}
+
+
+def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
+    """The file's sheets in order, or only the ``wanted`` one. Any other file is one sheet."""
+    name = path.name
+    try:
+        _require_small(name, path.stat().st_size, "on disk")
+        with path.open("rb") as file:
+            content = _read_limited(file, name)
+    except OSError as error:
+        raise UabtError(f"{path} cannot be read: {error.strerror}.", "check the path.") from error
+    if content.startswith(b"\x1f\x8b"):
+        content = _gunzip(content, name)
+    for start, kind in _UNREAD.items():
+        if content.startswith(start):
+            raise UabtError(f"{name} is {kind}.", "save it as CSV or as a plain .xlsx workbook.")
+    if content.startswith(b"PAR1"):
+        yield _parquet(content, name)
+    elif content.startswith(b"PK\x03\x04"):
+        yield from _zip(content, name, wanted)
+    else:
+        yield text_sheet(content, name)
+
+
+def _require_small(name: str, size: int, state: str) -> None:
+    if size > MOST_BYTES:
+        raise UabtError(
+            f"{name} is larger {state} than the limit of {MOST_BYTES / 2**20:,.0f} MiB.",
+            "split it, for example into a folder with a file per ticker.",
+        )
+
+
+def _require_few_cells(name: str, rows: int, columns: int) -> None:
+    require_narrow(name, columns)
+    if rows * columns > MOST_CELLS:
+        raise UabtError(
+            f"{name} has more than {MOST_CELLS:,} cells.", "split it into several files."
+        )
+
+
+def _read_limited(file: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(2**26):
+        chunks.append(chunk)
+        size += len(chunk)
+        _require_small(name, size, "unpacked")
+    return b"".join(chunks)
+
+
+@contextmanager
+def _damage(name: str, kind: str, *errors: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except (UabtError, MemoryError):
+        raise
+    except errors as error:
+        raise UabtError(
+            f"{name} is a damaged {kind} file: {error}", "download or save it again."
+        ) from error
+
+
+def _gunzip(content: bytes, name: str) -> bytes:
+    with _damage(name, "gzip", OSError, EOFError, zlib.error):
+        return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
+
+
+def _zip(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
+    # zipfile, openpyxl and the XML parsers each have many errors for damage, and no common base.
+    with _damage(name, "xlsx or zip", Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = [m for m in archive.infolist() if not m.filename.startswith("__MACOSX/")]
+        _require_small(name, sum(member.file_size for member in members), "unpacked")
+        if "xl/workbook.xml" in archive.namelist():
+            yield from _workbook(content, name, wanted)
+        elif len(members) == 1:
+            yield text_sheet(archive.read(members[0]), name)
+        else:
+            raise UabtError(
+                f"{name} is an archive of {len(members)} files, not an .xlsx workbook.",
+                "unpack it, or save it as CSV or .xlsx.",
+            )
+
+
+def _workbook(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    sheets = book.worksheets
+    if wanted is not None:
+        named = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
+        sheets = named or [sheet for k, sheet in enumerate(sheets, 1) if str(k) == wanted]
+        if not sheets:
+            raise UabtError(
+                f"{name} has no sheet {wanted}.",
+                f"pass --sheet with one of {listing(book.sheetnames)}.",
+            )
+    for sheet in sheets:
+        # A writer's stated dimensions are often wrong, in either direction.
+        sheet.reset_dimensions()
+        rows, width = {}, 0
+        for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+            width = max(width, len(row))
+            _require_few_cells(name, line, max(width, 1))
+            if any(cell is not None for cell in row):
+                rows[line] = tuple(row)
+        title = sheet.title if len(book.worksheets) > 1 else None
+        place = f"{name}, sheet {title}" if title else name
+        padded = [row + (None,) * (width - len(row)) for row in rows.values()]
+        cells = pd.DataFrame(padded, index=list(rows), dtype=object)
+        yield _typed_sheet(place, rows.items(), cells, title)
+
+
+def _parquet(content: bytes, name: str) -> Sheet:
+    try:
+        from pyarrow import parquet
+    except ImportError as error:
+        raise UabtError(
+            f"{name} is a Parquet file, which needs pyarrow.", "run: pip install pyarrow"
+        ) from error
+    with _damage(name, "Parquet", Exception):
+        file = parquet.ParquetFile(io.BytesIO(content))
+        about = file.metadata
+        _require_few_cells(name, about.num_rows, about.num_columns)
+        size = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+        _require_small(name, size, "unpacked")
+        frame = file.read().to_pandas()
+        frame = frame.reset_index(drop=isinstance(frame.index, pd.RangeIndex))
+    headings = [frame.columns.get_level_values(k) for k in range(frame.columns.nlevels)]
+    first = len(headings) + 1
+    cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(first, first + len(frame)))
+    rows = [*headings, *cells.head(HEAD_ROWS).itertuples(index=False, name=None)]
+    return _typed_sheet(name, enumerate(rows, 1), cells, None)
+
+
+def _typed_sheet(
+    name: str, rows: Iterable[tuple[int, Sequence[Any]]], cells: pd.DataFrame, title: str | None
+) -> Sheet:
+    """A sheet whose numbers and dates may be real ones, or text as in any CSV file."""
+
+    def body(line: int, width: int, text_columns: Collection[int] | None) -> pd.DataFrame:
+        return cells.loc[line:].reindex(columns=range(width))
+
+    head = {line: list(map(as_text, row)) for line, row in itertools.islice(rows, HEAD_ROWS)}
+    return Sheet(name, head, body, title=title)
+
+
+def as_text(cell: object) -> str:
+    """Any cell as text. A real number is spelled so that it cannot pass for grouped thousands."""
+    if isinstance(cell, str):
+        return clean(cell)
+    if cell is None or cell is pd.NaT or cell is pd.NA or str(cell) == "nan":
+        return ""
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else f"{cell:.15e}"
+    return cell.isoformat() if isinstance(cell, dt.date | dt.time) else str(cell)

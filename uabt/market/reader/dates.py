@@ -1,0 +1,194 @@
+"""Reads a column of dates, under one order of day, month and year for all of it."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uabt.errors import UabtError
+from uabt.market.reader.vocabulary import month_of
+
+Days = NDArray[np.datetime64]
+
+ORDERS = ("dmy", "mdy", "ymd")
+FIRST_YEAR, LAST_YEAR = 1600, 2400
+
+# The zone is matched only to be dropped: a bar belongs to the date at its own exchange.
+_CLOCK = re.compile(
+    r"(?:T|\b)(?P<clock>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?)"
+    r" ?(?:Z|[A-Z]{2,4}\b)? ?(?:[+-]\d\d?:?(?:\d\d)?)?(?: [A-Za-z]+/\w+| ?\(.*\))?",
+    re.IGNORECASE,
+)
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_CJK_UNITS = str.maketrans(dict.fromkeys("年月日년월일", " "))
+
+
+class Stamp(NamedTuple):
+    """A cell's date under each order that can read it, and its time of day as written."""
+
+    readings: dict[str, dt.date]
+    clock: str = ""
+
+
+@dataclass(frozen=True)
+class Dates:
+    """``days`` is NaT where a cell holds no date."""
+
+    days: Days
+    clocks: list[str]
+
+
+def looks_like_date(cell: str, *, bare: bool = False) -> bool:
+    """With ``bare``, a count of days or seconds passes too, though it could be any number."""
+    return bool(parse_stamp(cell, bare=bare).readings)
+
+
+def parse_stamp(cell: str, *, bare: bool) -> Stamp:
+    if iso := _ISO.fullmatch(cell):
+        return Stamp(_fixed(_date(*iso.groups())))
+    if not 4 < len(cell) < 80:
+        return Stamp({})
+    text = unicodedata.normalize("NFKC", cell).translate(_CJK_UNITS).strip()
+    if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}|\d{6})Z?)?", text, re.ASCII):
+        digits, year = compact[1], len(compact[1]) - 4
+        year_last = (digits[:2], digits[2:4], digits[4:])
+        readings = _by_order(year_last, ("dmy", "mdy"))
+        readings |= _by_order((digits[:year], digits[year:-2], digits[-2:]), ("ymd",))
+        if year == 2 and not bare:
+            return Stamp({})
+        if readings:
+            return Stamp(readings, compact[2] or "")
+    if re.fullmatch(r"-?\d+(\.\d+)?(e\+\d\d)?", text, re.ASCII):
+        return _from_count(float(text)) if bare else Stamp({})
+    clock = _CLOCK.search(text)
+    return Stamp(_from_words(_CLOCK.sub(" ", text, count=1)), clock["clock"] if clock else "")
+
+
+def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: str | None) -> Dates:
+    """The dates that distinct ``texts``, first met on ``lines``, stand for."""
+    stamps = [parse_stamp(text, bare=True) for text in texts]
+    dated = [k for k, stamp in enumerate(stamps) if stamp.readings]
+    readings = [stamps[k].readings for k in dated]
+    cells = [f"line {lines[k]}: {texts[k]}" for k in dated]
+    days = np.full(len(texts), "NaT", dtype="datetime64[D]")
+    if dated:
+        chosen = _choose_order(readings, cells, place, order)
+        ordinals = np.array([reading[chosen].toordinal() for reading in readings])
+        days[dated] = np.datetime64("0001-01-01") + (ordinals - 1).astype("timedelta64[D]")
+    return Dates(days, [stamp.clock for stamp in stamps])
+
+
+def _choose_order(
+    readings: list[dict[str, dt.date]], cells: list[str], place: str, stated: str | None
+) -> str:
+    misfits = {o: next((k for k, r in enumerate(readings) if o not in r), None) for o in ORDERS}
+    viable = [order for order in ORDERS if misfits[order] is None]
+    if stated in viable:
+        return stated
+    # A flag meant for one file must not break another, whose year plainly comes first.
+    if stated and viable != ["ymd"]:
+        raise UabtError(
+            f"{place}, {cells[misfits[stated] or 0]} is no date in the order {stated}.",
+            "correct that cell, or pass another --date-order.",
+        )
+    if not viable:
+        last = max(misfit or 0 for misfit in misfits.values())
+        raise UabtError(
+            f"{place}, {cells[last]} has day and month in another order than the rows above it.",
+            "write all dates one way, best as YYYY-MM-DD.",
+        )
+    # Taking days for two-digit years scatters a series over decades.
+    spans = {o: max(r[o] for r in readings) - min(r[o] for r in readings) for o in viable}
+    if "ymd" in viable and len(viable) > 1:
+        year_last = min(spans[order] for order in viable[:-1])
+        if 3 * year_last < spans["ymd"] or _only_sorted(readings, viable[0], "ymd"):
+            viable = viable[:-1]
+        elif 3 * spans["ymd"] < year_last or _only_sorted(readings, "ymd", *viable[:-1]):
+            viable = ["ymd"]
+    for reading, cell in zip(readings, cells, strict=True):
+        if len({reading[order] for order in viable}) > 1:
+            days = dict.fromkeys(f"{reading[o].day} {reading[o]:%B %Y}" for o in viable)
+            raise UabtError(
+                f"{place}, {cell} could be {' or '.join(days)}, and no other row settles it.",
+                f"pass {' or '.join(f'--date-order {order}' for order in viable)}.",
+            )
+    return viable[0]
+
+
+def _only_sorted(readings: list[dict[str, dt.date]], order: str, *rivals: str) -> bool:
+    def is_sorted(order: str) -> bool:
+        days = [reading[order] for reading in readings]
+        return days in (sorted(days), sorted(days, reverse=True))
+
+    return len(readings) >= 20 and is_sorted(order) and not any(map(is_sorted, rivals))
+
+
+def _from_words(text: str) -> dict[str, dt.date]:
+    if not re.fullmatch(r"[\w\s.,/'()-]+", text):
+        return {}
+    fields = tuple(re.findall(r"[0-9]+", text))
+    words = re.findall(r"[^\W\d_]+", text)
+    # The last, since Tuesday is "mar" in the Romance languages and comes before the month.
+    month = next(filter(None, map(month_of, reversed(words))), None)
+    if len(words) > 4 or (len(words) > 1 and not month):
+        return {}
+    if month and len(fields) == 2:
+        year_first, year_last = (
+            _date(fields[0], month, fields[1]),
+            _date(fields[1], month, fields[0]),
+        )
+        if len(fields[0] + fields[1]) > 4:
+            return _fixed(year_first or year_last)
+        either = {"dmy": year_last, "mdy": year_last, "ymd": year_first}
+        return {order: day for order, day in either.items() if day}
+    if len(fields) == 3 and not re.search(r"\d,\d", text):
+        return _fixed(_date(*fields)) if len(fields[0]) == 4 else _by_order(fields, ORDERS)
+    if month and len(fields) == 1 and len(fields[0]) == 4:
+        return _fixed(_date(fields[0], month, "1"))
+    if re.fullmatch(r"\d{4}[-/]\d\d", text):
+        return _fixed(_date(fields[0], fields[1], "1"))
+    return {}
+
+
+def _from_count(count: float) -> Stamp:
+    """A spreadsheet's count of days, or a Unix time in any unit from seconds to nanoseconds."""
+    if 10_000 <= count < 80_000:
+        moment = dt.datetime(1899, 12, 30) + dt.timedelta(days=count)
+    elif 1e8 <= abs(count) < 4e18:
+        seconds = next(count / unit for unit in (1, 1e3, 1e6, 1e9) if abs(count / unit) < 4e9)
+        moment = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)
+    else:
+        return Stamp({})
+    return Stamp(_fixed(moment.date()), f"{moment:%H:%M:%S}")
+
+
+def _by_order(fields: Sequence[str], orders: Sequence[str]) -> dict[str, dt.date]:
+    days = {order: _date(*(fields[order.index(part)] for part in "ymd")) for order in orders}
+    return {order: day for order, day in days.items() if day}
+
+
+def _fixed(day: dt.date | None) -> dict[str, dt.date]:
+    return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _date(year: str, month: str | int, day: str) -> dt.date | None:
+    if len(year) not in (2, 4) or len(day) > 2 or len(str(month)) > 2:
+        return None
+    full_year = int(year)
+    if len(year) == 2:
+        # Prices lie in the past, so two digits name the latest such year that has begun.
+        this_year = dt.date.today().year
+        full_year = this_year - (this_year - full_year) % 100
+    try:
+        return (
+            dt.date(full_year, int(month), int(day))
+            if FIRST_YEAR <= full_year <= LAST_YEAR
+            else None
+        )
+    except ValueError:
+        return None

@@ -1,0 +1,156 @@
+"""Splits a text file into cells, whatever separates them."""
+
+import csv
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from uabt.errors import UabtError
+from uabt.market.reader.dates import looks_like_date
+from uabt.market.reader.encoding import to_utf8
+from uabt.market.reader.numbers import MISSING, looks_like_number
+from uabt.market.reader.sheet import HEAD_ROWS, NoPrices, Sheet, clean, require_narrow
+
+SEPARATORS = ("\t", ";", "|", ",")
+SPACES = " "
+SPARE_COLUMNS = 8
+
+
+def text_sheet(content: bytes, name: str) -> Sheet:
+    text = to_utf8(content, name)
+    if re.match(rb"\s*(<!doctype|<html|<\?xml|\{|\[\s*\{)", text[:200], re.IGNORECASE):
+        raise NoPrices(
+            f"{name} is a web page, XML or JSON, not a table.",
+            "a failed download often saves an error page; download the CSV file again.",
+        )
+    lines = dict(itertools.islice(_lines(text), HEAD_ROWS))
+    if not lines:
+        raise NoPrices(f"{name} is empty.", "download or save it again.")
+    require_narrow(name, max(line.count(s) for line in lines.values() for s in SEPARATORS) + 1)
+    separator = _separator(lines)
+    if separator is None and (unwrapped := _unwrap(text)) != text:
+        text, lines = unwrapped, dict(itertools.islice(_lines(unwrapped), HEAD_ROWS))
+        separator = _separator(lines)
+    separator = separator or ","
+    head = {number: _split(line, separator) for number, line in lines.items()}
+    # Where bare commas separate the cells, none can be a decimal mark.
+    bare = separator == "," and not any('"' in line for line in list(lines.values())[-20:][1:])
+    body = partial(_body, text, name, separator)
+    filled = {number: row for number, row in head.items() if any(row)}
+    return Sheet(name, filled, body, "." if bare else None)
+
+
+def _lines(text: bytes) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(io.BytesIO(text), 1):
+        if line.strip():
+            yield number, line.decode().rstrip("\n")
+
+
+def _split(line: str, separator: str) -> list[str]:
+    row = line.strip() if separator == SPACES else line
+    try:
+        cells = next(csv.reader([row], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [row]
+    return [clean(cell) for cell in cells]
+
+
+def _separator(lines: dict[int, str]) -> str | None:
+    """The separator under which the most lines hold both a date and a number."""
+    sample = [line[:2000] for line in list(lines.values())[-40:] + list(lines.values())[:40]]
+
+    def rows_of_prices(separator: str) -> int:
+        return sum(is_price_row(_split(line, separator)) for line in sample)
+
+    best = max(SEPARATORS, key=rows_of_prices)
+    if rows_of_prices(best):
+        return best
+    return SPACES if rows_of_prices(SPACES) else None
+
+
+def is_price_row(cells: list[str]) -> bool:
+    """Whether a row has a date, and a number beside it."""
+    date = next((k for k, cell in enumerate(cells[:40]) if looks_like_date(cell, bare=True)), None)
+    return date is not None and any(looks_like_number(c) for k, c in enumerate(cells) if k != date)
+
+
+def _unwrap(text: bytes) -> bytes:
+    """Undoes a spreadsheet's saving of each whole line as one quoted cell."""
+    return re.sub(rb'(?m)^"(.*)"[;,]*$', lambda line: line[1].replace(b'""', b'"'), text)
+
+
+def _body(
+    text: bytes,
+    name: str,
+    separator: str,
+    line: int,
+    width: int,
+    text_columns: Collection[int] | None,
+) -> pd.DataFrame:
+    stream = io.BytesIO(text)
+    for _ in range(line - 1):
+        stream.readline()
+    # Spare columns catch the cells of a row that is too long, which must not pass unseen.
+    columns = range(width + SPARE_COLUMNS)
+    as_text = columns if text_columns is None else text_columns
+    # "NA" is a missing price, and also a ticker.
+    missing: Any = {column: [""] if column in as_text else MISSING for column in columns}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            cells = pd.read_csv(
+                stream,
+                sep=r"\s+" if separator == SPACES else separator,
+                header=None,
+                names=columns,
+                index_col=False,
+                dtype=dict.fromkeys(as_text, object),
+                keep_default_na=False,
+                na_values=missing,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+            )
+    except (pd.errors.ParserError, OverflowError) as error:
+        raise _unsplittable(name, str(error), line, width) from error
+    cells.index = pd.RangeIndex(line, line + len(cells))
+    _require_whole_last_line(text, name, separator, cells)
+    for number, row in cells[cells.iloc[:, width:].notna().any(axis=1)].iterrows():
+        if is_price_row([clean(str(cell)) for cell in row.dropna()]):
+            raise _too_long(name, int(str(number)), width)
+    return cells.iloc[:, :width]
+
+
+def _too_long(name: str, line: int, width: int) -> UabtError:
+    return UabtError(
+        f"{name}, line {line}: the row has more cells than the table's {width} columns.",
+        "put quotes around numbers that hold the separator, or remove the extra cells.",
+    )
+
+
+def _unsplittable(name: str, cause: str, first_line: int, width: int) -> UabtError:
+    if found := re.search(r"fields in line (\d+)", cause):
+        return _too_long(name, first_line + int(found[1]) - 1, width)
+    if found := re.search(r"EOF inside string starting at row (\d+)", cause):
+        return UabtError(
+            f"{name}, line {first_line + int(found[1])}: a quotation mark is never closed.",
+            "remove it or, if the file was cut short, download it again.",
+        )
+    return UabtError(f"{name} cannot be split into cells: {cause}", "save it again as CSV.")
+
+
+def _require_whole_last_line(text: bytes, name: str, separator: str, cells: pd.DataFrame) -> None:
+    """A download that broke off inside a number would otherwise end on a wrong price."""
+    if text.endswith(b"\n") or len(cells) < 2:
+        return
+    before, last = (_split(row.decode(), separator) for row in text.rsplit(b"\n", 2)[-2:])
+    if len(last) < len(before) and is_price_row(last):
+        raise UabtError(
+            f"{name}, line {cells.index[-1]}: the file ends in the middle of a row.",
+            "download it again, or remove that line.",
+        )

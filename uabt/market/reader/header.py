@@ -1,0 +1,177 @@
+"""Finds where a sheet's rows of prices begin, and the headings above them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from uabt.errors import UabtError, listing
+from uabt.market.reader.dates import looks_like_date
+from uabt.market.reader.numbers import looks_like_number
+from uabt.market.reader.sheet import NoPrices, Sheet
+from uabt.market.reader.vocabulary import CURRENCY_CODES, Role, role_of, split_heading
+
+SAMPLE = 40
+"""How many rows, and how many columns from the left, are searched for dates."""
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Header:
+    """``rows`` are the first rows of prices, and ``tickers`` the other row of a stacked header.
+
+    Each has a cell per column. Without a header, ``headings`` are all empty. ``anchor`` is a
+    column of dates, though perhaps not the only one.
+    """
+
+    first_line: int
+    anchor: int
+    rows: list[Row]
+    headings: Row
+    tickers: Row | None = None
+    units: Row | None = None
+
+    def name(self, column: int) -> str:
+        return self.headings[column] or str(column + 1)
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows if row[column]]
+
+    def find(self, wanted: str, flag: str, place: str) -> list[int]:
+        """The columns with the first of the ``wanted`` headings or numbers that there is."""
+        for name in (wanted, *wanted.split(",")):
+            key = name.strip().casefold()
+            named = [k for k, heading in enumerate(self.headings) if heading.casefold() == key]
+            if found := named or [k for k in range(len(self.headings)) if str(k + 1) == key]:
+                return found
+        names = dict.fromkeys(map(self.name, range(len(self.headings))))
+        raise UabtError(
+            f"{place} has no column {wanted}.", f"pass {flag} with one of {listing(names, 12)}."
+        )
+
+
+def find_header(sheet: Sheet) -> Header:
+    anchor, bare = _date_anchor(sheet)
+    head = sheet.head
+    dated = [line for line, row in head.items() if looks_like_date(_cell(row, anchor), bare=bare)]
+    # A title can hold a date too, so the prices begin after any heading that says "date".
+    titled = [line for line, row in head.items() if role_of(_cell(row, anchor)) is Role.DATE]
+    if titled and titled[0] < dated[min(3, len(dated) - 1)]:
+        dated = [line for line in dated if line > titled[0]]
+    above = {line: row for line, row in head.items() if line < dated[0]}
+    for line, row in list(above.items())[-1:]:
+        mistyped = re.fullmatch(r"[\d\s./:-]{6,}", _cell(row, anchor))
+        if mistyped and any(map(looks_like_number, row[anchor + 1 :])):
+            raise not_a_date(sheet.name, line, row[anchor])
+
+    width = _width([head[line] for line in dated], list(above.values()), anchor)
+    rows = [_padded(head[line], width) for line in dated]
+    filled = [k for k in range(width) if k != anchor and any(row[k] for row in rows)]
+    candidates = [_padded(_aligned(row, width, anchor), width) for row in above.values()]
+    candidates = [row for row in candidates if any(row[k] for k in filled)]
+    return Header(dated[0], anchor, rows, *_sort_rows(candidates[-4:], filled, anchor, width))
+
+
+def not_a_date(place: str, line: int, cell: str) -> UabtError:
+    cause = f"{cell[:40]!r} is not a date" if cell else "the row has a price but no date"
+    return UabtError(
+        f"{place}, line {line}: {cause}.",
+        "correct that row, or choose another column with --date-column.",
+    )
+
+
+def _date_anchor(sheet: Sheet) -> tuple[int, bool]:
+    """The column with the most dates, and whether they are bare counts of days or seconds."""
+    rows = [row[:SAMPLE] for row in sheet.head.values()]
+    if any(
+        sum(map(looks_like_date, row)) > 2 and not any(map(looks_like_number, row))
+        for row in rows[:1]
+    ):
+        raise NoPrices(
+            f"{sheet.name} has its dates in a row, not in a column.",
+            "transpose it, to a row per day.",
+        )
+    sample = [row for row in rows[:SAMPLE] + rows[SAMPLE:][-SAMPLE:] if sum(map(bool, row)) > 1]
+    headed = {
+        k for row in sample for k, c in enumerate(row) if role_of(c) in (Role.DATE, Role.TIME)
+    }
+    for bare in (False, True):
+        counts = Counter(
+            k for row in sample for k, cell in enumerate(row) if looks_like_date(cell, bare=bare)
+        )
+        # Prices and volumes pass for counts of days too, unless a heading or first place speaks.
+        columns = [k for k in sorted(counts) if not bare or k in (headed or {0})]
+        best = max(columns, key=counts.__getitem__, default=None)
+        if best is not None and counts[best] >= (len(sample) - 20) / 4:
+            likely = [k for k in columns if 2 * counts[k] > counts[best]]
+            return min(likely, key=lambda k: k not in headed), bare
+    raise NoPrices(
+        f"{sheet.name} has no column of dates with prices beside it.",
+        "it needs a row per day, such as 2024-03-11,101.5.",
+    )
+
+
+def _width(rows: list[Row], above: list[Row], anchor: int) -> int:
+    """The header's width or the usual row's. A row beyond it is a fault, not another column."""
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    headings = _aligned(above[-1], usual, anchor) if above else []
+    names_columns = len(headings) > 1 and role_of(_cell(headings, anchor)) is Role.DATE
+    return len(headings) if names_columns else max(usual, len(headings))
+
+
+def _aligned(row: Row, width: int, anchor: int) -> Row:
+    """R writes no heading above its row names, which hold the dates."""
+    if anchor or len(row) != width - 1 or len(row) < 2:
+        return row
+    role = role_of(row[0])
+    heads_values = role in (Role.RANGE, Role.CLOSE) or (role is None and split_heading(row[0]))
+    return ["", *row] if heads_values else row
+
+
+def _sort_rows(
+    above: list[Row], filled: list[int], anchor: int, width: int
+) -> tuple[Row, Row | None, Row | None]:
+    """The headings, the tickers of a stacked header and the units, among the rows above."""
+    if not above:
+        return [""] * width, None, None
+    units = None
+    if len(above) > 1 and all(_is_unit(above[-1][k]) for k in filled):
+        *above, units = above
+    last = above[-1]
+
+    def names_fields(row: Row) -> bool:
+        roles = [role_of(row[k]) for k in filled if row[k]]
+        known = [role for role in roles if role is not None]
+        return 2 * len(known) > len(roles) and max(known) >= Role.SETTLE
+
+    if not names_fields(last):
+        if len(above) > 1 and names_fields(above[-2]):
+            return _spread(above[-2], anchor, "Date"), last, units
+        return last, None, units
+    others = [row for row in above if not names_fields(row)]
+    prices = [last[k] for k in filled if (role_of(last[k]) or 0) >= Role.SETTLE]
+    repeated = len(set(prices)) < len(prices)
+    if others and (repeated or (len(others[-1]) > 2 and len(set(others[-1][1:])) == 1)):
+        return last, _spread(others[-1], anchor, others[-1][anchor]), units
+    return last, None, units
+
+
+def _is_unit(cell: str) -> bool:
+    unit = cell.strip("()[] ").removeprefix("in ")
+    return unit in ("", "$", "€", "£", "%", "shares") or unit.upper() in CURRENCY_CODES
+
+
+def _spread(row: Row, anchor: int, above_dates: str) -> Row:
+    """A merged cell holds its text in its first column only."""
+    spread = [above_dates if k == anchor else cell for k, cell in enumerate(row)]
+    for k in range(1, len(row)):
+        spread[k] = spread[k] or spread[k - 1]
+    return spread
+
+
+def _cell(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _padded(row: Row, width: int) -> Row:
+    return (row + [""] * width)[:width]

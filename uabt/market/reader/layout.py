@@ -1,0 +1,171 @@
+"""Decides which columns hold dates, tickers and prices: one ticker, wide, long or stacked."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from uabt.errors import UabtError, listing
+from uabt.market.reader.dates import looks_like_date
+from uabt.market.reader.header import Header
+from uabt.market.reader.numbers import looks_like_number
+from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.sheet import NoPrices
+from uabt.market.reader.vocabulary import Role, role_of, split_heading
+
+
+@dataclass(frozen=True)
+class Group:
+    """The columns that may hold one ticker's prices, each with its role.
+
+    ``ticker`` is None where the header names none. Without a header the roles are None too.
+    """
+
+    ticker: str | None
+    dates: int
+    prices: dict[int, Role | None]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``symbol`` is the column that names each row's ticker, in a long table."""
+
+    groups: list[Group]
+    symbol: int | None
+    time: int | None
+    currency: int | None
+
+    @property
+    def text_columns(self) -> set[int]:
+        named = {self.symbol, self.time, self.currency, *(group.dates for group in self.groups)}
+        return {column for column in named if column is not None}
+
+
+def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
+    roles = [role_of(heading) for heading in header.headings]
+    dated = _date_columns(header, roles, options, place)
+    rest = [k for k in range(len(roles)) if k not in dated]
+    time = next((k for k in rest if _holds_times(header, k, roles[k])), None)
+    currency = next((k for k in rest if roles[k] is Role.CURRENCY), None)
+    worded = [k for k in rest if k not in (time, currency) and _holds_words(header.cells(k))]
+    symbol = _symbol_column(header, roles, rest, worded, dated[0])
+    # A column may begin with blanks, or with a vendor's word for them, and hold prices later.
+    values = [
+        k
+        for k in rest
+        if k not in (time, currency, symbol)
+        and (header.headings[k] or header.cells(k))
+        and not any(map(_is_spelled_date, header.cells(k)[:1]))
+        and (k not in worded or (roles[k] or 0) >= Role.SETTLE or len(set(header.cells(k))) == 1)
+        and not _counts_rows(header, k, dated[0])
+    ]
+    if not values:
+        raise NoPrices(f"{place} has dates but no column of prices.", "add the closing prices.")
+    chosen = _price_columns(header, roles, values, options, place, long=symbol is not None)
+    blocks: dict[tuple[str | None, int], dict[int, Role | None]] = defaultdict(dict)
+    for column, (ticker, role) in chosen.items():
+        blocks[ticker, max((k for k in dated if k < column), default=dated[0])][column] = role
+    groups = [Group(ticker, dates, prices) for (ticker, dates), prices in blocks.items()]
+    return Layout(groups, symbol, time, currency)
+
+
+def _date_columns(
+    header: Header, roles: list[Role | None], options: ReadOptions, place: str
+) -> list[int]:
+    """The column of dates, or several where each heads its own block of prices."""
+    if options.date_column:
+        return header.find(options.date_column, "--date-column", place)
+    anchor = header.anchor
+    dated = [
+        k
+        for k in range(len(roles))
+        if k == anchor or ((cells := header.cells(k)[:3]) and all(map(_is_spelled_date, cells)))
+    ]
+    stems = {re.sub(r"[\W\d_]", "", header.headings[k].casefold()) for k in dated}
+    apart = all(k + 1 not in dated for k in dated) and dated[-1] < len(roles) - 1
+    if len(dated) == 1 or (apart and (len(stems) == 1 or all("date" in stem for stem in stems))):
+        return dated
+    named = [k for k in dated if roles[k] is Role.DATE] or dated
+    if len({tuple(cell[:10] for cell in header.cells(k)) for k in named}) > 1:
+        raise UabtError(
+            f"{place} has several columns of dates: {listing(map(header.name, named))}.",
+            "choose one with --date-column.",
+        )
+    return named[:1]
+
+
+def _is_spelled_date(cell: str) -> bool:
+    """An eight-digit volume can be a valid date by chance, so digits alone do not count."""
+    return not cell.isdigit() and looks_like_date(cell)
+
+
+def _holds_times(header: Header, column: int, role: Role | None) -> bool:
+    cells = header.cells(column)
+    compact = role is Role.TIME or (column == header.anchor + 1 and not any(header.headings))
+    clock = r"\d\d?:\d\d.*" + (r"|[012]\d[0-5]\d00|0|235959" if compact else "")
+    return bool(cells) and all(re.fullmatch(clock, cell) for cell in cells)
+
+
+def _holds_words(cells: list[str]) -> bool:
+    words = any(re.search(r"[^\W\d_]", cell) and not cell.startswith("#") for cell in cells[:5])
+    return words and not any(looks_like_number(cell.rstrip("%KMB")) for cell in cells)
+
+
+def _counts_rows(header: Header, column: int, dates: int) -> bool:
+    """The row numbers that pandas and R write before the data."""
+    unnamed = re.fullmatch(r"|unnamed.*|index|#|no\.?", header.headings[column].casefold())
+    return bool(unnamed) and column < dates and all(map(str.isdigit, header.cells(column)))
+
+
+def _symbol_column(
+    header: Header, roles: list[Role | None], rest: list[int], worded: list[int], dates: int
+) -> int | None:
+    for role in (Role.SYMBOL, Role.NAME):
+        named = [k for k in rest if roles[k] is role and header.cells(k)]
+        # A ticker of digits stays the same or comes back; a price under "Stock" moves on.
+        named = [
+            k for k in named if k in worded or 2 * len(set(header.cells(k))) <= len(header.rows) + 1
+        ]
+        if named and not header.tickers:
+            return named[0]
+    days = header.cells(dates)
+    repeats = len(set(days)) < len(days)
+    has_price = len(rest) == 2 or any((role or 0) >= Role.SETTLE for role in roles)
+    is_long = (repeats and has_price) or not any(header.headings)
+    return worded[0] if worded and is_long else None
+
+
+def _price_columns(
+    header: Header,
+    roles: list[Role | None],
+    values: list[int],
+    options: ReadOptions,
+    place: str,
+    *,
+    long: bool,
+) -> dict[int, tuple[str | None, Role | None]]:
+    """Each column that may hold prices, with its ticker and its role."""
+    tickers = [ticker or None for ticker in header.tickers or [""] * len(roles)]
+    if options.price_column:
+        stated = header.find(options.price_column, "--price-column", place)
+        return {k: (tickers[k], Role.CLOSE) for k in stated}
+    if not any(header.headings[k] for k in values):
+        return dict.fromkeys(values, (None, None))
+    if fields := [k for k in values if (roles[k] or 0) >= Role.SETTLE]:
+        return {k: (tickers[k], roles[k]) for k in fields}
+    joined = {k: split_heading(header.headings[k]) for k in values if roles[k] is None}
+    priced = {k: both for k, both in joined.items() if both and both[1] >= Role.SETTLE}
+    if priced and (all(joined.values()) or Role.RANGE in roles):
+        return dict(priced)
+    # LOW and OPEN are tickers too, so it takes several such headings to show one ticker's bar.
+    is_bar = sum(roles[k] is Role.RANGE for k in values) >= 3 and len(values) < 20
+    series = [
+        k
+        for k in values
+        if header.headings[k] and (roles[k] is None or header.headings[k].isupper())
+    ]
+    if is_bar or not series or (long and len(series) > 1):
+        raise UabtError(
+            f"{place} has no column that is named as a close.",
+            f"pass --price-column with one of {listing(map(header.name, values), 12)}.",
+        )
+    return {k: (None if long else header.headings[k], Role.CLOSE) for k in series}

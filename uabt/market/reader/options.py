@@ -1,0 +1,14 @@
+"""What a user can say to settle an ambiguous file."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the flag of the same name. None lets the file speak for itself."""
+
+    date_order: str | None = None
+    decimal: str | None = None
+    price_column: str | None = None
+    date_column: str | None = None
+    sheet: str | None = None

@@ -1,0 +1,49 @@
+"""A table of cells, whichever container it came from."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from uabt.errors import UabtError
+
+HEAD_ROWS = 300
+"""How many non-empty rows decide a sheet's layout."""
+
+MOST_COLUMNS = 50_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """``head`` holds the first non-empty rows as text, by line number.
+
+    ``body(line, width, text_columns)`` gives every row from that line on, indexed by line number.
+    The given columns are left as they were written, and so are all if ``text_columns`` is None.
+    ``stated_decimal`` is the decimal mark that the container itself implies, if any.
+    """
+
+    name: str
+    head: dict[int, list[str]]
+    body: Callable[[int, int, Collection[int] | None], pd.DataFrame]
+    stated_decimal: str | None = None
+    title: str | None = None
+
+
+class NoPrices(UabtError):  # noqa: N818
+    """A sheet holds no table of dates and numbers, so a workbook's next sheet may be tried."""
+
+
+def require_narrow(name: str, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise UabtError(
+            f"{name} has {columns:,} columns, and the limit is {MOST_COLUMNS:,}.",
+            "split it into several files.",
+        )
+
+
+def clean(cell: str) -> str:
+    """A cell without padding, or the guards with which spreadsheets keep text as text."""
+    text = cell.strip().strip("\ufeff\u200b\u200e\u200f")
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text.removeprefix("'")

@@ -1,0 +1,146 @@
+"""What headings mean, in the languages that price files come in."""
+
+import functools
+import re
+import unicodedata
+from enum import IntEnum
+
+
+class Role(IntEnum):
+    """The meaning of a column. From SETTLE up it is a price, and the highest is preferred."""
+
+    OTHER = 0
+    RANGE = 1
+    TIME = 2
+    DATE = 3
+    CURRENCY = 4
+    NAME = 5
+    SYMBOL = 6
+    SETTLE = 7
+    LAST = 8
+    CLOSE = 9
+    ADJUSTED = 10
+
+
+_HEADINGS = {
+    Role.ADJUSTED: """adj close, adjusted close, close adj, close adjusted, adjusted, adj price,
+        adjusted price, adj close price, adjusted close price, adjusted closing price, adj last,
+        adj prc, total return index, tot return index gross dvds, bereinigter schlusskurs,
+        schlusskurs bereinigt, adj schluss, cloture ajustee, cours ajuste, cours de cloture ajuste,
+        cierre ajustado, precio de cierre ajustado, fechamento ajustado, chiusura aggiustata,
+        chiusura rettificata, 调整后收盘价, 复权收盘价, 前复权收盘价, 后复权收盘价,
+        复权价, 經調整收市價, 還原收盤價, 調整後終値, 終値調整値, 수정종가, скорр цена закрытия""",
+    Role.CLOSE: """close, closing, close price, closing price, price close, close last, px last,
+        px close, last close, official close, dly close, prccd, schluss, schlusskurs, cloture,
+        cours de cloture, fermeture, cierre, precio de cierre, fechamento, fecho,
+        preco de fechamento, chiusura, slot, slotkoers, zamkniecie, kurs zamkniecia, kapanis,
+        slutkurs, stangningskurs, sluttkurs, lukkekurs, penutupan, đong cua, gia đong cua,
+        закрытие, цена закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市價, 終値, 종가""",
+    Role.LAST: """last, last price, last trade, ltp, trdprc 1, zuletzt, letzter, dernier, ultimo,
+        laatste, ostatnio, senaste, simdi, terakhir, lan cuoi, 最新价, 현재가""",
+    Role.SETTLE: """price, prices, prc, dly prc, settle, settlement, settlement price, px settle,
+        nav, value, index level, kurs, preis, cours, prix, precio, preco, cotacao, prezzo, koers,
+        prijs, cena, fiyat, цена, 价格, 结算价, 单位净值, 價格""",
+    Role.SYMBOL: """ticker, tickers, symbol, symbols, sym, tic, ric, code, ts code, stock code,
+        secid, instrument, security, stock, asset, simbolo, symbole, codigo, ativo, тикер, 代码,
+        股票代码, 证券代码, 代碼, 證券代號, コード, 銘柄コード, 종목코드""",
+    Role.NAME: "name, company, company name, isin, wkn, permno, nom, nombre, nome, 名称, 名稱",
+    Role.CURRENCY: "currency, ccy, curcdd, wahrung, devise, moneda, moeda, valuta, 币种",
+    Role.DATE: """date, dates, datetime, date time, timestamp, time stamp, trade date, trading date,
+        trading day, price date, as of date, observation date, exchange date, data date,
+        dly cal dt, cal dt, dt, dtyyyymmdd, day, period, week, month, unix, open time, datum, data,
+        fecha, tarih, tanggal, dato, ngay, дата, 日期, 交易日期, 交易日, 日付, 年月日,
+        날짜, 일자""",
+    Role.TIME: "time, zeit, uhrzeit, heure, hora, ora, время, 时间, 時間",
+    Role.RANGE: """open, high, low, open price, high price, low price, px open, px high, px low,
+        eroffnung, eroffn, hoch, tief, ouverture, ouv, plus haut, plus bas, apertura, abertura,
+        maximo, minimo, maxima, minima, massimo, откр, макс, мин, 开盘, 开盘价, 最高, 最高价,
+        最低, 最低价, 開盤價, 最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가""",
+    Role.OTHER: """volume, vol, px volume, adj open, adj high, adj low, adj volume, open int,
+        open interest, prev close, previous close, pre close, prior close, close time, change,
+        price change, pct change, return, returns, dividend, dividends, stock splits, split,
+        capital gains, market cap, vwap, turnover, volumen, 前收盘, 成交量, 出来高, 거래량""",
+}
+
+_CODES = """USD EUR GBP GBX JPY CHF CAD AUD NZD CNY RMB HKD SGD INR KRW TWD BRL MXN ZAR SEK NOK DKK
+    PLN CZK HUF TRY RUB ILS IDR THB VND"""
+CURRENCY_CODES = frozenset(_CODES.split())
+
+_MONTHS = """january januar janner janvier enero janeiro gennaio januari
+    february februar fevrier febrero fevereiro febbraio februari
+    march marz maerz mrz mars marzo marco maart mrt
+    april avril abril aprile
+    may mai mayo maio maggio mei maj
+    june juni juin junio junho giugno
+    july juli juillet julio julho luglio
+    august aout agosto augustus augusti
+    september septembre septiembre setembro settembre
+    october oktober octobre octubre outubro ottobre
+    november novembre noviembre novembro
+    december dezember decembre diciembre dezembro dicembre"""
+
+
+def fold(text: str) -> str:
+    """Text without case and accents."""
+    letters = unicodedata.normalize(
+        "NFKD", text.casefold().replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")
+    )
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\W_]", "", fold(heading))
+
+
+_ROLES = {_key(word): role for role, words in _HEADINGS.items() for word in words.split(",")}
+
+
+def role_of(heading: str) -> Role | None:
+    """What a heading means, whatever its case, punctuation and unit. None if it is unknown.
+
+    >>> role_of("<ADJ_CLOSE>"), role_of("Close (in EUR)"), role_of("KO")
+    (<Role.ADJUSTED: 10>, <Role.CLOSE: 9>, None)
+    """
+    if len(heading) > 200:
+        return None
+    words = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", heading).replace("_", " ").split()
+    bare = "".join(word for word in words if word.upper() not in CURRENCY_CODES)
+    return _ROLES.get(_key(heading), _ROLES.get(_key(bare)))
+
+
+def split_heading(heading: str) -> tuple[str, Role] | None:
+    """The ticker and the role in a heading that holds both, in either order.
+
+    >>> split_heading("BRK.B.Adjusted"), split_heading("('Close', 'KO')")
+    (('BRK.B', <Role.ADJUSTED: 10>), ('KO', <Role.CLOSE: 9>))
+    """
+    cuts = [match.span() for match in re.finditer(r"[\s._,:|]+", heading[:200])]
+    sides = [(heading[:start], heading[end:]) for start, end in cuts]
+    readings = [
+        (ticker.strip("()'\" -"), role)
+        for left, right in sides
+        for ticker, field in ((left, right), (right, left))
+        if (role := _ROLES.get(_key(field))) is not None and _key(ticker)
+    ]
+    fields = [reading for reading in readings if not Role.TIME <= reading[1] <= Role.SYMBOL]
+    # The longest field wins, so that "KO Adj Close" is not the close of "KO Adj".
+    return min(fields, key=lambda reading: len(reading[0]), default=None)
+
+
+def currency_in(text: str) -> str | None:
+    """A currency code that stands in ``text`` as a word of its own."""
+    if re.search(r"\bGBp\b", text):
+        return "GBX"
+    return next((word for word in re.findall(r"[A-Z]+", text) if word in CURRENCY_CODES), None)
+
+
+@functools.lru_cache(maxsize=1024)
+def month_of(word: str) -> int | None:
+    """The month that a name, or its first three or more letters, stands for."""
+    start = fold(word)
+    months = [
+        month
+        for month, names in enumerate(_MONTHS.splitlines(), 1)
+        if len(start) >= 3 and any(name.startswith(start) for name in names.split())
+    ]
+    return months[0] if len(months) == 1 else None

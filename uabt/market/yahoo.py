@@ -1,0 +1,113 @@
+"""Yahoo's prices, cached per ticker.
+
+Every dividend rescales all earlier adjusted prices, so a history is replaced whole and never
+extended.
+"""
+
+import datetime as dt
+import json
+import logging
+import re
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from uabt.errors import UabtError
+from uabt.files import cache_folder, write_atomically
+from uabt.market.download import Download, download
+from uabt.market.history import History, tidy
+
+FORMAT_VERSION = 1
+
+log = logging.getLogger("uabt")
+
+
+def yahoo_history(ticker: str, *, offline: bool, cache: bool) -> History:
+    """The cached history while it is current, a new one if possible, or else the stale one."""
+    kept = _recall(ticker) if cache or offline else None
+    if kept and _is_current(kept):
+        return _history(kept, [])
+    if offline and kept is None:
+        raise UabtError(
+            f"uabt is offline, and its cache has no Yahoo prices for {ticker}.",
+            "pass --prices with your own files, or run without --offline and UABT_OFFLINE.",
+        )
+    cause = "uabt is offline."
+    if not offline:
+        try:
+            fresh = download(ticker)
+        except UabtError as error:
+            if kept is None:
+                raise
+            cause = error.message
+        else:
+            if cache:
+                _keep(fresh)
+            return _history(fresh, [])
+    assert kept
+    return _history(
+        kept, [f"{ticker}: using stale prices, cached on {kept.fetched:%Y-%m-%d}. {cause}"]
+    )
+
+
+def cache_path(ticker: str) -> Path:
+    """The checksum keeps tickers apart that differ only in what a file name cannot hold."""
+    checksum = zlib.crc32(ticker.encode(errors="replace"))
+    return cache_folder() / "yahoo" / f"{re.sub('[^A-Z0-9]', '_', ticker)[:40]}-{checksum:08x}.json"
+
+
+def _is_current(kept: Download) -> bool:
+    """Today's bar is never used, so there is nothing new until the exchange's date changes."""
+    return kept.fetched.date() == dt.datetime.now(kept.fetched.tzinfo).date()
+
+
+def _history(sent: Download, notes: list[str]) -> History:
+    days = np.array(sent.dates, dtype="datetime64[D]")
+    adjusted, close = np.array([sent.adjusted, sent.close], dtype=float)
+    final = np.flatnonzero((days < np.datetime64(sent.fetched.date())) & ~np.isnan(adjusted))
+    if len(final) == 0:
+        raise UabtError(f"Yahoo has no finished day for {sent.ticker} yet.", "try again tomorrow.")
+    end = final[-1] + 1
+    if end < len(days):
+        cause = "has no price" if np.isnan(adjusted[end]) else "may be unfinished"
+        notes = [*notes, f"{sent.ticker}: Yahoo's bar for {days[end]} {cause}, and was dropped."]
+    origin = f"Yahoo, Adj Close, fetched {sent.fetched:%Y-%m-%d}"
+    # London quotes in pence.
+    currency = "GBX" if sent.currency == "GBp" else sent.currency
+    return tidy(
+        sent.ticker,
+        days[:end],
+        adjusted[:end],
+        origin,
+        close=close[:end],
+        currency=currency,
+        notes=notes,
+    )
+
+
+def _recall(ticker: str) -> Download | None:
+    """A damaged entry counts as none, and the next download replaces it."""
+    path = cache_path(ticker)
+    try:
+        record = json.loads(path.read_bytes())
+        if record.pop("format_version") > FORMAT_VERSION:
+            raise UabtError(f"{path} was cached by a newer uabt.", "upgrade uabt, or delete it.")
+        kept = Download(**record | {"fetched": dt.datetime.fromisoformat(record["fetched"])})
+        _history(kept, [])
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+    return kept
+
+
+def _keep(fresh: Download) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        **asdict(fresh),
+        "fetched": fresh.fetched.isoformat(),
+    }
+    try:
+        write_atomically(cache_path(fresh.ticker), json.dumps(record).encode())
+    except OSError as error:
+        log.info("%s was not cached: %s.", fresh.ticker, error)
