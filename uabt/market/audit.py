@@ -26,6 +26,13 @@ def audit(
     """A line for each kind of finding in each ticker, and across them if they are ``joined``."""
     span = slice(first and pd.Timestamp(first), last and pd.Timestamp(last))
     findings = [note for history in market.histories for note in history.notes]
+    # Tickers that share their dates share what is wrong with them.
+    calendars: dict[bytes, list[History]] = {}
+    for history in market.histories:
+        calendars.setdefault(history.prices.index.to_numpy().tobytes(), []).append(history)
+    for sharing in calendars.values():
+        names = listing((history.ticker for history in sharing), EXAMPLES)
+        findings += [f"{names}: {found}" for found in _spacing(sharing[0].prices.loc[span].index)]
     for history in market.histories:
         findings += [f"{history.ticker}: {finding}" for finding in _of_one(history, span)]
     if joined:
@@ -36,19 +43,19 @@ def audit(
 def _of_one(history: History, span: slice) -> Iterator[str]:
     rows = history.prices.index.slice_indexer(span.start, span.stop)
     days, prices = history.prices.index[rows], history.prices.to_numpy(dtype=float)[rows]
-    known = np.flatnonzero(~np.isnan(prices))
-    if len(known) == 0:
+    known = ~np.isnan(prices)
+    if not known.any():
         return
-    blank = known[0] + np.flatnonzero(np.isnan(prices[known[0] : known[-1]]))
+    first, stop = known.argmax(), len(known) - known[::-1].argmax()
+    blank = first + np.flatnonzero(~known[first:stop])
     if len(blank):
         yield f"no price on {_days(days[blank])}. Each move spans its gap, with no trade inside."
-    if len(history.repeated) and len(repeated := days.intersection(history.repeated)):
+    if history.repeated and len(repeated := days.intersection(list(history.repeated))):
         yield f"duplicate rows with equal prices on {_days(repeated)}. Each counts once."
     if len(low := np.flatnonzero(prices <= 0)):
         yield f"a zero or negative price on {_days(days[low])}."
-    yield from _spacing(days)
     good = prices > 0
-    dates, returns = days[good][1:], np.diff(np.log(prices[good]))
+    dates, returns = (days if good.all() else days[good])[1:], np.diff(np.log(prices[good]))
     yield from _stale_runs(dates, returns)
     yield from _jumps(dates, returns)
     if history.close is not None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.market.history import Market, tidy
+from uabt.market.history import Market, as_index, tidy
 
 
 def market_of(prices: pd.DataFrame, tickers: Sequence[str] | None) -> Market:
@@ -26,7 +26,7 @@ def market_of(prices: pd.DataFrame, tickers: Sequence[str] | None) -> Market:
                 f"{did_you_mean(ticker, set(names) - {ticker})}Its columns are {listing(names)}.",
             )
         values = _numbers(prices.iloc[:, names.index(ticker)], ticker)
-        histories.append(tidy(ticker, dates.to_numpy(), values, "a DataFrame"))
+        histories.append(tidy(ticker, dates, values, "a DataFrame"))
     return Market(histories, "dataframe")
 
 
@@ -41,7 +41,7 @@ def _dates(index: pd.Index) -> pd.DatetimeIndex:
     if dates.hasnans:
         raise UabtError("The index of prices has a missing date.", "drop that row.")
     # Dropping the zone keeps each exchange's own date; converting it would move dates.
-    return dates.tz_localize(None).normalize().as_unit("us")
+    return as_index(dates.tz_localize(None).normalize().to_numpy())
 
 
 def _numbers(column: pd.Series, ticker: str) -> np.ndarray:

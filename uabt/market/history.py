@@ -24,7 +24,7 @@ class History:
     origin: str
     close: Array | None
     currency: str | None
-    repeated: pd.DatetimeIndex
+    repeated: Sequence[pd.Timestamp]
     notes: Sequence[str]
 
 
@@ -39,14 +39,15 @@ class Market:
     def frame(self) -> pd.DataFrame:
         """A column per ticker, over every date on which any has a price."""
         columns = {history.ticker: history.prices for history in self.histories}
-        frame = pd.concat(columns, axis=1, sort=True).dropna(how="all")
-        # A frequency that pandas happens to infer would not survive saving.
-        return frame.set_axis(pd.DatetimeIndex(frame.index.to_numpy(), name="date"))
+        frame = pd.DataFrame(columns)
+        priced = ~np.isnan(frame.to_numpy()).all(axis=1)
+        frame = frame if priced.all() else frame[priced]
+        return frame.set_axis(as_index(frame.index.to_numpy()))
 
 
 def tidy(
     ticker: str,
-    days: NDArray[np.datetime64],
+    days: pd.DatetimeIndex,
     prices: Array,
     origin: str,
     *,
@@ -55,25 +56,25 @@ def tidy(
     notes: Sequence[str] = (),
 ) -> History:
     """A history from rows in any order, of which some may repeat a date with the same price."""
-    rows: slice | NDArray[np.intp] = slice(None)
-    repeated = days[:0]
-    if not (days[1:] > days[:-1]).all():
+    repeated: Sequence[pd.Timestamp] = ()
+    if not (days.is_unique and days.is_monotonic_increasing):
         # Within a date NaN sorts last, so that a price beats a blank.
-        order = np.lexsort((prices, days))
-        again = days[order][1:] == days[order][:-1]
-        clashes = np.flatnonzero(again & (np.diff(prices[order]) > 0))
+        order = np.lexsort((prices, days.to_numpy()))
+        again = days[order].duplicated()
+        clashes = np.flatnonzero(again[1:] & (prices[order][1:] > prices[order][:-1]))
         if len(clashes):
-            one, other = order[clashes[0]], order[clashes[0] + 1]
+            one, other = order[clashes[0] : clashes[0] + 2].tolist()
             raise UabtError(
-                f"{origin}: {ticker} has two prices on {days[one].astype('datetime64[D]')}, "
+                f"{origin}: {ticker} has two prices on {days[one]:%Y-%m-%d}, "
                 f"{prices[one]:.10g} and {prices[other]:.10g}.",
                 "remove the wrong row. Rows of several tickers need a column named ticker.",
             )
-        rows, repeated = order[np.append(True, ~again)], np.unique(days[order][1:][again])
-    series = pd.Series(prices[rows], _index(days[rows]))
-    plain = None if close is None else close[rows]
-    return History(ticker, series, origin, plain, currency, _index(repeated), notes)
+        kept, repeated = order[~again], list(days[order[again]].unique())
+        days, prices, close = days[kept], prices[kept], None if close is None else close[kept]
+    series = pd.Series(prices, days, copy=False)
+    return History(ticker, series, origin, close, currency, repeated, notes)
 
 
-def _index(days: NDArray[np.datetime64]) -> pd.DatetimeIndex:
+def as_index(days: NDArray[np.datetime64]) -> pd.DatetimeIndex:
+    """Dates in the one unit that all tables use, and with no frequency, which no file keeps."""
     return pd.DatetimeIndex(days.astype("datetime64[us]"), name="date")

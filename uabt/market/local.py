@@ -1,6 +1,7 @@
 """Finds tickers in a user's files and folders."""
 
 import functools
+import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,12 @@ from uabt.errors import UabtError, did_you_mean, listing
 from uabt.market.entries import split_entry
 from uabt.market.history import History
 from uabt.market.reader.options import ReadOptions
-from uabt.market.reader.table import Series, open_table
+from uabt.market.reader.sheet import NoPrices
+from uabt.market.reader.table import open_table
 
 _ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|zip))+$", re.IGNORECASE)
+
+log = logging.getLogger("uabt")
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,22 @@ class Catalogue:
     def tickers(self) -> list[str]:
         return list(dict.fromkeys(offer.name for offer in self._offers))
 
+    def everything(self) -> list[History]:
+        """Every history there is. A column of remarks, or a folder's README, is none."""
+        histories, empty = [], []
+        for ticker in self.tickers:
+            try:
+                histories.append(self.history(ticker))
+            except NoPrices as error:
+                empty.append(error)
+                log.info("Left out: %s", error.message)
+        if not histories:
+            nothing = UabtError(
+                f"There is no price file in {listing(self._entries)}.", "check the path."
+            )
+            raise empty[0] if empty else nothing
+        return histories
+
     def history(self, ticker: str) -> History:
         offers = self._by_name.get(ticker.casefold()) or self._offers
         offer = _choose(ticker, offers)
@@ -82,14 +102,10 @@ class Catalogue:
     def _in_file(self, path: Path) -> list[Offer]:
         table = self._open(path)
 
-        def offer(series: Series) -> Offer:
-            name, alias = (
-                series.ticker or _stem(path),
-                _stem(path) if len(table.series) == 1 else "",
-            )
-            return Offer(name, partial(table.history, series), f"{name} in {path.name}", alias)
-
-        return list(map(offer, table.series))
+        stem = _stem(path)
+        alias = stem if len(table.series) == 1 else ""
+        named = ((series.ticker or stem, partial(table.history, series)) for series in table.series)
+        return [Offer(name, read, f"{name} in {path.name}", alias) for name, read in named]
 
     def _pick(self, path: Path, wanted: str | None, ticker: str) -> History:
         """A file's only series, or the wanted one of several."""
@@ -109,13 +125,13 @@ class Catalogue:
 def _choose(ticker: str, offers: Sequence[Offer]) -> Offer | None:
     """The offer of that name or else, whatever the case, the only one with a vendor's additions."""
     wanted = ticker.casefold()
-    extended = re.compile(rf"(\w+:)?{re.escape(wanted)}([ ._:].*)?", re.DOTALL)
+    extended = rf"(?s)(\w+:)?{re.escape(wanted)}([ ._:].*)?"
     tests: tuple[Callable[[Offer], object], ...] = (
         lambda offer: offer.name == ticker,
         lambda offer: offer.name.casefold() == wanted,
         lambda offer: offer.alias.casefold() == wanted,
-        lambda offer: extended.fullmatch(offer.name.casefold()),
-        lambda offer: extended.fullmatch(offer.alias.casefold()),
+        lambda offer: re.fullmatch(extended, offer.name.casefold()),
+        lambda offer: re.fullmatch(extended, offer.alias.casefold()),
     )
     matching = next(filter(None, ([o for o in offers if test(o)] for test in tests)), [])
     if len(matching) > 1:

@@ -38,11 +38,7 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
                 f"--prices and --source {request.source} name two sources.", "leave one away."
             )
         catalogue = Catalogue(request.prices, request.reading)
-        if not catalogue.tickers:
-            raise UabtError(
-                f"There is no price file in {listing(request.prices)}.", "check the path."
-            )
-        return Market([catalogue.history(t) for t in tickers or catalogue.tickers], "files")
+        return Market([catalogue.history(t) for t in tickers] or catalogue.everything(), "files")
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
 

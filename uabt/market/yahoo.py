@@ -17,7 +17,7 @@ import numpy as np
 from uabt.errors import UabtError
 from uabt.files import cache_folder, write_atomically
 from uabt.market.download import Download, download
-from uabt.market.history import History, tidy
+from uabt.market.history import History, as_index, tidy
 
 FORMAT_VERSION = 1
 
@@ -78,7 +78,7 @@ def _history(sent: Download, notes: list[str]) -> History:
     currency = "GBX" if sent.currency == "GBp" else sent.currency
     return tidy(
         sent.ticker,
-        days[:end],
+        as_index(days[:end]),
         adjusted[:end],
         origin,
         close=close[:end],

@@ -42,7 +42,8 @@ def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
             content = _read_limited(file, name)
     except OSError as error:
         raise UabtError(f"{path} cannot be read: {error.strerror}.", "check the path.") from error
-    if content.startswith(b"\x1f\x8b"):
+    packed = content.startswith(b"\x1f\x8b")
+    if packed:
         content = _gunzip(content, name)
     for start, kind in _UNREAD.items():
         if content.startswith(start):
@@ -52,7 +53,7 @@ def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
     elif content.startswith(b"PK\x03\x04"):
         yield from _zip(content, name, wanted)
     else:
-        yield text_sheet(content, name)
+        yield text_sheet(content, name, None if packed else path)
 
 
 def _require_small(name: str, size: int, state: str) -> None:
@@ -73,7 +74,7 @@ def _require_few_cells(name: str, rows: int, columns: int) -> None:
 
 def _read_limited(file: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
     chunks, size = [], 0
-    while chunk := file.read(2**26):
+    while chunk := file.read(2**27):
         chunks.append(chunk)
         size += len(chunk)
         _require_small(name, size, "unpacked")

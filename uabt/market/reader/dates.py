@@ -1,5 +1,6 @@
 """Reads a column of dates, under one order of day, month and year for all of it."""
 
+import contextlib
 import datetime as dt
 import re
 import unicodedata
@@ -25,6 +26,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_DECIMAL = re.compile(r"\d+\.\d+")
 _CJK_UNITS = str.maketrans(dict.fromkeys("年月日년월일", " "))
 
 
@@ -51,7 +53,7 @@ def looks_like_date(cell: str, *, bare: bool = False) -> bool:
 def parse_stamp(cell: str, *, bare: bool) -> Stamp:
     if iso := _ISO.fullmatch(cell):
         return Stamp(_fixed(_date(*iso.groups())))
-    if not 4 < len(cell) < 80:
+    if not 4 < len(cell) < 80 or (not bare and _DECIMAL.fullmatch(cell)):
         return Stamp({})
     text = unicodedata.normalize("NFKC", cell).translate(_CJK_UNITS).strip()
     if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}|\d{6})Z?)?", text, re.ASCII):
@@ -71,6 +73,14 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
 
 def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: str | None) -> Dates:
     """The dates that distinct ``texts``, first met on ``lines``, stand for."""
+    # The usual case needs no decision, and NumPy reads it many times faster.
+    if all(not text or _ISO.fullmatch(text) for text in texts):
+        with contextlib.suppress(ValueError):
+            days = np.array(texts, dtype="datetime64[D]")
+            if not (
+                (days < np.datetime64(str(FIRST_YEAR))) | (days > np.datetime64(str(LAST_YEAR)))
+            ).any():
+                return Dates(days, [""] * len(texts))
     stamps = [parse_stamp(text, bare=True) for text in texts]
     dated = [k for k, stamp in enumerate(stamps) if stamp.readings]
     readings = [stamps[k].readings for k in dated]

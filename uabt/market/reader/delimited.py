@@ -2,11 +2,11 @@
 
 import csv
 import io
-import itertools
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,36 +20,43 @@ from uabt.market.reader.sheet import HEAD_ROWS, NoPrices, Sheet, clean, require_
 SEPARATORS = ("\t", ";", "|", ",")
 SPACES = " "
 SPARE_COLUMNS = 8
+HEAD_BYTES = 50_000
 
 
-def text_sheet(content: bytes, name: str) -> Sheet:
+def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
+    """``path`` is a file that holds exactly ``content``, if there is one."""
     text = to_utf8(content, name)
     if re.match(rb"\s*(<!doctype|<html|<\?xml|\{|\[\s*\{)", text[:200], re.IGNORECASE):
         raise NoPrices(
             f"{name} is a web page, XML or JSON, not a table.",
             "a failed download often saves an error page; download the CSV file again.",
         )
-    lines = dict(itertools.islice(_lines(text), HEAD_ROWS))
+    lines = _first_lines(text)
     if not lines:
         raise NoPrices(f"{name} is empty.", "download or save it again.")
-    require_narrow(name, max(line.count(s) for line in lines.values() for s in SEPARATORS) + 1)
+    require_narrow(name, max(map(max(lines.values(), key=len).count, SEPARATORS)) + 1)
     separator = _separator(lines)
     if separator is None and (unwrapped := _unwrap(text)) != text:
-        text, lines = unwrapped, dict(itertools.islice(_lines(unwrapped), HEAD_ROWS))
+        text, lines = unwrapped, _first_lines(unwrapped)
         separator = _separator(lines)
     separator = separator or ","
     head = {number: _split(line, separator) for number, line in lines.items()}
     # Where bare commas separate the cells, none can be a decimal mark.
     bare = separator == "," and not any('"' in line for line in list(lines.values())[-20:][1:])
-    body = partial(_body, text, name, separator)
+    body = partial(_body, text, path if text is content else None, name, separator)
     filled = {number: row for number, row in head.items() if any(row)}
     return Sheet(name, filled, body, "." if bare else None)
 
 
-def _lines(text: bytes) -> Iterator[tuple[int, str]]:
+def _first_lines(text: bytes) -> dict[int, str]:
+    """The first non-empty lines by their numbers, and fewer of them where they are long."""
+    lines, size = {}, 0
     for number, line in enumerate(io.BytesIO(text), 1):
         if line.strip():
-            yield number, line.decode().rstrip("\n")
+            lines[number], size = line.decode().rstrip("\n"), size + len(line)
+        if len(lines) == HEAD_ROWS or (size > HEAD_BYTES and len(lines) >= 15):
+            break
+    return lines
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -63,7 +70,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _separator(lines: dict[int, str]) -> str | None:
     """The separator under which the most lines hold both a date and a number."""
-    sample = [line[:2000] for line in list(lines.values())[-40:] + list(lines.values())[:40]]
+    rows = list(lines.values())
+    sample = [line[:500] for line in list(dict.fromkeys(rows[:20] + rows[-20:]))]
 
     def rows_of_prices(separator: str) -> int:
         return sum(is_price_row(_split(line, separator)) for line in sample)
@@ -87,6 +95,7 @@ def _unwrap(text: bytes) -> bytes:
 
 def _body(
     text: bytes,
+    path: Path | None,
     name: str,
     separator: str,
     line: int,
@@ -96,16 +105,22 @@ def _body(
     stream = io.BytesIO(text)
     for _ in range(line - 1):
         stream.readline()
+    # pandas reads a file on all cores, but a stream on one. It counts lines unlike us in quotes.
+    direct = path is not None and path.is_file() and b'"' not in text[: stream.tell()]
     # Spare columns catch the cells of a row that is too long, which must not pass unseen.
     columns = range(width + SPARE_COLUMNS)
     as_text = columns if text_columns is None else text_columns
-    # "NA" is a missing price, and also a ticker.
-    missing: Any = {column: [""] if column in as_text else MISSING for column in columns}
+    # "NA" is a missing price, and also a ticker. One list is faster, and does for dates alone.
+    missing: Any = MISSING
+    if len(as_text) > 1:
+        missing = {column: [""] if column in as_text else MISSING for column in columns}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             cells = pd.read_csv(
-                stream,
+                path if path and direct else stream,
+                skiprows=line - 1 if direct else 0,
+                compression=None,
                 sep=r"\s+" if separator == SPACES else separator,
                 header=None,
                 names=columns,
@@ -117,7 +132,7 @@ def _body(
                 skip_blank_lines=False,
             )
     except (pd.errors.ParserError, OverflowError) as error:
-        raise _unsplittable(name, str(error), line, width) from error
+        raise _unsplittable(name, str(error), 1 if direct else line, width) from error
     cells.index = pd.RangeIndex(line, line + len(cells))
     _require_whole_last_line(text, name, separator, cells)
     for number, row in cells[cells.iloc[:, width:].notna().any(axis=1)].iterrows():

@@ -31,7 +31,7 @@ def to_utf8(content: bytes, name: str) -> bytes:
     """The same text in UTF-8 with no byte-order mark, and with ``\\n`` ending its lines."""
     if not content.isascii() or b"\0" in content[:_SAMPLE_BYTES]:
         content = _decode(content).encode()
-    for line_end in (b"\r\r\n", b"\r\n", b"\r"):
+    for line_end in (b"\r\r\n", b"\r\n", b"\r") if b"\r" in content else ():
         content = content.replace(line_end, b"\n")
     content = content.rstrip(b"\0\x1a")
     if b"\0" in content:

@@ -135,7 +135,7 @@ def _sort_rows(
     if not above:
         return [""] * width, None, None
     units = None
-    if len(above) > 1 and all(_is_unit(above[-1][k]) for k in filled):
+    if len(above) > 1 and all(_is_unit(above[-1][k]) for k in filled) and _fills(above[-2], filled):
         *above, units = above
     last = above[-1]
 
@@ -156,9 +156,13 @@ def _sort_rows(
     return last, None, units
 
 
+def _fills(row: Row, columns: list[int]) -> bool:
+    return all(row[k] for k in columns)
+
+
 def _is_unit(cell: str) -> bool:
     unit = cell.strip("()[] ").removeprefix("in ")
-    return unit in ("", "$", "€", "£", "%", "shares") or unit.upper() in CURRENCY_CODES
+    return unit in ("", "-", "$", "€", "£", "%", "shares") or unit.upper() in CURRENCY_CODES
 
 
 def _spread(row: Row, anchor: int, above_dates: str) -> Row:

@@ -13,9 +13,9 @@ import pandas as pd
 
 from uabt.core.arrays import Array, Integers
 from uabt.errors import UabtError, listing
-from uabt.market.history import History, tidy
+from uabt.market.history import History, as_index, tidy
 from uabt.market.reader.containers import as_text, open_sheets
-from uabt.market.reader.dates import Days, read_dates
+from uabt.market.reader.dates import read_dates
 from uabt.market.reader.header import find_header, not_a_date
 from uabt.market.reader.layout import Group, find_layout
 from uabt.market.reader.numbers import MARKS, Numbers, decimal_mark, looks_like_number, read_numbers
@@ -27,19 +27,33 @@ from uabt.market.reader.vocabulary import Role, currency_in, role_of
 
 @dataclass(frozen=True)
 class Series:
-    """Where one ticker's prices lie. ``rows`` is None if they fill whole columns."""
+    """Where one ticker's prices lie. ``part`` picks among the dated rows of a long table."""
 
     ticker: str | None
     group: Group
-    rows: Integers | None = None
+    part: Integers | None = None
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Each row's date, or NaT, and a code for its time of day."""
+    """Some dated rows: where each lies among the cells, its date, and a code for its time."""
 
-    days: Days
+    rows: Integers
+    days: pd.DatetimeIndex
     clocks: Integers
+
+    def part(self, chosen: Integers | None) -> "Timeline":
+        if chosen is None:
+            return self
+        return Timeline(self.rows[chosen], self.days[chosen], self.clocks[chosen])
+
+    @cached_property
+    def is_intraday(self) -> bool:
+        """One repeated date is a duplicate. Most dates at several times each are intraday bars."""
+        moments = np.unique(
+            np.column_stack([self.days.to_numpy().astype(int), self.clocks]), axis=0
+        )
+        return len(moments) >= 1.5 * self.days.nunique()
 
 
 def open_table(path: Path, options: ReadOptions) -> "Table":
@@ -68,21 +82,26 @@ class Table:
         if symbol is None:
             return [Series(group.ticker, group) for group in groups]
         codes, names = self._distinct(symbol)
-        dated = np.flatnonzero(~np.isnat(self._timeline(groups[0].dates).days))
-        rows = pd.Series(dated).groupby(np.array(names, dtype=object)[codes[dated]], sort=False)
-        found = {str(name): part.to_numpy() for name, part in rows}
+        dated = self._timeline(groups[0].dates).rows
+        owners = np.array(names, dtype=object)[codes[dated]]
+        parts = pd.Series(range(len(dated))).groupby(owners, sort=False)
+        found = {str(name): np.asarray(part, dtype=np.int64) for name, part in parts}
         if "" in found and len(found) > 1:
+            line = self._cells.index[int(dated[found[""][0]])]
             raise UabtError(
-                f"{self._place}, line {self._cells.index[found[''][0]]}: the row names no ticker.",
+                f"{self._place}, line {line}: the row names no ticker.",
                 f"fill in the column {self._header.name(symbol)} on every row.",
             )
         return [Series(name or None, groups[0], part) for name, part in found.items()]
 
     def history(self, series: Series, ticker: str) -> History:
-        timeline = self._timeline(series.group.dates)
-        rows = np.flatnonzero(~np.isnat(timeline.days)) if series.rows is None else series.rows
-        days = timeline.days[rows]
-        self._require_daily(days, timeline.clocks[rows])
+        timeline = self._timeline(series.group.dates).part(series.part)
+        rows, days = timeline.rows, timeline.days
+        if not days.is_unique and timeline.is_intraday:
+            raise UabtError(
+                f"{self._place} holds intraday data: it has several times of day on one date.",
+                "uabt needs one close a day or fewer; download daily bars.",
+            )
         column, numbers, close = self._best_column(series.group, rows, days, ticker)
         notes = self._undated_rows(series.group.dates, column)
         if numbers.unread:
@@ -136,23 +155,19 @@ class Table:
             clocks = pd.factorize(np.array(dates.clocks, dtype=object))[0][codes]
             if self._layout.time is not None:
                 clocks = self._distinct(self._layout.time)[0]
-            self._timelines[column] = Timeline(dates.days[codes], clocks)
+            rows = np.flatnonzero(~np.isnat(dates.days[codes]))
+            if len(rows) == 0:
+                raise UabtError(
+                    f"{self._place} has no dates in its column {self._header.name(column)}.",
+                    "choose another with --date-column.",
+                )
+            self._timelines[column] = Timeline(
+                rows, as_index(dates.days[codes[rows]]), clocks[rows]
+            )
         return self._timelines[column]
 
-    def _require_daily(self, days: Days, clocks: Integers) -> None:
-        if len(days) == 0:
-            raise UabtError(f"{self._place} has no dates in that column.", "check --date-column.")
-        if (clocks == clocks[0]).all():
-            return
-        moments = np.unique(np.column_stack([days.astype(np.int64), clocks]), axis=0)
-        if len(moments) >= 1.5 * len(np.unique(days)):
-            raise UabtError(
-                f"{self._place} holds intraday data: it has several times of day on one date.",
-                "uabt needs one close a day or fewer; download daily bars.",
-            )
-
     def _best_column(
-        self, group: Group, rows: Integers, days: Days, ticker: str
+        self, group: Group, rows: Integers, days: pd.DatetimeIndex, ticker: str
     ) -> tuple[int, Numbers, Array | None]:
         """The column to use, its numbers, and the plain close where that column is adjusted."""
         if None in group.prices.values():
@@ -166,7 +181,7 @@ class Table:
         for role in sorted(set(group.prices.values()), key=lambda role: -(role or 0)):
             read = {k: self._numbers(k, rows) for k, its in group.prices.items() if its is role}
             read = {k: numbers for k, numbers in read.items() if not np.isnan(numbers.values).all()}
-            if len({numbers.values.tobytes() for numbers in read.values()}) > 1:
+            if len(read) > 1 and len({numbers.values.tobytes() for numbers in read.values()}) > 1:
                 raise self._unclear("does not show", list(read))
             for column, numbers in read.items():
                 plain = [k for k, its in group.prices.items() if its is Role.CLOSE]
@@ -194,10 +209,12 @@ class Table:
 
     def _undated_rows(self, dates: int, column: int) -> list[str]:
         """Rows with no date may be blank, repeat the header or follow the table, and no more."""
-        undated = np.isnat(self._timeline(dates).days)
-        last = len(undated) - 1 - undated[::-1].argmin()
-        skipped = []
-        for row in np.flatnonzero(undated & self._cells[column].notna().to_numpy()).tolist():
+        dated = self._timeline(dates).rows
+        if len(dated) == len(self._cells):
+            return []
+        undated, last, skipped = self._cells[column].notna().to_numpy(copy=True), dated[-1], []
+        undated[dated] = False
+        for row in np.flatnonzero(undated).tolist():
             line, date = int(self._cells.index[row]), as_text(self._cells[dates].iloc[row])
             if looks_like_number(as_text(self._cells[column].iloc[row])):
                 if row < last or re.match(r"\W*\d", date):

@@ -82,6 +82,8 @@ _MONTHS = """january januar janner janvier enero janeiro gennaio januari
 
 def fold(text: str) -> str:
     """Text without case and accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize(
         "NFKD", text.casefold().replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")
     )
@@ -95,6 +97,7 @@ def _key(heading: str) -> str:
 _ROLES = {_key(word): role for role, words in _HEADINGS.items() for word in words.split(",")}
 
 
+@functools.lru_cache(maxsize=4096)
 def role_of(heading: str) -> Role | None:
     """What a heading means, whatever its case, punctuation and unit. None if it is unknown.
 
