@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -25,7 +26,8 @@ CLASSIC_PAIRS = (
 
 
 def prices_of(pair: str) -> pd.DataFrame:
-    return uabt.load_prices(pair.split("/"), prices=PRICES)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return uabt.load_prices(pair.split("/"), prices=PRICES)
 
 
 def windows_of(pair: str, start: str | None = None, end: str | None = None) -> Windows:

@@ -17,6 +17,8 @@ JUMP = 0.35
 """A log return that a 3-for-2 split exceeds, and KO's fall on Black Monday does not."""
 SPIKE = 0.15
 DIVIDEND = 0.03
+US_CLOSURE = pd.Timestamp("2001-09-10")
+"""US exchanges shut for the rest of that week, which is no fault of any file."""
 EXAMPLES = 3
 
 
@@ -27,12 +29,15 @@ def audit(
     span = slice(first and pd.Timestamp(first), last and pd.Timestamp(last))
     findings = [note for history in market.histories for note in history.notes]
     # Tickers that share their dates share what is wrong with them.
-    calendars: dict[bytes, list[History]] = {}
+    spacing: dict[bytes, list[str]] = {}
+    sharing: dict[str, list[str]] = {}
     for history in market.histories:
-        calendars.setdefault(history.prices.index.to_numpy().tobytes(), []).append(history)
-    for sharing in calendars.values():
-        names = listing((history.ticker for history in sharing), EXAMPLES)
-        findings += [f"{names}: {found}" for found in _spacing(sharing[0].prices.loc[span].index)]
+        calendar = history.prices.index.to_numpy().tobytes()
+        if calendar not in spacing:
+            spacing[calendar] = list(_spacing(history.prices.loc[span].index))
+        for finding in spacing[calendar]:
+            sharing.setdefault(finding, []).append(history.ticker)
+    findings += [f"{listing(names, EXAMPLES)}: {finding}" for finding, names in sharing.items()]
     for history in market.histories:
         findings += [f"{history.ticker}: {finding}" for finding in _of_one(history, span)]
     if joined:
@@ -74,7 +79,7 @@ def _spacing(days: pd.Index) -> Iterator[str]:
     # A weekend with a holiday on both sides makes five days.
     longest = {365: 1, 252: 5}.get(periods, 1.6 * 365 / periods)
     gaps = day_gaps(days)
-    if len(wide := np.flatnonzero(gaps > longest)):
+    if len(wide := np.flatnonzero((gaps > longest) & ~((gaps == 7) & (days[:-1] == US_CLOSURE)))):
         wide = wide[np.argsort(-gaps[wide], kind="stable")]
         spans = (f"{days[k]:%Y-%m-%d} to {days[k + 1]:%Y-%m-%d}" for k in wide[:EXAMPLES])
         yield f"{counted(len(wide), 'gap')} in the dates ({_examples(spans, len(wide))})."
