@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("fits", "commands", "reading", "likelihoods")
+BENCHMARKS = ("fits", "commands", "reading", "noise", "likelihoods")
 
 
 def main(names: list[str]) -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from uabt.core.measures import CVaR, Entropic
     from uabt.errors import UabtError
     from uabt.store.result import Result, load_run
-    from uabt.workflows.api import backtest, load_prices, sweep_alpha
+    from uabt.workflows.api import backtest, load_prices, next_position, sweep_alpha
 
 __version__ = "0.1.0"
 
@@ -23,6 +23,7 @@ __all__ = [
     "backtest",
     "load_prices",
     "load_run",
+    "next_position",
     "sweep_alpha",
 ]
 
@@ -34,6 +35,7 @@ _HOMES = {
     "backtest": "workflows.api",
     "load_prices": "workflows.api",
     "load_run": "store.result",
+    "next_position": "workflows.api",
     "sweep_alpha": "workflows.api",
 }
 

@@ -15,6 +15,8 @@ def test_backtest_prints_a_table_and_saves_a_run(cli):
     result = cli(f"backtest {PAIR}")
     assert "AAA / BBB, 2001-07-31 to 2001-12-28, 109 days" in result.stdout
     assert "kalman-entropic:100" in result.stdout
+    assert "No costs" in result.stdout
+    assert result.stdout.split("\n\n")[-1].startswith("Verdict: ")
     assert max(map(len, result.stdout.splitlines())) <= 80
     (run,) = Path("runs").iterdir()
     assert str(run) in result.stderr
@@ -89,6 +91,15 @@ def test_report_does_not_overwrite_the_run(cli):
         (f"backtest {PAIR} --strategies kalman-cvar:2", 2, "between 0 and 1"),
         (f"backtest {PAIR} --strategies plugin", 2, "did you mean plug-in?"),
         (f"backtest {PAIR} --strategies kalman-mixture:3", 2, "takes no level"),
+        (f"backtest {PAIR} --cost-bps -1", 2, "--cost-bps should be greater than or equal to 0"),
+        (f"backtest {PAIR} --borrow-bps -1", 2, "--borrow-bps should be greater"),
+        (f"backtest {PAIR} --lag -1", 2, "--lag should be greater"),
+        (f"backtest {PAIR} --capital -1", 2, "--capital should be greater than 0"),
+        (f"backtest {PAIR} --max-leverage 0", 2, "--max-leverage should be greater than 0"),
+        (f"backtest {PAIR} --hedge-ratio ols", 2, "or rolling"),
+        (f"signal {PAIR} --holdings CCC=1", 2, "not in the pair"),
+        (f"signal {PAIR} --holdings 100,200", 2, "name each ticker"),
+        ("signal --pair PEP KO", 1, "offline"),
         (f"backtest {PAIR} --workers 0", 2, "workers"),
         (f"backtest {PAIR} --out .", 2, "already exists"),
         (f"backtest {PAIR} --out pair.csv/run", 1, "not a writable folder"),

@@ -1,6 +1,12 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
 import pytest
 
 import uabt
+from tests import simulate
 
 
 @pytest.mark.parametrize(
@@ -24,3 +30,30 @@ def test_tickers_stay_text(open_report, prices):
     assert page.inner_text("h1").startswith(" / ".join(tickers))
     assert set(tickers) <= set(page.locator(".legendtext").all_text_contents())
     assert page.locator("b, img").count() == 0
+
+
+def test_the_verdict_comes_first_and_the_page_fits_a_phone(open_report):
+    result = uabt.sweep_alpha(simulate.pair(500, ar=-0.3), models=100, capital=5000, cost_bps=1)
+    page = open_report(result, width=360)
+    assert page.inner_text("h1 + p") == result.verdict["text"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    titles = set(page.locator("h3").all_inner_texts())
+    assert {"Monthly P&L", "Rolling Sharpe ratio", "Cost ladder", "In dollars"} <= titles
+
+
+def test_the_page_names_the_day_that_capital_was_lost(open_report):
+    changes = simulate.garch_changes(200, ar=-0.3)
+    changes[-3:-1] = 0.03, 0.6
+    result = uabt.backtest(simulate.pair_with_spread(changes), strategies="plug-in")
+    day = result.pnl.index[result.pnl["plug-in"].cumsum() <= -1][0]
+    text = open_report(result).inner_text("body")
+    assert f"Losses passed capital for plug-in on {day:%Y-%m-%d}" in text
+    assert "NaN" not in text
+    assert " nan" not in text
+
+
+def test_a_report_is_utf_8_in_any_locale(prices, tmp_path):
+    run = uabt.backtest(prices.add_prefix("贵"), strategies="flat").save(tmp_path / "run")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([sys.executable, "-m", "uabt", "report", run], env=ascii_only, check=True)
+    assert "<h1>贵AAA / 贵BBB" in (run / "report.html").read_bytes().decode("utf-8")

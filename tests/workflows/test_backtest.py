@@ -4,7 +4,7 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.config.settings import BacktestSettings, SweepSettings
+from uabt.config.settings import BacktestSettings, SignalSettings, SweepSettings
 from uabt.workflows import api
 
 SMALL = {"window": 100, "models": 200}
@@ -12,14 +12,23 @@ each_run = pytest.mark.parametrize("run", [uabt.backtest, uabt.sweep_alpha])
 
 
 @each_run
-@pytest.mark.parametrize("spread", ["returns", "log", "price"])
-def test_later_prices_change_no_earlier_position(run, prices, spread):
-    full = run(prices, spread=spread, **SMALL).positions
-    cut = run(prices[:-40], spread=spread, **SMALL).positions
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"spread": "log", "hedge_ratio": "rolling", "cost_bps": 2, "borrow_bps": 50},
+        {"spread": "price", "hedge_ratio": "rolling", "max_leverage": 20},
+    ],
+)
+def test_later_prices_change_no_earlier_position(run, options):
+    prices, options = simulate.pair(450, ar=-0.35), SMALL | options
+    full = run(prices, **options).positions
+    assert full[-41:].drop(columns="flat").any().mean() > 0.8
+    cut = run(prices[:-40], **options).positions
     pd.testing.assert_frame_equal(full.loc[cut.index], cut, check_exact=True)
     # A day's position is set before that day's own close is known.
     prices.iloc[-40:, 0] *= np.linspace(1.5, 0.5, 40)
-    shocked = run(prices, spread=spread, **SMALL).positions
+    shocked = run(prices, **options).positions
     pd.testing.assert_frame_equal(full[:-39], shocked[:-39], check_exact=True)
     assert not full.iloc[-39].equals(shocked.iloc[-39])
 
@@ -76,7 +85,7 @@ def test_several_sizes_put_the_size_in_the_label(prices):
     small, large = (result.positions[f"subsample-cvar:0.5@{n}"].abs() for n in (10, 60))
     assert small.sum() < large.sum()
     utility = result.summary["utility"]
-    assert result.manifest["hindsight_best"][-1] == utility.filter(like="kalman-cvar").idxmax()
+    assert result.manifest["hindsight_best"][-1] == utility.filter(like="kalman-cvar:0").idxmax()
 
 
 def test_a_capped_position_is_reported(prices):
@@ -108,7 +117,11 @@ def test_row_order_and_time_zone_of_a_frame_change_nothing(prices):
 
 @pytest.mark.parametrize(
     ("options", "settings"),
-    [(api.BacktestOptions, BacktestSettings), (api.SweepOptions, SweepSettings)],
+    [
+        (api.BacktestOptions, BacktestSettings),
+        (api.SweepOptions, SweepSettings),
+        (api.SignalOptions, SignalSettings),
+    ],
 )
 def test_the_keywords_are_the_settings(options, settings):
     keywords = {*options.__annotations__, *api.SourceOptions.__annotations__}

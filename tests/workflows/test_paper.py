@@ -34,6 +34,8 @@ def test_arch_reproduces_the_papers_account(pep_ko, reference):
 def test_the_fast_engine_is_as_likely_as_arch_and_tells_the_same_story(pep_ko, reference):
     result = uabt.backtest(pep_ko, **PERIOD)
     assert (result.forecasts["loglik"] >= reference["loglik"] - 1e-3).mean() >= 0.999
+    assert not result.verdict["beats_flat"]
+    assert not uabt.backtest(pep_ko, strategies="subsample-cvar", **PERIOD).verdict["beats_flat"]
     assert result.manifest["engine_audit"]["disagreements"] == []
     utility = result.summary["utility"]
     assert utility["plug-in"] == pytest.approx(-8.48e-3, abs=0.3e-3)

@@ -11,6 +11,7 @@ def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
     Example: uabt backtest --pair PEP KO --start 2000-01-01 --alpha 0.2
     """
     from uabt.cli.delivery import deliver
-    from uabt.workflows.backtest import load_pair, run_backtest
+    from uabt.workflows.backtest import run_backtest
+    from uabt.workflows.simulation import load_pair
 
     deliver(lambda: run_backtest(load_pair(settings, job.runtime), settings, job.runtime), job, out)

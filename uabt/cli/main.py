@@ -12,6 +12,7 @@ from uabt.cli import console
 from uabt.cli.backtest import backtest
 from uabt.cli.prices import prices
 from uabt.cli.report import report
+from uabt.cli.signal import signal
 from uabt.cli.sweep_alpha import sweep_alpha
 from uabt.errors import UabtError
 
@@ -45,7 +46,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Example: uabt backtest --pair PEP KO",
 )
-for command in (backtest, sweep_alpha, report, prices):
+for command in (backtest, sweep_alpha, signal, report, prices):
     app.command()(command)
 
 

@@ -100,6 +100,6 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
 
 def _default_text(default: Any) -> str:
     values = default if isinstance(default, list) else [default]
-    if default is None or default is False or not 0 < len(values) < 8:
+    if default is None or default is False or default == {} or not 0 < len(values) < 8:
         return ""
     return f" Default: {','.join(f'{v:g}' if isinstance(v, float) else str(v) for v in values)}."

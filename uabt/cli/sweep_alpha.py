@@ -11,6 +11,7 @@ def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
     Example: uabt sweep-alpha --pair PEP KO --alphas 0.05,0.15,0.5
     """
     from uabt.cli.delivery import deliver
-    from uabt.workflows.backtest import load_pair, run_sweep
+    from uabt.workflows.backtest import run_backtest
+    from uabt.workflows.simulation import load_pair
 
-    deliver(lambda: run_sweep(load_pair(settings, job.runtime), settings, job.runtime), job, out)
+    deliver(lambda: run_backtest(load_pair(settings, job.runtime), settings, job.runtime), job, out)

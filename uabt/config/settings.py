@@ -8,10 +8,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from uabt.engine.strategy import Strategy
+from uabt.engine.strategy import AUTO, FLAT, NAMES, PLUG_IN, Strategy
 from uabt.errors import UsageError
 
 Item = TypeVar("Item")
+
+ALPHAS = [step / 20 for step in range(1, 21)]
 
 
 def setting(default: Any, metavar: str, text: str, **limits: Any) -> Any:
@@ -39,6 +41,15 @@ def _as_date(value: Any) -> Any:
     if not isinstance(value, dt.date):
         raise ValueError("should be a date written as YYYY-MM-DD")
     return value
+
+
+def _as_holdings(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    items = [item.rpartition("=") for item in _as_list(value)]
+    if not all(ticker for ticker, _, _ in items):
+        raise ValueError("should name each ticker before its shares")
+    return {ticker.strip(): shares for ticker, _, shares in items}
 
 
 def _as_mark(value: Any) -> Any:
@@ -115,7 +126,9 @@ class PairSettings(SourceSettings):
     spread: Literal["returns", "log", "price"] = setting(
         "returns", "KIND", "What is modelled: returns, log (returns) or price (differences)."
     )
-    hedge_ratio: float = setting(1.0, "X", "Units of B held against one unit of A.")
+    hedge_ratio: float | Literal["rolling"] = setting(
+        1.0, "X", "Units of B held against one of A, or rolling for each window's OLS slope."
+    )
     window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)
     engine: Literal["fast", "arch"] = setting(
         "fast", "NAME", "What fits the GARCH model: fast, or the arch package itself."
@@ -131,10 +144,21 @@ class PairSettings(SourceSettings):
         le=1_000_000,
     )
     seed: int = setting(0, "N", "Seeds every random draw.", ge=0, lt=2**63)
+    cost_bps: float = setting(
+        0.0, "X", "Basis points paid on each leg's dollars traded.", ge=0, le=10_000
+    )
+    borrow_bps: float = setting(
+        0.0, "X", "Basis points a year paid on the short leg.", ge=0, le=100_000
+    )
+    lag: int = setting(0, "N", "Days by which each trade is late.", ge=0, le=10_000)
+    max_leverage: float | None = setting(
+        None, "X", "The most dollars in both legs together, per dollar of capital.", gt=0
+    )
+    capital: float | None = setting(None, "X", "The capital, to show dollars.", gt=0, le=1e15)
 
 
-class BacktestSettings(PairSettings):
-    command: ClassVar[str] = "backtest"
+class StrategySettings(PairSettings):
+    """A pair, and strategies named one by one."""
 
     strategies: List[str] | None = setting(
         None,
@@ -142,7 +166,9 @@ class BacktestSettings(PairSettings):
         "Strategy labels, separated by commas. By default flat, plug-in, and mixture, cvar and "
         "entropic on subsample and kalman, as in kalman-cvar:0.3.",
     )
-    alpha: Alpha = setting(0.15, "X", "The share of worst models that CVaR averages, from 0 to 1.")
+    alpha: Alpha | Literal["auto"] = setting(
+        0.15, "X", "The share of worst models that CVaR averages, from 0 to 1, or auto."
+    )
     uncertainty_aversion: float = setting(
         100.0, "X", "The aversion of the entropic measure over models.", ge=0
     )
@@ -154,12 +180,40 @@ class BacktestSettings(PairSettings):
             Strategy.parse(label)
         return self
 
+    @property
+    def default_size(self) -> int:
+        return self.subsample_size
+
+    @property
+    def auto_alphas(self) -> list[float]:
+        return ALPHAS
+
+    def chosen_strategies(self) -> list[Strategy]:
+        return [
+            Strategy.parse(label).with_levels(
+                alpha=self.alpha, uncertainty_aversion=self.uncertainty_aversion
+            )
+            for label in self.strategies or NAMES
+        ]
+
+
+class BacktestSettings(StrategySettings):
+    command: ClassVar[str] = "backtest"
+
+
+class SignalSettings(StrategySettings):
+    command: ClassVar[str] = "signal"
+
+    holdings: Annotated[dict[str, float], BeforeValidator(_as_holdings)] = setting(
+        {}, "LIST", "The shares that you hold now, as in PEP=100,KO=-250."
+    )
+
 
 class SweepSettings(PairSettings):
     command: ClassVar[str] = "sweep-alpha"
 
     alphas: List[Alpha] = setting(
-        [step / 20 for step in range(1, 21)],
+        ALPHAS,
         "LIST",
         "CVaR levels from 0 to 1, separated by commas. By default 0.05, 0.1, ..., 1.",
         max_length=200,
@@ -168,5 +222,23 @@ class SweepSettings(PairSettings):
         [30], "LIST", "Draws in each subsample. Several sizes give a sweep each.", max_length=20
     )
 
+    @property
+    def default_size(self) -> int:
+        return self.subsample_size[0]
 
-COMMANDS: tuple[type[Settings], ...] = (BacktestSettings, SweepSettings)
+    @property
+    def auto_alphas(self) -> list[float]:
+        return self.alphas
+
+    def chosen_strategies(self) -> list[Strategy]:
+        sizes = list(dict.fromkeys(self.subsample_size))
+        families = [("subsample", size if len(sizes) > 1 else None) for size in sizes]
+        strategies = [Strategy(FLAT), Strategy(PLUG_IN)]
+        for distribution, size in [*families, ("kalman", None)]:
+            strategies.append(Strategy(f"{distribution}-mixture", size=size))
+            strategies += [Strategy(f"{distribution}-cvar", a, size) for a in sorted(self.alphas)]
+            strategies.append(Strategy(f"{distribution}-cvar", AUTO, size))
+        return strategies
+
+
+COMMANDS: tuple[type[Settings], ...] = (BacktestSettings, SweepSettings, SignalSettings)

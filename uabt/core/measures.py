@@ -84,6 +84,15 @@ class MeanVariance:
 OuterMeasure = CVaR | Entropic
 
 
+def daily_utility(pnl: Array, aversion: float) -> Array:
+    """``(1 - exp(-aversion * pnl)) / aversion``, whose mean has the sign of the entropic utility.
+
+    A loss of e**100 outweighs any history already, and beyond it squares would overflow.
+    """
+    utility: Array = -np.expm1(np.minimum(-aversion * pnl, 100.0)) / aversion
+    return utility
+
+
 def _along(outcomes: ArrayLike, axis: int) -> Array:
     """The outcomes with ``axis`` last and contiguous, so that no sum depends on its neighbours."""
     values = np.atleast_1d(np.asarray(outcomes, dtype=float))

@@ -52,3 +52,15 @@ def hedged(first: Array, second: Array, hedge: Array) -> Array:
     spread = first - hedge * second
     spread[np.abs(spread) <= 1e-9 * np.abs(first)] = 0.0
     return spread
+
+
+def rolling_slopes(first: Array, second: Array, length: int) -> Array:
+    """Each window's OLS slope of ``first`` on ``second``, and zero where ``second`` is still."""
+    first, second = sliding_window_view(first, length), sliding_window_view(second, length)
+    slopes = np.zeros(len(first))
+    for days in blocks(len(first), BLOCK_VALUES // length):
+        centred = second[days] - second[days].mean(axis=1, keepdims=True)
+        variation = (centred * centred).sum(axis=1)
+        covariation = (centred * first[days]).sum(axis=1)
+        np.divide(covariation, variation, out=slopes[days], where=variation > 0)
+    return slopes

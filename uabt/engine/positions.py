@@ -44,8 +44,8 @@ class Sizer:
     def kalman_states(self) -> kalman.KalmanStates:
         return kalman.filter_states(self.windows, self.fits)
 
-    def positions(self, strategies: Sequence[Strategy]) -> dict[Strategy, Array]:
-        """A position per day for each strategy, in the order given."""
+    def decisions(self, strategies: Sequence[Strategy]) -> dict[Strategy, Array]:
+        """What each strategy wants to hold on each day, from its models alone."""
         solved = {Strategy(FLAT): np.zeros_like(self.plug_in), Strategy(PLUG_IN): self.plug_in}
         groups: dict[tuple[str, int], list[Strategy]] = defaultdict(list)
         for strategy in strategies:
@@ -55,8 +55,7 @@ class Sizer:
             measures = [self._measure(strategy) for strategy in group]
             solver = {"subsample": self._subsample, "kalman": self._kalman}[distribution]
             solved.update(zip(group, solver(measures, size).T, strict=True))
-        # Adding zero turns -0.0 into 0.0.
-        return {strategy: solved[strategy] + 0.0 for strategy in strategies}
+        return solved
 
     def days_capped(self, positions: Array) -> int:
         """On how many days a scenario strategy held the most that it may."""
@@ -67,7 +66,7 @@ class Sizer:
         # Mixing the models first and applying the inner measure is the same as applying it twice.
         if strategy.measure == "mixture":
             return Entropic(self.risk_aversion)
-        assert strategy.level is not None
+        assert isinstance(strategy.level, float)
         return CVaR(strategy.level) if strategy.measure == "cvar" else Entropic(strategy.level)
 
     def _subsample(self, measures: list[OuterMeasure], size: int) -> Array:

@@ -4,15 +4,18 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Final, Literal, Self
 
 from uabt.errors import UsageError, did_you_mean
 
 FLAT, PLUG_IN = "flat", "plug-in"
+AUTO: Final = "auto"
 DISTRIBUTIONS = ("subsample", "kalman")
 SIZED = ("subsample",)
 MEASURES = ("mixture", "cvar", "entropic")
 NAMES = (FLAT, PLUG_IN, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in MEASURES))
+
+Level = float | Literal["auto"]
 
 _LABEL = re.compile(r"(?P<name>[^:@]*)(?::(?P<level>[^@]*))?(?:@(?P<size>.*))?", re.DOTALL)
 
@@ -26,7 +29,7 @@ class Strategy:
     """
 
     name: str
-    level: float | None = None
+    level: Level | None = None
     size: int | None = None
 
     @classmethod
@@ -56,23 +59,25 @@ class Strategy:
         level = "" if self.level is None else f":{spell(self.level)}"
         return self.name + level + ("" if self.size is None else f"@{self.size}")
 
-    def with_levels(self, *, alpha: float, uncertainty_aversion: float) -> Self:
+    def with_levels(self, *, alpha: Level, uncertainty_aversion: float) -> Self:
         """This strategy with the run's level, where it needs one and has none of its own."""
-        default = {"cvar": alpha, "entropic": uncertainty_aversion}.get(self.measure or "")
-        return replace(self, level=default) if self.level is None else self
+        defaults: dict[str | None, Level] = {"cvar": alpha, "entropic": uncertainty_aversion}
+        return replace(self, level=defaults.get(self.measure)) if self.level is None else self
 
-    def _read_level(self, text: str | None, label: str) -> float | None:
+    def _read_level(self, text: str | None, label: str) -> Level | None:
         if text is None:
             return None
         if self.measure in (None, "mixture"):
             raise UsageError(f"The strategy {self.name} takes no level.", f"write {self.name}.")
+        if text == AUTO:
+            return AUTO
         try:
             level = float(text)
         except ValueError:
             level = math.nan
         if self.measure == "cvar" and not 0 <= level <= 1:
             raise UsageError(
-                f"In {label!r}, alpha must be a number between 0 and 1.",
+                f"In {label!r}, alpha must be auto or a number between 0 and 1.",
                 f"write, for example, {self.name}:0.15.",
             )
         if not 0 <= level < math.inf:
@@ -97,12 +102,14 @@ def cvar_families(strategies: Iterable[Strategy]) -> dict[str, list[Strategy]]:
     """The CVaR strategies that differ only in alpha, in its order, by the label that they share."""
     families: dict[str, list[Strategy]] = {}
     for strategy in dict.fromkeys(strategies):
-        if strategy.measure == "cvar":
+        if strategy.measure == "cvar" and strategy.level != AUTO:
             families.setdefault(replace(strategy, level=None).label, []).append(strategy)
     return {name: sorted(group, key=lambda s: s.level or 0) for name, group in families.items()}
 
 
-def spell(level: float) -> str:
+def spell(level: Level) -> str:
     """A level as ``%g``, or in full where that would name another number."""
+    if level == AUTO:
+        return AUTO
     short = f"{level:g}"
     return short if float(short) == level else repr(level)

@@ -1,28 +1,100 @@
-"""Point metrics of daily P&L, which adds up on constant capital and never compounds."""
+"""Point metrics of one strategy. Flat days count, and what is undefined is NaN."""
+
+import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from uabt.core.account import BASIS_POINT, Account
 from uabt.core.arrays import Array
-from uabt.core.measures import Entropic
+from uabt.core.measures import CVaR, Entropic
+from uabt.evaluate.curves import drawdown, spells_under_water
+
+TAIL = 0.05
+"""The share of worst days behind VaR and CVaR."""
 
 
-def drawdown(pnl: Array) -> Array:
-    """How far the cumulative P&L lies below its peak, which starts at zero. Days run last."""
-    total = np.cumsum(pnl, axis=-1)
-    below: Array = total - np.maximum(np.maximum.accumulate(total, axis=-1), 0.0)
-    return below
+def sharpe(pnl: Array, periods: int) -> float:
+    return _ratio(pnl.mean() * math.sqrt(periods), _deviation(pnl))
 
 
-def metrics(pnl: Array, positions: Array, *, aversion: float, periods: int) -> dict[str, float]:
-    """One strategy's row of the summary."""
-    deviation = float(pnl.std(ddof=1)) if len(pnl) > 1 else np.nan
+def headline(account: Account, *, aversion: float, periods: int) -> dict[str, float]:
+    """The first columns of a summary."""
+    pnl = account.pnl
     return {
         "utility": float(Entropic(aversion)(pnl)),
-        "sharpe": pnl.mean() / deviation * np.sqrt(periods) if deviation > 0 else np.nan,
+        "sharpe": sharpe(pnl, periods),
         "annual_pnl": pnl.mean() * periods,
-        "annual_volatility": deviation * np.sqrt(periods),
+        "annual_volatility": _deviation(pnl) * math.sqrt(periods),
         "max_drawdown": drawdown(pnl).min(),
         "days": len(pnl),
-        "days_held": int(np.count_nonzero(positions)),
-        "turnover": np.abs(np.diff(positions, prepend=0.0)).mean() * periods,
+        "days_held": int(np.count_nonzero(account.positions)),
+        "turnover": account.traded.mean() * periods,
     }
+
+
+def risk(account: Account, days: NDArray[np.datetime64], periods: int) -> dict[str, float | str]:
+    pnl, held = account.pnl, account.positions != 0
+    ranked, total = np.sort(pnl), np.cumsum(pnl)
+    starts, stops = spells_under_water(drawdown(pnl))
+    centred, deviation = pnl - pnl.mean(), pnl.std()
+    ruined = days[total <= -1]
+    return {
+        "total_pnl": total[-1],
+        "sortino": _ratio(
+            pnl.mean() * math.sqrt(periods), np.sqrt((np.minimum(pnl, 0) ** 2).mean())
+        ),
+        "drawdown_days": int((stops - starts).max(initial=0)),
+        "value_at_risk": ranked[math.ceil(TAIL * len(pnl)) - 1],
+        "cvar": float(CVaR(TAIL)(ranked)),
+        "worst_day": ranked[0],
+        "best_day": ranked[-1],
+        "skew": _ratio((centred * centred * centred).mean(), deviation**3),
+        "excess_kurtosis": _ratio(((centred * centred) ** 2).mean(), deviation**4) - 3,
+        "hit_rate": _ratio((pnl[held] > 0).sum(), held.sum()),
+        "best_five_share": _ratio(ranked[-5:].sum(), total[-1]),
+        "mean_leverage": account.leverage.mean(),
+        "max_leverage": account.leverage.max(),
+        "days_capped": int(account.capped.sum()),
+        "ruin_date": str(ruined[0].astype("datetime64[D]")) if len(ruined) else "",
+    }
+
+
+def costs(account: Account, *, aversion: float, periods: int) -> dict[str, float]:
+    """The result before costs, and the costs per leg at which the same trades stop paying."""
+    profit = account.pnl_at(0).sum()
+    return {
+        "gross_utility": float(Entropic(aversion)(account.gross)),
+        "gross_sharpe": sharpe(account.gross, periods),
+        "gross_annual_pnl": account.gross.mean() * periods,
+        "annual_costs": (account.gross - account.pnl).mean() * periods,
+        "break_even_bps": _ratio(max(profit, 0), account.traded.sum() * BASIS_POINT),
+        "utility_break_even_bps": _utility_break_even(account, aversion),
+    }
+
+
+def _utility_break_even(account: Account, aversion: float) -> float:
+    if not account.traded.any():
+        return math.nan
+    utility = Entropic(aversion)
+    if utility(account.pnl_at(0)) <= 0:
+        return 0.0
+    # Utility is concave in the cost and below the mean, so Newton's steps come down from the
+    # mean's break-even to the root, and never pass it.
+    cost = account.pnl_at(0).sum() / account.traded.sum() / BASIS_POINT
+    for _ in range(100):
+        pnl = account.pnl_at(cost)
+        weights = np.exp(-aversion * (pnl - pnl.min()))
+        move = utility(pnl) / np.average(account.traded, weights=weights) / BASIS_POINT
+        cost += move
+        if abs(move) < 1e-9 * cost:
+            break
+    return float(cost)
+
+
+def _deviation(pnl: Array) -> float:
+    return float(pnl.std(ddof=1)) if len(pnl) > 1 else math.nan
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return float(top / bottom) if bottom > 0 else math.nan

@@ -8,7 +8,7 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.errors import counted, listing
-from uabt.market.calendar import FREQUENCIES, day_gaps, periods_per_year
+from uabt.market.calendar import FREQUENCIES, day_gaps, longest_gap, periods_per_year
 from uabt.market.history import History, Market
 
 STALE_RUN = 5
@@ -76,9 +76,7 @@ def _spacing(days: pd.Index) -> Iterator[str]:
             f"the prices are {FREQUENCIES[periods]}, so a year has {counted(periods, 'period')}, "
             "and windows, lags and days count such periods."
         )
-    # A weekend with a holiday on both sides makes five days.
-    longest = {365: 1, 252: 5}.get(periods, 1.6 * 365 / periods)
-    gaps = day_gaps(days)
+    gaps, longest = day_gaps(days), longest_gap(periods)
     if len(wide := np.flatnonzero((gaps > longest) & ~((gaps == 7) & (days[:-1] == US_CLOSURE)))):
         wide = wide[np.argsort(-gaps[wide], kind="stable")]
         spans = (f"{days[k]:%Y-%m-%d} to {days[k + 1]:%Y-%m-%d}" for k in wide[:EXAMPLES])

@@ -21,3 +21,15 @@ def periods_per_year(dates: pd.Index) -> int:
         by_weekday = np.bincount(pd.DatetimeIndex(dates).day_of_week, minlength=7)
         return 365 if by_weekday.min() > len(dates) / 14 else 252
     return min((52, 12, 4, 1), key=lambda periods: abs(np.log(periods * gap / 365)))
+
+
+def longest_gap(periods: int) -> float:
+    """The most calendar days between sound prices. Two holidays and a weekend make five."""
+    return {365: 1, 252: 5}.get(periods, 1.6 * 365 / periods)
+
+
+def following_date(dates: pd.Index) -> pd.Timestamp:
+    """The date of the next price, holidays aside."""
+    periods = periods_per_year(dates)
+    step = pd.offsets.BDay() if periods == 252 else pd.offsets.Day(round(365 / periods))
+    return pd.DatetimeIndex(dates)[-1] + step

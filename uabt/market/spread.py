@@ -4,28 +4,31 @@ import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array
-from uabt.core.windows import Windows, hedged
+from uabt.core.windows import Windows, hedged, rolling_slopes
 from uabt.errors import UabtError, counted
-from uabt.market.calendar import day_gaps
+from uabt.market.calendar import day_gaps, following_date
 
 
 @dataclass(frozen=True)
 class Spread:
     """``prices`` holds ``window + 1`` rows of warm-up, ``burn_in`` more, and then the run's days.
 
-    The burn-in days are fitted but not traded; the Kalman filter settles on them.
+    The burn-in days are fitted but not traded; the Kalman filter settles on them. A spread that
+    runs ``ahead`` ends on a day that has not happened yet, with the last prices as placeholders.
     """
 
     prices: pd.DataFrame
     kind: str
-    hedge_ratio: float
+    hedge_ratio: float | Literal["rolling"]
     window: int
     burn_in: int
+    ahead: bool
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -36,7 +39,10 @@ class Spread:
     def windows(self) -> Windows:
         """A window for each burn-in day and each day of the run."""
         first, second = np.ascontiguousarray(self._changes[:-1].T)
-        hedge = np.full(len(first) - self.window + 1, self.hedge_ratio)
+        if self.hedge_ratio == "rolling":
+            hedge = rolling_slopes(first, second, self.window)
+        else:
+            hedge = np.full(len(first) - self.window + 1, self.hedge_ratio)
         return Windows(first, second, hedge, self.window)
 
     @property
@@ -48,18 +54,6 @@ class Spread:
         """Each day's change of the modelled spread."""
         first, second = self._changes[self._first_row - 1 :].T
         return hedged(first, second, self.hedge)
-
-    @cached_property
-    def returns(self) -> Array:
-        """Each day's simple return of the two legs, whatever is modelled."""
-        closes = self._closes[self._first_row - 1 :]
-        return closes[1:] / closes[:-1] - 1
-
-    @cached_property
-    def dollars_per_unit(self) -> Array:
-        """The dollars in each leg, at the previous close, that a position of one stands for."""
-        legs = np.column_stack([np.ones_like(self.hedge), -self.hedge])
-        return legs * self._closes[self._first_row - 1 : -1] if self.kind == "price" else legs
 
     @property
     def _first_row(self) -> int:
@@ -81,29 +75,34 @@ def build_spread(
     prices: pd.DataFrame,
     *,
     kind: str,
-    hedge_ratio: float,
+    hedge_ratio: float | Literal["rolling"],
     window: int,
     start: dt.date | None,
     end: dt.date | None,
+    ahead: bool = False,
 ) -> tuple[Spread, list[str]]:
     """The spread of two price columns from ``start`` to ``end``, with notes on days it lacks."""
     # Joining before differencing makes both legs' changes span the same days.
     joined = prices.dropna()
-    first, stop = _rows(joined, window, start, end)
+    first, stop = _rows(joined, window, start, end, needed=window + (1 if ahead else 2))
+    last_day = joined.index[stop - 1]
+    if ahead:
+        placeholder = joined[stop - 1 : stop].set_axis([following_date(joined.index[:stop])])
+        joined, stop = pd.concat([joined[:stop], placeholder]), stop + 1
     _require_positive(joined.iloc[first - window - 1 : stop])
     # The burn-in is optional, so it begins after the last unusable price.
     unusable = np.flatnonzero((joined.to_numpy()[:first] <= 0).any(axis=1))
     history = first - (unusable[-1] + 1 if len(unusable) else 0)
     burn_in = int(min(window, history - window - 1))
     used = joined.iloc[first - window - 1 - burn_in : stop]
-    spread = Spread(used, kind, hedge_ratio, window, burn_in)
+    spread = Spread(used, kind, hedge_ratio, window, burn_in, ahead)
     _require_variance(spread)
-    return spread, list(_shortfalls(prices, spread.dates, window, start, end))
+    return spread, list(_shortfalls(prices, (spread.dates[0], last_day), window, start, end))
 
 
 def _shortfalls(
     prices: pd.DataFrame,
-    days: pd.DatetimeIndex,
+    days: tuple[pd.Timestamp, pd.Timestamp],
     window: int,
     start: dt.date | None,
     end: dt.date | None,
@@ -129,7 +128,7 @@ def _shortfalls(
 
 
 def _rows(
-    joined: pd.DataFrame, window: int, start: dt.date | None, end: dt.date | None
+    joined: pd.DataFrame, window: int, start: dt.date | None, end: dt.date | None, needed: int
 ) -> tuple[int, int]:
     """The first P&L row, and the row after the last."""
     dates, pair = joined.index, " and ".join(joined.columns)
@@ -144,10 +143,10 @@ def _rows(
             f"they run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}; "
             "change --start or --end, or pass other --prices.",
         )
-    if stop < window + 2:
+    if stop < needed:
         raise UabtError(
             f"Too few days: {pair} share {counted(stop, 'price')} up to "
-            f"{dates[stop - 1]:%Y-%m-%d}, and a window of {window} needs {window + 2}.",
+            f"{dates[stop - 1]:%Y-%m-%d}, and a window of {window} needs {needed}.",
             "use a longer history, a later --end or a smaller --window.",
         )
     return max(first, window + 1), stop

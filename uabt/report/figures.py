@@ -8,7 +8,7 @@ from typing import Any
 
 Trace = dict[str, Any]
 
-GREY, GOOD, BAD = "#8a929c", "#1a7f55", "#c2410c"
+INK, GREY, GOOD, BAD = "#1c2430", "#8a929c", "#1a7f55", "#c2410c"
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f4cb0", "#7a5c3e")
 
 

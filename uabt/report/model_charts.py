@@ -4,7 +4,7 @@ import numpy as np
 
 from uabt.forecast.fits import PARAMETERS
 from uabt.report.figures import GREY, Figure, axis, band, colour, line
-from uabt.report.page import Section, Table
+from uabt.report.page import Part, Section, Table
 from uabt.store.result import Result
 
 STATUS_MEANINGS = {
@@ -44,7 +44,7 @@ def _spread(result: Result) -> Figure:
     return Figure("Spread", "The running sum of its daily changes.", [trace], height=280)
 
 
-def _diagnostics(result: Result) -> list[Figure | Table]:
+def _diagnostics(result: Result) -> list[Part]:
     forecasts = result.forecasts
     deviation = np.sqrt(forecasts["variance"].where(forecasts["variance"] > 0))
     mean = forecasts["mean"]

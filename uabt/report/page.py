@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from uabt.report.columns import COLUMNS
+from uabt.report.columns import cell, heading
 from uabt.report.figures import Figure
 
 
@@ -19,10 +19,13 @@ class Table:
     rows: Sequence[Sequence[str]]
 
 
+Part = Figure | Table
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
-    parts: Sequence[Figure | Table]
+    parts: Sequence[Part]
     side_by_side: bool = False
 
 
@@ -40,8 +43,5 @@ class Page:
 
 def summary_table(title: str, caption: str, summary: pd.DataFrame, names: Sequence[str]) -> Table:
     """The named columns of a summary that is indexed by strategy."""
-    rows = [
-        [str(label), *(COLUMNS[name].spell(row[name]) for name in names)]
-        for label, row in summary.iterrows()
-    ]
-    return Table(title, caption, ["Strategy", *(COLUMNS[name].heading for name in names)], rows)
+    rows = [[str(label), *(cell(row, name) for name in names)] for label, row in summary.iterrows()]
+    return Table(title, caption, ["Strategy", *map(heading, names)], rows)

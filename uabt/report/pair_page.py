@@ -2,35 +2,85 @@
 
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
-from uabt.report.columns import COLUMNS
+from uabt.report.columns import GAIN
+from uabt.report.glossary import PAIR_TERMS
+from uabt.report.leader import leader_sections
 from uabt.report.model_charts import model_sections
-from uabt.report.page import Page, Section, summary_table
+from uabt.report.page import Page, Part, Section, Table, summary_table
 from uabt.store.result import Result
 
-TERMS = {
-    "Utility": "The sure daily gain that is worth as much as the strategy's risky P&L, under the "
-    "entropic utility with the run's risk aversion. Staying flat scores 0.",
-    "plug-in": "Takes each day's fitted model for the truth.",
-    "subsample": "Models made of a few draws from the day's forecast.",
-    "kalman": "Models drawn from a Kalman filter over the daily parameter estimates.",
-    "mixture": "Pools all the models into one, and so has no aversion to their disagreement.",
-    "cvar": "Maximises the mean utility over the worst share alpha of the models.",
-    "entropic": "Weighs each model the more, the worse the position does under it.",
-}
+CONTROLS = "utility utility_interval p_value scaled_plug_in_utility edge edge_interval"
+RETURNS = """annual_pnl total_pnl annual_volatility sharpe sharpe_interval sortino days_held
+    hit_rate best_five_share"""
+RISK = "max_drawdown drawdown_days value_at_risk cvar worst_day best_day skew excess_kurtosis"
+LEVERAGE = "turnover mean_leverage max_leverage days_capped ruin_date"
+COSTS = """gross_utility utility gross_sharpe sharpe gross_annual_pnl annual_costs annual_pnl
+    utility_break_even_bps break_even_bps utility_day_later"""
+DOLLARS = "total_pnl_dollars annual_pnl_dollars annual_costs_dollars max_drawdown_dollars"
+EVERY_LEVEL = "utility utility_interval p_value sharpe annual_pnl max_drawdown days_held"
 
 
 def pair_page(result: Result) -> Page:
-    summary = summary_table("All strategies", "", result.summary, list(COLUMNS))
-    curves = [charts.cumulative_pnl(result), charts.drawdowns(result), charts.positions(result)]
+    labels = charts.featured(result)
+    featured = result.summary.loc[labels].rename(lambda label: charts.named(result, label))
+
+    def table(title: str, names: str, caption: str = "") -> Table:
+        return summary_table(title, caption, featured, names.split())
+
+    controls = table(
+        "Against flat, and against a smaller plug-in", CONTROLS, _controls_caption(result)
+    )
+    returns: list[Part] = [
+        charts.cumulative_pnl(result),
+        table("Returns", RETURNS),
+        _years(result, labels),
+    ]
+    if "capital" in result.config:
+        returns.append(
+            table("In dollars", DOLLARS, f"On a capital of {result.config['capital']:,.0f}.")
+        )
+    risk: list[Part] = [charts.drawdowns(result), table("Tails", RISK), table("Leverage", LEVERAGE)]
+    over_time = [*charts.rolling(result), charts.positions(result), *charts.levels(result)]
+    sections = [
+        Section("Evidence", [charts.utility(result), controls]),
+        Section("Costs", [table("Gross beside net", COSTS), charts.cost_ladder(result)]),
+        Section("Returns", returns),
+        Section("Risk", risk),
+        Section("Over time", over_time),
+        *leader_sections(result),
+        *model_sections(result),
+    ]
+    if len(labels) < len(result.summary):
+        every = summary_table("All strategies", "", result.summary, EVERY_LEVEL.split())
+        sections.append(Section("Every level", [every]))
     return Page(
         title=wording.title(result),
-        lead="",
-        facts=[wording.origin(result)],
-        sections=[
-            Section("Results", [charts.utility(result), summary]),
-            Section("Over time", curves),
-            *model_sections(result),
-        ],
-        terms=TERMS,
+        lead=result.verdict["text"],
+        facts=list(
+            filter(None, [wording.terms(result), wording.ruin(result), wording.origin(result)])
+        ),
+        sections=sections,
+        terms=PAIR_TERMS,
         dates=list(result.pnl.index.astype(str)),
+    )
+
+
+def _controls_caption(result: Result) -> str:
+    caption = "Nearly anything that bets less beats the plug-in, so these are the fair controls."
+    bootstrap = result.manifest["bootstrap"]
+    if bootstrap["block"] is None:
+        return caption
+    return (
+        f"{caption} The scaled plug-in uses hindsight. Intervals and p come from "
+        f"{bootstrap['resamples']:,} stationary-bootstrap resamples, with a mean block length "
+        f"of {bootstrap['block']}."
+    )
+
+
+def _years(result: Result, labels: list[str]) -> Table:
+    shown = [label for label in labels if label != "flat"] or labels
+    years = result.tables["years"].pivot(index="year", columns="strategy", values="pnl")[shown]
+    rows = [[str(year), *map(GAIN, row)] for year, row in years.iterrows()]
+    return Table(
+        "P&L by year", "The first and the last year may be partial.", ["Year", *shown], rows
     )

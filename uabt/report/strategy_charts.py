@@ -1,24 +1,29 @@
 """Charts that compare a run's strategies."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import FLAT, PLUG_IN, Strategy, cvar_families
-from uabt.evaluate.metrics import drawdown
+from uabt.engine.strategy import AUTO, FLAT, PLUG_IN, Strategy, cvar_families
+from uabt.evaluate.curves import drawdown, rolling_sharpe, rolling_volatility
 from uabt.report import wording
-from uabt.report.figures import BAD, GOOD, GREY, Figure, Trace, axis, colour, line, numbers
+from uabt.report.figures import BAD, GOOD, GREY, INK, Figure, Trace, axis, colour, line, numbers
 from uabt.store.result import Result
 
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.0%", hoverformat=",.1%")}
 
 
 def featured(result: Result) -> list[str]:
-    """The strategies worth a line each: of a family with several levels, only the best."""
+    """The strategies worth a row each: of a family with several levels, only the best."""
     swept = {s.label for family in _swept(result).values() for s in family}
-    hidden = swept - set(result.manifest["hindsight_best"]) | {FLAT}
-    return [label for label in result.summary.index if label not in hidden] or [FLAT]
+    hidden = swept - {*result.manifest["hindsight_best"], result.verdict["leader"]}
+    return [label for label in result.summary.index if label not in hidden]
+
+
+def named(result: Result, label: str) -> str:
+    return f"{label} (hindsight)" if label in result.manifest["hindsight_best"] else label
 
 
 def utility(result: Result) -> Figure:
@@ -42,6 +47,42 @@ def positions(result: Result) -> Figure:
     return Figure("Positions", caption, _lines(result, result.positions, list, width=0.7))
 
 
+def rolling(result: Result) -> list[Figure]:
+    periods = result.manifest["data"]["periods_per_year"]
+    if len(result.pnl) <= periods or not result.pnl.any(axis=None):
+        return []
+    sharpe = _lines(result, result.pnl, lambda pnl: rolling_sharpe(pnl, periods), width=1)
+    volatility = _lines(result, result.pnl, lambda pnl: rolling_volatility(pnl, periods), width=1)
+    return [
+        Figure("Rolling Sharpe ratio", "Over the trailing year.", sharpe),
+        Figure("Rolling volatility", "Over the trailing year.", volatility, PERCENT),
+    ]
+
+
+def cost_ladder(result: Result) -> Figure:
+    ladder = result.tables["costs"].pivot(index="cost_bps", columns="strategy", values="utility")
+    traces = _lines(result, 1000 * ladder, list, x=list(ladder.index), mode="lines+markers")
+    # Big traders fall far below zero, and would flatten the part that decides.
+    top = max(1000 * ladder.to_numpy().max(), 0.1)
+    layout = {
+        "xaxis": axis("Cost a leg, bp"),
+        "yaxis": axis(
+            "Utility x1000", range=[max(-3 * top, 1000 * ladder.to_numpy().min() - 0.1), 1.2 * top]
+        ),
+    }
+    return Figure(
+        "Cost ladder", "The same trades at other costs. Double-click to see all.", traces, layout
+    )
+
+
+def levels(result: Result) -> list[Figure]:
+    if "levels" not in result.tables:
+        return []
+    chosen = result.tables["levels"].fillna(0.0)
+    traces = [line(name, chosen[name], colour(k)) for k, name in enumerate(chosen)]
+    return [Figure("The level that auto chose", "Zero stands for flat.", traces, height=240)]
+
+
 def _swept(result: Result) -> dict[str, list[Strategy]]:
     families = cvar_families(map(Strategy.parse, result.summary.index))
     return {name: family for name, family in families.items() if len(family) > 1}
@@ -51,18 +92,22 @@ def _lines(
     result: Result,
     table: pd.DataFrame,
     curve: Callable[["pd.Series[float]"], Iterable[float]],
-    width: float = 1.4,
+    **style: Any,
 ) -> list[Trace]:
-    labels = featured(result)
+    labels = [label for label in featured(result) if label != FLAT] or [FLAT]
     coloured = [label for label in labels if label != PLUG_IN]
     colours = {PLUG_IN: GREY} | {label: colour(k) for k, label in enumerate(coloured)}
-    best = result.manifest["hindsight_best"]
+    # This mixture is the plug-in up to sampling noise, and would paint over it.
+    twins = {
+        label for label in labels if label.startswith("subsample-mixture") and PLUG_IN in labels
+    }
     return [
         line(
-            f"{label} (hindsight)" if label in best else label,
+            named(result, label),
             curve(table[label]),
             colours[label],
-            width=width,
+            visible="legendonly" if label in twins else True,
+            **style,
         )
         for label in labels
     ]
@@ -76,6 +121,11 @@ def _utility_by_strategy(result: Result) -> Figure:
         "name": "",
         "x": numbers(values),
         "y": list(values.index),
+        "error_x": {
+            "array": numbers(1000 * result.summary["utility_high"] - values),
+            "arrayminus": numbers(values - 1000 * result.summary["utility_low"]),
+            "thickness": 1,
+        },
         "marker": {"color": [GOOD if value > 0 else BAD for value in values]},
     }
     layout = {
@@ -83,7 +133,7 @@ def _utility_by_strategy(result: Result) -> Figure:
         "yaxis": axis(autorange="reversed"),
         "hovermode": "closest",
     }
-    caption = "To draw utility against alpha, run uabt sweep-alpha."
+    caption = "With 95% intervals. To draw utility against alpha, run uabt sweep-alpha."
     return Figure("Utility", caption, [bars], layout, 80 + 28 * len(values))
 
 
@@ -105,9 +155,14 @@ def _utility_by_alpha(result: Result) -> Figure:
         {s.level for family in families.values() for s in family if s.level is not None}
     )
     swept = {s.label for family in families.values() for s in family}
-    for k, (name, value) in enumerate(values.drop(list(swept)).items()):
-        shade = {FLAT: "#1c2430", PLUG_IN: GREY}.get(str(name), colour(k - 2))
-        traces.append(line(name, [value] * len(alphas), shade, x=alphas, dash="dash"))
+    for name, value in values.drop(list(swept)).items():
+        strategy = Strategy.parse(str(name))
+        kin = Strategy(f"{strategy.distribution}-cvar", size=strategy.size).label
+        shade = colour(list(families).index(kin)) if kin in families else GREY
+        dash = "dot" if strategy.level == AUTO else "dash"
+        traces.append(
+            line(name, [value] * len(alphas), INK if name == FLAT else shade, x=alphas, dash=dash)
+        )
     layout = {"xaxis": axis("alpha (1 is the mean over models)"), "yaxis": axis("Utility x1000")}
-    caption = f"Dashed lines need no alpha. {wording.HINDSIGHT}"
+    caption = f"Horizontal lines need no alpha. {wording.HINDSIGHT}"
     return Figure("Utility against alpha", caption, traces, layout, 440)

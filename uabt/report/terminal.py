@@ -8,58 +8,71 @@ from rich.table import Table
 from rich.text import Text
 
 from uabt.report import wording
-from uabt.report.columns import COLUMNS
+from uabt.report.columns import cell, heading
 from uabt.report.text import plain
 from uabt.store.result import Result
 
-BACKTEST_COLUMNS = ("utility", "sharpe", "annual_pnl", "annual_volatility", "max_drawdown")
+RESULTS = ("utility", "utility_interval", "scaled_plug_in_utility", "sharpe", "annual_pnl")
+TRADING = ("gross_utility", "utility_day_later", "break_even_bps", "max_drawdown", "max_leverage")
+IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
 BAR_HALF = 10
+
+KEY = (
+    "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight. "
+    "Break-even: the cost a leg that takes all the profit."
+)
 
 
 def show(result: Result, console: Console) -> None:
     console.print(Text(plain(wording.title(result)), "bold"))
     console.print(Text(plain(wording.origin(result)), "dim"))
-    console.print()
+    console.print(Text(wording.terms(result), "dim"))
+    notes = [wording.HINDSIGHT] if result.manifest["hindsight_best"] else []
     if result.command == "sweep-alpha":
-        console.print(_sweep_table(result, console.options.ascii_only))
+        tables = [_sweep_table(result, console.options.ascii_only)]
+        notes.append("Level auto chooses from past results alone, and pays for its switches.")
     else:
-        console.print(_backtest_table(result))
-    console.print()
-    console.print(Text("Staying flat has utility 0. P&L is a share of constant capital.", "dim"))
-    if result.manifest["hindsight_best"]:
-        console.print(Text(wording.HINDSIGHT, "dim"))
+        held = "days_capped" if "max_leverage" in result.config else "days_held"
+        tables = [_summary_table(result, RESULTS), _summary_table(result, (*TRADING, held))]
+        notes.append(KEY)
+        if "capital" in result.config:
+            tables.append(_summary_table(result, IN_DOLLARS))
+    for table in tables:
+        console.print()
+        console.print(table)
+    console.print(Text("\n" + " ".join(filter(None, [*notes, wording.ruin(result)])), "dim"))
+    console.print(Text.assemble(("\nVerdict: ", "bold"), result.verdict["text"]))
 
 
 def new_table(first: str, headings: Sequence[str]) -> Table:
     """A table with a column of names and then columns of numbers, headed on two lines."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
     table.add_column(first, overflow="fold")
-    for heading in headings:
-        lines = "\n".join(f" {line}" for line in heading.split(" ", 1))
-        table.add_column(lines, justify="right", no_wrap=True)
+    for words in headings:
+        table.add_column("\n".join(words.rsplit(" ", 1)), justify="right", no_wrap=True)
     return table
 
 
-def _backtest_table(result: Result) -> Table:
-    names = (*BACKTEST_COLUMNS, "days_held")
-    table = new_table("Strategy", [COLUMNS[name].heading for name in names])
+def _summary_table(result: Result, names: Sequence[str]) -> Table:
+    table = new_table("Strategy", list(map(heading, names)))
     for label, row in result.summary.iterrows():
-        cells = [Text(COLUMNS[name].spell(row[name])) for name in names]
-        cells[0].stylize(_colour(row["utility"]))
+        cells = [
+            Text(cell(row, name), _colour(row[name]) if name == "utility" else "") for name in names
+        ]
         table.add_row(str(label), *cells)
     return table
 
 
 def _sweep_table(result: Result, ascii_only: bool) -> Table:
     names = ("utility", "sharpe")
-    table = new_table("Strategy", [COLUMNS[name].heading for name in names])
+    table = new_table("Strategy", list(map(heading, names)))
     table.add_column("Utility,\nsquare-root scale", justify="center", no_wrap=True)
     table.add_column(no_wrap=True)
     largest = result.summary["utility"].abs().max()
     for label, row in result.summary.iterrows():
         if "-mixture" in str(label):
             table.add_section()
-        cells = [COLUMNS[name].spell(row[name]) for name in names]
+        cells = [cell(row, name) for name in names]
         bar = _bar(row["utility"] / largest if largest else 0.0, ascii_only)
         best = label in result.manifest["hindsight_best"]
         table.add_row(str(label), *cells, bar, "best, hindsight" if best else "")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from uabt.errors import counted
+from uabt.errors import counted, listing
 from uabt.market.calendar import FREQUENCIES
 from uabt.store.result import Result
 
@@ -24,6 +24,29 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
     places = list(dict.fromkeys(origins.values()))
     more = f"; and {len(places) - 4:,} more" if len(places) > 4 else ""
     return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
+
+
+def terms(result: Result) -> str:
+    """The conditions of trading, with a plain word where they flatter the result."""
+    config = result.config
+    cost, borrow, cap = config["cost_bps"], config["borrow_bps"], config.get("max_leverage")
+    parts = [
+        f"Costs of {cost:g} bp a leg and borrow of {borrow:g} bp a year"
+        if cost or borrow
+        else "No costs",
+        f"trades {counted(config['lag'], 'day')} late" if config["lag"] else "no delay",
+        f"leverage capped at {cap:g}" if cap else "no cap on leverage",
+    ]
+    as_paper = not (cost or borrow or cap or config["lag"])
+    remedy = ", as in the paper; see --cost-bps, --lag and --max-leverage" if as_paper else ""
+    return f"{parts[0]}, {parts[1]} and {parts[2]}{remedy}."
+
+
+def ruin(result: Result) -> str:
+    """Which strategies lost all their capital, if any did."""
+    dates = result.summary["ruin_date"]
+    ruined = [f"{label} on {day}" for label, day in dates[dates != ""].sort_values().items()]
+    return f"Losses passed capital for {listing(ruined, 3)}." if ruined else ""
 
 
 HINDSIGHT = "The best alpha is chosen with hindsight. Nobody could have known it in advance."

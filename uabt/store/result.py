@@ -33,6 +33,11 @@ class Result:
         return list(self.manifest["warnings"])
 
     @property
+    def verdict(self) -> dict[str, Any]:
+        """The finding as ``text`` and, for a pair, ``beats_flat`` and its ``p_value``."""
+        return dict(self.manifest["verdict"])
+
+    @property
     def summary(self) -> pd.DataFrame:
         """The table of results. For a pair it is indexed by strategy."""
         return self._table("summary")

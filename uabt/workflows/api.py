@@ -9,14 +9,22 @@ from typing import Any, Literal, TypedDict, TypeVar, Unpack
 import pandas as pd
 
 from uabt.config.resolve import from_keywords
-from uabt.config.settings import BacktestSettings, PairSettings, PricesSettings, SweepSettings
+from uabt.config.settings import (
+    BacktestSettings,
+    PairSettings,
+    PricesSettings,
+    SignalSettings,
+    SweepSettings,
+)
 from uabt.errors import UsageError
 from uabt.market.frame import market_of
 from uabt.market.history import Market
 from uabt.runtime import Runtime
 from uabt.store.result import Result
-from uabt.workflows.backtest import run_backtest, run_sweep
+from uabt.store.signal import Signal
+from uabt.workflows.backtest import run_backtest
 from uabt.workflows.prices import inspect
+from uabt.workflows.signal import run_signal
 
 Kind = TypeVar("Kind", bound=PairSettings)
 Path = str | os.PathLike[str]
@@ -41,21 +49,30 @@ class PairOptions(TypedDict, total=False):
     start: str | dt.date | None
     end: str | dt.date | None
     spread: Literal["returns", "log", "price"]
-    hedge_ratio: float
+    hedge_ratio: float | Literal["rolling"]
     window: int
     engine: Literal["fast", "arch"]
     risk_aversion: float
     models: int | None
     seed: int
+    cost_bps: float
+    borrow_bps: float
+    lag: int
+    max_leverage: float | None
+    capital: float | None
     workers: int | None
     cache: bool
 
 
 class BacktestOptions(PairOptions, total=False):
     strategies: str | Sequence[str]
-    alpha: float
+    alpha: float | Literal["auto"]
     uncertainty_aversion: float
     subsample_size: int
+
+
+class SignalOptions(BacktestOptions, total=False):
+    holdings: Mapping[str, float]
 
 
 class SweepOptions(PairOptions, total=False):
@@ -92,7 +109,12 @@ def backtest(prices: pd.DataFrame, **options: Unpack[BacktestOptions]) -> Result
 
 def sweep_alpha(prices: pd.DataFrame, **options: Unpack[SweepOptions]) -> Result:
     """Run the CVaR strategies across levels, as ``uabt sweep-alpha`` does."""
-    return run_sweep(*_prepare(SweepSettings, prices, options))
+    return run_backtest(*_prepare(SweepSettings, prices, options))
+
+
+def next_position(prices: pd.DataFrame, **options: Unpack[SignalOptions]) -> Signal:
+    """What each strategy holds after the last close, as ``uabt signal`` shows it."""
+    return run_signal(*_prepare(SignalSettings, prices, options))
 
 
 def _prepare(

@@ -19,6 +19,9 @@ function draw(chart) {
     yaxis: { ...axis(), ...figure.layout.yaxis },
   };
   const traces = figure.traces.map((trace) => ({ x: dates, ...trace }));
+  // On a phone the legend takes a row per name, which must not come out of the plot.
+  const names = traces.filter((trace) => trace.showlegend !== false).length;
+  if (chart.clientWidth < 480 && names > 3) chart.style.height = `${figure.height + 14 * names}px`;
   const buttons = [["toImage", "resetScale2d"]];
   Plotly.newPlot(chart, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
 }

@@ -1,0 +1,22 @@
+"""``uabt signal``."""
+
+from uabt.cli import console
+from uabt.cli.options import Job, with_settings
+from uabt.config.settings import SignalSettings
+
+
+@with_settings(SignalSettings)
+def signal(settings: SignalSettings, job: Job) -> None:
+    """Show each strategy's next position, and the order that gets you there.
+
+    Example: uabt signal --pair PEP KO --capital 50000 --holdings PEP=100,KO=-250
+    """
+    from uabt.report import signal as view
+    from uabt.workflows.signal import load_current, run_signal
+
+    found = run_signal(load_current(settings, job.runtime), settings, job.runtime)
+    console.show_warnings(found.warnings)
+    if job.json:
+        print(view.to_json(found))
+    else:
+        view.show(found, console.stdout())

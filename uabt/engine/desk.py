@@ -1,0 +1,55 @@
+"""Joins sizing and the ledger, for the strategies that need to know their own results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from uabt.core.account import Account
+from uabt.core.arrays import Array, Integers
+from uabt.engine.ledger import Ledger
+from uabt.engine.positions import Sizer
+from uabt.engine.strategy import AUTO, FLAT, PLUG_IN, Strategy
+from uabt.engine.track_record import best_so_far
+
+AUTO_AVERSIONS = (10_000.0, 3000.0, 1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0)
+
+
+class Desk:
+    """The decisions and accounts of a run's strategies, and of those that they rest on.
+
+    ``alphas`` is the grid from which level ``auto`` chooses.
+    """
+
+    def __init__(
+        self, sizer: Sizer, ledger: Ledger, strategies: Sequence[Strategy], alphas: Sequence[float]
+    ) -> None:
+        self.sizer, self.ledger, self._alphas = sizer, ledger, sorted(alphas)
+        self.strategies = list(dict.fromkeys(strategies))
+        needed = [c for s in self.strategies for c in (self.candidates(s) or [s])]
+        self._decisions = sizer.decisions(list(dict.fromkeys([Strategy(PLUG_IN), *needed])))
+        self._accounts: dict[Strategy, Account] = {}
+
+    def decisions(self, strategy: Strategy) -> Array:
+        """What the strategy wants to hold on each day, before the lag and the leverage cap."""
+        if strategy not in self._decisions:
+            options = np.array([self.decisions(c) for c in self.candidates(strategy)])
+            self._decisions[strategy] = options[self.choices(strategy), np.arange(options.shape[1])]
+        return self._decisions[strategy]
+
+    def account(self, strategy: Strategy) -> Account:
+        if strategy not in self._accounts:
+            self._accounts[strategy] = self.ledger.book(self.decisions(strategy))
+        return self._accounts[strategy]
+
+    def candidates(self, strategy: Strategy) -> list[Strategy]:
+        """What level ``auto`` chooses from, the most cautious first. Other levels have none."""
+        if strategy.level != AUTO:
+            return []
+        levels = AUTO_AVERSIONS if strategy.measure == "entropic" else self._alphas
+        return [Strategy(FLAT), *(replace(strategy, level=level) for level in levels)]
+
+    def choices(self, strategy: Strategy) -> Integers:
+        """The candidate that an ``auto`` strategy follows at each decision."""
+        records = [self.account(candidate).pnl for candidate in self.candidates(strategy)]
+        return best_so_far(records, aversion=self.sizer.risk_aversion)

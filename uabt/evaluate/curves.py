@@ -1,0 +1,56 @@
+"""P&L over time. It adds up on constant capital, and never compounds."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array, Integers
+
+
+def drawdown(pnl: Array) -> Array:
+    """How far the cumulative P&L lies below its peak, which starts at zero."""
+    total = np.cumsum(pnl)
+    below: Array = total - np.maximum(np.maximum.accumulate(total), 0.0)
+    return below
+
+
+def spells_under_water(below: Array) -> tuple[Integers, Integers]:
+    """The first day of each drawdown, and the day after its last."""
+    edges = np.flatnonzero(np.diff(below < 0, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def worst_drawdowns(pnl: pd.Series, count: int) -> pd.DataFrame:
+    """The deepest drawdowns. One that lasts to the end has no date of recovery."""
+    below = drawdown(np.asarray(pnl))
+    dates = [*pnl.index.astype(str), ""]
+    rows = [
+        (
+            dates[start],
+            dates[start + below[start:stop].argmin()],
+            dates[stop],
+            below[start:stop].min(),
+            stop - start,
+        )
+        for start, stop in zip(*spells_under_water(below), strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["start", "trough", "recovered", "depth", "days"])
+    return table.sort_values("depth").head(count)
+
+
+def monthly_pnl(pnl: pd.Series) -> pd.DataFrame:
+    """A row per year, and a column per month from 1 to 12."""
+    dates = pd.DatetimeIndex(pnl.index)
+    return pnl.groupby([dates.year, dates.month]).sum().unstack().reindex(columns=range(1, 13))
+
+
+def rolling_volatility(pnl: pd.Series, periods: int) -> pd.Series:
+    """Over the trailing year."""
+    return pnl.rolling(periods).std() * math.sqrt(periods)
+
+
+def rolling_sharpe(pnl: pd.Series, periods: int) -> pd.Series:
+    """Over the trailing year, and undefined for a year without a trade."""
+    traded = pnl.ne(0).rolling(periods).sum() > 0
+    return (pnl.rolling(periods).sum() / rolling_volatility(pnl, periods)).where(traded)

@@ -1,0 +1,96 @@
+"""Moments of many daily series over one shared set of stationary-bootstrap resamples.
+
+The resamples and the block length come from arch. Its own loop over them takes seconds for a
+wide sweep, so the moments are compiled, for eight series at a time.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uabt.core.arrays import Array
+from uabt.core.jit import kernel
+from uabt.core.lanes import WIDTH, fill, load, store
+from uabt.runtime import Runtime, blocks
+
+RESAMPLES = 1000
+BLOCKS_AT_LEAST = 25
+"""A resample holds this many blocks on average, so that its ends are all but independent."""
+MOST_INDICES = 20_000_000
+"""Resampled days held at once."""
+
+Days = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Each is ``[resamples, series]``. The long-run variance is the days times that of the mean."""
+
+    mean: Array
+    variance: Array
+    long_run_variance: Array
+
+
+def block_length(series: Array) -> int:
+    """The median of the series' optimal mean block lengths, as a usable whole number."""
+    from arch.bootstrap import optimal_block_length
+
+    with warnings.catch_warnings(action="ignore"):
+        lengths = optimal_block_length(series)["stationary"].dropna()
+    best = math.ceil(min(lengths.median(), len(series))) if len(lengths) else 1
+    return max(min(best, len(series) // BLOCKS_AT_LEAST), 1)
+
+
+def resample(series: Array, *, block: int, seed: int, runtime: Runtime) -> tuple[Moments, Moments]:
+    """The moments of the ``[days, series]`` array itself, and those of its resamples."""
+    from arch.bootstrap import StationaryBootstrap
+
+    days, count = series.shape
+    padded = np.pad(series, ((0, 0), (0, -count % WIDTH)))
+    groups = [padded[:, group].copy() for group in blocks(padded.shape[1], WIDTH)]
+
+    def moments(chosen: Days) -> Array:
+        def of_group(group: Array) -> Array:
+            found = np.empty((3, len(chosen), WIDTH))
+            _moments(group, chosen, 1 - 1 / block, found[0], found[1], found[2])
+            return found
+
+        return np.concatenate(runtime.map("Resampling", of_group, groups), axis=2)[..., :count]
+
+    in_order = np.arange(days, dtype=np.int32)
+    bootstrap = StationaryBootstrap(block, in_order, seed=seed)
+    batches = [
+        moments(np.array([drawn[0] for drawn, _ in bootstrap.bootstrap(batch.stop - batch.start)]))
+        for batch in blocks(RESAMPLES, MOST_INDICES // days)
+    ]
+    return Moments(*moments(in_order[None])), Moments(*np.concatenate(batches, axis=1))
+
+
+@kernel
+def _moments(
+    series: Array, resamples: Days, decay: float, means: Array, variances: Array, long_runs: Array
+) -> None:
+    """The long-run variance weighs the circular autocovariance of lag i by (1 - i/T) decay**i.
+
+    Two running sums give that in one pass: of the past under decay**i, and under i * decay**i.
+    """
+    days = len(series)
+    # Reaching back further than this changes nothing in double precision.
+    reach = min(days, int(40 / (1 - decay)))
+    weight = 1 + 2 * (decay / (1 - decay) - decay / (1 - decay) ** 2 / days)
+    for resample in range(len(resamples)):
+        total = squares = lagged = past = aged = fill(0.0)
+        for t in range(-reach, days):
+            value = load(series, resamples[resample, t])
+            if t >= 0:
+                total, squares = total + value, squares + value * value
+                lagged = lagged + value * (past - aged * (1 / days))
+            past = decay * past + decay * value
+            aged = decay * aged + past
+        mean = total / days
+        store(means, resample, mean)
+        store(variances, resample, squares / days - mean * mean)
+        store(long_runs, resample, (squares + 2.0 * lagged) / days - weight * mean * mean)

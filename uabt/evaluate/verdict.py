@@ -1,0 +1,70 @@
+"""Does anything beat staying flat, net of costs and beyond chance, and at what cost does it end?"""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from uabt.errors import counted
+from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
+from uabt.evaluate.resampling import RESAMPLES
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """``p_value`` is corrected for all the strategies tried. ``leader`` is the one discussed."""
+
+    text: str
+    beats_flat: bool
+    p_value: float
+    leader: str | None
+
+
+def judge(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
+    """The verdict on a summary. ``free`` says that the run charged no costs."""
+    if not tried:
+        text = "No strategy ever traded, so none beats staying flat. There is nothing to test."
+        return Verdict(text, beats_flat=False, p_value=1.0, leader=None)
+    trading = summary[summary["days_held"] > 0]
+    winners = trading[(trading["p_value"] < LEVEL) & (trading["utility"] > 0)]
+    leader = str((winners if len(winners) else trading)["utility"].idxmax())
+    best, days = trading.to_dict("index")[leader], int(trading["days"].iloc[0])
+    p_value = float(trading["p_value"].fillna(1.0).min())
+    costs = "before costs" if free else "net of costs"
+
+    if best["utility"] <= 0:
+        finding = f"Nothing beats staying flat, {'even ' if free else ''}{costs}."
+        gains = trading[trading["utility_break_even_bps"] > 0]["utility_break_even_bps"]
+        ending = (
+            f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a leg."
+            if len(gains)
+            else f"The nearest is {leader}, with a utility of {best['utility']:.1e} a day."
+        )
+        return Verdict(f"{finding} {ending}", False, p_value, leader)
+
+    trials = "1 strategy" if tried == 1 else f"{tried} strategies"
+    if len(winners):
+        odds = f"{_spell(best['p_value'])}, allowing for {trials} tried"
+        finding = f"{leader} beats staying flat {costs}, by more than chance explains ({odds})."
+    elif days < FEWEST_DAYS:
+        finding = (
+            f"With {counted(days, 'day')}, nothing can be told from chance. "
+            f"The best, {leader}, is ahead of flat {costs}."
+        )
+    else:
+        finding = (
+            f"Nothing beats staying flat beyond chance ({_spell(p_value)}, allowing for {trials} "
+            f"tried). The best, {leader}, is ahead {costs}, but that may be luck."
+        )
+    ending = (
+        f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a leg, "
+        f"and its profit at {_bp(best['break_even_bps'])}."
+    )
+    return Verdict(f"{finding} {ending}", bool(len(winners)), p_value, leader)
+
+
+def _spell(p_value: float) -> str:
+    return f"p = {p_value:.{2 if p_value >= 0.1 else 3}f}" if p_value else f"p < {1 / RESAMPLES:g}"
+
+
+def _bp(cost: float) -> str:
+    return f"{cost:,.1f} bp" if cost >= 0.1 else f"{cost:.1g} bp"

@@ -1,0 +1,31 @@
+"""The one place where a page explains each of its terms."""
+
+PAIR_TERMS = {
+    "Utility": "The sure daily gain that is worth as much as the strategy's risky P&L, under "
+    "entropic utility with the run's risk aversion. Staying flat scores 0. Shown in thousandths.",
+    "P&L": "Net of costs unless called gross, as a share of constant capital. It never compounds, "
+    "so a drawdown can pass 100%.",
+    "p": "How often chance alone would make the best of all the strategies tried look this good "
+    "against flat (Hansen's SPA test). Below 0.05 counts as beyond chance.",
+    "Scaled plug-in": "The utility of the plug-in, shrunk to the strategy's volatility. The factor "
+    "is known only with hindsight.",
+    "Edge": "The strategy's utility less the scaled plug-in's: what it adds beyond betting less.",
+    "Sharpe, Sortino": "Annual P&L over annual volatility, or over its downside part. "
+    "Flat days count.",
+    "Hit rate": "The share of days with a position that made money.",
+    "Best five days": "Their share of the total P&L, where that is positive.",
+    "VaR, CVaR": "The P&L that the worst 5% of days do not exceed, and their mean.",
+    "Leverage, turnover": "Dollars held, and dollars traded a year, in both legs together, per "
+    "dollar of capital.",
+    "Capital lost on": "The first day on which the cumulative loss reached the whole capital.",
+    "Break-even": "The cost a leg, in basis points, at which the same trades' profit is zero. "
+    "The utility break-even is the cost at which their utility is.",
+    "One day later": "The utility if every trade came one day later than in this run.",
+    "plug-in": "Takes each day's fitted model for the truth.",
+    "subsample": "Models made of a few draws from the day's forecast.",
+    "kalman": "Models drawn from a Kalman filter over the daily parameter estimates.",
+    "mixture": "Pools all the models into one, and so has no aversion to their disagreement.",
+    "cvar": "Maximises the mean utility over the worst share, alpha, of the models.",
+    "entropic": "Weighs each model the more, the worse the position does under it.",
+    "auto": "Follows the level, or flat, that has done best so far. It needs no hindsight.",
+}

@@ -1,0 +1,72 @@
+"""A closer look at the one strategy that the verdict discusses."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+
+from uabt.evaluate.curves import monthly_pnl, worst_drawdowns
+from uabt.report.columns import COUNT, GAIN
+from uabt.report.figures import BAD, GOOD, Figure, axis, colour, numbers
+from uabt.report.page import Section, Table
+from uabt.store.result import Result
+
+
+def leader_sections(result: Result) -> list[Section]:
+    leader = result.verdict["leader"]
+    if leader is None:
+        return []
+    pnl = result.pnl[leader]
+    parts = (_months(pnl), _days(pnl[result.positions[leader] != 0]), _drawdowns(pnl))
+    return [Section(f"A closer look at {leader}", parts)]
+
+
+def _months(pnl: pd.Series) -> Figure:
+    months = 100 * monthly_pnl(pnl)
+    heat = {
+        "type": "heatmap",
+        "x": calendar.month_abbr[1:],
+        "y": [str(year) for year in months.index],
+        "z": [numbers(row) for row in months.to_numpy()],
+        "text": [[f"{x:.0f}" if abs(x) >= 0.5 else "" for x in row] for row in months.to_numpy()],
+        "texttemplate": "%{text}",
+        "hovertemplate": "%{x} %{y}: %{z:.2f}%<extra></extra>",
+        "colorscale": [[0, BAD], [0.5, "#f7f7f7"], [1, GOOD]],
+        "zmid": 0,
+        "showscale": False,
+        "xgap": 1,
+        "ygap": 1,
+    }
+    layout = {
+        "xaxis": axis(showgrid=False),
+        "yaxis": axis(type="category", autorange="reversed", showgrid=False, dtick=1),
+        "hovermode": "closest",
+    }
+    return Figure("Monthly P&L", "In percent of capital.", [heat], layout, 60 + 22 * len(months))
+
+
+def _days(pnl: pd.Series) -> Figure:
+    counts, edges = np.histogram(pnl, bins=60)
+    bars = {
+        "type": "bar",
+        "name": "days",
+        "x": numbers((edges[1:] + edges[:-1]) / 2),
+        "y": counts.tolist(),
+        "marker": {"color": colour(0)},
+    }
+    layout = {"xaxis": axis("Share of capital", tickformat=".0%"), "yaxis": axis("Days")}
+    return Figure("Daily P&L", "On the days with a position.", [bars], layout, 260)
+
+
+def _drawdowns(pnl: pd.Series) -> Table:
+    rows = [
+        [
+            row["start"],
+            row["trough"],
+            row["recovered"] or "not yet",
+            GAIN(row["depth"]),
+            COUNT(row["days"]),
+        ]
+        for row in worst_drawdowns(pnl, 5).to_dict("records")
+    ]
+    return Table("Worst drawdowns", "", ["Began", "Trough", "Recovered", "Depth", "Days"], rows)

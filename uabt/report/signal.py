@@ -1,0 +1,56 @@
+"""The next position, in the terminal and as JSON."""
+
+import json
+
+from rich.console import Console
+from rich.text import Text
+
+from uabt.errors import counted
+from uabt.report.terminal import new_table
+from uabt.report.text import number, plain
+from uabt.store.signal import Signal
+
+SIGNED = number("+,.0f")
+
+
+def show(signal: Signal, console: Console) -> None:
+    first = signal.orders.loc[signal.positions.index[0]]
+    closes = ", ".join(f"{ticker} {price:,.6g}" for ticker, price in first["price"].items())
+    age = f"{counted(signal.age_days, 'day')} old"
+    console.print(Text(plain(f"After the close of {signal.as_of} ({age}): {closes}"), "bold"))
+    console.print(Text(plain(signal.origin) + "\n", "dim"))
+    table = new_table("Strategy", ["Position", "Leg", "Target dollars", "Target shares", "Order"])
+    for label, position in signal.positions.items():
+        lead = [str(label), number("+.3g")(position)]
+        for ticker, leg in signal.orders.loc[str(label)].iterrows():
+            shares = round(leg["order_shares"])
+            order = f" {'buy' if shares > 0 else 'sell'} {abs(shares):,}" if shares else "none"
+            target = SIGNED(round(leg["dollars"])), SIGNED(round(leg["shares"]))
+            table.add_row(*lead, Text(plain(str(ticker))), *target, order)
+            lead = ["", ""]
+    console.print(table)
+    held = ", ".join(
+        f"{SIGNED(shares)} {ticker}" for ticker, shares in first["held_shares"].items()
+    )
+    terms = f"For a capital of {signal.capital:,.0f} (--capital), holding {held} (--holdings)."
+    console.print(Text("\n" + plain(terms), "dim"))
+    for label, reason in signal.reasons.items():
+        if label != "flat":
+            console.print(Text(f"{label} is flat. {reason}"))
+
+
+def to_json(signal: Signal) -> str:
+    content = {
+        "as_of": signal.as_of.isoformat(),
+        "age_days": signal.age_days,
+        "capital": signal.capital,
+        "positions": signal.positions.to_dict(),
+        "orders": {
+            label: legs.droplevel(0).to_dict("index")
+            for label, legs in signal.orders.groupby(level=0, sort=False)
+        },
+        "reasons": signal.reasons,
+        "origin": signal.origin,
+        "warnings": signal.warnings,
+    }
+    return json.dumps(content, indent=2)

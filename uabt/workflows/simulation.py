@@ -1,0 +1,123 @@
+"""From a pair's prices to every strategy's account: the path that all pair commands share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from uabt.config.settings import PairSettings, StrategySettings, SweepSettings
+from uabt.core.measures import Entropic
+from uabt.engine.desk import Desk
+from uabt.engine.ledger import Ledger, Terms
+from uabt.engine.positions import Sizer
+from uabt.engine.strategy import SIZED
+from uabt.errors import UabtError, UsageError, counted, listing
+from uabt.evaluate import metrics
+from uabt.forecast.fits import Fits
+from uabt.forecast.rolling import rolling_fits
+from uabt.market.audit import audit
+from uabt.market.calendar import day_gaps, periods_per_year
+from uabt.market.history import Market
+from uabt.market.spread import Spread, build_spread
+from uabt.runtime import Runtime
+from uabt.uncertainty.subsample import CAP
+from uabt.workflows.prices import load
+
+Settings = StrategySettings | SweepSettings
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """``notes`` say why the run covers less than was asked for."""
+
+    spread: Spread
+    desk: Desk
+    notes: Sequence[str]
+
+    @property
+    def fits(self) -> Fits:
+        """The fits of the run's own days."""
+        return self.desk.sizer.fits[self.spread.burn_in :]
+
+    @property
+    def periods(self) -> int:
+        return periods_per_year(self.spread.prices.index)
+
+    def point_metrics(self) -> dict[str, dict[str, float | str]]:
+        """Each strategy's part of the summary that needs no resampling."""
+        aversion, periods = self.desk.sizer.risk_aversion, self.periods
+        days, rows = self.spread.dates.to_numpy(), {}
+        for strategy in self.desk.strategies:
+            account = self.desk.account(strategy)
+            late = self.desk.ledger.book(self.desk.decisions(strategy), later=1)
+            rows[strategy.label] = {
+                **metrics.headline(account, aversion=aversion, periods=periods),
+                **metrics.risk(account, days, periods),
+                **metrics.costs(account, aversion=aversion, periods=periods),
+                "utility_day_later": float(Entropic(aversion)(late.pnl)),
+            }
+        return rows
+
+
+def load_pair(settings: PairSettings, runtime: Runtime) -> Market:
+    if settings.pair is None:
+        raise UsageError("No pair was given.", "pass, for example, --pair PEP KO.")
+    return load(settings.pair, settings, cache=runtime.cache)
+
+
+def pair_prices(market: Market) -> pd.DataFrame:
+    first, second = (history.ticker for history in market.histories)
+    if first.casefold() == second.casefold():
+        raise UabtError(
+            f"The spread of {first} against itself has no variance.",
+            "choose two different tickers.",
+        )
+    return market.frame()
+
+
+def simulate(
+    prices: pd.DataFrame, settings: Settings, runtime: Runtime, *, ahead: bool = False
+) -> Simulation:
+    """With ``ahead`` the run gains a last day, the one after the prices end."""
+    spread, notes = build_spread(
+        prices,
+        kind=settings.spread,
+        hedge_ratio=settings.hedge_ratio,
+        window=settings.window,
+        start=settings.start,
+        end=settings.end,
+        ahead=ahead,
+    )
+    sizer = Sizer(
+        spread.windows,
+        rolling_fits(spread.windows, engine=settings.engine, runtime=runtime),
+        spread.burn_in,
+        settings.risk_aversion,
+        settings.default_size,
+        settings.models,
+        settings.seed,
+        runtime,
+    )
+    held = spread.prices.iloc[-len(spread.dates) - 1 :]
+    terms = Terms(settings.cost_bps, settings.borrow_bps, settings.lag, settings.max_leverage)
+    in_shares = settings.spread == "price"
+    ledger = Ledger(
+        held.to_numpy(dtype=float), spread.hedge, day_gaps(held.index), in_shares, terms
+    )
+    desk = Desk(sizer, ledger, settings.chosen_strategies(), settings.auto_alphas)
+    return Simulation(spread, desk, notes)
+
+
+def warnings_of(simulation: Simulation, market: Market) -> list[str]:
+    used, desk = simulation.spread.prices.index, simulation.desk
+    last = used[-2] if simulation.spread.ahead else used[-1]
+    warnings = [*simulation.notes, *audit(market, used[0], last, joined=True)]
+    scenario_strategies = [s for s in desk.strategies if s.distribution in SIZED]
+    days = {s.label: desk.sizer.days_capped(desk.decisions(s)) for s in scenario_strategies}
+    if capped := [label for label, count in days.items() if count]:
+        warnings.append(
+            f"{listing(capped, 3)}: capped at {CAP:g} times the plug-in on up to "
+            f"{counted(max(days.values()), 'day')}, where the subsamples held too few losses to "
+            "bound the position. A larger --subsample-size avoids that."
+        )
+    return warnings
