@@ -5,7 +5,16 @@ import platform
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("fits", "commands", "reading", "noise", "likelihoods")
+BENCHMARKS = (
+    "fits",
+    "commands",
+    "reading",
+    "noise",
+    "likelihoods",
+    "refits",
+    "selection",
+    "strategies",
+)
 
 
 def main(names: list[str]) -> None:

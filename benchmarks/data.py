@@ -8,8 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 import uabt
+from uabt.config.resolve import from_keywords
+from uabt.config.settings import BacktestSettings
 from uabt.core.windows import Windows
 from uabt.market.spread import build_spread
+from uabt.runtime import Runtime
+from uabt.workflows.simulation import simulate
 
 REAL = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
 PRICES = [str(REAL / "data" / "prices")] if REAL else []
@@ -38,3 +42,9 @@ def windows_of(pair: str, start: str | None = None, end: str | None = None) -> W
     )
     windows, skipped = spread.windows, spread.burn_in
     return Windows(windows.first[skipped:], windows.second[skipped:], spread.hedge, 150)
+
+
+def utilities(prices: pd.DataFrame, **options: object) -> pd.Series:
+    """Each strategy's utility, without the resampling and the audit of a whole backtest."""
+    simulation = simulate(prices, from_keywords(BacktestSettings, options), Runtime())
+    return pd.DataFrame(simulation.point_metrics()).loc["utility"].astype(float)

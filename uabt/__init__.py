@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from uabt.core.measures import CVaR, Entropic
     from uabt.errors import UabtError
+    from uabt.forecast.custom import Forecast, Forecaster
     from uabt.store.result import Result, load_run
     from uabt.workflows.api import backtest, load_prices, next_position, sweep_alpha
 
@@ -18,6 +19,8 @@ __version__ = "0.1.0"
 __all__ = [
     "CVaR",
     "Entropic",
+    "Forecast",
+    "Forecaster",
     "Result",
     "UabtError",
     "backtest",
@@ -30,6 +33,8 @@ __all__ = [
 _HOMES = {
     "CVaR": "core.measures",
     "Entropic": "core.measures",
+    "Forecast": "forecast.custom",
+    "Forecaster": "forecast.custom",
     "Result": "store.result",
     "UabtError": "errors",
     "backtest": "workflows.api",

@@ -8,8 +8,9 @@ from uabt.engine.track_record import best_so_far
 
 @pytest.mark.parametrize("lag", [0, 2])
 def test_auto_follows_the_best_record_known_at_the_decision_and_pays_to_switch(lag):
-    regimes = [simulate.garch_changes(days, ar=ar, seed=1) for days, ar in ((420, 0), (480, -0.5))]
-    prices = simulate.pair_with_spread(np.concatenate(regimes))
+    # A drift, unlike an AR coefficient, is still there when the trade comes late.
+    drift = np.where(np.arange(900) < 420, 0, 0.005)
+    prices = simulate.pair_with_spread(simulate.garch_changes(900, ar=0, seed=1) + drift)
     result = uabt.sweep_alpha(prices, alphas=[0.9, 0.2, 0.5], cost_bps=1, lag=lag, models=200)
     candidates = ["flat", *(f"kalman-cvar:{alpha}" for alpha in (0.2, 0.5, 0.9))]
     auto, followed = result.positions["kalman-cvar:auto"], set()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numba
 import numpy as np
 import pytest
@@ -5,7 +7,7 @@ from scipy.optimize import approx_fprime, minimize
 
 import uabt
 from tests import simulate
-from uabt.forecast import engines
+from uabt.forecast import models
 from uabt.forecast.arch_engine import fit_with_arch
 from uabt.forecast.fast import propose, score
 from uabt.forecast.fast.search import fit_fast
@@ -94,8 +96,8 @@ def test_arch_refits_what_the_kernel_did_not_settle(monkeypatch):
     broken = fits.copy()
     broken[0] = np.nan
     broken[1, LOGLIK] += 1
-    monkeypatch.setattr(engines, "fit_fast", lambda _: (broken.copy(), np.array([0, 0, 1]) > 0))
-    mended = engines.fit_fast_then_arch(windows)
+    monkeypatch.setattr(models, "fit_fast", lambda _: (broken.copy(), np.array([0, 0, 1]) > 0))
+    mended = models.fit_fast_then_arch(windows)
     np.testing.assert_array_equal(mended[0], fit_with_arch(windows[:1])[0])
     np.testing.assert_array_equal(mended[1:], broken[1:])
 
@@ -113,7 +115,7 @@ def test_the_audit_warns_of_a_wrong_likelihood_and_changes_nothing(prices, monke
         return fit_fast(windows)[0] + error * np.eye(8)[LOGLIK]
 
     sound = uabt.backtest(prices, strategies="plug-in")
-    monkeypatch.setitem(engines.ENGINES, "fast", faulty)
+    monkeypatch.setitem(models.MODELS, "garch", replace(models.MODELS["garch"], fit=faulty))
     result = uabt.backtest(prices, strategies="plug-in", cache=False)
     assert "arch disagrees" in result.warnings[0]
     assert result.positions.equals(sound.positions)

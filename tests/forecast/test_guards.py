@@ -4,12 +4,12 @@ import pytest
 from tests import simulate
 from uabt.core.gaussian import plug_in_position
 from uabt.forecast.arch_engine import fit_with_arch
-from uabt.forecast.engines import ENGINES
 from uabt.forecast.fits import AR, LOGLIK, MEAN, VARIANCE, Fits
 from uabt.forecast.guards import guarded_fit
 from uabt.forecast.likelihood import filter_variances, log_likelihood
+from uabt.forecast.models import fit_fast_then_arch
 
-each_engine = pytest.mark.parametrize("engine", ENGINES.values(), ids=ENGINES)
+each_engine = pytest.mark.parametrize("engine", [fit_fast_then_arch, fit_with_arch])
 
 
 @pytest.fixture

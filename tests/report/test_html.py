@@ -2,7 +2,6 @@ import os
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 import uabt
@@ -24,6 +23,11 @@ def test_a_run_that_never_trades_still_has_a_page(open_report, prices):
     assert "n/a" in page.locator("table").first.inner_text()
 
 
+def test_a_page_needs_no_garch_parameters(open_report, prices):
+    page = open_report(uabt.sweep_alpha(prices, model="tests.forecast.test_custom:LastMonth"))
+    assert "Kalman parameters" not in page.locator("h2").all_inner_texts()
+
+
 def test_tickers_stay_text(open_report, prices):
     tickers = ["<b>x", "</script><img src=é>"]
     page = open_report(uabt.backtest(prices.set_axis(tickers, axis=1), strategies="plug-in"))
@@ -38,7 +42,13 @@ def test_the_verdict_comes_first_and_the_page_fits_a_phone(open_report):
     assert page.inner_text("h1 + p") == result.verdict["text"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     titles = set(page.locator("h3").all_inner_texts())
-    assert {"Monthly P&L", "Rolling Sharpe ratio", "Cost ladder", "In dollars"} <= titles
+    assert {
+        "Monthly P&L",
+        "Rolling Sharpe ratio",
+        "Cost ladder",
+        "Trust in the model",
+        "In dollars",
+    } <= titles
 
 
 def test_the_page_names_the_day_that_capital_was_lost(open_report):

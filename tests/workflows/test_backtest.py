@@ -4,7 +4,8 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.config.settings import BacktestSettings, SignalSettings, SweepSettings
+from uabt.config.settings import MODEL_NAMES, BacktestSettings, SignalSettings, SweepSettings
+from uabt.engine.strategy import NAMES, ON_GARCH
 from uabt.workflows import api
 
 SMALL = {"window": 100, "models": 200}
@@ -31,6 +32,19 @@ def test_later_prices_change_no_earlier_position(run, options):
     shocked = run(prices, **options).positions
     pd.testing.assert_frame_equal(full[:-39], shocked[:-39], check_exact=True)
     assert not full.iloc[-39].equals(shocked.iloc[-39])
+
+
+@pytest.mark.parametrize("model", [*MODEL_NAMES, "tests.forecast.test_custom:LastMonth"])
+def test_no_model_and_no_strategy_looks_ahead(model):
+    prices = simulate.pair(85 if model in ("gjr", "egarch", "garch-t") else 200, ar=-0.5)
+    labels = [name for name in NAMES if model == "garch" or not name.startswith(ON_GARCH)]
+    options = {"model": model, "strategies": labels, "window": 60, "models": 40, "alpha": 0.8}
+    options |= {"cost_bps": 1, "cost_aware": True, "workers": 1}
+    full = uabt.backtest(prices, **options).positions
+    assert full.any().sum() >= len(labels) - 2
+    prices.iloc[-10:, 0] *= 1.2
+    changed = uabt.backtest(prices[:-3], **options).positions
+    pd.testing.assert_frame_equal(full[:-9], changed[:-6], check_exact=True)
 
 
 def test_subsample_positions_do_not_depend_on_the_start(prices):

@@ -1,9 +1,11 @@
 """The paper's experiment on real prices. The expected figures come from separate prototypes."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import uabt
+from benchmarks import data
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -41,3 +43,18 @@ def test_the_fast_engine_is_as_likely_as_arch_and_tells_the_same_story(pep_ko, r
     assert utility["plug-in"] == pytest.approx(-8.48e-3, abs=0.3e-3)
     assert utility["subsample-cvar:0.15"] == pytest.approx(0.17e-3, abs=0.1e-3)
     assert utility["kalman-cvar:0.15"] == pytest.approx(0.70e-3, abs=0.1e-3)
+
+
+def test_calibrated_at_a_long_window_beats_the_papers_rule_on_the_classic_pairs(real_data):
+    def utility(prices, **options):
+        return data.utilities(prices, **options).item()
+
+    pairs = [data.prices_of(pair)["1984":] for pair in data.CLASSIC_PAIRS]
+    long = {"strategies": "calibrated", "window": 1000}
+    calibrated = np.array([utility(prices, **long) for prices in pairs])
+    assert calibrated.mean() >= 0.9e-3
+    assert calibrated.min() >= -0.15e-3
+    assert (
+        sum(calibrated > [utility(prices, strategies="subsample-cvar") for prices in pairs]) >= 14
+    )
+    assert np.mean([utility(prices, cost_bps=2, **long) for prices in pairs]) > 0

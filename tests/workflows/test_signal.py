@@ -13,6 +13,7 @@ from tests import simulate
     [
         {},
         {"alpha": "auto", "cost_bps": 1, "lag": 1},
+        {"cost_bps": 2, "cost_aware": True},
         {"spread": "price", "hedge_ratio": "rolling", "max_leverage": 10},
     ],
 )

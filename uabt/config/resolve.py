@@ -29,9 +29,10 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
     """Flags beat the config file, which beats the defaults. A flag left away is None."""
     given = {key: value for key, value in flags.items() if value is not None}
     stored = _read_config(kind, config) if config else {}
-    if given.keys() & {"prices", "source"}:
-        # Either flag replaces the file's whole choice of a source.
-        stored = {key: value for key, value in stored.items() if key not in ("prices", "source")}
+    for rivals in ({"prices", "source"}, {"model", "forecasts"}):
+        if given.keys() & rivals:
+            # Either flag replaces the file's whole choice.
+            stored = {key: value for key, value in stored.items() if key not in rivals}
     return _validate(kind, stored | given, flag)
 
 
@@ -65,9 +66,11 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
         log.info("%s does not use %s from %s.", kind.command, listing(foreign), path)
     own = {key: value for key, value in stored.items() if key not in foreign}
     settings = _validate(kind, own, lambda key: f"{path}: {key}", strict=True)
-    values = settings.model_dump(exclude_unset=True)
+    values = {key: getattr(settings, key) for key in settings.model_fields_set}
     if "prices" in values:
         values["prices"] = [_beside(path, entry) for entry in values["prices"]]
+    if "forecasts" in values:
+        values["forecasts"] = str(path.parent / values["forecasts"])
     return values
 
 

@@ -4,15 +4,17 @@ A field here is at the same time a flag, a config key and a keyword of the Pytho
 """
 
 import datetime as dt
+import re
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
-from uabt.engine.strategy import AUTO, FLAT, NAMES, PLUG_IN, Strategy
+from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, MEASURES, ON_GARCH, PLUG_IN, Strategy
 from uabt.errors import UsageError
 
 Item = TypeVar("Item")
 
+MODEL_NAMES = ("garch", "gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
 ALPHAS = [step / 20 for step in range(1, 21)]
 
 
@@ -52,10 +54,25 @@ def _as_holdings(value: Any) -> Any:
     return {ticker.strip(): shares for ticker, _, shares in items}
 
 
+def _as_model(value: Any) -> Any:
+    """A built-in name, the name of a user's forecaster or, from Python, the forecaster itself."""
+    if isinstance(value, str) and (value in MODEL_NAMES or re.fullmatch(r"[\w.]+:\w+", value)):
+        return value
+    if not hasattr(value, "forecast"):
+        raise ValueError("should be a built-in model or a forecaster")
+    return value
+
+
+def _model_name(model: Any) -> str:
+    kind = model if isinstance(model, type) else type(model)
+    return model if isinstance(model, str) else f"{kind.__module__}:{kind.__name__}"
+
+
 def _as_mark(value: Any) -> Any:
     return {".": "point", "dot": "point", ",": "comma"}.get(str(value), value)
 
 
+ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
 Label = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 List = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
 Date = Annotated[dt.date, BeforeValidator(_as_date)]
@@ -130,6 +147,12 @@ class PairSettings(SourceSettings):
         1.0, "X", "Units of B held against one of A, or rolling for each window's OLS slope."
     )
     window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)
+    model: ModelName = setting(
+        "garch", "NAME", f"The forecaster: {', '.join(MODEL_NAMES)}, or your package.module:Name."
+    )
+    forecasts: str | None = setting(
+        None, "FILE", "A table of date, mean and variance, made elsewhere, in place of a model."
+    )
     engine: Literal["fast", "arch"] = setting(
         "fast", "NAME", "What fits the GARCH model: fast, or the arch package itself."
     )
@@ -139,7 +162,8 @@ class PairSettings(SourceSettings):
     models: int | None = setting(
         None,
         "N",
-        "Models in each distribution. By default 20,000 subsamples and 256 Kalman draws.",
+        "Models in each distribution. By default 20,000 for subsample, 256 for kalman, "
+        "1,000 for bootstrap and 200 for refit.",
         ge=2,
         le=1_000_000,
     )
@@ -154,7 +178,22 @@ class PairSettings(SourceSettings):
     max_leverage: float | None = setting(
         None, "X", "The most dollars in both legs together, per dollar of capital.", gt=0
     )
+    cost_aware: bool = setting(False, "", "Weigh the cost of each trade before making it.")
     capital: float | None = setting(None, "X", "The capital, to show dollars.", gt=0, le=1e15)
+
+    @property
+    def is_garch(self) -> bool:
+        return self.model == "garch" and not self.forecasts
+
+    @property
+    def default_distributions(self) -> list[str]:
+        return ["subsample", "kalman"] if self.is_garch else ["subsample"]
+
+    @model_validator(mode="after")
+    def _one_forecaster(self) -> Self:
+        if self.forecasts and self.model != "garch":
+            raise UsageError("--forecasts takes the place of --model.", "leave one of them away.")
+        return self
 
 
 class StrategySettings(PairSettings):
@@ -163,8 +202,8 @@ class StrategySettings(PairSettings):
     strategies: List[str] | None = setting(
         None,
         "LIST",
-        "Strategy labels, separated by commas. By default flat, plug-in, and mixture, cvar and "
-        "entropic on subsample and kalman, as in kalman-cvar:0.3.",
+        "Labels, separated by commas: flat, plug-in, calibrated, or one of subsample, kalman, "
+        "bootstrap and refit with one of mixture, cvar and entropic, as in kalman-cvar:0.3.",
     )
     alpha: Alpha | Literal["auto"] = setting(
         0.15, "X", "The share of worst models that CVaR averages, from 0 to 1, or auto."
@@ -176,9 +215,22 @@ class StrategySettings(PairSettings):
 
     @model_validator(mode="after")
     def _known_strategies(self) -> Self:
-        for label in self.strategies or ():
-            Strategy.parse(label)
+        for strategy in self.chosen_strategies():
+            if strategy.distribution in ON_GARCH and not self.is_garch:
+                raise UsageError(
+                    f"{strategy.label} draws GARCH parameters, which this forecaster lacks.",
+                    "use --model garch, or a subsample, bootstrap or calibrated strategy.",
+                )
+            if strategy.distribution == "refit" and self.engine != "fast":
+                raise UsageError(
+                    f"{strategy.label} would take hours with --engine arch.", "use --engine fast."
+                )
         return self
+
+    @property
+    def default_labels(self) -> list[str]:
+        solved = [f"{d}-{measure}" for d in self.default_distributions for measure in MEASURES]
+        return [FLAT, PLUG_IN, *solved, CALIBRATED]
 
     @property
     def default_size(self) -> int:
@@ -193,7 +245,7 @@ class StrategySettings(PairSettings):
             Strategy.parse(label).with_levels(
                 alpha=self.alpha, uncertainty_aversion=self.uncertainty_aversion
             )
-            for label in self.strategies or NAMES
+            for label in self.strategies or self.default_labels
         ]
 
 
@@ -233,8 +285,9 @@ class SweepSettings(PairSettings):
     def chosen_strategies(self) -> list[Strategy]:
         sizes = list(dict.fromkeys(self.subsample_size))
         families = [("subsample", size if len(sizes) > 1 else None) for size in sizes]
-        strategies = [Strategy(FLAT), Strategy(PLUG_IN)]
-        for distribution, size in [*families, ("kalman", None)]:
+        families += [(name, None) for name in self.default_distributions[1:]]
+        strategies = [Strategy(FLAT), Strategy(PLUG_IN), Strategy(CALIBRATED)]
+        for distribution, size in families:
             strategies.append(Strategy(f"{distribution}-mixture", size=size))
             strategies += [Strategy(f"{distribution}-cvar", a, size) for a in sorted(self.alphas)]
             strategies.append(Strategy(f"{distribution}-cvar", AUTO, size))

@@ -7,10 +7,11 @@ import numpy as np
 
 from uabt.core.account import Account
 from uabt.core.arrays import Array, Integers
+from uabt.engine.band import within_band
 from uabt.engine.ledger import Ledger
 from uabt.engine.positions import Sizer
-from uabt.engine.strategy import AUTO, FLAT, PLUG_IN, Strategy
-from uabt.engine.track_record import best_so_far
+from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
+from uabt.engine.track_record import CALIBRATED_ALPHA, best_so_far, trust
 
 AUTO_AVERSIONS = (10_000.0, 3000.0, 1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0)
 
@@ -27,14 +28,14 @@ class Desk:
         self.sizer, self.ledger, self._alphas = sizer, ledger, sorted(alphas)
         self.strategies = list(dict.fromkeys(strategies))
         needed = [c for s in self.strategies for c in (self.candidates(s) or [s])]
-        self._decisions = sizer.decisions(list(dict.fromkeys([Strategy(PLUG_IN), *needed])))
+        self.optima = sizer.optima(list(dict.fromkeys(needed)))
+        self._decisions: dict[Strategy, Array] = {}
         self._accounts: dict[Strategy, Account] = {}
 
     def decisions(self, strategy: Strategy) -> Array:
         """What the strategy wants to hold on each day, before the lag and the leverage cap."""
         if strategy not in self._decisions:
-            options = np.array([self.decisions(c) for c in self.candidates(strategy)])
-            self._decisions[strategy] = options[self.choices(strategy), np.arange(options.shape[1])]
+            self._decisions[strategy] = self._decide(strategy)
         return self._decisions[strategy]
 
     def account(self, strategy: Strategy) -> Account:
@@ -53,3 +54,21 @@ class Desk:
         """The candidate that an ``auto`` strategy follows at each decision."""
         records = [self.account(candidate).pnl for candidate in self.candidates(strategy)]
         return best_so_far(records, aversion=self.sizer.risk_aversion)
+
+    def trust(self, strategy: Strategy) -> Array:
+        """The share of the plug-in that a calibrated strategy holds at each decision."""
+        alpha = strategy.level if isinstance(strategy.level, float) else CALIBRATED_ALPHA
+        record = self.account(Strategy(PLUG_IN)).pnl
+        return trust(record, alpha=alpha, aversion=self.sizer.risk_aversion)
+
+    def _decide(self, strategy: Strategy) -> Array:
+        if candidates := self.candidates(strategy):
+            options = np.array([self.decisions(candidate) for candidate in candidates])
+            return np.take_along_axis(options, self.choices(strategy)[None], axis=0).ravel()
+        if strategy.name == CALIBRATED:
+            # The record is that of the capped plug-in, so the trust applies to it too.
+            largest = self.ledger.largest_position(0)
+            plug_in: Array = np.clip(self.decisions(Strategy(PLUG_IN)), -largest, largest)
+            return self.trust(strategy) * plug_in
+        optima = self.optima[strategy]
+        return within_band(optima, self.ledger) if len(optima) > 1 else optima.ravel()

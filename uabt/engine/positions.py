@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,52 +15,80 @@ from uabt.core.solver import solve
 from uabt.core.windows import Windows
 from uabt.engine.strategy import FLAT, PLUG_IN, Strategy
 from uabt.forecast.fits import Fits
+from uabt.forecast.models import Model
 from uabt.runtime import Runtime, blocks
-from uabt.uncertainty import kalman, subsample
+from uabt.uncertainty import bootstrap, kalman, refit, subsample
+from uabt.uncertainty.draws import Stream, balanced_picks
 
-BLOCK_MODELS = 30_000
-"""Models held at once by one worker, over all the days of its block."""
+BLOCK_VALUES = 30_000
+"""Gaussians held at once by one worker, over all the days of its block."""
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """``models`` is None for each distribution's own default."""
+
+    subsample_size: int
+    models: int | None
+    seed: int
 
 
 @dataclass(frozen=True)
 class Sizer:
-    """Sizes positions for the days of ``windows`` and ``fits`` after the first ``burn_in``."""
+    """Sizes positions for the days of ``windows`` and ``fits`` after the first ``burn_in``.
 
+    Each problem is solved once per row of ``shifts``, which is added to every model's mean.
+    """
+
+    model: Model
     windows: Windows
     fits: Fits
     burn_in: int
+    shifts: Array
     risk_aversion: float
-    subsample_size: int
-    models: int | None
-    seed: int
+    sampling: Sampling
     runtime: Runtime
 
     @cached_property
-    def plug_in(self) -> Array:
+    def gaussian_plug_in(self) -> Array:
+        """``[shifts, days]``. It also sets the cap on every scenario strategy."""
         fits = self.fits[self.burn_in :]
-        return plug_in_position(fits.mean, fits.variance, aversion=self.risk_aversion)
+        return plug_in_position(self._means, fits.variance, aversion=self.risk_aversion)
 
     @cached_property
     def kalman_states(self) -> kalman.KalmanStates:
         return kalman.filter_states(self.windows, self.fits)
 
-    def decisions(self, strategies: Sequence[Strategy]) -> dict[Strategy, Array]:
-        """What each strategy wants to hold on each day, from its models alone."""
-        solved = {Strategy(FLAT): np.zeros_like(self.plug_in), Strategy(PLUG_IN): self.plug_in}
+    def optima(self, strategies: Sequence[Strategy]) -> dict[Strategy, Array]:
+        """The best positions as ``[shifts, days]``, for flat and the plug-in too."""
+        plug_in = self._empirical() if self.model.is_empirical else self.gaussian_plug_in
+        solved = {Strategy(FLAT): np.zeros_like(plug_in), Strategy(PLUG_IN): plug_in}
         groups: dict[tuple[str, int], list[Strategy]] = defaultdict(list)
         for strategy in strategies:
             if strategy.distribution:
-                groups[strategy.distribution, strategy.size or self.subsample_size].append(strategy)
+                size = strategy.size or self.sampling.subsample_size
+                groups[strategy.distribution, size].append(strategy)
+        solvers = {
+            # Draws from an empirical forecast are draws from its window.
+            "subsample": self._bootstrap if self.model.is_empirical else self._subsample,
+            "bootstrap": self._bootstrap,
+            "kalman": self._kalman,
+            "refit": self._refit,
+        }
         for (distribution, size), group in groups.items():
-            measures = [self._measure(strategy) for strategy in group]
-            solver = {"subsample": self._subsample, "kalman": self._kalman}[distribution]
-            solved.update(zip(group, solver(measures, size).T, strict=True))
+            positions = solvers[distribution]([self._measure(s) for s in group], size)
+            solved.update(zip(group, np.moveaxis(positions, 2, 0), strict=True))
         return solved
 
-    def days_capped(self, positions: Array) -> int:
-        """On how many days a scenario strategy held the most that it may."""
-        at_cap = np.abs(positions) >= (1 - 1e-9) * subsample.CAP * np.abs(self.plug_in)
-        return int((at_cap & (positions != 0)).sum())
+    def days_capped(self, optima: Array) -> int:
+        """On how many days a scenario strategy wanted more than it may hold."""
+        at_cap = np.abs(optima) >= (1 - 1e-9) * subsample.CAP * np.abs(self.gaussian_plug_in)
+        return int((at_cap & (optima != 0)).any(axis=0).sum())
+
+    @cached_property
+    def _means(self) -> Array:
+        fits = self.fits[self.burn_in :]
+        return np.where(fits.usable, fits.mean + self.shifts, 0.0)
 
     def _measure(self, strategy: Strategy) -> OuterMeasure:
         # Mixing the models first and applying the inner measure is the same as applying it twice.
@@ -70,43 +98,77 @@ class Sizer:
         return CVaR(strategy.level) if strategy.measure == "cvar" else Entropic(strategy.level)
 
     def _subsample(self, measures: list[OuterMeasure], size: int) -> Array:
-        fits = self.fits[self.burn_in :]
-        return subsample.subsample_positions(
-            fits.mean,
-            fits.variance,
+        positions = subsample.subsample_positions(
+            self._means.ravel(),
+            np.tile(self.fits[self.burn_in :].variance, len(self.shifts)),
             measures,
             aversion=self.risk_aversion,
-            models=self.models or subsample.DEFAULT_MODELS,
+            models=self.sampling.models or subsample.DEFAULT_MODELS,
             size=size,
-            seed=self.seed,
+            seed=self.sampling.seed,
             runtime=self.runtime,
         )
+        return positions.reshape(*self.shifts.shape, -1)
 
     def _kalman(self, measures: list[OuterMeasure], size: int) -> Array:
-        states, models = self.kalman_states, self.models or kalman.DEFAULT_MODELS
+        states, models = self.kalman_states, self.sampling.models or kalman.DEFAULT_MODELS
 
         def build(days: Integers) -> Ensemble:
-            windows, mean, deviation = self.windows.take(days), states.mean, states.deviation
-            return kalman.kalman_models(
-                windows, mean[days], deviation[days], models=models, seed=self.seed
-            )
+            laws = states.mean[days], states.deviation[days]
+            past = self.windows.take(days)
+            return kalman.kalman_models(past, *laws, models=models, seed=self.sampling.seed)
 
-        return self._solve_by_blocks("Kalman models", build, measures, BLOCK_MODELS // models)
+        return self._solve("Kalman models", build, measures, width=models)
 
-    def _solve_by_blocks(
+    def _refit(self, measures: list[OuterMeasure], size: int) -> Array:
+        models = self.sampling.models or refit.DEFAULT_MODELS
+
+        def build(days: Integers) -> Ensemble:
+            past, parameters = self.windows.take(days), self.fits.parameters[days]
+            return refit.refit_models(past, parameters, models=models, seed=self.sampling.seed)
+
+        return self._solve("Refitting", build, measures, width=2 * models)
+
+    def _bootstrap(self, measures: list[OuterMeasure], size: int) -> Array:
+        models, seed = self.sampling.models or bootstrap.DEFAULT_MODELS, self.sampling.seed
+        pool = self.windows.length - self.model.lags
+        members = balanced_picks(models, size, pool, seed=seed, stream=Stream.BOOTSTRAP)
+        return self._on_residuals("Bootstrap models", members, measures)
+
+    def _empirical(self) -> Array:
+        whole_window = np.arange(self.windows.length)[None]
+        return self._on_residuals("Empirical model", whole_window, [CVaR(1.0)])[..., 0]
+
+    def _on_residuals(self, stage: str, members: Integers, measures: list[OuterMeasure]) -> Array:
+        def build(days: Integers) -> Ensemble:
+            fits = self.fits[days]
+            residuals = self.model.residuals(self.windows.take(days), fits)
+            return bootstrap.bootstrap_models(fits.mean, fits.variance, residuals, members)
+
+        limits = subsample.CAP * np.abs(self.gaussian_plug_in)
+        return self._solve(stage, build, measures, width=self.windows.length, limits=limits)
+
+    def _solve(
         self,
         stage: str,
         build: Callable[[Integers], Ensemble],
         measures: list[OuterMeasure],
-        block_days: int,
+        *,
+        width: int,
+        limits: Array | None = None,
     ) -> Array:
-        """Solve the usable days a block at a time, so that few models are ever in memory."""
-        usable = self.burn_in + np.flatnonzero(self.fits.usable[self.burn_in :])
-        positions = np.zeros((len(self.fits), len(measures)))
+        """``[shifts, days, measures]``, a block of days at a time, so that memory stays small."""
+        usable = np.flatnonzero(self.fits.usable[self.burn_in :])
+        positions = np.zeros((*self.shifts.shape, len(measures)))
 
         def solve_block(block: slice) -> None:
             days = usable[block]
-            positions[days] = solve(build(days), measures, aversion=self.risk_aversion)
+            models = build(self.burn_in + days)
+            for row, shift in enumerate(self.shifts):
+                shifted = replace(models, mean=models.mean + shift[days, None])
+                limit = None if limits is None else limits[row, days]
+                solved = solve(shifted, measures, aversion=self.risk_aversion, limit=limit)
+                positions[row, days] = solved
 
-        self.runtime.map(stage, solve_block, blocks(len(usable), block_days))
-        return positions[self.burn_in :]
+        self.runtime.map(stage, solve_block, blocks(len(usable), BLOCK_VALUES // width))
+        return positions

@@ -8,12 +8,14 @@ from typing import Final, Literal, Self
 
 from uabt.errors import UsageError, did_you_mean
 
-FLAT, PLUG_IN = "flat", "plug-in"
+FLAT, PLUG_IN, CALIBRATED = "flat", "plug-in", "calibrated"
 AUTO: Final = "auto"
-DISTRIBUTIONS = ("subsample", "kalman")
-SIZED = ("subsample",)
+DISTRIBUTIONS = ("subsample", "kalman", "bootstrap", "refit")
+SIZED = ("subsample", "bootstrap")
+ON_GARCH = ("kalman", "refit")
+"""The distributions over GARCH's parameters, which no other model has."""
 MEASURES = ("mixture", "cvar", "entropic")
-NAMES = (FLAT, PLUG_IN, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in MEASURES))
+NAMES = (FLAT, PLUG_IN, CALIBRATED, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in MEASURES))
 
 Level = float | Literal["auto"]
 
@@ -40,8 +42,9 @@ class Strategy:
         if name not in NAMES:
             raise UsageError(
                 f"There is no strategy {label!r}.",
-                f"{did_you_mean(name, NAMES)}Choose flat, plug-in or DISTRIBUTION-MEASURE[:LEVEL], "
-                f"from {', '.join(DISTRIBUTIONS)} and {', '.join(MEASURES)}.",
+                f"{did_you_mean(name, NAMES)}Choose flat, plug-in, calibrated or "
+                f"DISTRIBUTION-MEASURE[:LEVEL], from {', '.join(DISTRIBUTIONS)} "
+                f"and {', '.join(MEASURES)}.",
             )
         bare = cls(name)
         return cls(name, bare._read_level(level, label), bare._read_size(size, label))
@@ -67,7 +70,7 @@ class Strategy:
     def _read_level(self, text: str | None, label: str) -> Level | None:
         if text is None:
             return None
-        if self.measure in (None, "mixture"):
+        if self.name in (FLAT, PLUG_IN) or self.measure == "mixture":
             raise UsageError(f"The strategy {self.name} takes no level.", f"write {self.name}.")
         if text == AUTO:
             return AUTO
@@ -75,7 +78,7 @@ class Strategy:
             level = float(text)
         except ValueError:
             level = math.nan
-        if self.measure == "cvar" and not 0 <= level <= 1:
+        if self.measure != "entropic" and not 0 <= level <= 1:
             raise UsageError(
                 f"In {label!r}, alpha must be auto or a number between 0 and 1.",
                 f"write, for example, {self.name}:0.15.",
@@ -93,7 +96,7 @@ class Strategy:
         if self.distribution not in SIZED or not re.fullmatch("[1-9][0-9]{0,8}", text):
             raise UsageError(
                 f"In {label!r}, what follows @ is not a subsample size.",
-                "only subsampling takes a size, as in subsample-cvar:0.15@30.",
+                "only subsample and bootstrap take a size, as in subsample-cvar:0.15@30.",
             )
         return int(text)
 

@@ -5,11 +5,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from uabt.core.arrays import Array, Integers
+from uabt.core.gaussian import kappa
 from uabt.core.measures import daily_utility
 from uabt.engine.ledger import known_total
 
 AUTO_WARM_UP = 252
 """The days that level ``auto`` watches before it trades."""
+
+CALIBRATED_ALPHA = 0.5
+PRIOR = 5.0
+"""Keeps the first days' trust small. It weighs as much as a few years of ordinary bets."""
+
+
+def trust(plug_in_pnl: Array, *, alpha: float, aversion: float) -> Array:
+    """For each decision, the share of the plug-in that its own record justifies.
+
+    To second order the best share has been ``sum(g) / sum(g**2)``. This takes the CVaR of that
+    estimate over its standard error, as the paper's rule does for a forecast mean.
+    """
+    gains = aversion * plug_in_pnl
+    total, squares = known_total(gains), known_total(gains * gains)
+    if alpha == 0:
+        return np.zeros_like(gains)
+    share: Array = np.clip((total - kappa(alpha) * np.sqrt(squares)) / (squares + PRIOR), 0, 1)
+    return share
 
 
 def best_so_far(candidates: Sequence[Array], *, aversion: float) -> Integers:

@@ -1,5 +1,6 @@
-"""AR(1)-GARCH(1,1) fits by the arch package."""
+"""Fits by the arch package: AR(1) with GARCH(1,1), and with its three relatives."""
 
+import math
 import threading
 import warnings
 from collections.abc import Callable
@@ -11,32 +12,51 @@ from threadpoolctl import threadpool_limits
 from uabt.core.arrays import Array
 from uabt.forecast.fits import STATUS
 
+SPECIFICATIONS: dict[str, dict[str, Any]] = {
+    "garch": {"vol": "garch"},
+    "gjr": {"vol": "garch", "o": 1},
+    "egarch": {"vol": "egarch", "o": 1},
+    "garch-t": {"vol": "garch", "dist": "t"},
+}
+
 # The BLAS limit and the warning filters belong to the whole process, so threads take turns.
 _PROCESS_STATE = threading.Lock()
 
 
-def fit_with_arch(windows: Array) -> Array:
-    """A row of ``COLUMNS``, without the status, for each window of unit variance."""
+def fit_with_arch(windows: Array, model: str = "garch") -> Array:
+    """A row of ``COLUMNS``, without the status, for each window of unit variance.
+
+    For any model but ``garch``, whose parameters tell them, the standardised residuals follow.
+    """
     # Importing arch takes a second, and loads the BLAS library that the limit must reach.
     from arch import arch_model
 
-    # The number of BLAS threads changes the optimiser's rounding, and with it the fit.
-    with _PROCESS_STATE, threadpool_limits(1):
-        rows = [_fit(arch_model, window) for window in windows]
-    return np.array(rows).reshape(len(windows), STATUS)
+    rows = np.full((len(windows), STATUS + (model != "garch") * (windows.shape[1] - 1)), np.nan)
+    # The number of BLAS threads changes the optimiser's rounding, and with it the fit. Doubt
+    # about a fit becomes the day's status, never a warning per window.
+    with _PROCESS_STATE, threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        for row, window in zip(rows, windows, strict=True):
+            try:
+                row[:] = _fit(arch_model, window, model)[: len(row)]
+            except (ValueError, ArithmeticError, np.linalg.LinAlgError):
+                continue
+    return rows
 
 
-def _fit(arch_model: Callable[..., Any], window: Array) -> list[float]:
-    # Doubt about a fit becomes the day's status, never a warning per window.
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        try:
-            model = arch_model(window, mean="ar", lags=1, vol="garch", rescale=False)
-            fit = model.fit(disp="off", show_warning=False)
-        except (ValueError, np.linalg.LinAlgError):
-            return [np.nan] * STATUS
-    const, ar, omega, arch, garch = fit.params
+def _fit(arch_model: Callable[..., Any], window: Array, model: str) -> list[float]:
+    specified = arch_model(window, mean="ar", lags=1, rescale=False, **SPECIFICATIONS[model])
+    fit = specified.fit(disp="off", show_warning=False)
+    const, ar = fit.params.iloc[:2]
+    omega, arch, garch = (fit.params[name] for name in ("omega", "alpha[1]", "beta[1]"))
+    asymmetry = fit.params.get("gamma[1]", 0.0)
     # fit.forecast() would recompute the backcast, and so stray from the fitted recursion.
-    residual, volatility = np.asarray(fit.resid)[-1], np.asarray(fit.conditional_volatility)[-1]
-    variance = omega + arch * residual**2 + garch * volatility**2
-    return [const, ar, omega, arch, garch, fit.loglikelihood, const + ar * window[-1], variance]
+    shock, last = fit.std_resid[-1], fit.conditional_volatility[-1] ** 2
+    if model == "egarch":
+        news = arch * (abs(shock) - math.sqrt(2 / math.pi)) + asymmetry * shock
+        variance = math.exp(omega + news + garch * math.log(last))
+        # Its coefficients act on the logarithm, and would mislead in GARCH's columns.
+        omega = arch = garch = math.nan
+    else:
+        variance = omega + ((arch + asymmetry * (shock < 0)) * shock**2 + garch) * last
+    forecast = [fit.loglikelihood, const + ar * window[-1], variance]
+    return [const, ar, omega, arch, garch, *forecast, *fit.std_resid[1:]]

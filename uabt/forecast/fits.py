@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from uabt.core.arrays import Array, Mask
+from uabt.core.arrays import Array, Integers, Mask
 
 PARAMETERS = ("const", "ar", "omega", "arch", "garch")
 COLUMNS = (*PARAMETERS, "loglik", "mean", "variance", "status")
@@ -29,14 +29,14 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Fits:
-    """A row per day with the ``COLUMNS``, in the spread's own units."""
+    """A row per day with the ``COLUMNS``, in the spread's own units, and any ``extras``."""
 
     table: Array
 
     def __len__(self) -> int:
         return len(self.table)
 
-    def __getitem__(self, days: slice) -> Self:
+    def __getitem__(self, days: slice | Integers) -> Self:
         return type(self)(self.table[days])
 
     @property
@@ -54,6 +54,10 @@ class Fits:
     @property
     def loglik(self) -> Array:
         return self.table[:, LOGLIK]
+
+    @property
+    def extras(self) -> Array:
+        return self.table[:, len(COLUMNS) :]
 
     @property
     def usable(self) -> Mask:

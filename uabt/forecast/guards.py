@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uabt.core.arrays import Array, Mask
+from uabt.core.arrays import Array
 from uabt.forecast.fits import (
     AR,
     COLUMNS,
@@ -19,7 +19,7 @@ from uabt.forecast.fits import (
 from uabt.forecast.likelihood import decaying_mean, gaussian_log_likelihood, least_squares
 
 Engine = Callable[[Array], Array]
-"""Maps windows of unit variance to rows of ``COLUMNS`` without the status."""
+"""Maps windows of unit variance to rows of ``COLUMNS`` without the status, and any extras."""
 
 VARIANCE_FLOOR = 0.05
 """The least forecast variance, as a share of the window's.
@@ -31,43 +31,43 @@ STALE_DAYS = 10
 """This many zero changes at a window's end mean that the prices are not live."""
 
 
-def guarded_fit(windows: Array, engine: Engine) -> Array:
-    """A row of ``COLUMNS`` for each window, in the window's own units."""
-    table = np.zeros((len(windows), len(COLUMNS)))
-    table[:, LOGLIK], table[:, STATUS] = np.nan, Status.NO_VARIANCE
+def guarded_fit(windows: Array, engine: Engine, *, nests_constant: bool = True) -> Array:
+    """A row of ``COLUMNS`` for each window in its own units, and then the engine's extras."""
     deviation = windows.std(axis=1)
     moving = deviation > 1e-10 * np.abs(windows[:, 0])
     scale = deviation[moving]
     # Optimisers stall on their starting values when the data is far from unit scale.
-    rows = _fit_unit_windows(windows[moving] / scale[:, None], engine)
+    rows = _fit_unit_windows(windows[moving] / scale[:, None], engine, nests_constant)
     rows[:, [CONST, MEAN]] *= scale[:, None]
     rows[:, [OMEGA, VARIANCE]] *= scale[:, None] ** 2
     rows[:, LOGLIK] -= (windows.shape[1] - 1) * np.log(scale)
+    table = np.zeros((len(windows), rows.shape[1]))
+    table[:, LOGLIK], table[:, STATUS] = np.nan, Status.NO_VARIANCE
     table[moving] = rows
     return table
 
 
-def _fit_unit_windows(windows: Array, engine: Engine) -> Array:
-    rows = np.full((len(windows), len(COLUMNS)), np.nan)
+def _fit_unit_windows(windows: Array, engine: Engine, nests_constant: bool) -> Array:
     stale = ~windows[:, -STALE_DAYS:].any(axis=1)
-    rows[~stale, :STATUS] = engine(windows[~stale])
-    rows[:, STATUS] = np.where(rows[:, VARIANCE] < VARIANCE_FLOOR, Status.FLOORED, Status.OK)
-    failed = ~_credible(windows, rows)
+    fitted = np.insert(engine(windows[~stale]), STATUS, Status.OK, axis=1)
+    rows = np.full((len(windows), fitted.shape[1]), np.nan)
+    rows[~stale] = fitted
+    rows[rows[:, VARIANCE] < VARIANCE_FLOOR, STATUS] = Status.FLOORED
     rows[:, VARIANCE] = np.maximum(rows[:, VARIANCE], VARIANCE_FLOOR)
-    rows[failed] = _fallback(windows[failed])
+    credible = np.isfinite(rows[:, LOGLIK:]).all(axis=1) & (np.abs(rows[:, AR]) < 1)
+    if nests_constant:
+        credible &= rows[:, LOGLIK] >= _constant_variance_loglik(windows) - 1
+    rows[~credible, : len(COLUMNS)] = _fallback(windows[~credible])
     rows[stale, STATUS] = Status.STALE
     return rows
 
 
-def _credible(windows: Array, rows: Array) -> Mask:
-    """Whether each fit is finite, stationary, and about as likely as a constant variance."""
+def _constant_variance_loglik(windows: Array) -> Array:
     residuals = least_squares(windows)[2]
     terms = residuals.shape[1]
     variance = np.maximum(np.einsum("ij,ij->i", residuals, residuals) / terms, 1e-300)
-    constant = -terms / 2 * (np.log(2 * np.pi * variance) + 1)
-    finite = np.isfinite(rows).all(axis=1)
-    credible: Mask = finite & (np.abs(rows[:, AR]) < 1) & (rows[:, LOGLIK] >= constant - 1)
-    return credible
+    loglik: Array = -terms / 2 * (np.log(2 * np.pi * variance) + 1)
+    return loglik
 
 
 def _fallback(windows: Array) -> Array:

@@ -9,36 +9,35 @@ from uabt import __version__
 from uabt.core.arrays import Array
 from uabt.core.windows import Windows
 from uabt.forecast import cache
-from uabt.forecast.engines import ENGINES
-from uabt.forecast.fits import COLUMNS, Fits
-from uabt.forecast.guards import Engine, guarded_fit
+from uabt.forecast.fits import Fits
+from uabt.forecast.guards import guarded_fit
+from uabt.forecast.models import GARCH_BY_ARCH, MODELS, Model
 from uabt.runtime import Runtime
 
 ARCH_BLOCK_DAYS = 100
 """About a second of work, which repays sending it to another process."""
 
 
-def rolling_fits(windows: Windows, *, engine: str, runtime: Runtime) -> Fits:
+def rolling_fits(windows: Windows, *, model: str = "garch", engine: str, runtime: Runtime) -> Fits:
     """Fit every window, or recall the fits of an earlier run on the same windows."""
+    chosen = GARCH_BY_ARCH if (model, engine) == ("garch", "arch") else MODELS[model]
     if not runtime.cache:
-        return _fit_all(windows, engine, runtime)
-    key = f"{windows.fingerprint()} {engine} uabt {__version__} arch {version('arch')}"
+        return _fit_all(windows, chosen, runtime)
+    method = engine if model == "garch" else model
+    key = f"{windows.fingerprint()} {method} uabt {__version__} arch {version('arch')}"
     kept = cache.recall(key)
     if kept is not None:
-        return Fits(kept.reshape(len(windows), len(COLUMNS)))
-    fits = _fit_all(windows, engine, runtime)
+        return Fits(kept.reshape(len(windows), -1))
+    fits = _fit_all(windows, chosen, runtime)
     cache.keep(key, fits.table)
     return fits
 
 
-def _fit_all(windows: Windows, engine: str, runtime: Runtime) -> Fits:
-    work = partial(_fit_block, windows, ENGINES[engine])
-    if engine == "fast":
-        tables = runtime.map("Fitting", work, windows.blocks())
-    else:
-        tables = runtime.map("Fitting", work, windows.blocks(ARCH_BLOCK_DAYS), processes=True)
-    return Fits(np.concatenate(tables))
+def _fit_all(windows: Windows, model: Model, runtime: Runtime) -> Fits:
+    days = windows.blocks(ARCH_BLOCK_DAYS) if model.through_arch else windows.blocks()
+    work = partial(_fit_block, windows, model)
+    return Fits(np.concatenate(runtime.map("Fitting", work, days, processes=model.through_arch)))
 
 
-def _fit_block(windows: Windows, engine: Engine, days: slice) -> Array:
-    return guarded_fit(windows.take(days), engine)
+def _fit_block(windows: Windows, model: Model, days: slice) -> Array:
+    return guarded_fit(windows.take(days), model.fit, nests_constant=model.nests_constant)

@@ -80,6 +80,7 @@ def build_spread(
     start: dt.date | None,
     end: dt.date | None,
     ahead: bool = False,
+    with_burn_in: bool = True,
 ) -> tuple[Spread, list[str]]:
     """The spread of two price columns from ``start`` to ``end``, with notes on days it lacks."""
     # Joining before differencing makes both legs' changes span the same days.
@@ -93,7 +94,7 @@ def build_spread(
     # The burn-in is optional, so it begins after the last unusable price.
     unusable = np.flatnonzero((joined.to_numpy()[:first] <= 0).any(axis=1))
     history = first - (unusable[-1] + 1 if len(unusable) else 0)
-    burn_in = int(min(window, history - window - 1))
+    burn_in = int(min(window, history - window - 1)) if with_burn_in else 0
     used = joined.iloc[first - window - 1 - burn_in : stop]
     spread = Spread(used, kind, hedge_ratio, window, burn_in, ahead)
     _require_variance(spread)

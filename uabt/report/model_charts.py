@@ -62,15 +62,9 @@ def _diagnostics(result: Result) -> list[Part]:
         line("if the forecasts were right", expected, colour(1), x=centres.tolist()),
     ]
     statuses = forecasts["status"].value_counts()
-    return [
+    parts: list[Part] = [
         Figure("Forecasts", "The band is two forecast deviations each way.", changes, height=280),
         Figure("Forecast errors", "In forecast deviations, clipped at 5.", histogram, height=280),
-        Figure(
-            "Log-likelihood",
-            "Of each day's fit on its own window.",
-            [line("log-likelihood", forecasts["loglik"], colour(0))],
-            height=240,
-        ),
         Table(
             "Guards",
             " ".join(f"{name}: {STATUS_MEANINGS[str(name)]}" for name in statuses.index),
@@ -78,6 +72,12 @@ def _diagnostics(result: Result) -> list[Part]:
             [[str(name), f"{days:,}"] for name, days in statuses.items()],
         ),
     ]
+    if forecasts["loglik"].notna().any():
+        trace = line("log-likelihood", forecasts["loglik"], colour(0))
+        parts.append(
+            Figure("Log-likelihood", "Of each fit on its own window.", [trace], height=240)
+        )
+    return parts
 
 
 def _kalman(result: Result, name: str) -> Figure:

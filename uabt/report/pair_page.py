@@ -40,7 +40,8 @@ def pair_page(result: Result) -> Page:
             table("In dollars", DOLLARS, f"On a capital of {result.config['capital']:,.0f}.")
         )
     risk: list[Part] = [charts.drawdowns(result), table("Tails", RISK), table("Leverage", LEVERAGE)]
-    over_time = [*charts.rolling(result), charts.positions(result), *charts.levels(result)]
+    over_time = [*charts.rolling(result), charts.positions(result)]
+    over_time += [*charts.trust(result), *charts.levels(result)]
     sections = [
         Section("Evidence", [charts.utility(result), controls]),
         Section("Costs", [table("Gross beside net", COSTS), charts.cost_ladder(result)]),

@@ -75,6 +75,16 @@ def cost_ladder(result: Result) -> Figure:
     )
 
 
+def trust(result: Result) -> list[Figure]:
+    if "trust" not in result.tables:
+        return []
+    shares = result.tables["trust"]
+    traces = [line(name, shares[name], colour(k)) for k, name in enumerate(shares)]
+    caption = "The share of the plug-in that calibrated holds, from the plug-in's record so far."
+    layout = {"yaxis": axis(tickformat=".0%", rangemode="tozero")}
+    return [Figure("Trust in the model", caption, traces, layout, 240)]
+
+
 def levels(result: Result) -> list[Figure]:
     if "levels" not in result.tables:
         return []

@@ -37,6 +37,8 @@ def terms(result: Result) -> str:
         f"trades {counted(config['lag'], 'day')} late" if config["lag"] else "no delay",
         f"leverage capped at {cap:g}" if cap else "no cap on leverage",
     ]
+    if config["cost_aware"]:
+        parts[0] += ", weighed in each decision"
     as_paper = not (cost or borrow or cap or config["lag"])
     remedy = ", as in the paper; see --cost-bps, --lag and --max-leverage" if as_paper else ""
     return f"{parts[0]}, {parts[1]} and {parts[2]}{remedy}."

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, Integers
 
 
 class Stream(IntEnum):
@@ -12,6 +12,8 @@ class Stream(IntEnum):
 
     SUBSAMPLE = 0
     KALMAN = 1
+    BOOTSTRAP = 2
+    REFIT = 3
 
 
 def antithetic_normals(rows: int, columns: int, *, seed: int, stream: Stream) -> Array:
@@ -21,3 +23,12 @@ def antithetic_normals(rows: int, columns: int, *, seed: int, stream: Stream) ->
     """
     half = np.random.default_rng([seed, stream]).standard_normal(((rows + 1) // 2, columns))
     return np.concatenate([half, -half])
+
+
+def balanced_picks(rows: int, columns: int, pool: int, *, seed: int, stream: Stream) -> Integers:
+    """Random picks from ``range(pool)`` that hold each number equally often, give or take one.
+
+    The models then pool to the data itself, with no sampling noise in their common mean.
+    """
+    rng = np.random.default_rng([seed, stream])
+    return rng.permutation(np.resize(rng.permutation(pool), rows * columns)).reshape(rows, columns)

@@ -11,12 +11,10 @@ import numpy as np
 from uabt.core.arrays import Array, Mask
 from uabt.core.ensemble import Ensemble
 from uabt.core.jit import kernel
-from uabt.core.lanes import WIDTH, clip, fill, load, store
 from uabt.core.windows import Windows
-from uabt.forecast.fits import AR, ARCH, CONST, GARCH, OMEGA, PARAMETERS, Fits
-from uabt.forecast.guards import VARIANCE_FLOOR
-from uabt.forecast.likelihood import backcast, least_squares
+from uabt.forecast.fits import ARCH, GARCH, OMEGA, PARAMETERS, Fits
 from uabt.uncertainty.draws import Stream, antithetic_normals
+from uabt.uncertainty.recursion import garch_models
 
 DEFAULT_MODELS = 256
 
@@ -85,37 +83,10 @@ def kalman_models(
 ) -> Ensemble:
     """Draw parameters from each day's law, and forecast from that day's window with each."""
     draws = antithetic_normals(models, len(PARAMETERS), seed=seed, stream=Stream.KALMAN)
-    count, groups = len(draws), -(-len(draws) // WIDTH)
-    # Models go eight to a group, the last of which is filled up with repeats.
-    grouped = np.resize(draws, (groups, WIDTH, len(PARAMETERS))).transpose(0, 2, 1).copy()
-    parameters = mean[:, None, :, None] + deviation[:, None, :, None] * grouped
-    np.exp(parameters[:, :, OMEGA:], out=parameters[:, :, OMEGA:])
-    means, variances = np.empty((2, len(windows), groups, WIDTH))
-    _forecast(windows, backcast(least_squares(windows)[2]), parameters, means, variances)
-    floor = VARIANCE_FLOOR * windows.var(axis=1, keepdims=True)
-    return Ensemble.of_gaussians(
-        means.reshape(len(windows), -1)[:, :count].copy(),
-        np.maximum(variances.reshape(len(windows), -1)[:, :count], floor),
-    )
-
-
-@kernel
-def _forecast(
-    windows: Array, backcasts: Array, parameters: Array, means: Array, variances: Array
-) -> None:
-    """Run each draw's recursion over its day's window. Parameters are ``[days, groups, 5, 8]``."""
-    for day in range(len(windows)):
-        window = windows[day]
-        for group in range(parameters.shape[1]):
-            drawn = parameters[day, group]
-            const, ar, omega = load(drawn, CONST), load(drawn, AR), load(drawn, OMEGA)
-            excess = clip(load(drawn, ARCH) + load(drawn, GARCH), 1.0, np.inf)
-            arch, garch = load(drawn, ARCH) / excess, load(drawn, GARCH) / excess
-            variance, misfit = omega + (arch + garch) * backcasts[day], fill(0.0)
-            for t in range(1, len(window)):
-                error = window[t] - const - ar * window[t - 1]
-                misfit += error * error / variance
-                variance = omega + arch * error * error + garch * variance
-            store(means[day], group, const + ar * window[-1])
-            # Logarithms averaged across bounds shrink the variance, so the window resets its level.
-            store(variances[day], group, variance * misfit / (len(window) - 1))
+    parameters = mean[:, None] + deviation[:, None] * draws
+    parameters[..., OMEGA:] = np.exp(parameters[..., OMEGA:])
+    parameters[..., ARCH:] /= np.maximum(parameters[..., ARCH] + parameters[..., GARCH], 1)[
+        ..., None
+    ]
+    # Logarithms averaged across bounds shrink the variance, so the window resets its level.
+    return garch_models(windows, parameters, rescale=True)

@@ -17,6 +17,7 @@ from uabt.config.settings import (
     SweepSettings,
 )
 from uabt.errors import UsageError
+from uabt.forecast.custom import Forecaster
 from uabt.market.frame import market_of
 from uabt.market.history import Market
 from uabt.runtime import Runtime
@@ -51,6 +52,8 @@ class PairOptions(TypedDict, total=False):
     spread: Literal["returns", "log", "price"]
     hedge_ratio: float | Literal["rolling"]
     window: int
+    model: str | Forecaster | type[Forecaster]
+    forecasts: Path | None
     engine: Literal["fast", "arch"]
     risk_aversion: float
     models: int | None
@@ -59,6 +62,7 @@ class PairOptions(TypedDict, total=False):
     borrow_bps: float
     lag: int
     max_leverage: float | None
+    cost_aware: bool
     capital: float | None
     workers: int | None
     cache: bool

@@ -1,6 +1,7 @@
 """Prices to result: the backtest, and the sweep, which is a backtest with many columns."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,16 +30,19 @@ def run_backtest(market: Market, settings: Settings, runtime: Runtime) -> Result
     summary, inference = _summary(simulation, settings, runtime)
     free = not (settings.cost_bps or settings.borrow_bps)
     warnings = warnings_of(simulation, market)
-    details = {
+    details: dict[str, Any] = {
         "verdict": asdict(judge(summary, tried=inference.tried, free=free)),
         "data": data_record(market, simulation.spread.prices),
         "hindsight_best": _hindsight_best(simulation, summary),
         "bootstrap": {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block},
     }
-    if settings.engine == "fast":
+    if settings.is_garch and settings.engine == "fast":
         details["engine_audit"], doubts = _audit_engine(simulation)
         warnings += doubts
     config = snapshot_config(settings, pair=list(simulation.spread.prices.columns))
+    if settings.forecasts:
+        config["forecasts"] = "forecasts.csv"
+        details["data"]["origins"]["forecasts"] = Path(settings.forecasts).name
     tables = {"summary": summary, **pair_tables(simulation)}
     return Result(manifest_for(settings.command, warnings, **details), config, tables)
 
@@ -77,7 +81,9 @@ def _hindsight_best(simulation: Simulation, summary: pd.DataFrame) -> list[str]:
 
 def _audit_engine(simulation: Simulation) -> tuple[dict[str, Any], list[str]]:
     spread, sizer = simulation.spread, simulation.desk.sizer
-    stakes = np.concatenate([np.zeros(spread.burn_in), sizer.plug_in])
+    stakes = np.concatenate(
+        [np.zeros(spread.burn_in), simulation.desk.decisions(Strategy(PLUG_IN))]
+    )
     check = crosscheck(spread.windows, sizer.fits, stakes)
     dates, doubted = (
         list(spread.dates[days - spread.burn_in].astype(str))

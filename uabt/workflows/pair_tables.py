@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.measures import Entropic
+from uabt.engine.strategy import CALIBRATED
 from uabt.evaluate.metrics import sharpe
 from uabt.forecast.fits import PARAMETERS
 from uabt.workflows.simulation import Simulation
@@ -32,6 +33,8 @@ def pair_tables(simulation: Simulation) -> dict[str, pd.DataFrame]:
     if autos := [strategy for strategy in desk.strategies if desk.candidates(strategy)]:
         levels = {s: np.array([c.level for c in desk.candidates(s)], dtype=float) for s in autos}
         tables["levels"] = pd.DataFrame({s.label: levels[s][desk.choices(s)] for s in autos}, dates)
+    if calibrated := [s for s in desk.strategies if s.name == CALIBRATED and s not in autos]:
+        tables["trust"] = pd.DataFrame({s.label: desk.trust(s) for s in calibrated}, dates)
     return tables
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.config.settings import SignalSettings
-from uabt.engine.strategy import FLAT, Strategy
+from uabt.engine.strategy import CALIBRATED, FLAT, Strategy
 from uabt.engine.track_record import AUTO_WARM_UP
 from uabt.errors import UsageError, counted
 from uabt.market.calendar import longest_gap
@@ -84,6 +84,10 @@ def _why_flat(simulation: Simulation, strategy: Strategy) -> str:
         if chosen.name == FLAT:
             return "No level has done better than staying flat so far."
         return f"It follows {chosen.label}. {_why_flat(simulation, chosen)}"
+    if strategy.name == CALIBRATED and not desk.trust(strategy)[day]:
+        return "The plug-in's record so far, net of costs, has not earned any trust."
+    if len(desk.sizer.shifts) > 1:
+        return "No expected gain is large enough to pay for the trade."
     if strategy.measure == "cvar":
         return f"The worst {strategy.level:.0%} of its models expect no gain, long or short."
     return "The forecast expects no gain, long or short."

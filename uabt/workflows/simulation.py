@@ -3,24 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from uabt.config.settings import PairSettings, StrategySettings, SweepSettings
 from uabt.core.measures import Entropic
+from uabt.engine.band import cost_shifts
 from uabt.engine.desk import Desk
 from uabt.engine.ledger import Ledger, Terms
-from uabt.engine.positions import Sizer
+from uabt.engine.positions import Sampling, Sizer
 from uabt.engine.strategy import SIZED
 from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.evaluate import metrics
 from uabt.forecast.fits import Fits
-from uabt.forecast.rolling import rolling_fits
 from uabt.market.audit import audit
 from uabt.market.calendar import day_gaps, periods_per_year
 from uabt.market.history import Market
-from uabt.market.spread import Spread, build_spread
+from uabt.market.spread import Spread
 from uabt.runtime import Runtime
 from uabt.uncertainty.subsample import CAP
+from uabt.workflows.forecasts import forecast
 from uabt.workflows.prices import load
 
 Settings = StrategySettings | SweepSettings
@@ -79,41 +81,35 @@ def simulate(
     prices: pd.DataFrame, settings: Settings, runtime: Runtime, *, ahead: bool = False
 ) -> Simulation:
     """With ``ahead`` the run gains a last day, the one after the prices end."""
-    spread, notes = build_spread(
-        prices,
-        kind=settings.spread,
-        hedge_ratio=settings.hedge_ratio,
-        window=settings.window,
-        start=settings.start,
-        end=settings.end,
-        ahead=ahead,
-    )
-    sizer = Sizer(
-        spread.windows,
-        rolling_fits(spread.windows, engine=settings.engine, runtime=runtime),
-        spread.burn_in,
-        settings.risk_aversion,
-        settings.default_size,
-        settings.models,
-        settings.seed,
-        runtime,
-    )
+    made = forecast(prices, settings, runtime, ahead=ahead)
+    spread = made.spread
     held = spread.prices.iloc[-len(spread.dates) - 1 :]
     terms = Terms(settings.cost_bps, settings.borrow_bps, settings.lag, settings.max_leverage)
     in_shares = settings.spread == "price"
     ledger = Ledger(
         held.to_numpy(dtype=float), spread.hedge, day_gaps(held.index), in_shares, terms
     )
+    watches_costs = settings.cost_aware and settings.cost_bps > 0
+    sizer = Sizer(
+        made.model,
+        spread.windows,
+        made.fits,
+        spread.burn_in,
+        cost_shifts(ledger) if watches_costs else np.zeros((1, len(spread.dates))),
+        settings.risk_aversion,
+        Sampling(settings.default_size, settings.models, settings.seed),
+        runtime,
+    )
     desk = Desk(sizer, ledger, settings.chosen_strategies(), settings.auto_alphas)
-    return Simulation(spread, desk, notes)
+    return Simulation(spread, desk, made.notes)
 
 
 def warnings_of(simulation: Simulation, market: Market) -> list[str]:
     used, desk = simulation.spread.prices.index, simulation.desk
     last = used[-2] if simulation.spread.ahead else used[-1]
     warnings = [*simulation.notes, *audit(market, used[0], last, joined=True)]
-    scenario_strategies = [s for s in desk.strategies if s.distribution in SIZED]
-    days = {s.label: desk.sizer.days_capped(desk.decisions(s)) for s in scenario_strategies}
+    on_scenarios = [s for s in desk.strategies if s.distribution in SIZED and s in desk.optima]
+    days = {s.label: desk.sizer.days_capped(desk.optima[s]) for s in on_scenarios}
     if capped := [label for label, count in days.items() if count]:
         warnings.append(
             f"{listing(capped, 3)}: capped at {CAP:g} times the plug-in on up to "

@@ -1,0 +1,51 @@
+"""Cost-aware positions: the cost of leaving the current holding enters the objective.
+
+Both measures pass a sure cost straight through, and the cost is linear in the position on each
+side of each leg's holding. On each piece it therefore acts as a shift of every model's mean. The
+four shifted optima need no knowledge of the holding, and between them lies the no-trade band.
+"""
+
+import numpy as np
+
+from uabt.core.account import BASIS_POINT
+from uabt.core.arrays import Array
+from uabt.core.jit import kernel
+from uabt.engine.ledger import Ledger
+
+# Whether a larger position trades less (+) or more (-) of each leg.
+SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
+BELOW_BOTH, PAST_FIRST, PAST_SECOND, PAST_BOTH = range(4)
+
+
+def cost_shifts(ledger: Ledger) -> Array:
+    """``[4, days]``: the shift of the mean on each piece."""
+    first, second = ledger.terms.cost_bps * BASIS_POINT * np.abs(ledger.dollars_per_unit(0)).T
+    shifts: Array = SIDES[:, :1] * first + SIDES[:, 1:] * second
+    return shifts
+
+
+def within_band(optima: Array, ledger: Ledger) -> Array:
+    """The decisions that follow from the ``[4, days]`` shifted optima, starting from flat."""
+    # A late trade meets a holding that has drifted by moves which the decision cannot know.
+    known = ledger.terms.lag == 0 or ledger.in_shares
+    growth = ledger.growth if known else np.ones_like(ledger.growth)
+    decisions = np.empty(optima.shape[1])
+    units, largest = ledger.dollars_per_unit(0), ledger.largest_position(0)
+    _walk(optima.copy(), units.copy(), growth.copy(), largest, decisions)
+    return decisions
+
+
+@kernel
+def _walk(optima: Array, units: Array, growth: Array, largest: Array, decisions: Array) -> None:
+    first_held = second_held = 0.0
+    for day in range(len(decisions)):
+        # The position at which each leg needs no trade.
+        first = first_held / units[day, 0]
+        second = second_held / units[day, 1] if units[day, 1] else first
+        between = optima[PAST_FIRST if first < second else PAST_SECOND, day]
+        upper = min(between, max(first, second, optima[PAST_BOTH, day]))
+        best = min(optima[BELOW_BOTH, day], max(min(first, second), upper))
+        decisions[day] = best
+        held = min(max(best, -largest[day]), largest[day])
+        first_held = held * units[day, 0] * growth[day, 0]
+        second_held = held * units[day, 1] * growth[day, 1]

@@ -1,0 +1,54 @@
+"""Forecasts from one window under many sets of GARCH parameters."""
+
+import numpy as np
+
+from uabt.core.arrays import Array
+from uabt.core.ensemble import Ensemble
+from uabt.core.jit import kernel
+from uabt.core.lanes import WIDTH, fill, load, store
+from uabt.forecast.fits import AR, ARCH, CONST, GARCH, OMEGA
+from uabt.forecast.guards import VARIANCE_FLOOR
+from uabt.forecast.likelihood import backcast, least_squares
+
+
+def garch_models(windows: Array, parameters: Array, *, rescale: bool) -> Ensemble:
+    """A Gaussian model for each of the ``[days, models, 5]`` parameters, run over its day's window.
+
+    With ``rescale`` each variance is multiplied by its window's mean of ``e**2 / h``.
+    """
+    days, models, count = parameters.shape
+    # Models go eight to a group, the last of which is filled up with repeats.
+    padded = np.pad(parameters, ((0, 0), (0, -models % WIDTH), (0, 0)), mode="edge")
+    grouped = padded.reshape(days, -1, WIDTH, count).transpose(0, 1, 3, 2).copy()
+    found = np.empty((3, days, grouped.shape[1], WIDTH))
+    _forecast(windows, backcast(least_squares(windows)[2]), grouped, found[0], found[1], found[2])
+    mean, variance, misfit = found.reshape(3, days, -1)[..., :models]
+    floor = VARIANCE_FLOOR * windows.var(axis=1, keepdims=True)
+    return Ensemble.of_gaussians(
+        mean.copy(), np.maximum(variance * (misfit if rescale else 1), floor)
+    )
+
+
+@kernel
+def _forecast(
+    windows: Array,
+    backcasts: Array,
+    parameters: Array,
+    means: Array,
+    variances: Array,
+    misfits: Array,
+) -> None:
+    for day in range(len(windows)):
+        window = windows[day]
+        for group in range(parameters.shape[1]):
+            drawn = parameters[day, group]
+            const, ar, omega = load(drawn, CONST), load(drawn, AR), load(drawn, OMEGA)
+            arch, garch = load(drawn, ARCH), load(drawn, GARCH)
+            variance, misfit = omega + (arch + garch) * backcasts[day], fill(0.0)
+            for t in range(1, len(window)):
+                error = window[t] - const - ar * window[t - 1]
+                misfit += error * error / variance
+                variance = omega + arch * error * error + garch * variance
+            store(means[day], group, const + ar * window[-1])
+            store(variances[day], group, variance)
+            store(misfits[day], group, misfit / (len(window) - 1))

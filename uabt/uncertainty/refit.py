@@ -1,0 +1,61 @@
+"""True estimation uncertainty: the fits that other windows from the fitted model would give."""
+
+import math
+
+import numpy as np
+
+from uabt.core.arrays import Array, Integers
+from uabt.core.ensemble import Ensemble
+from uabt.core.jit import kernel
+from uabt.forecast.fast.search import fit_fast
+from uabt.forecast.fits import AR, CONST, OMEGA, PARAMETERS
+from uabt.forecast.likelihood import filter_variances
+from uabt.uncertainty.bootstrap import standardised
+from uabt.uncertainty.draws import Stream, balanced_picks
+from uabt.uncertainty.recursion import garch_models
+
+DEFAULT_MODELS = 200
+
+
+def refit_models(windows: Array, parameters: Array, *, models: int, seed: int) -> Ensemble:
+    """Simulate windows from each day's fit, refit each, and forecast from the real window."""
+    residuals, variances = filter_variances(windows, parameters)
+    shocks = standardised(residuals / np.sqrt(variances[:, :-1]))
+    terms = shocks.shape[1]
+    picks = balanced_picks(models, terms, terms, seed=seed, stream=Stream.REFIT)
+    simulated = np.empty((models, windows.shape[1]))
+    refits = np.empty((len(windows), models, len(PARAMETERS)))
+    for day, fitted in enumerate(parameters):
+        _simulate(fitted.copy(), windows[day, 0], variances[day, 0], shocks[day], picks, simulated)
+        refits[day] = _refit(simulated, fitted)
+    return garch_models(windows, refits, rescale=False)
+
+
+def _refit(simulated: Array, fitted: Array) -> Array:
+    """The parameters of each window. A refit that fails the guards keeps the day's own."""
+    scale = np.maximum(simulated.std(axis=1), 1e-150)
+    refits = fit_fast(simulated / scale[:, None])[0][:, : len(PARAMETERS)]
+    refits[:, CONST] *= scale
+    refits[:, OMEGA] *= scale**2
+    return np.where(np.abs(refits[:, [AR]]) < 1, refits, fitted)
+
+
+@kernel
+def _simulate(
+    parameters: Array,
+    first: float,
+    first_variance: float,
+    shocks: Array,
+    picks: Integers,
+    out: Array,
+) -> None:
+    """Each path starts where the real window does, and takes its row of ``picks`` as shocks."""
+    const, ar, omega, arch, garch = parameters
+    for path in range(len(picks)):
+        change, variance = first, first_variance
+        out[path, 0] = change
+        for t in range(picks.shape[1]):
+            shock = shocks[picks[path, t]]
+            change = const + ar * change + math.sqrt(variance) * shock
+            variance = omega + (arch * shock * shock + garch) * variance
+            out[path, t + 1] = change

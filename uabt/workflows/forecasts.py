@@ -1,0 +1,110 @@
+"""From settings to a spread and its daily forecasts, whoever makes them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.settings import PairSettings
+from uabt.errors import UabtError
+from uabt.forecast import custom
+from uabt.forecast.fits import Fits
+from uabt.forecast.models import GIVEN, MODELS, Model
+from uabt.forecast.rolling import rolling_fits
+from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.table import open_table
+from uabt.market.spread import Spread, build_spread
+from uabt.runtime import Runtime
+
+TOO_GOOD = 0.5
+"""No honest daily forecast has this correlation with what follows."""
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """``fits`` has a row per window of ``spread``. ``notes`` say what the run should know."""
+
+    spread: Spread
+    model: Model
+    fits: Fits
+    notes: list[str]
+
+
+def forecast(
+    prices: pd.DataFrame, settings: PairSettings, runtime: Runtime, *, ahead: bool
+) -> Forecasts:
+    if settings.forecasts:
+        return _from_file(prices, settings, Path(settings.forecasts), ahead)
+    spread, notes = _spread(prices, settings, ahead)
+    if not isinstance(settings.model, str) or settings.model not in MODELS:
+        days = spread.dates.astype(str).tolist()
+        fits = custom.ask(custom.load_forecaster(settings.model), spread.windows, days, runtime)
+        return Forecasts(spread, GIVEN, fits, notes + _suspicions(spread, fits))
+    fits = rolling_fits(
+        spread.windows, model=settings.model, engine=settings.engine, runtime=runtime
+    )
+    return Forecasts(spread, MODELS[settings.model], fits, notes)
+
+
+def _spread(prices: pd.DataFrame, settings: PairSettings, ahead: bool) -> tuple[Spread, list[str]]:
+    return build_spread(
+        prices,
+        kind=settings.spread,
+        hedge_ratio=settings.hedge_ratio,
+        window=settings.window,
+        start=settings.start,
+        end=settings.end,
+        ahead=ahead,
+        with_burn_in=settings.is_garch,
+    )
+
+
+def _from_file(prices: pd.DataFrame, settings: PairSettings, path: Path, ahead: bool) -> Forecasts:
+    """The row dated t forecasts the change into t's close, as in a run's own forecasts.csv."""
+    table = pd.DataFrame({name: _column(path, name, settings) for name in ("mean", "variance")})
+    first, last = table.index[0].date(), table.index[-1].date()
+    covered = {"start": settings.start or first, "end": settings.end}
+    if not (settings.end or ahead) and last < prices.dropna().index.max().date():
+        covered["end"] = last
+    spread, notes = _spread(prices, settings.model_copy(update=covered), ahead)
+    days = spread.dates
+    if ahead and len(later := table.index[table.index > spread.prices.index[-2]]):
+        # The next trading day is the file's to say, since a holiday may lie between.
+        days = pd.DatetimeIndex([*days[:-1], later[0]])
+    if len(lacking := days[~days.isin(table.index)]):
+        raise UabtError(
+            f"{path.name} has no forecast for {lacking[0]:%Y-%m-%d}, a day of the run.",
+            "add that row, with a variance of 0 to stay flat, or move --start or --end.",
+        )
+    mean, variance = table.loc[days].to_numpy().T
+    for day in np.flatnonzero(~(np.isfinite(mean + variance) & (variance >= 0)))[:1].tolist():
+        custom.require_sound(mean[day], variance[day], path.name, f"{days[day]:%Y-%m-%d}")
+    fits = custom.given(mean, variance)
+    return Forecasts(spread, GIVEN, fits, notes + _suspicions(spread, fits))
+
+
+def _column(path: Path, name: str, settings: PairSettings) -> "pd.Series[float]":
+    options = ReadOptions(settings.date_order, settings.decimal, price_column=name)
+    try:
+        table = open_table(path, options)
+        return table.history(table.series[0], f"the {name}").prices
+    except UabtError as error:
+        if "--price-column" not in error.hint:
+            raise
+        hint = "--forecasts takes a table with the columns date, mean and variance, all numbers."
+        raise UabtError(error.message.replace("price", "number"), hint) from error
+
+
+def _suspicions(spread: Spread, fits: Fits) -> list[str]:
+    """uabt cannot see how outside forecasts were made, but it can see when they know too much."""
+    known = slice(-1 if spread.ahead else None)
+    mean, realised = fits.mean[known], spread.realised[known]
+    if len(mean) < 30 or not (mean.std() and realised.std()):
+        return []
+    correlation = np.corrcoef(mean, realised)[0, 1]
+    warning = (
+        f"The forecasts have a correlation of {correlation:.2f} with the changes that follow. "
+        "That suggests look-ahead: a day's forecast may use only earlier closes."
+    )
+    return [warning] if correlation > TOO_GOOD else []
