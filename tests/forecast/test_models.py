@@ -60,8 +60,11 @@ def test_error_correction_is_least_squares_on_the_last_change_and_the_level(last
     oracle = sm.OLS(window[1:], regressors[:-1]).fit()
     forecast, _ = last_day("error-correction", window)
     assert forecast["mean"] == pytest.approx(regressors[-1] @ oracle.params)
-    assert forecast["variance"] == pytest.approx(oracle.ssr / 199)
-    assert forecast["loglik"] == pytest.approx(oracle.llf)
+    garch = arch_model(100 * oracle.resid, mean="zero").fit(disp="off")
+    assert forecast["variance"] == pytest.approx(
+        garch.forecast().variance.iloc[-1, 0] / 1e4, rel=0.05
+    )
+    assert forecast["loglik"] == pytest.approx(garch.loglikelihood + 199 * np.log(100), abs=0.2)
 
 
 @pytest.mark.parametrize("model", ["gjr", "gaussian", "empirical", "error-correction"])

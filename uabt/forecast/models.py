@@ -12,7 +12,7 @@ from uabt.forecast.fast.search import fit_fast
 from uabt.forecast.fits import LOGLIK, Fits
 from uabt.forecast.guards import Engine
 from uabt.forecast.likelihood import filter_variances
-from uabt.forecast.regressions import error_correction_residuals, fit_error_correction, fit_moments
+from uabt.forecast.regressions import error_correction_shocks, fit_error_correction, fit_moments
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,5 @@ MODELS = {
     **{name: _by_arch(name) for name in ("gjr", "egarch", "garch-t")},
     "gaussian": GIVEN,
     "empirical": replace(GIVEN, is_empirical=True),
-    "error-correction": Model(
-        fit_error_correction, lambda past, _: error_correction_residuals(past)
-    ),
+    "error-correction": Model(fit_error_correction, error_correction_shocks),
 }

@@ -1,29 +1,54 @@
-"""Models with a constant variance, whose fits have closed forms."""
+"""Models whose mean has a closed form."""
 
 import numpy as np
 
 from uabt.core.arrays import Array
-from uabt.forecast.fits import AR, CONST, LOGLIK, MEAN, STATUS, VARIANCE
-from uabt.forecast.likelihood import gaussian_log_likelihood
+from uabt.forecast.fast.search import fit_fast
+from uabt.forecast.fits import AR, CONST, LOGLIK, MEAN, OMEGA, STATUS, VARIANCE, Fits
+from uabt.forecast.likelihood import filter_variances, gaussian_log_likelihood
 
 
 def fit_moments(windows: Array) -> Array:
     """Independent changes, with the window's mean and variance."""
-    mean = windows.mean(axis=1)
-    return _rows(mean, np.zeros_like(mean), mean, windows - mean[:, None], windows.shape[1] - 1)
+    rows = np.full((len(windows), STATUS), np.nan)
+    mean, variance = windows.mean(axis=1), windows.var(axis=1)
+    rows[:, CONST], rows[:, AR], rows[:, MEAN], rows[:, VARIANCE] = mean, 0.0, mean, variance
+    # Leaving out the first change, as every AR model must, keeps likelihoods comparable.
+    rows[:, LOGLIK] = gaussian_log_likelihood(windows[:, 1:] - mean[:, None], variance[:, None])
+    return rows
 
 
 def fit_error_correction(windows: Array) -> Array:
-    """Each change regressed on the one before it and on the spread's level."""
-    return _rows(*_regress_on_level(windows), windows.shape[1] - 1)
+    """Each change regressed on the one before it and on the level, with GARCH errors.
+
+    A constant variance would not do: after a crash the mean is huge, and so would the stake be.
+    """
+    const, ar, mean, errors = _regress_on_level(windows)
+    rows = fit_fast(errors)[0]
+    variances = _error_variances(errors, rows)
+    rows[:, CONST], rows[:, AR], rows[:, MEAN], rows[:, VARIANCE] = (
+        const,
+        ar,
+        mean,
+        variances[:, -1],
+    )
+    rows[:, LOGLIK] = gaussian_log_likelihood(errors[:, 1:], variances[:, :-1])
+    return rows
 
 
-def error_correction_residuals(windows: Array) -> Array:
-    return _regress_on_level(windows)[3]
+def error_correction_shocks(windows: Array, fits: Fits) -> Array:
+    errors = _regress_on_level(windows)[3]
+    shocks: Array = errors[:, 1:] / np.sqrt(_error_variances(errors, fits.table)[:, :-1])
+    return shocks
+
+
+def _error_variances(errors: Array, rows: Array) -> Array:
+    without_mean = np.column_stack([np.zeros((len(rows), OMEGA)), rows[:, OMEGA:LOGLIK]])
+    return filter_variances(errors, without_mean)[1]
 
 
 def _regress_on_level(windows: Array) -> tuple[Array, Array, Array, Array]:
-    """The intercept, the AR coefficient, the next mean and the residuals.
+    """The intercept, the AR coefficient, the next mean, and the errors, of which the first is 0.
 
     The level counts from the window's start. The intercept absorbs what came before.
     """
@@ -35,14 +60,5 @@ def _regress_on_level(windows: Array) -> tuple[Array, Array, Array, Array]:
     slopes = np.einsum("dij,dj->di", inverse, np.einsum("dit,dt->di", past, target))
     level = target.mean(axis=1)
     fitted = level[:, None] + np.einsum("di,dit->dt", slopes, centred)
-    intercept = level - (slopes * centre).sum(axis=1)
-    return intercept, slopes[:, 0], fitted[:, -1], target - fitted[:, :-1]
-
-
-def _rows(const: Array, ar: Array, mean: Array, residuals: Array, terms: int) -> Array:
-    """The likelihood covers the last ``terms`` changes, the same for every model."""
-    rows = np.full((len(mean), STATUS), np.nan)
-    variance = np.maximum((residuals**2).mean(axis=1), 1e-300)
-    rows[:, CONST], rows[:, AR], rows[:, MEAN], rows[:, VARIANCE] = const, ar, mean, variance
-    rows[:, LOGLIK] = gaussian_log_likelihood(residuals[:, -terms:], variance[:, None])
-    return rows
+    errors = np.pad(target - fitted[:, :-1], ((0, 0), (1, 0)))
+    return level - (slopes * centre).sum(axis=1), slopes[:, 0], fitted[:, -1], errors
