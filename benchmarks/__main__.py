@@ -14,6 +14,8 @@ BENCHMARKS = (
     "refits",
     "selection",
     "strategies",
+    "scans",
+    "universe",
 )
 
 

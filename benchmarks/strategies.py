@@ -15,7 +15,10 @@ from uabt.workflows.simulation import simulate
 
 RECOMMENDED = Path(__file__).parents[1] / "configs" / "recommended.toml"
 COSTS = (0, 2)
-HEADINGS = ["Strategy", *(f"{w}, {c} bp" for c in COSTS for w in ("Mean", "Median", "Worst", "> 0"))]
+HEADINGS = [
+    "Strategy",
+    *(f"{w}, {c} bp" for c in COSTS for w in ("Mean", "Median", "Worst", "> 0")),
+]
 
 # These trade alike at any cost, so one run serves both.
 BLIND = [name for name in NAMES if name not in ("flat", "calibrated")]
@@ -25,7 +28,10 @@ VARIANTS = {
     "": {"strategies": WATCHFUL},
     ", cost-aware": {"strategies": f"{CHEAP},kalman-cvar", "cost_aware": True},
     ", window 1000": {"strategies": f"{CHEAP},kalman-cvar", "window": 1000},
-    **{f", {m}": {"strategies": CHEAP, "model": m} for m in ("gaussian", "empirical", "error-correction")},
+    **{
+        f", {m}": {"strategies": CHEAP, "model": m}
+        for m in ("gaussian", "empirical", "error-correction")
+    },
 }
 
 
@@ -36,7 +42,9 @@ def run() -> None:
     _show(found)
 
     settings = from_flags(BacktestSettings, {}, RECOMMENDED)
-    options = settings.model_dump(exclude_unset=True, exclude={"cost_bps"}) | {"start": "2000-01-01"}
+    options = settings.model_dump(exclude_unset=True, exclude={"cost_bps"}) | {
+        "start": "2000-01-01"
+    }
     found = {pair: _at_each_cost(prices, options) for pair, prices in pairs.items()}
     print("\nThe recommended settings, from 2000 on:\n")
     _show(found)
@@ -58,7 +66,9 @@ def _at_each_cost(prices: pd.DataFrame, options: dict[str, object]) -> pd.DataFr
 
 
 def _show(found: dict[str, pd.DataFrame]) -> None:
-    utilities = 1000 * pd.concat(found, names=["pair", "strategy"]).drop("flat", level=1, errors="ignore")
+    utilities = 1000 * pd.concat(found, names=["pair", "strategy"]).drop(
+        "flat", level=1, errors="ignore"
+    )
     rows = []
     for strategy, by_pair in utilities.groupby("strategy", sort=False):
         rows.append([str(strategy)])

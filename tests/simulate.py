@@ -27,3 +27,11 @@ def pair_with_spread(spread, *, seed=0, tickers=("AAA", "BBB")):
 
 def pair(prices, *, seed=0, **dynamics):
     return pair_with_spread(garch_changes(prices - 1, seed=seed, **dynamics), seed=seed)
+
+
+def universe(tickers, prices, *, seed=0):
+    """Independent random walks, named T0, T1 and so on."""
+    returns = np.random.default_rng([seed, 2]).normal(0, 0.01, (prices, tickers))
+    dates = pd.bdate_range("2001-01-01", periods=prices, name="date", unit="us")
+    frame = pd.DataFrame(50 * np.cumprod(1 + returns, axis=0), pd.DatetimeIndex(dates, freq=None))
+    return frame.add_prefix("T")

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from uabt.errors import UabtError
     from uabt.forecast.custom import Forecast, Forecaster
     from uabt.store.result import Result, load_run
-    from uabt.workflows.api import backtest, load_prices, next_position, sweep_alpha
+    from uabt.workflows.api import backtest, load_prices, next_position, scan_pairs, sweep_alpha
 
 __version__ = "0.1.0"
 
@@ -27,6 +27,7 @@ __all__ = [
     "load_prices",
     "load_run",
     "next_position",
+    "scan_pairs",
     "sweep_alpha",
 ]
 
@@ -41,6 +42,7 @@ _HOMES = {
     "load_prices": "workflows.api",
     "load_run": "store.result",
     "next_position": "workflows.api",
+    "scan_pairs": "workflows.api",
     "sweep_alpha": "workflows.api",
 }
 

@@ -56,3 +56,10 @@ def counted(count: int, noun: str) -> str:
     ('1 day', '3,540 days')
     """
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def missing_extra(feature: str, extra: str) -> UabtError:
+    return UabtError(
+        f"{feature} needs uabt's {extra} extra, which is not installed.",
+        f"in uabt's folder, run: pip install '.[{extra}]'",
+    )

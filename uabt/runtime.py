@@ -1,6 +1,8 @@
 """How work is run: cores, cache and progress. Nothing here can change a result."""
 
+import gc
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +23,10 @@ Progress = Callable[[str, int, int], None]
 
 # A worker has one core, and BLAS threads on small matrices only fight over it.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+GC_THRESHOLD = 500_000
+"""Imports make millions of objects that live to the end. Collecting among them as often as Python
+does by default takes a fifth of a backtest's time."""
 
 
 @dataclass(frozen=True)
@@ -79,14 +85,14 @@ def blocks(count: int, size: int) -> list[slice]:
 
 
 @contextmanager
-def process_pool(workers: int) -> Iterator[Executor]:
+def process_pool(workers: int, prepare: Callable[[], None] | None = None) -> Iterator[Executor]:
     """Fresh processes that end with the block, or with this process if it is killed.
 
     Unlike ``multiprocessing``, loky neither forks nor runs the caller's script again, so a
-    user's program needs no ``__main__`` guard.
+    user's program needs no ``__main__`` guard. Each worker first calls ``prepare``.
     """
     pool = loky.ProcessPoolExecutor(
-        workers, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+        workers, initializer=_start_worker, initargs=(os.getpid(), prepare), env=ONE_THREAD
     )
     try:
         yield pool
@@ -117,7 +123,7 @@ def _mapper(cores: int, processes: bool) -> Iterator[Callable[..., Iterator[Any]
             threads.shutdown(cancel_futures=True)
 
 
-def _follow_parent(parent: int) -> None:
+def _start_worker(parent: int, prepare: Callable[[], None] | None) -> None:
     def watch() -> None:
         while os.getppid() == first_parent:
             time.sleep(0.5)
@@ -126,3 +132,8 @@ def _follow_parent(parent: int) -> None:
     # On Windows a launcher stands between the two, and a dead parent keeps its number.
     first_parent = parent if os.name == "posix" else os.getppid()
     threading.Thread(target=watch, daemon=True).start()
+    # Ctrl-C reaches the whole process group, and the parent alone should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(GC_THRESHOLD)
+    if prepare:
+        prepare()

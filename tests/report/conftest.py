@@ -26,7 +26,7 @@ def open_report(browser, tmp_path):
 
     def open_page(result, width=1280):
         path = tmp_path / "report.html"
-        path.write_text(to_html(result), encoding="utf-8")
+        path.write_text(to_html(result, tmp_path / "run"), encoding="utf-8")
         page = browser.new_page(offline=True, viewport={"width": width, "height": 800})
         pages.append(page)
         page.on("pageerror", problems.append)

@@ -4,9 +4,15 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.config.settings import MODEL_NAMES, BacktestSettings, SignalSettings, SweepSettings
+from uabt.config.settings import (
+    MODEL_NAMES,
+    BacktestSettings,
+    ScanSettings,
+    SignalSettings,
+    SweepSettings,
+)
 from uabt.engine.strategy import NAMES, ON_GARCH
-from uabt.workflows import api
+from uabt.workflows import keywords
 
 SMALL = {"window": 100, "models": 200}
 each_run = pytest.mark.parametrize("run", [uabt.backtest, uabt.sweep_alpha])
@@ -132,11 +138,12 @@ def test_row_order_and_time_zone_of_a_frame_change_nothing(prices):
 @pytest.mark.parametrize(
     ("options", "settings"),
     [
-        (api.BacktestOptions, BacktestSettings),
-        (api.SweepOptions, SweepSettings),
-        (api.SignalOptions, SignalSettings),
+        (keywords.BacktestOptions, BacktestSettings),
+        (keywords.SweepOptions, SweepSettings),
+        (keywords.SignalOptions, SignalSettings),
+        (keywords.ScanOptions, ScanSettings),
     ],
 )
 def test_the_keywords_are_the_settings(options, settings):
-    keywords = {*options.__annotations__, *api.SourceOptions.__annotations__}
-    assert keywords ^ set(settings.model_fields) == {"workers", "cache"}
+    names = {*options.__annotations__, *keywords.SourceOptions.__annotations__}
+    assert names - {"scheduler"} ^ set(settings.model_fields) == {"workers", "cache"}

@@ -1,28 +1,39 @@
 """Saves a finished run and shows it."""
 
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 
 from uabt.cli import console
 from uabt.cli.options import Job
-from uabt.report import terminal
 from uabt.report.data import to_json
+from uabt.report.views import VIEWS
 from uabt.store import folder
 from uabt.store.result import Result
 
 
 def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> None:
     """Do the work, having first made sure that its result can be saved."""
-    if out:
-        folder.require_free(out)
-    folder.require_writable(out or folder.RUNS / "run")
+    new_folder(out, "run")
     result = work()
     name = "-".join([result.command, *result.config.get("pair", ())])
-    run = result.save(out or folder.default_folder(name))
+    announce(result, result.save(out) if out else folder.save_as_new(result.save, name), job)
+
+
+def new_folder(out: Path | None, name: str) -> Path:
+    run = out or folder.default_folder(name)
+    folder.require_free(run)
+    folder.require_writable(run)
+    return run
+
+
+def announce(result: Result, run: Path, job: Job) -> None:
     console.show_warnings(result.warnings)
     if not job.quiet:
-        console.show_note(f"Saved as {run}. For the charts, run: uabt report {run}")
+        console.show_note(
+            f"Saved as {run}. For the charts, run: uabt report {shlex.quote(str(run))}"
+        )
     if job.json:
         print(to_json(result, run))
     else:
-        terminal.show(result, console.stdout())
+        VIEWS[result.command].show(result, console.stdout())

@@ -12,9 +12,11 @@ from uabt.cli import console
 from uabt.cli.backtest import backtest
 from uabt.cli.prices import prices
 from uabt.cli.report import report
+from uabt.cli.scan import scan
 from uabt.cli.signal import signal
 from uabt.cli.sweep_alpha import sweep_alpha
 from uabt.errors import UabtError
+from uabt.runtime import GC_THRESHOLD
 
 
 class ErrorBoundary(TyperGroup):
@@ -46,7 +48,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Example: uabt backtest --pair PEP KO",
 )
-for command in (backtest, sweep_alpha, signal, report, prices):
+for command in (backtest, sweep_alpha, signal, scan, report, prices):
     app.command()(command)
 
 
@@ -69,10 +71,9 @@ def _root(
 def main() -> None:
     # uabt spreads its own work over the cores, and idle BLAS threads would spin against it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make millions of objects that live to the end. Collecting among them, on the way
-    # and again at exit, would take a fifth of a backtest's time.
-    gc.set_threshold(500_000)
+    gc.set_threshold(GC_THRESHOLD)
     try:
         app(prog_name="uabt")
     finally:
+        # Otherwise Python would collect once more on its way out.
         gc.freeze()

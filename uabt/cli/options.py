@@ -17,18 +17,18 @@ from uabt.runtime import Progress, Runtime
 Command = Callable[..., None]
 
 
-def _running(name: str, text: str, metavar: str | None = None) -> Any:
+def running_option(name: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Running and output")
 
 
-Config = Annotated[Path | None, _running("--config", "A TOML file of settings.", "FILE")]
-Out = Annotated[Path | None, _running("--out", "A new folder for the run.", "DIR")]
-Workers = Annotated[int | None, _running("--workers", "Cores to use. By default all.", "N")]
+Config = Annotated[Path | None, running_option("--config", "A TOML file of settings.", "FILE")]
+Out = Annotated[Path | None, running_option("--out", "A new folder for the run.", "DIR")]
+Workers = Annotated[int | None, running_option("--workers", "Cores to use. By default all.", "N")]
 NoCache = Annotated[
-    bool, _running("--no-cache", "Neither read nor write cached fits and downloads.")
+    bool, running_option("--no-cache", "Neither read nor write cached fits and downloads.")
 ]
-Json = Annotated[bool, _running("--json", "Print the result as JSON.")]
-Quiet = Annotated[bool, _running("--quiet", "Show no progress and no notes, only warnings.")]
+Json = Annotated[bool, running_option("--json", "Print the result as JSON.")]
+Quiet = Annotated[bool, running_option("--quiet", "Show no progress and no notes, only warnings.")]
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,12 @@ def _job(running: Running, progress: Progress | None) -> Job:
 
 def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
     """Flags arrive as text and default to None, so that the settings alone parse and default."""
-    shapes: dict[str | None, Any] = {"A B": tuple[str, str], "PATH": list[str], "": bool}
+    shapes: dict[str | None, Any] = {
+        "A B": tuple[str, str],
+        "PATH": list[str],
+        "TICKERS": list[str],
+        "": bool,
+    }
     option = typer.Option(
         flag(name),
         help=f"{field.description}{_default_text(field.default)}",
@@ -92,6 +97,8 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         show_default=False,
         rich_help_panel="Ambiguous files" if name in ReadingSettings.model_fields else "Settings",
     )
+    if name == "tickers":
+        option = typer.Argument(help=field.description, metavar="TICKER...", show_default=False)
     annotation = Annotated[shapes.get(field.title, str) | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(
         name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation

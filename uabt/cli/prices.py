@@ -36,7 +36,7 @@ def prices(
         raise UsageError(f"{out} is among the files being read.", "pass another file to --out.")
     found = inspect(tickers or (), settings, cache=job.runtime.cache)
     if out:
-        write_output(out, to_csv(found.prices).encode(errors="replace"))
+        write_output(out, to_csv(found.prices))
     if job.json:
         print(view.to_json(found.prices, found.market, found.warnings))
     else:

@@ -45,7 +45,7 @@ def report(
     run = run or latest_folder()
     result = load_run(run)
     as_csv = form is Format.CSV or bool(not form and out and out.suffix.lower() == ".csv")
-    content = (to_csv(result.summary) if as_csv else to_html(result)).encode(errors="replace")
+    content = to_csv(result.summary) if as_csv else to_html(result, run).encode(errors="replace")
     if as_csv and out is None:
         sys.stdout.buffer.write(content)
         return

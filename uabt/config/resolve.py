@@ -27,9 +27,9 @@ def flag(key: str) -> str:
 
 def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) -> Kind:
     """Flags beat the config file, which beats the defaults. A flag left away is None."""
-    given = {key: value for key, value in flags.items() if value is not None}
+    given = {key: value for key, value in flags.items() if value not in (None, [], ())}
     stored = _read_config(kind, config) if config else {}
-    for rivals in ({"prices", "source"}, {"model", "forecasts"}):
+    for rivals in ({"prices", "source"}, {"model", "forecasts"}, {"tickers", "pairs"}):
         if given.keys() & rivals:
             # Either flag replaces the file's whole choice.
             stored = {key: value for key, value in stored.items() if key not in rivals}
@@ -69,8 +69,9 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     values = {key: getattr(settings, key) for key in settings.model_fields_set}
     if "prices" in values:
         values["prices"] = [_beside(path, entry) for entry in values["prices"]]
-    if "forecasts" in values:
-        values["forecasts"] = str(path.parent / values["forecasts"])
+    for key in ("forecasts", "pairs"):
+        if isinstance(values.get(key), str):
+            values[key] = str(path.parent / values[key])
     return values
 
 

@@ -75,6 +75,7 @@ def _as_mark(value: Any) -> Any:
 ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
 Label = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 List = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
+Pair = Annotated[List[str], Field(min_length=2, max_length=2)]
 Date = Annotated[dt.date, BeforeValidator(_as_date)]
 Alpha = Annotated[float, Field(ge=0, le=1)]
 Size = Annotated[int, Field(ge=1, le=10_000)]
@@ -130,16 +131,17 @@ class SourceSettings(ReadingSettings):
         return self
 
 
+SOURCE_KEYS = frozenset(SourceSettings.model_fields) - {"start", "end"}
+"""The settings that find and read prices. Once those are read, they change nothing."""
+
+
 class PricesSettings(SourceSettings):
     command: ClassVar[str] = "prices"
 
 
-class PairSettings(SourceSettings):
-    """What is traded, and how it is modelled."""
+class TradingSettings(SourceSettings):
+    """How a pair is modelled and traded."""
 
-    pair: Annotated[List[str], Field(min_length=2, max_length=2)] | None = setting(
-        None, "A B", "The two tickers. A positive position is long A and short B."
-    )
     spread: Literal["returns", "log", "price"] = setting(
         "returns", "KIND", "What is modelled: returns, log (returns) or price (differences)."
     )
@@ -149,9 +151,6 @@ class PairSettings(SourceSettings):
     window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)
     model: ModelName = setting(
         "garch", "NAME", f"The forecaster: {', '.join(MODEL_NAMES)}, or your package.module:Name."
-    )
-    forecasts: str | None = setting(
-        None, "FILE", "A table of date, mean and variance, made elsewhere, in place of a model."
     )
     engine: Literal["fast", "arch"] = setting(
         "fast", "NAME", "What fits the GARCH model: fast, or the arch package itself."
@@ -183,11 +182,26 @@ class PairSettings(SourceSettings):
 
     @property
     def is_garch(self) -> bool:
-        return self.model == "garch" and not self.forecasts
+        return bool(self.model == "garch")
 
     @property
     def default_distributions(self) -> list[str]:
         return ["subsample", "kalman"] if self.is_garch else ["subsample"]
+
+
+class PairSettings(TradingSettings):
+    """What only a run on a single pair has."""
+
+    pair: Pair | None = setting(
+        None, "A B", "The two tickers. A positive position is long A and short B."
+    )
+    forecasts: str | None = setting(
+        None, "FILE", "A table of date, mean and variance, made elsewhere, in place of a model."
+    )
+
+    @property
+    def is_garch(self) -> bool:
+        return super().is_garch and not self.forecasts
 
     @model_validator(mode="after")
     def _one_forecaster(self) -> Self:
@@ -196,8 +210,8 @@ class PairSettings(SourceSettings):
         return self
 
 
-class StrategySettings(PairSettings):
-    """A pair, and strategies named one by one."""
+class StrategySettings(TradingSettings):
+    """Strategies named one by one."""
 
     strategies: List[str] | None = setting(
         None,
@@ -249,16 +263,54 @@ class StrategySettings(PairSettings):
         ]
 
 
-class BacktestSettings(StrategySettings):
+class BacktestSettings(StrategySettings, PairSettings):
     command: ClassVar[str] = "backtest"
 
 
-class SignalSettings(StrategySettings):
+class SignalSettings(StrategySettings, PairSettings):
     command: ClassVar[str] = "signal"
 
     holdings: Annotated[dict[str, float], BeforeValidator(_as_holdings)] = setting(
         {}, "LIST", "The shares that you hold now, as in PEP=100,KO=-250."
     )
+
+
+class ScanSettings(StrategySettings):
+    command: ClassVar[str] = "scan"
+
+    tickers: List[str] | None = setting(
+        None, "TICKERS", "Every pair of these is run. By default all tickers in the source."
+    )
+    pairs: str | list[Pair] | None = setting(None, "FILE", "A file with a pair on each line.")
+    split: Date | None = setting(
+        None, "DATE", "Rank on the days before this one, and judge on the days from it on."
+    )
+    screen: Literal["correlation", "cointegration"] | None = setting(
+        None, "NAME", "Run only pairs that show correlation, or cointegration, before the split."
+    )
+    screen_level: float | None = setting(
+        None,
+        "X",
+        "The least correlation (by default 0.5), or the largest cointegration p-value (0.05).",
+        ge=-1,
+        le=1,
+    )
+
+    @property
+    def default_labels(self) -> list[str]:
+        return [PLUG_IN, "subsample-cvar", CALIBRATED]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.tickers and self.pairs:
+            raise UsageError("Tickers and --pairs both say what to scan.", "leave one away.")
+        if self.screen_level is not None and not self.screen:
+            raise UsageError("--screen-level needs a --screen.", "add one, or leave it away.")
+        if self.screen and not self.split:
+            raise UsageError(
+                "A screen would pick pairs on the very days that judge them.", "add --split DATE."
+            )
+        return self
 
 
 class SweepSettings(PairSettings):
@@ -294,4 +346,9 @@ class SweepSettings(PairSettings):
         return strategies
 
 
-COMMANDS: tuple[type[Settings], ...] = (BacktestSettings, SweepSettings, SignalSettings)
+COMMANDS: tuple[type[Settings], ...] = (
+    BacktestSettings,
+    SweepSettings,
+    SignalSettings,
+    ScanSettings,
+)

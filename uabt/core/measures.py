@@ -96,7 +96,7 @@ def daily_utility(pnl: Array, aversion: float) -> Array:
 def _along(outcomes: ArrayLike, axis: int) -> Array:
     """The outcomes with ``axis`` last and contiguous, so that no sum depends on its neighbours."""
     values = np.atleast_1d(np.asarray(outcomes, dtype=float))
-    values = np.ascontiguousarray(np.moveaxis(values, axis, -1))
+    values = np.ascontiguousarray(values if axis == -1 else np.moveaxis(values, axis, -1))
     if values.shape[-1] == 0 or np.isnan(values).any():
         raise UabtError("A measure needs at least one outcome, and no NaN.", "drop missing values.")
     return values

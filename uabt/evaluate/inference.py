@@ -9,6 +9,7 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.core.measures import daily_utility
+from uabt.evaluate.metrics import scaled_to
 from uabt.evaluate.resampling import Moments, block_length, resample
 from uabt.runtime import Runtime
 
@@ -27,12 +28,6 @@ class Inference:
     table: pd.DataFrame
     tried: int
     block: int | None = None
-
-
-def scaled_to(control: Array, pnl: Array) -> Array:
-    """``control`` at the volatility of ``pnl``. Costs grow with size, so its net P&L scales too."""
-    deviation = control.std()
-    return control * (pnl.std() / deviation if deviation > 0 else 0.0)
 
 
 def infer(

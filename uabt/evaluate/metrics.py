@@ -18,6 +18,12 @@ def sharpe(pnl: Array, periods: int) -> float:
     return _ratio(pnl.mean() * math.sqrt(periods), _deviation(pnl))
 
 
+def scaled_to(control: Array, pnl: Array) -> Array:
+    """``control`` at the volatility of ``pnl``. Costs grow with size, so its net P&L scales too."""
+    deviation = control.std()
+    return control * (pnl.std() / deviation if deviation > 0 else 0.0)
+
+
 def headline(account: Account, *, aversion: float, periods: int) -> dict[str, float]:
     """The first columns of a summary."""
     pnl = account.pnl

@@ -10,7 +10,7 @@ FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quar
 
 def day_gaps(dates: pd.Index) -> Integers:
     """The calendar days from each date to the next."""
-    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(np.int64)
+    return np.diff(_day_numbers(dates))
 
 
 def periods_per_year(dates: pd.Index) -> int:
@@ -18,7 +18,7 @@ def periods_per_year(dates: pd.Index) -> int:
     gap = np.median(day_gaps(dates)) if len(dates) > 1 else 1
     if gap <= 4:
         # Some exchanges open on Sundays, so it takes all seven weekdays to count as seven-day data.
-        by_weekday = np.bincount(pd.DatetimeIndex(dates).day_of_week, minlength=7)
+        by_weekday = np.bincount(_day_numbers(dates) % 7, minlength=7)
         return 365 if by_weekday.min() > len(dates) / 14 else 252
     return min((52, 12, 4, 1), key=lambda periods: abs(np.log(periods * gap / 365)))
 
@@ -33,3 +33,7 @@ def following_date(dates: pd.Index) -> pd.Timestamp:
     periods = periods_per_year(dates)
     step = pd.offsets.BDay() if periods == 252 else pd.offsets.Day(round(365 / periods))
     return pd.DatetimeIndex(dates)[-1] + step
+
+
+def _day_numbers(dates: pd.Index) -> Integers:
+    return dates.to_numpy().astype("datetime64[D]").astype(np.int64)

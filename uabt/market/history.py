@@ -1,7 +1,7 @@
 """One ticker's prices, and what is known about where they came from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -30,11 +30,15 @@ class History:
 
 @dataclass(frozen=True)
 class Market:
-    """The histories that a command asked for. ``remark`` says how to get another source."""
+    """The histories that a command asked for. ``remark`` says how to get another source.
+
+    ``unread`` gives the reason for each ticker that a lenient load had to leave out.
+    """
 
     histories: Sequence[History]
     source: str
     remark: str = ""
+    unread: Mapping[str, str] = field(default_factory=dict)
 
     def frame(self) -> pd.DataFrame:
         """A column per ticker, over every date on which any has a price."""

@@ -1,7 +1,6 @@
 """Finds tickers in a user's files and folders."""
 
 import functools
-import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,12 +11,9 @@ from uabt.errors import UabtError, did_you_mean, listing
 from uabt.market.entries import split_entry
 from uabt.market.history import History
 from uabt.market.reader.options import ReadOptions
-from uabt.market.reader.sheet import NoPrices
 from uabt.market.reader.table import open_table
 
 _ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|zip))+$", re.IGNORECASE)
-
-log = logging.getLogger("uabt")
 
 
 @dataclass(frozen=True)
@@ -61,22 +57,6 @@ class Catalogue:
     @property
     def tickers(self) -> list[str]:
         return list(dict.fromkeys(offer.name for offer in self._offers))
-
-    def everything(self) -> list[History]:
-        """Every history there is. A column of remarks, or a folder's README, is none."""
-        histories, empty = [], []
-        for ticker in self.tickers:
-            try:
-                histories.append(self.history(ticker))
-            except NoPrices as error:
-                empty.append(error)
-                log.info("Left out: %s", error.message)
-        if not histories:
-            nothing = UabtError(
-                f"There is no price file in {listing(self._entries)}.", "check the path."
-            )
-            raise empty[0] if empty else nothing
-        return histories
 
     def history(self, ticker: str) -> History:
         offers = self._by_name.get(ticker.casefold()) or self._offers

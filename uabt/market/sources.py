@@ -1,25 +1,34 @@
 """Chooses among a user's files, the bundled sample and Yahoo."""
 
 import datetime as dt
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.market.history import Market
+from uabt.market.download import UnknownTicker
+from uabt.market.history import History, Market
 from uabt.market.local import Catalogue
 from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.sheet import NoPrices
 from uabt.market.yahoo import yahoo_history
 
 SAMPLE = Path(__file__).with_name("sample") / "prices.csv.gz"
 SAMPLE_YEARS = (1990, 2022)
 SAMPLE_REMARK = "It is stale example data, not for trading; --source yahoo gets current prices."
 
+log = logging.getLogger("uabt")
+
 
 @dataclass(frozen=True)
 class Request:
-    """Where to look for prices. The dates only tell whether the sample will do."""
+    """Where to look for prices. The dates only tell whether the sample will do.
+
+    A ``lenient`` load goes on without a ticker that cannot be read, as long as some other can.
+    """
 
     prices: Sequence[str] = ()
     source: str = "auto"
@@ -28,6 +37,7 @@ class Request:
     end: dt.date | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
     cache: bool = True
+    lenient: bool = False
 
 
 def load_market(tickers: Sequence[str], request: Request) -> Market:
@@ -38,7 +48,13 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
                 f"--prices and --source {request.source} name two sources.", "leave one away."
             )
         catalogue = Catalogue(request.prices, request.reading)
-        return Market([catalogue.history(t) for t in tickers] or catalogue.everything(), "files")
+        if not (tickers or catalogue.tickers):
+            raise UabtError(
+                f"There is no price file in {listing(request.prices)}.", "check the path."
+            )
+        # Among all that a source holds, a column of remarks or a folder's notes are no fault.
+        skip = UabtError if request.lenient else None if tickers else NoPrices
+        return _gather(tickers or catalogue.tickers, catalogue.history, skip, Market([], "files"))
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
 
@@ -73,5 +89,30 @@ def _from_yahoo(tickers: Sequence[str], request: Request) -> Market:
         raise UsageError("Yahoo needs the tickers to be named.", "list them, or pass --prices.")
     forced = os.environ.get("UABT_OFFLINE", "").lower() not in ("", "0", "false", "no")
     offline = request.offline or forced
-    histories = [yahoo_history(t.upper(), offline=offline, cache=request.cache) for t in tickers]
-    return Market(histories, "yahoo", "--source sample or --prices FILE takes other prices.")
+    read = partial(yahoo_history, offline=offline, cache=request.cache)
+    empty = Market([], "yahoo", "--source sample or --prices FILE takes other prices.")
+    skip = UnknownTicker if request.lenient else None
+    return _gather([ticker.upper() for ticker in tickers], read, skip, empty)
+
+
+def _gather(
+    tickers: Sequence[str],
+    read: Callable[[str], History],
+    skip: type[UabtError] | None,
+    empty: Market,
+) -> Market:
+    """Read each ticker, and go on without those that fail with ``skip``."""
+    histories, errors = [], {}
+    for ticker in tickers:
+        try:
+            histories.append(read(ticker))
+        except UabtError as error:
+            if skip is None or not isinstance(error, skip):
+                raise
+            errors[ticker] = error
+    if not histories:
+        raise next(iter(errors.values()))
+    for failure in errors.values():
+        log.info("Left out: %s", failure.message)
+    unread = {ticker: failure.message for ticker, failure in errors.items()}
+    return replace(empty, histories=histories, unread=unread)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, Mask
 from uabt.core.windows import Windows, hedged, rolling_slopes
 from uabt.errors import UabtError, counted
 from uabt.market.calendar import day_gaps, following_date
@@ -30,7 +30,7 @@ class Spread:
     burn_in: int
     ahead: bool
 
-    @property
+    @cached_property
     def dates(self) -> pd.DatetimeIndex:
         """The days with a P&L."""
         return pd.DatetimeIndex(self.prices.index[self._first_row :], name="date")
@@ -84,7 +84,8 @@ def build_spread(
 ) -> tuple[Spread, list[str]]:
     """The spread of two price columns from ``start`` to ``end``, with notes on days it lacks."""
     # Joining before differencing makes both legs' changes span the same days.
-    joined = prices.dropna()
+    known = ~np.isnan(prices.to_numpy())
+    joined = prices if known.all() else prices[known.all(axis=1)]
     first, stop = _rows(joined, window, start, end, needed=window + (1 if ahead else 2))
     last_day = joined.index[stop - 1]
     if ahead:
@@ -98,18 +99,19 @@ def build_spread(
     used = joined.iloc[first - window - 1 - burn_in : stop]
     spread = Spread(used, kind, hedge_ratio, window, burn_in, ahead)
     _require_variance(spread)
-    return spread, list(_shortfalls(prices, (spread.dates[0], last_day), window, start, end))
+    return spread, list(_shortfalls(prices, known, (spread.dates[0], last_day), window, start, end))
 
 
 def _shortfalls(
     prices: pd.DataFrame,
+    known: Mask,
     days: tuple[pd.Timestamp, pd.Timestamp],
     window: int,
     start: dt.date | None,
     end: dt.date | None,
 ) -> Iterator[str]:
     """Why the run covers less than was asked for."""
-    joined = prices.dropna().index
+    joined = prices.index[known[:, 0] & known[:, 1]]
     if start and (
         joined[0] > pd.Timestamp(start) or joined[joined >= pd.Timestamp(start)][0] < days[0]
     ):
@@ -117,7 +119,7 @@ def _shortfalls(
             f"The run starts on {days[0]:%Y-%m-%d}, not {start}: the prices begin on "
             f"{joined[0]:%Y-%m-%d}, and the first window takes {window + 1} of them."
         )
-    lasts = {name: column.dropna().index[-1] for name, column in prices.items()}
+    lasts = dict(zip(prices, prices.index[-1 - known[::-1].argmax(axis=0)], strict=True))
     wanted = pd.Timestamp(end) if end else max(lasts.values())
     # A weekend or a holiday at the end is no shortfall.
     slack = pd.Timedelta(days=max(4, np.median(day_gaps(joined))) if end else 0)

@@ -9,10 +9,13 @@ import pandas as pd
 
 from uabt.store.result import Result
 
+MOST_ROWS = 10_000
+"""Of a scan's summary, which runs from the best row down. summary.csv has them all."""
+
 
 def to_json(result: Result, run: Path) -> str:
     """The manifest, with the run's folder and its summary. What is undefined is null."""
-    content = {**result.manifest, "run": str(run), "summary": records(result.summary)}
+    content = {**result.manifest, "run": str(run), "summary": records(result.summary[:MOST_ROWS])}
     return json.dumps(content, indent=2, allow_nan=False)
 
 

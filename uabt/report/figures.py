@@ -23,9 +23,9 @@ class Figure:
     height: int = 340
 
 
-def numbers(values: Iterable[float]) -> list[float | None]:
-    """Five significant digits, which no screen can outdo, and null for what is undefined."""
-    return [float(f"{value:.5g}") if math.isfinite(value) else None for value in values]
+def numbers(values: Iterable[float], digits: int = 5) -> list[float | None]:
+    """A few significant digits, which keep a page small, and null for what is undefined."""
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]
 
 
 def label(text: object) -> str:

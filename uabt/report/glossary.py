@@ -32,3 +32,13 @@ PAIR_TERMS = {
     "entropic": "Weighs each model the more, the worse the position does under it.",
     "auto": "Follows the level, or flat, that has done best so far. It needs no hindsight.",
 }
+
+SCAN_TERMS = {
+    "Utility": PAIR_TERMS["Utility"],
+    "Before, After": "The utility on the days before the split, and on the days from it on.",
+    "p": "The one-sided p-value of a row's mean daily utility against zero, taken alone.",
+    "q": "The least false discovery rate at which the row counts, allowing for all the tests "
+    "(Benjamini and Yekutieli). A discovery has a q of at most 0.05. With a split, only rows that "
+    "were ahead before it are tested.",
+    **{term: PAIR_TERMS[term] for term in ("plug-in", "subsample", "cvar", "calibrated")},
+}

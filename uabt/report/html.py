@@ -1,18 +1,21 @@
 """One self-contained HTML file: its style, its data and plotly are all inside it."""
 
+import shlex
 from importlib.resources import files
+from pathlib import Path
 
 import jinja2
 
 from uabt.report.figures import Figure
-from uabt.report.pair_page import pair_page
+from uabt.report.page import Browser
+from uabt.report.views import VIEWS
+from uabt.store.folder import CONFIG
 from uabt.store.result import Result
 
-PAGES = {"backtest": pair_page, "sweep-alpha": pair_page}
 
-
-def to_html(result: Result) -> str:
-    page = PAGES[result.command](result)
+def to_html(result: Result, run: Path) -> str:
+    """``run`` is the result's folder, for the commands that the page suggests."""
+    page = VIEWS[result.command].page(result)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("uabt.report"),
         autoescape=True,
@@ -21,7 +24,11 @@ def to_html(result: Result) -> str:
         lstrip_blocks=True,
     )
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
+    environment.tests["browser"] = lambda part: isinstance(part, Browser)
     environment.filters["fields"] = vars
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    return environment.get_template("page.html").render(page=page, result=result, plotly=plotly)
+    config = shlex.quote(str(run / CONFIG))
+    return environment.get_template("page.html").render(
+        page=page, result=result, plotly=plotly, config=config
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -17,9 +18,19 @@ class Table:
     caption: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
+    prose: bool = False
 
 
-Part = Figure | Table
+@dataclass(frozen=True)
+class Browser:
+    """A table too long to print, which the page's script sorts, filters and pages."""
+
+    title: str
+    caption: str
+    data: dict[str, Any]
+
+
+Part = Figure | Table | Browser
 
 
 @dataclass(frozen=True)

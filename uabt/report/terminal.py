@@ -1,47 +1,14 @@
-"""A result in the terminal, within 80 columns."""
+"""The look that all terminal views share. Their tables fit 80 columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from uabt.report import wording
-from uabt.report.columns import cell, heading
+from uabt.report import page
 from uabt.report.text import plain
-from uabt.store.result import Result
-
-RESULTS = ("utility", "utility_interval", "scaled_plug_in_utility", "sharpe", "annual_pnl")
-TRADING = ("gross_utility", "utility_day_later", "break_even_bps", "max_drawdown", "max_leverage")
-IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
-BAR_HALF = 10
-
-KEY = (
-    "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight. "
-    "Break-even: the cost a leg that takes all the profit."
-)
-
-
-def show(result: Result, console: Console) -> None:
-    console.print(Text(plain(wording.title(result)), "bold"))
-    console.print(Text(plain(wording.origin(result)), "dim"))
-    console.print(Text(wording.terms(result), "dim"))
-    notes = [wording.HINDSIGHT] if result.manifest["hindsight_best"] else []
-    if result.command == "sweep-alpha":
-        tables = [_sweep_table(result, console.options.ascii_only)]
-        notes.append("Level auto chooses from past results alone, and pays for its switches.")
-    else:
-        held = "days_capped" if "max_leverage" in result.config else "days_held"
-        tables = [_summary_table(result, RESULTS), _summary_table(result, (*TRADING, held))]
-        notes.append(KEY)
-        if "capital" in result.config:
-            tables.append(_summary_table(result, IN_DOLLARS))
-    for table in tables:
-        console.print()
-        console.print(table)
-    console.print(Text("\n" + " ".join(filter(None, [*notes, wording.ruin(result)])), "dim"))
-    console.print(Text.assemble(("\nVerdict: ", "bold"), result.verdict["text"]))
 
 
 def new_table(first: str, headings: Sequence[str]) -> Table:
@@ -53,44 +20,28 @@ def new_table(first: str, headings: Sequence[str]) -> Table:
     return table
 
 
-def _summary_table(result: Result, names: Sequence[str]) -> Table:
-    table = new_table("Strategy", list(map(heading, names)))
-    for label, row in result.summary.iterrows():
-        cells = [
-            Text(cell(row, name), _colour(row[name]) if name == "utility" else "") for name in names
-        ]
-        table.add_row(str(label), *cells)
-    return table
+def from_page(table: page.Table) -> Table:
+    shown = new_table(table.headings[0], table.headings[1:])
+    for row in table.rows:
+        shown.add_row(*(Text(plain(cell)) for cell in row))
+    return shown
 
 
-def _sweep_table(result: Result, ascii_only: bool) -> Table:
-    names = ("utility", "sharpe")
-    table = new_table("Strategy", list(map(heading, names)))
-    table.add_column("Utility,\nsquare-root scale", justify="center", no_wrap=True)
-    table.add_column(no_wrap=True)
-    largest = result.summary["utility"].abs().max()
-    for label, row in result.summary.iterrows():
-        if "-mixture" in str(label):
-            table.add_section()
-        cells = [cell(row, name) for name in names]
-        bar = _bar(row["utility"] / largest if largest else 0.0, ascii_only)
-        best = label in result.manifest["hindsight_best"]
-        table.add_row(str(label), *cells, bar, "best, hindsight" if best else "")
-    return table
-
-
-def _bar(share: float, ascii_only: bool) -> Text:
-    """A bar about a zero line. On a linear scale the plug-in's loss would hide every other."""
-    block, axis = "#|" if ascii_only else "█│"
-    bar = block * round(BAR_HALF * abs(share) ** 0.5)
-    left, right = (bar, "") if share < 0 else ("", bar)
-    return Text.assemble(
-        (left.rjust(BAR_HALF), "red"),
-        (axis, "dim"),
-        (right.ljust(BAR_HALF), "green"),
-        justify="left",
-    )
-
-
-def _colour(utility: float) -> str:
-    return "green" if utility > 0 else "red" if utility < 0 else ""
+def frame(
+    console: Console,
+    title: str,
+    facts: Iterable[str],
+    tables: Iterable[Table],
+    notes: Iterable[str],
+    verdict: str,
+) -> None:
+    """What was run, its tables, the small print, and the verdict last."""
+    console.print(Text(plain(title), "bold"))
+    for fact in facts:
+        console.print(Text(plain(fact), "dim"))
+    for table in tables:
+        console.print()
+        console.print(table)
+    if small_print := " ".join(filter(None, notes)):
+        console.print(Text("\n" + plain(small_print), "dim"))
+    console.print(Text.assemble(("\nVerdict: ", "bold"), plain(verdict)))

@@ -8,7 +8,8 @@ import os
 import re
 import shutil
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,11 +17,11 @@ import pandas as pd
 import tomli_w
 
 from uabt.errors import UabtError, UsageError
-from uabt.files import draft_of
+from uabt.files import draft_of, write_atomically
 from uabt.store import tables as csv_tables
 
 FORMAT_VERSION = 1
-MANIFEST, CONFIG = "manifest.json", "config.toml"
+MANIFEST, CONFIG, JOURNAL = "manifest.json", "config.toml", "unfinished.log"
 RUNS = Path("runs")
 
 Content = TypeVar("Content")
@@ -32,6 +33,17 @@ def default_folder(name: str) -> Path:
     stem = stem.rstrip("-")
     names = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
     return next(RUNS / name for name in names if not os.path.lexists(RUNS / name))
+
+
+def save_as_new(save: Callable[[Path], Path], name: str) -> Path:
+    """Save under ``runs``, and take the next name if another run has just taken this one."""
+    while True:
+        run = default_folder(name)
+        try:
+            return save(run)
+        except UsageError:
+            if not os.path.lexists(run):
+                raise
 
 
 def latest_folder() -> Path:
@@ -73,17 +85,19 @@ def write(
     config: Mapping[str, Any],
     tables: Mapping[str, pd.DataFrame],
 ) -> None:
+    with drafting(out) as draft:
+        write_inputs(draft, config, {})
+        complete(draft, manifest, tables, written=())
+
+
+@contextmanager
+def drafting(out: Path) -> Iterator[Path]:
+    """A hidden folder that becomes ``out`` if the block succeeds, and vanishes otherwise."""
     require_free(out)
-    described = {name: csv_tables.describe(table) for name, table in tables.items()}
-    record = {**manifest, "tables": described}
     draft = draft_of(out)
     try:
         draft.mkdir(parents=True)
-        for name, table in tables.items():
-            _write_text(draft / f"{name}.csv", csv_tables.to_csv(table))
-        _write_text(draft / CONFIG, tomli_w.dumps(config))
-        # The manifest comes last: a folder without one is not a run.
-        _write_text(draft / MANIFEST, json.dumps(record, indent=2, allow_nan=False) + "\n")
+        yield draft
         require_free(out)
         draft.rename(out)
     except OSError as error:
@@ -96,9 +110,34 @@ def write(
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def write_inputs(run: Path, config: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> None:
+    write_atomically(run / CONFIG, tomli_w.dumps(config).encode(errors="replace"))
+    _write_tables(run, tables)
+
+
+def complete(
+    run: Path,
+    manifest: Mapping[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    written: Container[str],
+) -> None:
+    """Add the tables not yet ``written``, and then the manifest, which makes the folder a run."""
+    _write_tables(run, {name: table for name, table in tables.items() if name not in written})
+    record = {**manifest, "tables": {name: csv_tables.describe(t) for name, t in tables.items()}}
+    write_atomically(run / MANIFEST, json.dumps(record, indent=2, allow_nan=False).encode() + b"\n")
+    (run / JOURNAL).unlink(missing_ok=True)
+
+
+def _write_tables(run: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    for name, table in tables.items():
+        write_atomically(run / f"{name}.csv", csv_tables.csv_chunks(table))
+
+
 def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame]]:
     """The manifest, the config and the tables of a run folder."""
     if not (run / MANIFEST).is_file():
+        if (run / JOURNAL).is_file():
+            raise UabtError(f"{run} is an unfinished scan.", f"run: uabt scan --resume {run}")
         cause = f"it has no {MANIFEST}" if run.exists() else "it does not exist"
         raise UabtError(
             f"{run} is not a finished run: {cause}.", "name a folder that a uabt command saved."
@@ -108,10 +147,14 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
         name: _parse(run / f"{name}.csv", csv_tables.from_csv, description)
         for name, description in manifest.pop("tables").items()
     }
-    return manifest, _parse(run / CONFIG, tomllib.loads), tables
+    return (
+        manifest,
+        _parse(run / CONFIG, lambda text: tomllib.loads(text.decode("utf-8-sig"))),
+        tables,
+    )
 
 
-def _manifest(text: str, run: Path) -> dict[str, Any]:
+def _manifest(text: bytes, run: Path) -> dict[str, Any]:
     manifest: dict[str, Any] = json.loads(text)
     if manifest["format_version"] > FORMAT_VERSION:
         raise UabtError(
@@ -128,18 +171,10 @@ def _manifest(text: str, run: Path) -> dict[str, Any]:
 
 def _parse(path: Path, parse: Callable[..., Content], *arguments: object) -> Content:
     try:
-        return parse(path.read_bytes().decode("utf-8-sig"), *arguments)
+        return parse(path.read_bytes(), *arguments)
     except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise UabtError(
             f"{path} is damaged: {getattr(error, 'strerror', None) or cause}.",
             f"restore it, or repeat the run with --config {path.with_name(CONFIG)}.",
         ) from error
-
-
-def _write_text(path: Path, text: str) -> None:
-    with path.open("wb") as file:
-        file.write(text.encode("utf-8", errors="replace"))
-        # Otherwise a power cut could leave the renamed folder with empty files.
-        file.flush()
-        os.fsync(file.fileno())

@@ -3,10 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
+
+from uabt.runtime import blocks
+
+CHUNK_CELLS = 500_000
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -26,41 +30,51 @@ def unshield(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def to_csv(table: pd.DataFrame) -> str:
-    """The table, with its index as the first column where the index has a name."""
-    names = list(table.columns)
-    columns = [table.iloc[:, k] for k in range(len(names))]
-    if table.index.name:
-        names, columns = [str(table.index.name), *names], [table.index.to_series(), *columns]
-    header = ",".join(_text_cell(str(name)) for name in names)
-    rows = map(",".join, zip(*map(_cells, columns), strict=True))
-    return "\n".join([header, *rows, ""])
+def to_csv(table: pd.DataFrame) -> bytes:
+    """The table in UTF-8, with its index as the first column where the index has a name."""
+    return b"".join(csv_chunks(table))
+
+
+def csv_chunks(table: pd.DataFrame) -> Iterator[bytes]:
+    """``to_csv`` in pieces, since a large table's cells take ten times its memory as text."""
+    names = [*filter(None, [table.index.name]), *table.columns]
+    yield _encoded([",".join(_text_cell(str(name)) for name in names)])
+    for rows in blocks(len(table), CHUNK_CELLS // len(names)):
+        part = table.iloc[rows]
+        columns = [part.index.to_series()] if table.index.name else []
+        columns += [column for _, column in part.items()]
+        yield _encoded(map(",".join, zip(*map(_cells, columns), strict=True)))
+
+
+def _encoded(lines: Iterable[str]) -> bytes:
+    return ("\n".join(lines) + "\n").encode(errors="replace")
 
 
 def describe(table: pd.DataFrame) -> dict[str, object]:
     """What ``from_csv`` needs to restore the table and to notice that it is cut short."""
-    text = [str(name) for name, column in table.items() if _is_text(column)]
+    text = [str(name) for name, column in table.items() if column.dtype.kind not in "fiub"]
     return {"rows": len(table), "index": table.index.name, "text": text}
 
 
-def from_csv(content: str, description: Mapping[str, Any]) -> pd.DataFrame:
+def from_csv(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
     """The inverse of ``to_csv``. It raises ValueError for a table unlike its description."""
-    header = [unshield(name) for name in next(csv.reader(io.StringIO(content)), [])]
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8-sig", newline="")
+    header = [unshield(name) for name in next(csv.reader(lines), [])]
     text_names = description["text"]
     text = [k for k, name in enumerate(header) if name in text_names]
     blanks: Any = {k: [""] for k in range(len(header)) if k not in text}
     table = pd.read_csv(
-        io.StringIO(content),
+        io.BytesIO(content),
         header=0,
         names=range(len(header)),
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values=blanks,
     )
-    if len(table) != description["rows"] or not content.endswith("\n"):
+    if len(table) != description["rows"] or not content.endswith(b"\n"):
         raise ValueError(f"it should hold {description['rows']} whole rows")
     for k in text:
-        table[k] = table[k].map(unshield)
+        table[k] = table[k].map(unshield).astype(str)
     if description["index"]:
         index, table = table.iloc[:, 0], table.iloc[:, 1:]
         dated = description["index"] == "date"

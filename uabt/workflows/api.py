@@ -1,87 +1,43 @@
 """The Python API: the commands as functions of a DataFrame."""
 
-import datetime as dt
-import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict, TypeVar, Unpack
+from functools import partial
+from typing import Any, TypeVar, Unpack
 
 import pandas as pd
 
 from uabt.config.resolve import from_keywords
 from uabt.config.settings import (
+    SOURCE_KEYS,
     BacktestSettings,
     PairSettings,
     PricesSettings,
+    ScanSettings,
+    Settings,
     SignalSettings,
     SweepSettings,
 )
 from uabt.errors import UsageError
-from uabt.forecast.custom import Forecaster
 from uabt.market.frame import market_of
 from uabt.market.history import Market
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.store.signal import Signal
 from uabt.workflows.backtest import run_backtest
+from uabt.workflows.keywords import (
+    BacktestOptions,
+    ScanOptions,
+    SignalOptions,
+    SourceOptions,
+    SweepOptions,
+)
 from uabt.workflows.prices import inspect
+from uabt.workflows.scan import executor, plan_scan, run_scan
 from uabt.workflows.signal import run_signal
 
-Kind = TypeVar("Kind", bound=PairSettings)
-Path = str | os.PathLike[str]
-
-
-class SourceOptions(TypedDict, total=False):
-    prices: Path | Sequence[Path]
-    source: Literal["auto", "sample", "yahoo"]
-    offline: bool
-    start: str | dt.date | None
-    end: str | dt.date | None
-    date_order: Literal["dmy", "mdy", "ymd"] | None
-    decimal: Literal["point", "comma"] | None
-    price_column: str | int | None
-    date_column: str | int | None
-    sheet: str | int | None
-    cache: bool
-
-
-class PairOptions(TypedDict, total=False):
-    pair: Sequence[str]
-    start: str | dt.date | None
-    end: str | dt.date | None
-    spread: Literal["returns", "log", "price"]
-    hedge_ratio: float | Literal["rolling"]
-    window: int
-    model: str | Forecaster | type[Forecaster]
-    forecasts: Path | None
-    engine: Literal["fast", "arch"]
-    risk_aversion: float
-    models: int | None
-    seed: int
-    cost_bps: float
-    borrow_bps: float
-    lag: int
-    max_leverage: float | None
-    cost_aware: bool
-    capital: float | None
-    workers: int | None
-    cache: bool
-
-
-class BacktestOptions(PairOptions, total=False):
-    strategies: str | Sequence[str]
-    alpha: float | Literal["auto"]
-    uncertainty_aversion: float
-    subsample_size: int
-
-
-class SignalOptions(BacktestOptions, total=False):
-    holdings: Mapping[str, float]
-
-
-class SweepOptions(PairOptions, total=False):
-    alphas: Sequence[float]
-    subsample_size: int | Sequence[int]
+Kind = TypeVar("Kind", bound=Settings)
+OnePair = TypeVar("OnePair", bound=PairSettings)
 
 
 def load_prices(
@@ -121,18 +77,27 @@ def next_position(prices: pd.DataFrame, **options: Unpack[SignalOptions]) -> Sig
     return run_signal(*_prepare(SignalSettings, prices, options))
 
 
-def _prepare(
-    kind: type[Kind], prices: pd.DataFrame, options: Mapping[str, Any]
-) -> tuple[Market, Kind, Runtime]:
+def scan_pairs(prices: pd.DataFrame, **options: Unpack[ScanOptions]) -> Result:
+    """Backtest and rank every pair of columns, or the given ``pairs``, as ``uabt scan`` does."""
+    keywords: dict[str, Any] = dict(options)
+    scheduler = keywords.pop("scheduler", None)
+    settings, runtime = _resolve(ScanSettings, keywords)
+    with executor(runtime, scheduler) as execute:
+        return run_scan(plan_scan(settings, partial(market_of, prices)), execute, runtime)
+
+
+def _resolve(kind: type[Kind], options: Mapping[str, Any]) -> tuple[Kind, Runtime]:
     keywords = dict(options)
-    if misplaced := keywords.keys() & SourceOptions.__annotations__.keys() - {
-        "start",
-        "end",
-        "cache",
-    }:
+    if misplaced := keywords.keys() & SOURCE_KEYS:
         raise UsageError(f"{min(misplaced)} says how to load prices.", "pass it to load_prices.")
     runtime = Runtime(keywords.pop("workers", None), keywords.pop("cache", True))
-    settings = from_keywords(kind, keywords)
+    return from_keywords(kind, keywords), runtime
+
+
+def _prepare(
+    kind: type[OnePair], prices: pd.DataFrame, options: Mapping[str, Any]
+) -> tuple[Market, OnePair, Runtime]:
+    settings, runtime = _resolve(kind, options)
     market = market_of(prices, settings.pair)
     if len(market.histories) != 2:
         raise UsageError(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.core.measures import Entropic
+from uabt.config.settings import BacktestSettings, SweepSettings
 from uabt.engine.strategy import PLUG_IN, Strategy, cvar_families
 from uabt.errors import listing
-from uabt.evaluate.inference import Inference, infer, scaled_to
+from uabt.evaluate.inference import Inference, infer
 from uabt.evaluate.resampling import RESAMPLES
 from uabt.evaluate.verdict import judge
 from uabt.forecast.crosscheck import crosscheck
@@ -20,9 +20,9 @@ from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
 from uabt.workflows.pair_tables import pair_tables
 from uabt.workflows.prices import data_record, snapshot_config
-from uabt.workflows.simulation import Settings, Simulation, pair_prices, simulate, warnings_of
+from uabt.workflows.simulation import Simulation, pair_prices, simulate, warnings_of, with_dollars
 
-IN_DOLLARS = ("total_pnl", "annual_pnl", "annual_costs", "max_drawdown")
+Settings = BacktestSettings | SweepSettings
 
 
 def run_backtest(market: Market, settings: Settings, runtime: Runtime) -> Result:
@@ -54,8 +54,6 @@ def _summary(
     pnl = {strategy.label: desk.account(strategy).pnl for strategy in desk.strategies}
     plug_in = desk.account(Strategy(PLUG_IN)).pnl
     summary = pd.DataFrame.from_dict(simulation.point_metrics(), orient="index")
-    controls = Entropic(aversion)([scaled_to(plug_in, daily) for daily in pnl.values()]) + 0.0
-    summary = summary.assign(scaled_plug_in_utility=controls, edge=summary["utility"] - controls)
     inference = infer(
         pnl,
         plug_in,
@@ -64,11 +62,7 @@ def _summary(
         seed=settings.seed,
         runtime=runtime,
     )
-    summary = summary.join(inference.table)
-    if settings.capital:
-        summary = summary.join(
-            (summary[list(IN_DOLLARS)] * settings.capital).add_suffix("_dollars")
-        )
+    summary = with_dollars(summary.join(inference.table), settings.capital)
     return summary.rename_axis("strategy"), inference
 
 

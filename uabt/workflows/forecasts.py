@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from uabt.config.settings import PairSettings
+from uabt.config.settings import PairSettings, TradingSettings
 from uabt.errors import UabtError
 from uabt.forecast import custom
 from uabt.forecast.fits import Fits
@@ -32,9 +32,9 @@ class Forecasts:
 
 
 def forecast(
-    prices: pd.DataFrame, settings: PairSettings, runtime: Runtime, *, ahead: bool
+    prices: pd.DataFrame, settings: TradingSettings, runtime: Runtime, *, ahead: bool
 ) -> Forecasts:
-    if settings.forecasts:
+    if isinstance(settings, PairSettings) and settings.forecasts:
         return _from_file(prices, settings, Path(settings.forecasts), ahead)
     spread, notes = _spread(prices, settings, ahead)
     if not isinstance(settings.model, str) or settings.model not in MODELS:
@@ -47,7 +47,9 @@ def forecast(
     return Forecasts(spread, MODELS[settings.model], fits, notes)
 
 
-def _spread(prices: pd.DataFrame, settings: PairSettings, ahead: bool) -> tuple[Spread, list[str]]:
+def _spread(
+    prices: pd.DataFrame, settings: TradingSettings, ahead: bool
+) -> tuple[Spread, list[str]]:
     return build_spread(
         prices,
         kind=settings.spread,
@@ -60,7 +62,9 @@ def _spread(prices: pd.DataFrame, settings: PairSettings, ahead: bool) -> tuple[
     )
 
 
-def _from_file(prices: pd.DataFrame, settings: PairSettings, path: Path, ahead: bool) -> Forecasts:
+def _from_file(
+    prices: pd.DataFrame, settings: TradingSettings, path: Path, ahead: bool
+) -> Forecasts:
     """The row dated t forecasts the change into t's close, as in a run's own forecasts.csv."""
     table = pd.DataFrame({name: _column(path, name, settings) for name in ("mean", "variance")})
     first, last = table.index[0].date(), table.index[-1].date()
@@ -84,7 +88,7 @@ def _from_file(prices: pd.DataFrame, settings: PairSettings, path: Path, ahead: 
     return Forecasts(spread, GIVEN, fits, notes + _suspicions(spread, fits))
 
 
-def _column(path: Path, name: str, settings: PairSettings) -> "pd.Series[float]":
+def _column(path: Path, name: str, settings: TradingSettings) -> "pd.Series[float]":
     options = ReadOptions(settings.date_order, settings.decimal, price_column=name)
     try:
         table = open_table(path, options)

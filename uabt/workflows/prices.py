@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from uabt.config.settings import ReadingSettings, Settings, SourceSettings
+from uabt.config.settings import SOURCE_KEYS, ReadingSettings, Settings, SourceSettings
 from uabt.errors import UabtError
 from uabt.market.audit import audit
 from uabt.market.calendar import periods_per_year
@@ -26,11 +26,13 @@ class Inspection:
     warnings: list[str]
 
 
-def load(tickers: Sequence[str], settings: SourceSettings, *, cache: bool = True) -> Market:
+def load(
+    tickers: Sequence[str], settings: SourceSettings, *, cache: bool = True, lenient: bool = False
+) -> Market:
     """The whole histories: a run takes its warm-up from before its start."""
     reading = ReadOptions(**settings.model_dump(include=set(ReadingSettings.model_fields)))
     where = settings.model_dump(include={"prices", "source", "offline", "start", "end"})
-    return load_market(tickers, Request(**where, reading=reading, cache=cache))
+    return load_market(tickers, Request(**where, reading=reading, cache=cache, lenient=lenient))
 
 
 def inspect(tickers: Sequence[str], settings: SourceSettings, *, cache: bool = True) -> Inspection:
@@ -51,13 +53,12 @@ def data_record(market: Market, snapshot: pd.DataFrame) -> dict[str, Any]:
         "source": market.source,
         "remark": market.remark,
         "origins": {history.ticker: history.origin for history in market.histories},
-        "sha256": hashlib.sha256(to_csv(snapshot).encode(errors="replace")).hexdigest(),
+        "sha256": hashlib.sha256(to_csv(snapshot)).hexdigest(),
         "periods_per_year": periods_per_year(snapshot.index),
     }
 
 
 def snapshot_config(settings: Settings, **resolved: Any) -> dict[str, Any]:
     """Settings that repeat a run from its ``prices.csv``, which needs no help to be read."""
-    about_source = {"prices", "source", "offline", *ReadingSettings.model_fields}
-    own = settings.model_dump(exclude_none=True, exclude=about_source | set(resolved))
+    own = settings.model_dump(exclude_none=True, exclude={*SOURCE_KEYS, *resolved})
     return {**resolved, "prices": ["prices.csv"], **own}

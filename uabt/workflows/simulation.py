@@ -12,7 +12,7 @@ from uabt.engine.band import cost_shifts
 from uabt.engine.desk import Desk
 from uabt.engine.ledger import Ledger, Terms
 from uabt.engine.positions import Sampling, Sizer
-from uabt.engine.strategy import SIZED
+from uabt.engine.strategy import PLUG_IN, SIZED, Strategy
 from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.evaluate import metrics
 from uabt.forecast.fits import Fits
@@ -26,6 +26,8 @@ from uabt.workflows.forecasts import forecast
 from uabt.workflows.prices import load
 
 Settings = StrategySettings | SweepSettings
+
+IN_DOLLARS = ("total_pnl", "annual_pnl", "annual_costs", "max_drawdown")
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,29 @@ class Simulation:
     def point_metrics(self) -> dict[str, dict[str, float | str]]:
         """Each strategy's part of the summary that needs no resampling."""
         aversion, periods = self.desk.sizer.risk_aversion, self.periods
-        days, rows = self.spread.dates.to_numpy(), {}
+        days = self.spread.dates.to_numpy()
+        rows: dict[str, dict[str, float | str]] = {}
+        utility, plug_in = Entropic(aversion), self.desk.account(Strategy(PLUG_IN)).pnl
         for strategy in self.desk.strategies:
             account = self.desk.account(strategy)
             late = self.desk.ledger.book(self.desk.decisions(strategy), later=1)
+            headline = metrics.headline(account, aversion=aversion, periods=periods)
+            control = float(utility(metrics.scaled_to(plug_in, account.pnl))) + 0.0
             rows[strategy.label] = {
-                **metrics.headline(account, aversion=aversion, periods=periods),
+                **headline,
                 **metrics.risk(account, days, periods),
                 **metrics.costs(account, aversion=aversion, periods=periods),
-                "utility_day_later": float(Entropic(aversion)(late.pnl)),
+                "utility_day_later": float(utility(late.pnl)),
+                "scaled_plug_in_utility": control,
+                "edge": headline["utility"] - control,
             }
         return rows
+
+
+def with_dollars(summary: pd.DataFrame, capital: float | None) -> pd.DataFrame:
+    if capital is None:
+        return summary
+    return summary.join((summary[list(IN_DOLLARS)] * capital).add_suffix("_dollars"))
 
 
 def load_pair(settings: PairSettings, runtime: Runtime) -> Market:
@@ -68,13 +82,16 @@ def load_pair(settings: PairSettings, runtime: Runtime) -> Market:
 
 
 def pair_prices(market: Market) -> pd.DataFrame:
-    first, second = (history.ticker for history in market.histories)
+    require_two(*(history.ticker for history in market.histories))
+    return market.frame()
+
+
+def require_two(first: str, second: str) -> None:
     if first.casefold() == second.casefold():
         raise UabtError(
             f"The spread of {first} against itself has no variance.",
             "choose two different tickers.",
         )
-    return market.frame()
 
 
 def simulate(

@@ -1,0 +1,36 @@
+"""``uabt scan``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from uabt.cli.options import Job, Out, running_option, with_settings
+from uabt.config.settings import ScanSettings
+from uabt.errors import UsageError
+
+Scheduler = Annotated[
+    str | None, running_option("--scheduler", "A Dask scheduler's address.", "URL")
+]
+Resume = Annotated[Path | None, running_option("--resume", "Finish an interrupted scan.", "RUN")]
+
+
+@with_settings(ScanSettings)
+def scan(
+    settings: ScanSettings,
+    job: Job,
+    out: Out = None,
+    scheduler: Scheduler = None,
+    resume: Resume = None,
+) -> None:
+    """Backtest many pairs, and rank them with false discoveries held in check.
+
+    Example: uabt scan PEP KO PG JNJ --split 2010-01-01 --cost-bps 2
+    """
+    from uabt.cli.delivery import announce, new_folder
+    from uabt.workflows.resumable import resume_scan, start_scan
+
+    if resume and out and out.resolve() != resume.resolve():
+        raise UsageError("A resumed scan finishes in its own folder.", "leave --out away.")
+    run = resume or new_folder(out, settings.command)
+    announce(
+        (resume_scan if resume else start_scan)(run, settings, job.runtime, scheduler), run, job
+    )

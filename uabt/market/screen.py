@@ -1,0 +1,26 @@
+"""Tests that drop unpromising pairs before a scan spends time on them."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+DEFAULT_LEVELS = {"correlation": 0.5, "cointegration": 0.05}
+FEWEST_PRICES = 30
+
+
+def objection(prices: pd.DataFrame, screen: str, level: float | None) -> str | None:
+    """Why a pair's prices fail the screen, or None if they pass."""
+    level = DEFAULT_LEVELS[screen] if level is None else level
+    logs = np.log(prices[(prices > 0).all(axis=1)].to_numpy())
+    if len(logs) < FEWEST_PRICES or not np.diff(logs, axis=0).std(axis=0).all():
+        return "too few moving prices before the split"
+    if screen == "correlation":
+        correlation = np.corrcoef(np.diff(logs, axis=0).T)[0, 1]
+        return None if correlation >= level else f"correlation {correlation:.2f}"
+
+    from statsmodels.tsa.stattools import coint
+
+    with warnings.catch_warnings(action="ignore"):
+        p_value = coint(logs[:, 0], logs[:, 1], maxlag=1, autolag=None)[1]
+    return None if p_value <= level else f"cointegration p {p_value:.2f}"

@@ -1,0 +1,23 @@
+"""Each command's two views of its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rich.console import Console
+
+from uabt.report import pair_page, pair_terminal, scan
+from uabt.report.page import Page
+from uabt.store.result import Result
+
+
+@dataclass(frozen=True)
+class View:
+    show: Callable[[Result, Console], None]
+    page: Callable[[Result], Page]
+
+
+VIEWS = {
+    "backtest": View(pair_terminal.show, pair_page.pair_page),
+    "sweep-alpha": View(pair_terminal.show, pair_page.pair_page),
+    "scan": View(scan.show, scan.page),
+}

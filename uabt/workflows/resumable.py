@@ -1,0 +1,115 @@
+"""A scan that saves each batch as it arrives, and can go on after an interruption."""
+
+import hashlib
+import json
+import logging
+import os
+import shutil
+import tomllib
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from uabt import __version__
+from uabt.config.resolve import flag, from_keywords
+from uabt.config.settings import SOURCE_KEYS, ScanSettings
+from uabt.errors import UabtError, UsageError
+from uabt.market.entries import split_entry
+from uabt.runtime import Runtime
+from uabt.store import folder, journal
+from uabt.store.result import Result, load_run
+from uabt.workflows.prices import load
+from uabt.workflows.scan import Executor, NothingRan, Plan, executor, plan_scan, run_scan
+
+log = logging.getLogger("uabt")
+
+
+def start_scan(
+    run: Path, settings: ScanSettings, runtime: Runtime, scheduler: str | None
+) -> Result:
+    with executor(runtime, scheduler) as execute:
+        plan = _plan(settings, runtime)
+        journal.begin(run, _header(plan), plan.config, plan.inputs)
+        log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", run)
+        return _finish(run, plan, execute, runtime)
+
+
+def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, scheduler: str | None) -> Result:
+    """``asked`` may repeat the scan's settings, or name another copy of its prices."""
+    if (run / folder.MANIFEST).is_file() and load_run(run).command == asked.command:
+        log.info("%s is finished already.", run)
+        return load_run(run)
+    header = journal.read_header(run)
+    if header["version"] != __version__:
+        raise UabtError(
+            f"{run} was begun by uabt {header['version']}, whose results may differ.",
+            f"resume it with that version, or scan again with --config {run / folder.CONFIG}.",
+        )
+    settings = _agreed_settings(run, header["settings"], asked)
+    hint = f"to finish it on the prices that it began with, add --prices {run / 'prices.csv'}"
+    with executor(runtime, scheduler) as execute:
+        try:
+            plan = _plan(settings, runtime)
+        except UabtError as error:
+            raise UabtError(error.message, hint) from error
+        now, snapshot = _header(plan), hashlib.sha256((run / "prices.csv").read_bytes()).hexdigest()
+        if not header["prices"] == now["prices"] == snapshot:
+            raise UabtError(f"The prices have changed since {run} began.", hint)
+        if header["pairs"] != now["pairs"]:
+            raise UsageError(f"The pairs have changed since {run} began.", "start a new scan.")
+        if tomllib.loads((run / folder.CONFIG).read_text(encoding="utf-8")) != plan.config:
+            raise UsageError(
+                f"{run / folder.CONFIG} has changed.", "restore it, or start a new scan."
+            )
+        return _finish(run, plan, execute, runtime)
+
+
+def _plan(settings: ScanSettings, runtime: Runtime) -> Plan:
+    return plan_scan(settings, partial(load, settings=settings, cache=runtime.cache, lenient=True))
+
+
+def _finish(run: Path, plan: Plan, execute: Executor, runtime: Runtime) -> Result:
+    try:
+        result = run_scan(
+            plan, execute, runtime, journal.read_batches(run), partial(journal.append, run)
+        )
+    except NothingRan:
+        shutil.rmtree(run)
+        raise
+    except UabtError as error:
+        hint = f"{error.hint} Then finish the scan with: uabt scan --resume {run}"
+        raise UabtError(error.message, hint) from error
+    folder.complete(run, result.manifest, result.tables, written=plan.inputs)
+    return result
+
+
+def _header(plan: Plan) -> dict[str, Any]:
+    return {
+        "version": __version__,
+        "settings": _portable(plan.settings),
+        "prices": plan.data["sha256"],
+        "pairs": hashlib.sha256(json.dumps(plan.pairs).encode()).hexdigest(),
+    }
+
+
+def _portable(settings: ScanSettings) -> dict[str, Any]:
+    """The settings as JSON, with paths that hold from any folder."""
+    entries = [split_entry(entry, Path.cwd()) for entry in settings.prices]
+    values = settings.model_dump(mode="json")
+    values["prices"] = [f"{ticker}={path}" if ticker else str(path) for ticker, path in entries]
+    if isinstance(settings.pairs, str):
+        values["pairs"] = os.fspath(Path(settings.pairs).absolute())
+    return values
+
+
+def _agreed_settings(run: Path, stored: dict[str, Any], asked: ScanSettings) -> ScanSettings:
+    given = {key: value for key, value in _portable(asked).items() if key in asked.model_fields_set}
+    for key in given.keys() - {*SOURCE_KEYS, "pairs"}:
+        if given[key] != stored[key]:
+            raise UsageError(
+                f"{run} began with {flag(key)} {stored[key]}, not {given[key]}.",
+                "leave the settings away to resume it, or start a new scan.",
+            )
+    if given.keys() & {"prices", "source"}:
+        stored = {key: value for key, value in stored.items() if key not in SOURCE_KEYS}
+    return from_keywords(ScanSettings, stored | given)

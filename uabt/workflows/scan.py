@@ -1,0 +1,211 @@
+"""Many pairs: the plan of a scan, its execution, and its ranked result."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt import cluster
+from uabt.config.limits import require_scan_fits
+from uabt.config.settings import ScanSettings
+from uabt.errors import UabtError, UsageError, counted
+from uabt.evaluate.discovery import judge_scan, ranked
+from uabt.forecast.custom import load_forecaster
+from uabt.forecast.models import MODELS
+from uabt.market.audit import audit
+from uabt.market.history import Market
+from uabt.market.pairs import read_pairs
+from uabt.runtime import Runtime, blocks
+from uabt.store.journal import Batch
+from uabt.store.result import Result
+from uabt.workflows.manifest import manifest_for
+from uabt.workflows.prices import data_record, snapshot_config
+from uabt.workflows.scan_worker import DATES, OK, SCREENED, Task, Universe, scan_batch
+from uabt.workflows.simulation import with_dollars
+
+Pair = tuple[str, str]
+Executor = Callable[[Universe, Sequence[Task]], Iterator[Batch]]
+
+BATCH_DAYS = 20_000
+"""About a third of a second of work. A pair's fixed costs count as 400 days."""
+COUNTS = ("days", "days_held", "drawdown_days", "days_capped")
+AUDIT_LINES = 5
+SURVIVORSHIP = (
+    "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    market: Market
+    pairs: list[Pair]
+    settings: ScanSettings
+
+    @cached_property
+    def inputs(self) -> dict[str, pd.DataFrame]:
+        """The tables from which the scan can be repeated."""
+        end = self.settings.end and pd.Timestamp(self.settings.end)
+        tables = {"prices": self.market.frame().loc[:end]}
+        if self.settings.pairs:
+            tables["pairs"] = pd.DataFrame(self.pairs, columns=["first", "second"])
+        return tables
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return data_record(self.market, self.inputs["prices"])
+
+    @property
+    def labels(self) -> list[str]:
+        return list(dict.fromkeys(strategy.label for strategy in self.settings.chosen_strategies()))
+
+    @property
+    def config(self) -> dict[str, Any]:
+        # The strategies are spelled out, so that a backtest on this config runs the same ones.
+        listed = {"pairs": "pairs.csv"} if self.settings.pairs else {}
+        return snapshot_config(self.settings, strategies=self.labels, **listed)
+
+
+def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -> Plan:
+    """``load`` gives the market of some tickers or, given none, all that it has."""
+    if not isinstance(settings.model, str) or settings.model not in MODELS:
+        load_forecaster(settings.model)
+    if isinstance(settings.pairs, str):
+        pairs = read_pairs(Path(settings.pairs))
+    else:
+        pairs = list(dict.fromkeys((first, second) for first, second in settings.pairs or ()))
+    # A ticker is one ticker however it is capitalised.
+    spellings: dict[str, str] = {}
+    for ticker in settings.tickers or itertools.chain(*pairs):
+        spellings.setdefault(ticker.casefold(), ticker)
+    market = load(list(spellings.values()))
+    loaded = {history.ticker.casefold(): history.ticker for history in market.histories}
+    spellings = spellings | loaded | {ticker.casefold(): ticker for ticker in market.unread}
+    strategies = len(settings.chosen_strategies())
+    require_scan_fits(len(pairs) or len(spellings) * (len(spellings) - 1) // 2, strategies)
+    named = [(spellings[first.casefold()], spellings[second.casefold()]) for first, second in pairs]
+    pairs = list(dict.fromkeys(named)) or list(itertools.combinations(spellings.values(), 2))
+    if not pairs:
+        raise UsageError("A scan needs at least two tickers.", "name more, or pass other --prices.")
+    return Plan(market, pairs, settings)
+
+
+@contextmanager
+def executor(runtime: Runtime, scheduler: str | None) -> Iterator[Executor]:
+    """Connects at once, so that a bad address fails before any other work."""
+    if scheduler is None:
+        yield partial(cluster.on_processes, scan_batch, workers=runtime.cores)
+    else:
+        with cluster.connect(scheduler) as client:
+            yield partial(cluster.on_dask, scan_batch, client=client)
+
+
+def run_scan(
+    plan: Plan,
+    execute: Executor,
+    runtime: Runtime,
+    done: Iterable[Batch] = (),
+    keep: Callable[[Batch], None] | None = None,
+) -> Result:
+    """Run the pairs that are not ``done``, and hand each new batch to ``keep``."""
+    tally, prices = _Tally(len(plan.pairs)), plan.inputs["prices"]
+    for batch in done:
+        tally.add(batch)
+    waiting = [(k, *pair) for k, pair in enumerate(plan.pairs) if not tally.statuses[k]]
+    tasks = [waiting[block] for block in blocks(len(waiting), BATCH_DAYS // (len(prices) + 400))]
+    finished = len(plan.pairs) - len(waiting)
+    runtime.report("Scanning", finished, len(plan.pairs))
+    with ExitStack() as stack:
+        batches = execute(Universe(prices, dict(plan.market.unread), plan.settings), tasks)
+        for batch in stack.enter_context(closing(batches)):  # type: ignore[type-var]
+            if keep:
+                keep(batch)
+            tally.add(batch)
+            finished += len(batch.places)
+            runtime.report("Scanning", finished, len(plan.pairs))
+    return _result(plan, tally)
+
+
+class NothingRan(UabtError):  # noqa: N818
+    """Every pair failed or was screened out, so there is nothing to rank or to resume."""
+
+
+class _Tally:
+    """The result rows in the order of the plan, whatever the order in which they arrive."""
+
+    def __init__(self, pairs: int) -> None:
+        self.statuses = [""] * pairs
+        self.columns: list[str] = []
+        self.values = np.empty((pairs, 0, 0))
+
+    def add(self, batch: Batch) -> None:
+        for place, status in zip(batch.places, batch.statuses, strict=True):
+            self.statuses[place] = status
+        if batch.columns and not self.columns:
+            self.columns = batch.columns
+            self.values = np.full((len(self.statuses), *batch.values.shape[1:]), np.nan)
+        if batch.columns:
+            self.values[batch.places] = batch.values
+
+
+def _result(plan: Plan, tally: _Tally) -> Result:
+    settings = plan.settings
+    if not tally.columns:
+        raise NothingRan(
+            f"No pair could be run. For {' and '.join(plan.pairs[0])}: {tally.statuses[0]}",
+            "check the tickers, the dates, --window and any --screen.",
+        )
+    summary = ranked(with_dollars(_rows(plan, tally), settings.capital))
+    findings = audit(plan.market, settings.start, settings.end, joined=False)
+    warnings = findings[:AUDIT_LINES]
+    if len(findings) > AUDIT_LINES:
+        warnings.append(
+            f"audit.csv has {len(findings) - AUDIT_LINES:,} more findings on the prices."
+        )
+    failures = [s for s in tally.statuses if s != OK and not s.startswith(SCREENED)]
+    if failures:
+        warnings.append(
+            f"{counted(len(failures), 'pair')} failed; see the status. The first: {failures[0]}"
+        )
+    verdict = judge_scan(summary, free=not (settings.cost_bps or settings.borrow_bps))
+    ran = tally.statuses.count(OK)
+    counts = {
+        "ran": ran,
+        "failed": len(failures),
+        "screened": len(plan.pairs) - ran - len(failures),
+    }
+    details = {"verdict": verdict, "data": plan.data, "pairs": counts}
+    manifest = manifest_for(settings.command, [*warnings, SURVIVORSHIP], **details)
+    tables = {
+        "summary": summary,
+        **plan.inputs,
+        "audit": pd.DataFrame({"finding": findings}, dtype=str),
+    }
+    return Result(manifest, plan.config, tables)
+
+
+def _rows(plan: Plan, tally: _Tally) -> pd.DataFrame:
+    """A row per strategy for each pair that ran, and a single row for each that did not."""
+    ran = np.array(tally.statuses, dtype=object) == OK
+    pair, strategy = np.nonzero(ran[:, None] | (np.arange(len(plan.labels)) == 0))
+    first, second = np.array(plan.pairs, dtype=object)[pair].T
+    names = {
+        "first": first,
+        "second": second,
+        "status": np.array(tally.statuses, dtype=object)[pair],
+        "strategy": np.where(ran[pair], np.array(plan.labels, dtype=object)[strategy], ""),
+    }
+    columns: dict[str, Any] = {}
+    for index, name in enumerate(tally.columns):
+        values = tally.values[pair, strategy, index]
+        if name in DATES:
+            days = np.nan_to_num(values).astype("datetime64[D]").astype(str)
+            columns[name] = np.where(np.isnan(values), "", days)
+        else:
+            columns[name] = values.astype(int) if name in COUNTS and ran.all() else values
+    return pd.DataFrame(names | columns, copy=False)

@@ -1,0 +1,97 @@
+"""A scan's work on a batch of pairs. It returns a few numbers for each, and no daily series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.settings import ScanSettings
+from uabt.core.account import Account
+from uabt.core.measures import Entropic, daily_utility
+from uabt.errors import UabtError
+from uabt.evaluate.discovery import hac_t
+from uabt.market.screen import objection
+from uabt.runtime import Runtime
+from uabt.store.journal import Batch
+from uabt.workflows.simulation import Simulation, require_two, simulate
+
+OK, SCREENED = "ok", "screened out"
+DATES = ("start", "end", "ruin_date")
+"""Columns that travel as days since 1970."""
+
+Task = Sequence[tuple[int, str, str]]
+"""Each pair's place in the scan, and its tickers."""
+
+Row = dict[str, float]
+
+# A cache entry for each of many pairs would only push out the ones worth keeping.
+RUNTIME = Runtime(workers=1, cache=False)
+
+
+@dataclass(frozen=True)
+class Universe:
+    """All that a worker needs. ``unread`` says why a ticker has no prices."""
+
+    prices: pd.DataFrame
+    unread: dict[str, str]
+    settings: ScanSettings
+
+
+def scan_batch(universe: Universe, task: Task) -> Batch:
+    outcomes = [_outcome(universe, first, second) for _, first, second in task]
+    ran = [rows for rows in outcomes if not isinstance(rows, str)]
+    columns = list(ran[0][0]) if ran else []
+    values = np.full((len(task), len(ran[0]) if ran else 0, len(columns)), np.nan)
+    for place, rows in enumerate(outcomes):
+        if not isinstance(rows, str):
+            values[place] = [list(row.values()) for row in rows]
+    statuses = [outcome if isinstance(outcome, str) else OK for outcome in outcomes]
+    return Batch([place for place, _, _ in task], statuses, columns, values)
+
+
+def _outcome(universe: Universe, first: str, second: str) -> list[Row] | str:
+    """A row per strategy, or the reason why there is none."""
+    settings = universe.settings
+    if unread := universe.unread.get(first) or universe.unread.get(second):
+        return unread
+    try:
+        require_two(first, second)
+        prices = universe.prices[[first, second]]
+        if settings.screen and settings.split:
+            start = settings.start and pd.Timestamp(settings.start)
+            known = prices.loc[start : pd.Timestamp(settings.split) - pd.Timedelta(days=1)]
+            if reason := objection(known, settings.screen, settings.screen_level):
+                return f"{SCREENED}: {reason}"
+        return _rows(simulate(prices, settings, RUNTIME), settings)
+    except UabtError as error:
+        return error.message
+
+
+def _rows(simulation: Simulation, settings: ScanSettings) -> list[Row]:
+    desk, dates = simulation.desk, simulation.spread.dates
+    cut = int(dates.searchsorted(pd.Timestamp(settings.split))) if settings.split else 0
+    if settings.split and not 0 < cut < len(dates):
+        raise UabtError(f"It has no days {'after' if cut else 'before'} the split.")
+    rows = []
+    for strategy, metrics in zip(desk.strategies, simulation.point_metrics().values(), strict=True):
+        account, aversion = desk.account(strategy), settings.risk_aversion
+        row = {**metrics, "start": dates[0], "end": dates[-1]}
+        row |= {name: _day_number(row[name]) for name in DATES}
+        utility, row["t"], row["t_days"] = _evidence(account, slice(cut, None), aversion)
+        if cut:
+            before = _evidence(account, slice(cut), aversion)
+            row |= dict(zip(("utility_before", "t_before", "t_days_before"), before, strict=True))
+            row["utility_after"] = utility
+        rows.append({name: float(value) for name, value in row.items()})
+    return rows
+
+
+def _evidence(account: Account, days: slice, aversion: float) -> tuple[float, float, float]:
+    """The utility on some days, its t-statistic, and how many of them had a position."""
+    pnl, held = account.pnl[days], np.count_nonzero(account.positions[days])
+    return float(Entropic(aversion)(pnl)), hac_t(daily_utility(pnl, aversion)), float(held)
+
+
+def _day_number(day: object) -> float:
+    return float(np.datetime64(str(day)[:10]).astype(int)) if day else np.nan
