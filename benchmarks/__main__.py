@@ -16,6 +16,7 @@ BENCHMARKS = (
     "strategies",
     "scans",
     "universe",
+    "studies",
 )
 
 

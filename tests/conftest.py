@@ -8,8 +8,13 @@ from typer.testing import CliRunner
 from tests import simulate
 from uabt.cli.main import app
 
+pytest_plugins = ["tests.browser"]
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+
+# Two CPU devices, so that sharding is tested without an accelerator.
+os.environ["JAX_NUM_CPU_DEVICES"] = "2"
 
 REAL_DATA = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
 

@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from uabt.core.measures import CVaR, Entropic
+    from uabt.core.theory import gaussian_position, gaussian_value
     from uabt.errors import UabtError
     from uabt.forecast.custom import Forecast, Forecaster
+    from uabt.learn.gradient import cvar_gradient
+    from uabt.learn.optimiser import cvar_sgd
+    from uabt.store.policy import load_policy
     from uabt.store.result import Result, load_run
     from uabt.workflows.api import backtest, load_prices, next_position, scan_pairs, sweep_alpha
 
@@ -24,6 +28,11 @@ __all__ = [
     "Result",
     "UabtError",
     "backtest",
+    "cvar_gradient",
+    "cvar_sgd",
+    "gaussian_position",
+    "gaussian_value",
+    "load_policy",
     "load_prices",
     "load_run",
     "next_position",
@@ -39,6 +48,11 @@ _HOMES = {
     "Result": "store.result",
     "UabtError": "errors",
     "backtest": "workflows.api",
+    "cvar_gradient": "learn.optional",
+    "cvar_sgd": "learn.optional",
+    "gaussian_position": "core.theory",
+    "gaussian_value": "core.theory",
+    "load_policy": "store.policy",
     "load_prices": "workflows.api",
     "load_run": "store.result",
     "next_position": "workflows.api",

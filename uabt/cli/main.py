@@ -10,6 +10,9 @@ from typer.core import TyperGroup
 from uabt import __version__
 from uabt.cli import console
 from uabt.cli.backtest import backtest
+from uabt.cli.gaussian import gaussian
+from uabt.cli.hedge import hedge
+from uabt.cli.portfolio import portfolio
 from uabt.cli.prices import prices
 from uabt.cli.report import report
 from uabt.cli.scan import scan
@@ -48,7 +51,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Example: uabt backtest --pair PEP KO",
 )
-for command in (backtest, sweep_alpha, signal, scan, report, prices):
+for command in (backtest, sweep_alpha, signal, scan, report, prices, gaussian, portfolio, hedge):
     app.command()(command)
 
 

@@ -10,8 +10,9 @@ import typer
 from pydantic.fields import FieldInfo
 
 from uabt.cli import console
+from uabt.config.fields import Settings
 from uabt.config.resolve import flag, from_flags
-from uabt.config.settings import ReadingSettings, Settings
+from uabt.config.sources import ReadingSettings
 from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]

@@ -7,7 +7,7 @@ import typer
 
 from uabt.cli import console
 from uabt.cli.options import Job, with_settings
-from uabt.config.settings import PricesSettings
+from uabt.config.sources import PricesSettings
 from uabt.errors import UsageError
 from uabt.files import write_output
 from uabt.market.entries import split_entry

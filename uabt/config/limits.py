@@ -5,6 +5,10 @@ They lie well above real use, and are checked before the work begins.
 
 from uabt.errors import UsageError
 
+MOST_VALUES = 100_000_000
+"""Floats in one array: 800 MB."""
+MOST_MODELS = 1_000_000
+MOST_TICKERS = 5000
 MOST_PAIRS = 1_000_000
 MOST_SCAN_ROWS = 3_000_000
 
@@ -19,3 +23,9 @@ def require_scan_fits(pairs: int, strategies: int) -> None:
 def _require(count: int, most: int, what: str, hint: str) -> None:
     if count > most:
         raise UsageError(f"The run has {count:,} {what}, and the limit is {most:,}.", hint)
+
+
+def require_portfolio_fits(tickers: int, memory: int, alpha: float) -> None:
+    _require(tickers, MOST_TICKERS, "tickers", "name fewer of them.")
+    _require(tickers * memory, MOST_VALUES, "tickers times memory", "lower --memory.")
+    _require(round(memory / alpha), MOST_MODELS, "subsamples", "lower --memory, or raise --alphas.")

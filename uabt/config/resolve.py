@@ -10,11 +10,16 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from uabt.config.settings import COMMANDS, Settings
+from uabt.config.fields import Settings
+from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings, SweepSettings
+from uabt.config.sources import PeriodSettings
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.market.entries import split_entry
 
 Kind = TypeVar("Kind", bound=Settings)
+
+SIBLINGS = (BacktestSettings, SweepSettings, SignalSettings, ScanSettings)
+"""One file can serve all these commands, each of which takes its own keys."""
 
 MOST_CONFIG_BYTES = 10 * 2**20
 
@@ -56,11 +61,11 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     stored = {key.replace("-", "_"): value for key, value in written.items()}
     if len(stored) < len(written):
         raise UsageError(f"{path} spells one setting both with - and with _.", "keep one of them.")
-    # One file can serve several commands, each of which takes its own keys.
+    siblings = SIBLINGS if issubclass(kind, PeriodSettings) else ()
     foreign = [
         key
         for key in stored
-        if key not in kind.model_fields and any(key in other.model_fields for other in COMMANDS)
+        if key not in kind.model_fields and any(key in other.model_fields for other in siblings)
     ]
     if foreign:
         log.info("%s does not use %s from %s.", kind.command, listing(foreign), path)

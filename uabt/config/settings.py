@@ -1,54 +1,22 @@
-"""Every setting, once: its type, default, limits and help.
+"""The settings of the commands that trade pairs."""
 
-A field here is at the same time a flag, a config key and a keyword of the Python API.
-"""
-
-import datetime as dt
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import BeforeValidator, PlainSerializer, model_validator
 
+from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, seed_setting, setting
+from uabt.config.sources import PeriodSettings
 from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, MEASURES, ON_GARCH, PLUG_IN, Strategy
 from uabt.errors import UsageError
 
-Item = TypeVar("Item")
-
 MODEL_NAMES = ("garch", "gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
-ALPHAS = [step / 20 for step in range(1, 21)]
-
-
-def setting(default: Any, metavar: str, text: str, **limits: Any) -> Any:
-    return Field(default, title=metavar, description=text, **limits)
-
-
-def _as_list(value: Any) -> Any:
-    if isinstance(value, str):
-        return [item.strip() for item in value.split(",")]
-    return _as_paths(value)
-
-
-def _as_paths(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple | range) else [value]
-
-
-def _as_date(value: Any) -> Any:
-    if isinstance(value, dt.datetime):
-        return value.date()
-    if isinstance(value, str):
-        try:
-            return dt.date.fromisoformat(value)
-        except ValueError:
-            pass
-    if not isinstance(value, dt.date):
-        raise ValueError("should be a date written as YYYY-MM-DD")
-    return value
 
 
 def _as_holdings(value: Any) -> Any:
     if not isinstance(value, str):
         return value
-    items = [item.rpartition("=") for item in _as_list(value)]
+    items = [item.rpartition("=") for item in as_list(value)]
     if not all(ticker for ticker, _, _ in items):
         raise ValueError("should name each ticker before its shares")
     return {ticker.strip(): shares for ticker, _, shares in items}
@@ -68,78 +36,10 @@ def _model_name(model: Any) -> str:
     return model if isinstance(model, str) else f"{kind.__module__}:{kind.__name__}"
 
 
-def _as_mark(value: Any) -> Any:
-    return {".": "point", "dot": "point", ",": "comma"}.get(str(value), value)
-
-
 ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
-Label = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
-List = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
-Pair = Annotated[List[str], Field(min_length=2, max_length=2)]
-Date = Annotated[dt.date, BeforeValidator(_as_date)]
-Alpha = Annotated[float, Field(ge=0, le=1)]
-Size = Annotated[int, Field(ge=1, le=10_000)]
 
 
-class Settings(BaseModel):
-    """The settings of one command. An unknown key is an error."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-    command: ClassVar[str]
-
-
-class ReadingSettings(Settings):
-    """What settles a file that could be read in more than one way."""
-
-    date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
-        None, "ORDER", "The order of day, month and year: dmy, mdy or ymd."
-    )
-    decimal: Annotated[Literal["point", "comma"] | None, BeforeValidator(_as_mark)] = setting(
-        None, "MARK", "The decimal mark: point or comma."
-    )
-    price_column: Label | None = setting(
-        None, "NAME", "The heading of the prices, or their column's number from 1."
-    )
-    date_column: Label | None = setting(
-        None, "NAME", "The heading of the dates, or their column's number from 1."
-    )
-    sheet: Label | None = setting(None, "NAME", "A workbook's sheet, by name or number from 1.")
-
-
-class SourceSettings(ReadingSettings):
-    """Where prices come from."""
-
-    prices: Annotated[list[str], BeforeValidator(_as_paths)] = setting(
-        [],
-        "PATH",
-        "A file of prices, a folder of files named by ticker, or TICKER=FILE. Repeatable.",
-    )
-    source: Literal["auto", "sample", "yahoo"] = setting(
-        "auto",
-        "NAME",
-        "Without --prices: sample, yahoo, or auto, which takes the bundled sample if it has the "
-        "tickers and the dates.",
-    )
-    offline: bool = setting(False, "", "Open no connection, as with UABT_OFFLINE=1.")
-    start: Date | None = setting(None, "DATE", "The first day. A run's warm-up comes before it.")
-    end: Date | None = setting(None, "DATE", "The last day.")
-
-    @model_validator(mode="after")
-    def _dates_in_order(self) -> Self:
-        if self.start and self.end and self.start > self.end:
-            raise UsageError(f"start, {self.start}, is after end, {self.end}.", "swap them.")
-        return self
-
-
-SOURCE_KEYS = frozenset(SourceSettings.model_fields) - {"start", "end"}
-"""The settings that find and read prices. Once those are read, they change nothing."""
-
-
-class PricesSettings(SourceSettings):
-    command: ClassVar[str] = "prices"
-
-
-class TradingSettings(SourceSettings):
+class TradingSettings(PeriodSettings):
     """How a pair is modelled and traded."""
 
     spread: Literal["returns", "log", "price"] = setting(
@@ -166,7 +66,7 @@ class TradingSettings(SourceSettings):
         ge=2,
         le=1_000_000,
     )
-    seed: int = setting(0, "N", "Seeds every random draw.", ge=0, lt=2**63)
+    seed: int = seed_setting()
     cost_bps: float = setting(
         0.0, "X", "Basis points paid on each leg's dollars traded.", ge=0, le=10_000
     )
@@ -344,11 +244,3 @@ class SweepSettings(PairSettings):
             strategies += [Strategy(f"{distribution}-cvar", a, size) for a in sorted(self.alphas)]
             strategies.append(Strategy(f"{distribution}-cvar", AUTO, size))
         return strategies
-
-
-COMMANDS: tuple[type[Settings], ...] = (
-    BacktestSettings,
-    SweepSettings,
-    SignalSettings,
-    ScanSettings,
-)

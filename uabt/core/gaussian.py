@@ -26,3 +26,13 @@ def plug_in_position(mean: Array, variance: Array, *, aversion: float) -> Array:
     It is zero where there is no variance.
     """
     return np.divide(mean, aversion * variance, out=np.zeros_like(mean), where=variance > 0)
+
+
+def cvar_excess(signal: Array, *, observations: int, alpha: float) -> Array:
+    """What is left of a signal, in deviations, after the CVaR of its estimation error.
+
+    It is zero until the signal clears ``kappa(alpha)`` standard errors, and then parallel to it.
+    """
+    hurdle = kappa(alpha) / math.sqrt(observations)
+    excess: Array = np.sign(signal) * np.maximum(np.abs(signal) - hurdle, 0.0)
+    return excess

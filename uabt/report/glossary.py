@@ -42,3 +42,34 @@ SCAN_TERMS = {
     "were ahead before it are tested.",
     **{term: PAIR_TERMS[term] for term in ("plug-in", "subsample", "cvar", "calibrated")},
 }
+
+GAUSSIAN_TERMS = {
+    "Out of sample": "Over both the estimate of the drift and the next change. Flat scores 0.",
+    "Mean-variance, entropic": "Two measures of that P&L. They differ since it is not Gaussian.",
+    "oracle": "Knows the true drift.",
+    "plug-in": "Takes the estimated drift for the truth.",
+    "variance": "The plug-in with so many true variances added to its own.",
+    **{term: PAIR_TERMS[term] for term in ("mixture", "cvar", "entropic")},
+    "subsample, bootstrap": "Models fitted to draws from the estimated Gaussian, or from the "
+    "history itself.",
+}
+
+PORTFOLIO_TERMS = {
+    "plug-in": "Takes the estimated means for the truth.",
+    "cvar": "Holds the plug-in's direction, less what the error of its mean could take away.",
+    "Utility": "The sure daily gain that is worth as much as the P&L. Flat scores 0.",
+    "descent": "Gradient ascent through as many fixed subsamples as its memory holds.",
+    "cvar-sgd": "Needs gradients for only the worst share alpha, and so can use memory / alpha.",
+    "Relative error": "The distance from the closed form's weights, over their length.",
+}
+
+HEDGE_TERMS = {
+    "Mean, dispersion": "The mean and the standard deviation, across test models, of the standard "
+    "deviation of the hedged P&L.",
+    "day, wide": "Heston models around the plug-in's: as far as a day's recalibration moves them, "
+    "and three times as far.",
+    "delta": "The Black-Scholes delta of the running leg, at the initial volatility.",
+    "plug-in": "A network trained on the estimated model.",
+    "subsample-cvar": "Trained on the worst share alpha of subsamples, each of so many paths.",
+    "oracle": "Trained on the mixture of the wide test models.",
+}

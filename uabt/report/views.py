@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rich.console import Console
 
-from uabt.report import pair_page, pair_terminal, scan
+from uabt.report import gaussian, hedge, pair_page, pair_terminal, portfolio, scan
 from uabt.report.page import Page
 from uabt.store.result import Result
 
@@ -20,4 +20,7 @@ VIEWS = {
     "backtest": View(pair_terminal.show, pair_page.pair_page),
     "sweep-alpha": View(pair_terminal.show, pair_page.pair_page),
     "scan": View(scan.show, scan.page),
+    "gaussian": View(gaussian.show, gaussian.page),
+    "portfolio": View(portfolio.show, portfolio.page),
+    "hedge": View(hedge.show, hedge.page),
 }

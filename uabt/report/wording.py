@@ -22,6 +22,8 @@ def origin(result: Result) -> str:
 
 def describe_source(origins: Mapping[str, str], remark: str) -> str:
     places = list(dict.fromkeys(origins.values()))
+    if len(places) > 4:
+        places = list(dict.fromkeys(place.partition(", column ")[0] for place in places))
     more = f"; and {len(places) - 4:,} more" if len(places) > 4 else ""
     return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
 

@@ -7,17 +7,16 @@ from typing import Any, TypeVar, Unpack
 
 import pandas as pd
 
+from uabt.config.fields import Settings
 from uabt.config.resolve import from_keywords
 from uabt.config.settings import (
-    SOURCE_KEYS,
     BacktestSettings,
     PairSettings,
-    PricesSettings,
     ScanSettings,
-    Settings,
     SignalSettings,
     SweepSettings,
 )
+from uabt.config.sources import SOURCE_KEYS, PricesSettings
 from uabt.errors import UsageError
 from uabt.market.frame import market_of
 from uabt.market.history import Market

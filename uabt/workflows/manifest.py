@@ -11,9 +11,11 @@ from uabt.store.folder import FORMAT_VERSION
 PACKAGES = ("arch", "numba", "numpy", "pandas", "scipy")
 
 
-def manifest_for(command: str, warnings: Sequence[str], **details: Any) -> dict[str, Any]:
-    """It holds no clock time, so that equal runs give equal files."""
-    packages = {name: version(name) for name in PACKAGES}
+def manifest_for(
+    command: str, warnings: Sequence[str], also: Sequence[str] = (), **details: Any
+) -> dict[str, Any]:
+    """With no clock time, equal runs give equal files. ``also`` names more packages."""
+    packages = {name: version(name) for name in (*PACKAGES, *also)}
     return {
         "format_version": FORMAT_VERSION,
         "command": command,

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from uabt.config.settings import SOURCE_KEYS, ReadingSettings, Settings, SourceSettings
+from uabt.config.fields import Settings
+from uabt.config.sources import SOURCE_KEYS, PeriodSettings, ReadingSettings, SourceSettings
 from uabt.errors import UabtError
 from uabt.market.audit import audit
 from uabt.market.calendar import periods_per_year
@@ -35,7 +36,7 @@ def load(
     return load_market(tickers, Request(**where, reading=reading, cache=cache, lenient=lenient))
 
 
-def inspect(tickers: Sequence[str], settings: SourceSettings, *, cache: bool = True) -> Inspection:
+def inspect(tickers: Sequence[str], settings: PeriodSettings, *, cache: bool = True) -> Inspection:
     market = load(list(dict.fromkeys(tickers)), settings, cache=cache)
     whole, start, end = market.frame(), settings.start, settings.end
     prices = whole.loc[start and pd.Timestamp(start) : end and pd.Timestamp(end)]

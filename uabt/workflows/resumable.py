@@ -12,7 +12,8 @@ from typing import Any
 
 from uabt import __version__
 from uabt.config.resolve import flag, from_keywords
-from uabt.config.settings import SOURCE_KEYS, ScanSettings
+from uabt.config.settings import ScanSettings
+from uabt.config.sources import SOURCE_KEYS
 from uabt.errors import UabtError, UsageError
 from uabt.market.entries import split_entry
 from uabt.runtime import Runtime

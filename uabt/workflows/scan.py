@@ -179,7 +179,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
         "failed": len(failures),
         "screened": len(plan.pairs) - ran - len(failures),
     }
-    details = {"verdict": verdict, "data": plan.data, "pairs": counts}
+    details: dict[str, Any] = {"verdict": verdict, "data": plan.data, "pairs": counts}
     manifest = manifest_for(settings.command, [*warnings, SURVIVORSHIP], **details)
     tables = {
         "summary": summary,

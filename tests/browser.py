@@ -1,3 +1,5 @@
+"""Fixtures that open a report in headless Chromium."""
+
 import shutil
 
 import pytest

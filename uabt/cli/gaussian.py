@@ -1,0 +1,16 @@
+"""``uabt gaussian``."""
+
+from uabt.cli.options import Job, Out, with_settings
+from uabt.config.studies import GaussianSettings
+
+
+@with_settings(GaussianSettings)
+def gaussian(settings: GaussianSettings, job: Job, out: Out = None) -> None:
+    """Work out the paper's Gaussian example exactly, for any drift and volatility.
+
+    Example: uabt gaussian --drift 0.1 --volatility 0.25 --window 500
+    """
+    from uabt.cli.delivery import deliver
+    from uabt.workflows.gaussian import run_gaussian
+
+    deliver(lambda: run_gaussian(settings, job.runtime), job, out)

@@ -1,0 +1,18 @@
+"""``uabt hedge``."""
+
+from uabt.cli.options import Job, Out, with_settings
+from uabt.config.studies import HedgeSettings
+from uabt.learn.optional import require_learn
+
+
+@with_settings(HedgeSettings)
+def hedge(settings: HedgeSettings, job: Job, out: Out = None) -> None:
+    """Train neural hedges of a cliquet under Heston, and try them on other Heston models.
+
+    Example: uabt hedge --option call --alphas 0.125 --subsample-size 16
+    """
+    require_learn("uabt hedge")
+    from uabt.cli.delivery import deliver
+    from uabt.workflows.hedge import run_hedge
+
+    deliver(lambda: run_hedge(settings, job.runtime), job, out)

@@ -1,0 +1,18 @@
+"""``uabt portfolio``."""
+
+from uabt.cli.options import Job, Out, with_settings
+from uabt.config.studies import PortfolioSettings
+from uabt.learn.optional import require_learn
+
+
+@with_settings(PortfolioSettings)
+def portfolio(settings: PortfolioSettings, job: Job, out: Out = None) -> None:
+    """Find uncertainty-aware weights for many tickers, and test CVaR-SGD on them.
+
+    Example: uabt portfolio --end 2019-12-31 --window 250 --alphas 0.15
+    """
+    require_learn("uabt portfolio")
+    from uabt.cli.delivery import deliver
+    from uabt.workflows.portfolio import run_portfolio
+
+    deliver(lambda: run_portfolio(settings, job.runtime), job, out)

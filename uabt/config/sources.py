@@ -1,0 +1,68 @@
+"""The settings that find and read prices."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from uabt.config.fields import Date, Label, Settings, as_items, setting
+from uabt.errors import UsageError
+
+
+def _as_mark(value: Any) -> Any:
+    return {".": "point", "dot": "point", ",": "comma"}.get(str(value), value)
+
+
+class ReadingSettings(Settings):
+    """What settles a file that could be read in more than one way."""
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
+        None, "ORDER", "The order of day, month and year: dmy, mdy or ymd."
+    )
+    decimal: Annotated[Literal["point", "comma"] | None, BeforeValidator(_as_mark)] = setting(
+        None, "MARK", "The decimal mark: point or comma."
+    )
+    price_column: Label | None = setting(
+        None, "NAME", "The heading of the prices, or their column's number from 1."
+    )
+    date_column: Label | None = setting(
+        None, "NAME", "The heading of the dates, or their column's number from 1."
+    )
+    sheet: Label | None = setting(None, "NAME", "A workbook's sheet, by name or number from 1.")
+
+
+class SourceSettings(ReadingSettings):
+    """Where prices come from."""
+
+    prices: Annotated[list[str], BeforeValidator(as_items)] = setting(
+        [],
+        "PATH",
+        "A file of prices, a folder of files named by ticker, or TICKER=FILE. Repeatable.",
+    )
+    source: Literal["auto", "sample", "yahoo"] = setting(
+        "auto",
+        "NAME",
+        "Without --prices: sample, yahoo, or auto, which takes the bundled sample if it has the "
+        "tickers and the dates.",
+    )
+    offline: bool = setting(False, "", "Open no connection, as with UABT_OFFLINE=1.")
+    end: Date | None = setting(None, "DATE", "The last day.")
+
+
+class PeriodSettings(SourceSettings):
+    """Prices between two dates."""
+
+    start: Date | None = setting(None, "DATE", "The first day. A run's warm-up comes before it.")
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise UsageError(f"start, {self.start}, is after end, {self.end}.", "swap them.")
+        return self
+
+
+SOURCE_KEYS = frozenset(SourceSettings.model_fields) - {"end"}
+"""The settings that find and read prices. Once those are read, they change nothing."""
+
+
+class PricesSettings(PeriodSettings):
+    command: ClassVar[str] = "prices"

@@ -1,0 +1,1 @@
+"""What needs JAX: CVaR-SGD, and the two studies that use it."""

@@ -1,0 +1,26 @@
+"""The trained hedges that a ``hedge`` run keeps as plain numbers."""
+
+import os
+
+from uabt.core.hedging import Cliquet, Policy
+from uabt.errors import UabtError, listing
+from uabt.store.result import Result, load_run
+
+
+def load_policy(
+    run: str | os.PathLike[str] | Result, strategy: str = "plug-in", *, size: int | None = None
+) -> Policy:
+    """The hedge with that label and, if it was trained at several, that subsample ``size``."""
+    result = run if isinstance(run, Result) else load_run(run)
+    if "policies" not in result.tables:
+        raise UabtError(f"A {result.command} run has no policies.", "name a run of `uabt hedge`.")
+    table = result.tables["policies"]
+    rows = table[(table["strategy"] == strategy) & ((table["size"] == size) | (size is None))]
+    if len(rows) != 1:
+        known = zip(table["strategy"], table["size"], strict=True)
+        names = (f"{label} with size={n:g}" if n > 0 else label for label, n in known)
+        raise UabtError(
+            f"The run has {len(rows)} policies that fit {strategy}.",
+            f"choose one of {listing(names, len(table))}.",
+        )
+    return Policy(Cliquet(**result.manifest["option"]), rows.iloc[0, 2:].to_numpy(dtype=float))

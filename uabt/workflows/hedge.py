@@ -1,0 +1,121 @@
+"""The paper's deep hedge: train as plug-in, uncertainty-aware and oracle, then judge all alike."""
+
+import itertools
+from functools import partial
+from typing import NamedTuple
+
+import jax
+import numpy as np
+import pandas as pd
+
+from uabt.config.studies import HedgeSettings
+from uabt.core.hedging import Cliquet, Layers, flatten
+from uabt.engine.strategy import PLUG_IN, Strategy
+from uabt.evaluate.hedges import hedge_scores
+from uabt.learn.deep_hedge import BATCH, Trainer, new_network, pnl_moments
+from uabt.learn.heston import WIDTHS, Heston, perturbed
+from uabt.runtime import Runtime
+from uabt.store.result import Result
+from uabt.workflows.manifest import manifest_for
+
+FIRST_RATE, SECOND_RATE = 0.02, 0.005
+SINGLE_MODEL_PATHS = 32
+"""The plug-in test set is one model, which gets this many times the paths."""
+
+
+class Hedge(NamedTuple):
+    strategy: str
+    size: int | None = None
+    alpha: float = 1.0
+    width: float = 0.0
+
+
+def run_hedge(settings: HedgeSettings, runtime: Runtime) -> Result:
+    model = Heston(*(getattr(settings, name) for name in Heston._fields))
+    reset = settings.reset if settings.option == "cliquet" else settings.days
+    option = Cliquet(settings.days, reset, settings.initial_variance**0.5)
+    grid = itertools.product(sorted(set(settings.subsample_size)), sorted(set(settings.alphas)))
+    aware = [Hedge(Strategy("subsample-cvar", alpha).label, size, alpha) for size, alpha in grid]
+    learned = [Hedge(PLUG_IN), Hedge("oracle", width=WIDTHS["wide"]), *aware]
+    for_training, for_testing = jax.random.split(jax.random.key(settings.seed % 2**32))
+    networks = _train(option, model, learned, for_training, settings.steps, runtime)
+
+    hedges, parts, drawn = [Hedge("unhedged"), Hedge("delta"), *learned], [], []
+    names = pd.DataFrame([h[:2] for h in hedges], columns=["strategy", "size"]).astype(
+        {"size": float}
+    )
+    for_models, for_paths = jax.random.split(for_testing)
+    for test_set, width in WIDTHS.items():
+        count, paths = (
+            (settings.models, settings.paths) if width else (1, settings.paths * SINGLE_MODEL_PATHS)
+        )
+        models = pd.DataFrame(perturbed(model, for_models, count, width)._asdict()).astype(float)
+        moments = runtime.map(
+            f"Testing on {test_set}",
+            partial(pnl_moments, option, networks, key=for_paths, paths=paths),
+            [Heston(*row) for row in models.to_numpy().tolist()],
+        )
+        scores = hedge_scores(np.array(moments), hedges.index(Hedge(PLUG_IN)), settings.seed)
+        parts.append(names.assign(test_set=test_set, **scores))
+        drawn.append(models.assign(test_set=test_set))
+
+    summary = pd.concat(parts, ignore_index=True)
+    parameters = pd.DataFrame(map(flatten, networks)).add_prefix("w")
+    tables = {
+        "summary": summary,
+        "test_models": pd.concat(drawn, ignore_index=True),
+        "policies": names[2:].reset_index(drop=True).join(parameters),
+    }
+    details = {"verdict": {"text": _verdict(summary)}, "option": vars(option)}
+    manifest = manifest_for(settings.command, [], also=("jax", "optax"), **details)
+    return Result(manifest, settings.model_dump(), tables)
+
+
+def _train(
+    option: Cliquet,
+    model: Heston,
+    hedges: list[Hedge],
+    key: jax.Array,
+    steps: int,
+    runtime: Runtime,
+) -> list[Layers]:
+    """All go on from one plug-in network for the same steps, so that none has trained longer."""
+    done, total = itertools.count(1), steps * (len(hedges) + 1)
+    trainer = Trainer(option, model, steps, lambda _: runtime.report("Training", next(done), total))
+    start, first, second = jax.random.split(key, 3)
+    shared = trainer.train(
+        new_network(start), first, rate=FIRST_RATE, size=BATCH, alpha=1.0, width=0.0
+    )
+    return [
+        trainer.train(
+            shared, second, rate=SECOND_RATE, size=h.size or BATCH, alpha=h.alpha, width=h.width
+        )
+        for h in hedges
+    ]
+
+
+def _verdict(summary: pd.DataFrame) -> str:
+    """On the most averse hedge, which is named before any result is seen."""
+    own = summary[summary["test_set"] == PLUG_IN].set_index("strategy")["mean"]
+    averse = summary[summary["size"].notna()].groupby("test_set", sort=False).head(1)
+    rows = {row["test_set"]: row for row in averse.to_dict("records")}
+
+    def change(test_set: str, name: str) -> str:
+        value, error = (rows[test_set][f"{name}_change{end}"] for end in ("", "_error"))
+        if not abs(value) > 2 * error:
+            return f"no different beyond noise under {test_set}"
+        return f"{abs(value):.1%} {'lower' if value < 0 else 'higher'} under {test_set}"
+
+    first = rows["wide"]
+    holds = all(
+        rows[test_set][f"{name}_change"] < -2 * rows[test_set][f"{name}_change_error"]
+        for test_set, name in itertools.product(("day", "wide"), ("mean", "dispersion"))
+    )
+    return (
+        f"Under its own model the plug-in hedge leaves a P&L deviation of {own[PLUG_IN]:.4f}, "
+        f"against {own['delta']:.4f} for delta. With {first['strategy']} at size "
+        f"{first['size']:g}, dispersion is {change('day', 'dispersion')} and "
+        f"{change('wide', 'dispersion')}; the mean is {change('day', 'mean')} and "
+        f"{change('wide', 'mean')}. The paper's claim that both are "
+        f"lower {'holds here' if holds else 'does not hold in full'}."
+    )
