@@ -8,6 +8,7 @@ from importlib import import_module
 BENCHMARKS = (
     "fits",
     "commands",
+    "scaling",
     "reading",
     "noise",
     "likelihoods",

@@ -8,7 +8,7 @@ from tests import simulate
 from uabt.forecast.fits import Fits
 from uabt.forecast.guards import guarded_fit
 from uabt.forecast.models import fit_fast_then_arch
-from uabt.uncertainty.refit import DEFAULT_MODELS, refit_models
+from uabt.uncertainty.refit import refit_models
 
 SERIES, AR = 2000, -0.1
 
@@ -16,7 +16,7 @@ SERIES, AR = 2000, -0.1
 def run() -> None:
     windows = np.array([simulate.garch_changes(400, ar=AR, seed=k)[-150:] for k in range(SERIES)])
     fits = Fits(guarded_fit(windows, fit_fast_then_arch))
-    means = refit_models(windows, fits.parameters, models=DEFAULT_MODELS, seed=0).mean
+    means = refit_models(windows, fits.parameters, models=200, seed=0).mean
     low, high = np.quantile(means, [0.05, 0.95], axis=1)
     covered = 100 * np.mean((low <= AR * windows[:, -1]) & (AR * windows[:, -1] <= high))
     line = ["backtest", *data.PAPER_FLAGS, "--strategies=refit-cvar", "--no-cache"]

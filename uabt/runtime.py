@@ -24,6 +24,8 @@ Progress = Callable[[str, int, int], None]
 # A worker has one core, and BLAS threads on small matrices only fight over it.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
+MOST_WORKERS = 1024
+
 GC_THRESHOLD = 500_000
 """Imports make millions of objects that live to the end. Collecting among them as often as Python
 does by default takes a fifth of a backtest's time."""
@@ -38,9 +40,11 @@ class Runtime:
     progress: Progress | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        if self.workers is not None and not (isinstance(self.workers, int) and self.workers >= 1):
+        if self.workers is not None and not (
+            isinstance(self.workers, int) and 1 <= self.workers <= MOST_WORKERS
+        ):
             raise UsageError(
-                f"workers should be a whole number, 1 or more, not {self.workers!r}.",
+                f"workers should be from 1 to {MOST_WORKERS:,}, not {self.workers!r}.",
                 "leave it away to use every core.",
             )
 

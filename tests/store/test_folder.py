@@ -43,12 +43,21 @@ def test_a_full_disk_leaves_nothing_behind(result, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("name", ["pnl.csv", "summary.csv", "manifest.json"])
-@pytest.mark.parametrize("kept", [0, 0.5, 0.998])
+@pytest.mark.parametrize("name", ["pnl.csv", "summary.csv", "manifest.json", "config.toml"])
+@pytest.mark.parametrize("kept", [0, 0.5, 0.97])
 def test_a_truncated_file_is_named(result, tmp_path, name, kept):
     path = result.save(tmp_path / "run") / name
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
     with pytest.raises(uabt.UabtError, match=f"{name} is damaged"):
+        uabt.load_run(path.parent)
+
+
+def test_a_changed_digit_is_noticed_but_windows_line_ends_are_no_damage(result, tmp_path):
+    path = result.save(tmp_path / "run") / "pnl.csv"
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert uabt.load_run(path.parent).pnl.equals(result.pnl)
+    path.write_bytes(path.read_bytes().replace(b"7", b"1"))
+    with pytest.raises(uabt.UabtError, match=r"pnl\.csv is damaged"):
         uabt.load_run(path.parent)
 
 

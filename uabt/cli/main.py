@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from typing import Annotated, Any
 
 import typer
@@ -21,12 +22,20 @@ from uabt.cli.sweep_alpha import sweep_alpha
 from uabt.errors import UabtError
 from uabt.runtime import GC_THRESHOLD
 
+INTERRUPTED = 130
+
 
 class ErrorBoundary(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         console.tolerate_any_encoding()
         try:
-            return super().invoke(ctx)
+            outcome = super().invoke(ctx)
+            # A full disk or a closed pipe shows only now, while there is still a way to say so.
+            sys.stdout.flush()
+            return outcome
+        except KeyboardInterrupt:
+            console.show_note("Interrupted.")
+            raise typer.Exit(INTERRUPTED) from None
         except UabtError as error:
             failure = error
         except MemoryError:

@@ -7,10 +7,24 @@ from uabt.errors import UsageError
 
 MOST_VALUES = 100_000_000
 """Floats in one array: 800 MB."""
+MOST_DRAWS = 20_000_000
+MOST_DAYS = 250_000
+MOST_POSITIONS = 10_000_000
 MOST_MODELS = 1_000_000
 MOST_TICKERS = 5000
 MOST_PAIRS = 1_000_000
 MOST_SCAN_ROWS = 3_000_000
+
+
+def require_draws_fit(models: int, each: int, what: str) -> None:
+    _require(models * each, MOST_DRAWS, f"models times {what}", f"lower --models or --{what}.")
+
+
+def require_days_fit(days: int, *, columns: int, kept_per_day: int) -> None:
+    shorter = "shorten it with --start and --end"
+    _require(days, MOST_DAYS, "days", f"{shorter}.")
+    _require(days * columns, MOST_POSITIONS, "days times strategies", f"{shorter}, or run fewer.")
+    _require(days * kept_per_day, MOST_VALUES, "days times window", f"{shorter}.")
 
 
 def require_scan_fits(pairs: int, strategies: int) -> None:

@@ -1,13 +1,25 @@
 """The settings of the commands that trade pairs."""
 
 import re
+from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, PlainSerializer, model_validator
 
 from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, seed_setting, setting
+from uabt.config.limits import require_draws_fit
 from uabt.config.sources import PeriodSettings
-from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, MEASURES, ON_GARCH, PLUG_IN, Strategy
+from uabt.engine.strategy import (
+    AUTO,
+    CALIBRATED,
+    DEFAULT_MODELS,
+    FLAT,
+    MEASURES,
+    ON_GARCH,
+    PLUG_IN,
+    SIZED,
+    Strategy,
+)
 from uabt.errors import UsageError
 
 MODEL_NAMES = ("garch", "gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
@@ -88,6 +100,46 @@ class TradingSettings(PeriodSettings):
     def default_distributions(self) -> list[str]:
         return ["subsample", "kalman"] if self.is_garch else ["subsample"]
 
+    @property
+    @abstractmethod
+    def default_size(self) -> int:
+        """The subsample size of a strategy that names none."""
+
+    @property
+    def auto_alphas(self) -> list[float]:
+        """The grid from which level ``auto`` chooses."""
+        return ALPHAS
+
+    @abstractmethod
+    def chosen_strategies(self) -> list[Strategy]:
+        """The strategies to run, each with its level."""
+
+    @property
+    def columns(self) -> int:
+        """How many series of positions the run holds, those behind ``auto`` included."""
+        autos = sum(strategy.level == AUTO for strategy in self.chosen_strategies())
+        return len(self.chosen_strategies()) + autos * len(self.auto_alphas)
+
+    @model_validator(mode="after")
+    def _feasible_strategies(self) -> Self:
+        for strategy in self.chosen_strategies():
+            label, distribution = strategy.label, strategy.distribution
+            if distribution in ON_GARCH and not self.is_garch:
+                raise UsageError(
+                    f"{label} draws GARCH parameters, which this forecaster lacks.",
+                    "use --model garch, or a subsample, bootstrap or calibrated strategy.",
+                )
+            if distribution == "refit" and self.engine != "fast":
+                raise UsageError(
+                    f"{label} would take hours with --engine arch.", "use --engine fast."
+                )
+            models = self.models or DEFAULT_MODELS.get(distribution or "", 1)
+            if distribution == "refit":
+                require_draws_fit(models, self.window, "window")
+            elif distribution in SIZED:
+                require_draws_fit(models, strategy.size or self.default_size, "subsample-size")
+        return self
+
 
 class PairSettings(TradingSettings):
     """What only a run on a single pair has."""
@@ -118,6 +170,7 @@ class StrategySettings(TradingSettings):
         "LIST",
         "Labels, separated by commas: flat, plug-in, calibrated, or one of subsample, kalman, "
         "bootstrap and refit with one of mixture, cvar and entropic, as in kalman-cvar:0.3.",
+        max_length=1000,
     )
     alpha: Alpha | Literal["auto"] = setting(
         0.15, "X", "The share of worst models that CVaR averages, from 0 to 1, or auto."
@@ -127,20 +180,6 @@ class StrategySettings(TradingSettings):
     )
     subsample_size: Size = setting(30, "N", "Draws in each subsample.")
 
-    @model_validator(mode="after")
-    def _known_strategies(self) -> Self:
-        for strategy in self.chosen_strategies():
-            if strategy.distribution in ON_GARCH and not self.is_garch:
-                raise UsageError(
-                    f"{strategy.label} draws GARCH parameters, which this forecaster lacks.",
-                    "use --model garch, or a subsample, bootstrap or calibrated strategy.",
-                )
-            if strategy.distribution == "refit" and self.engine != "fast":
-                raise UsageError(
-                    f"{strategy.label} would take hours with --engine arch.", "use --engine fast."
-                )
-        return self
-
     @property
     def default_labels(self) -> list[str]:
         solved = [f"{d}-{measure}" for d in self.default_distributions for measure in MEASURES]
@@ -149,10 +188,6 @@ class StrategySettings(TradingSettings):
     @property
     def default_size(self) -> int:
         return self.subsample_size
-
-    @property
-    def auto_alphas(self) -> list[float]:
-        return ALPHAS
 
     def chosen_strategies(self) -> list[Strategy]:
         return [

@@ -84,7 +84,9 @@ class HedgeSettings(Settings):
     subsample_size: List[Annotated[int, Field(ge=2, le=1024)]] = setting(
         [16, 32, 64], "LIST", "Paths in each subsample.", max_length=20
     )
-    steps: int = setting(600, "N", "Training steps in each of two stages.", ge=1, le=10**6)
+    steps: int = setting(
+        600, "N", "Training steps for each hedge, after a shared start.", ge=1, le=10**6
+    )
     models: int = setting(200, "N", "Models in each test distribution.", ge=2, le=10_000)
     paths: int = setting(2048, "N", "Paths under each test model.", ge=32, le=16_384)
     seed: int = seed_setting()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     # With no writable cache folder, each run compiles afresh.
     with contextlib.suppress(RuntimeError):
-        compiled.enable_caching()
+        compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
 
 
@@ -43,6 +43,23 @@ def _source_stamp() -> str:
     package = Path(__file__).parents[1]
     sources = sorted([*package.glob("core/*.py"), *package.glob("forecast/**/*.py")])
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
+
+
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's own cache stops a run for a damaged file or a full disk. This one compiles anew."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            # Unpickling damaged bytes can raise anything.
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -13,7 +13,7 @@ from uabt.core.gaussian import plug_in_position
 from uabt.core.measures import CVaR, Entropic, OuterMeasure
 from uabt.core.solver import solve
 from uabt.core.windows import Windows
-from uabt.engine.strategy import FLAT, PLUG_IN, Strategy
+from uabt.engine.strategy import DEFAULT_MODELS, FLAT, PLUG_IN, Strategy
 from uabt.forecast.fits import Fits
 from uabt.forecast.models import Model
 from uabt.runtime import Runtime, blocks
@@ -31,6 +31,9 @@ class Sampling:
     subsample_size: int
     models: int | None
     seed: int
+
+    def models_of(self, distribution: str) -> int:
+        return self.models or DEFAULT_MODELS[distribution]
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,7 @@ class Sizer:
             np.tile(self.fits[self.burn_in :].variance, len(self.shifts)),
             measures,
             aversion=self.risk_aversion,
-            models=self.sampling.models or subsample.DEFAULT_MODELS,
+            models=self.sampling.models_of("subsample"),
             size=size,
             seed=self.sampling.seed,
             runtime=self.runtime,
@@ -111,7 +114,7 @@ class Sizer:
         return positions.reshape(*self.shifts.shape, -1)
 
     def _kalman(self, measures: list[OuterMeasure], size: int) -> Array:
-        states, models = self.kalman_states, self.sampling.models or kalman.DEFAULT_MODELS
+        states, models = self.kalman_states, self.sampling.models_of("kalman")
 
         def build(days: Integers) -> Ensemble:
             laws = states.mean[days], states.deviation[days]
@@ -121,7 +124,7 @@ class Sizer:
         return self._solve("Kalman models", build, measures, width=models)
 
     def _refit(self, measures: list[OuterMeasure], size: int) -> Array:
-        models = self.sampling.models or refit.DEFAULT_MODELS
+        models = self.sampling.models_of("refit")
 
         def build(days: Integers) -> Ensemble:
             past, parameters = self.windows.take(days), self.fits.parameters[days]
@@ -130,7 +133,7 @@ class Sizer:
         return self._solve("Refitting", build, measures, width=2 * models)
 
     def _bootstrap(self, measures: list[OuterMeasure], size: int) -> Array:
-        models, seed = self.sampling.models or bootstrap.DEFAULT_MODELS, self.sampling.seed
+        models, seed = self.sampling.models_of("bootstrap"), self.sampling.seed
         pool = self.windows.length - self.model.lags
         members = balanced_picks(models, size, pool, seed=seed, stream=Stream.BOOTSTRAP)
         return self._on_residuals("Bootstrap models", members, measures)

@@ -10,7 +10,8 @@ from uabt.errors import UsageError, did_you_mean
 
 FLAT, PLUG_IN, CALIBRATED = "flat", "plug-in", "calibrated"
 AUTO: Final = "auto"
-DISTRIBUTIONS = ("subsample", "kalman", "bootstrap", "refit")
+DEFAULT_MODELS = {"subsample": 20_000, "kalman": 256, "bootstrap": 1000, "refit": 200}
+DISTRIBUTIONS = tuple(DEFAULT_MODELS)
 SIZED = ("subsample", "bootstrap")
 ON_GARCH = ("kalman", "refit")
 """The distributions over GARCH's parameters, which no other model has."""

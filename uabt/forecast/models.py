@@ -55,11 +55,14 @@ def _by_arch(name: str) -> Model:
 GIVEN = Model(fit_moments, lambda windows, _: windows, lags=0, nests_constant=False)
 """Stands for forecasts made elsewhere, whose only known shocks are the window's own changes."""
 
+KEEP_RESIDUALS = ("gjr", "egarch", "garch-t")
+"""Their parameters do not fit the usual columns, so their fits carry the residuals along."""
+
 GARCH_BY_ARCH = Model(fit_with_arch, _garch_shocks, through_arch=True)
 
 MODELS = {
     "garch": Model(fit_fast_then_arch, _garch_shocks),
-    **{name: _by_arch(name) for name in ("gjr", "egarch", "garch-t")},
+    **{name: _by_arch(name) for name in KEEP_RESIDUALS},
     "gaussian": GIVEN,
     "empirical": replace(GIVEN, is_empirical=True),
     "error-correction": Model(fit_error_correction, error_correction_shocks),

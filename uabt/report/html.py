@@ -6,6 +6,7 @@ from pathlib import Path
 
 import jinja2
 
+from uabt.errors import UabtError
 from uabt.report.figures import Figure
 from uabt.report.page import Browser
 from uabt.report.views import VIEWS
@@ -15,6 +16,8 @@ from uabt.store.result import Result
 
 def to_html(result: Result, run: Path) -> str:
     """``run`` is the result's folder, for the commands that the page suggests."""
+    if result.command not in VIEWS:
+        raise UabtError(f"{run} is a run of an unknown command, {result.command}.", "upgrade uabt.")
     page = VIEWS[result.command].page(result)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("uabt.report"),

@@ -8,10 +8,11 @@ import os
 import re
 import shutil
 import tomllib
+import zlib
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 import tomli_w
@@ -23,8 +24,6 @@ from uabt.store import tables as csv_tables
 FORMAT_VERSION = 1
 MANIFEST, CONFIG, JOURNAL = "manifest.json", "config.toml", "unfinished.log"
 RUNS = Path("runs")
-
-Content = TypeVar("Content")
 
 
 def default_folder(name: str) -> Path:
@@ -87,7 +86,7 @@ def write(
 ) -> None:
     with drafting(out) as draft:
         write_inputs(draft, config, {})
-        complete(draft, manifest, tables, written=())
+        complete(draft, manifest, config, tables, written=())
 
 
 @contextmanager
@@ -118,14 +117,28 @@ def write_inputs(run: Path, config: Mapping[str, Any], tables: Mapping[str, pd.D
 def complete(
     run: Path,
     manifest: Mapping[str, Any],
+    config: Mapping[str, Any],
     tables: Mapping[str, pd.DataFrame],
     written: Container[str],
 ) -> None:
     """Add the tables not yet ``written``, and then the manifest, which makes the folder a run."""
     _write_tables(run, {name: table for name, table in tables.items() if name not in written})
-    record = {**manifest, "tables": {name: csv_tables.describe(t) for name, t in tables.items()}}
+    described = {
+        name: csv_tables.describe(table) | {"crc32": _checksum(run / f"{name}.csv")}
+        for name, table in tables.items()
+    }
+    record = {**manifest, "settings": list(config), "tables": described}
     write_atomically(run / MANIFEST, json.dumps(record, indent=2, allow_nan=False).encode() + b"\n")
     (run / JOURNAL).unlink(missing_ok=True)
+
+
+def _checksum(path: Path) -> int:
+    """It ignores carriage returns, which git and editors add on Windows."""
+    checksum = 0
+    with path.open("rb") as file:
+        while chunk := file.read(2**24):
+            checksum = zlib.crc32(chunk.replace(b"\r", b""), checksum)
+    return checksum
 
 
 def _write_tables(run: Path, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -142,36 +155,45 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
         raise UabtError(
             f"{run} is not a finished run: {cause}.", "name a folder that a uabt command saved."
         )
-    manifest = _parse(run / MANIFEST, lambda text: _manifest(text, run))
-    tables = {
-        name: _parse(run / f"{name}.csv", csv_tables.from_csv, description)
-        for name, description in manifest.pop("tables").items()
-    }
-    return (
-        manifest,
-        _parse(run / CONFIG, lambda text: tomllib.loads(text.decode("utf-8-sig"))),
-        tables,
-    )
+    with _naming(run / MANIFEST) as path:
+        manifest = _read_manifest(path)
+        settings, described = manifest.pop("settings"), dict(manifest.pop("tables"))
+    with _naming(run / CONFIG) as path:
+        config = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+        _require_keys(config, settings)
+    tables = {}
+    for name, description in described.items():
+        with _naming(run / f"{name}.csv") as path:
+            if _checksum(path) != description["crc32"]:
+                raise ValueError("it is cut short, or has changed since the run")
+            tables[name] = csv_tables.from_csv(path.read_bytes(), description)
+    return manifest, config, tables
 
 
-def _manifest(text: bytes, run: Path) -> dict[str, Any]:
-    manifest: dict[str, Any] = json.loads(text)
+def _read_manifest(path: Path) -> dict[str, Any]:
+    manifest: dict[str, Any] = json.loads(path.read_bytes())
     if manifest["format_version"] > FORMAT_VERSION:
         raise UabtError(
-            f"{run} has format {manifest['format_version']}, and this uabt reads up to "
+            f"{path.parent} has format {manifest['format_version']}, and this uabt reads up to "
             f"format {FORMAT_VERSION}.",
             "upgrade uabt.",
         )
-    if missing := {"command", "warnings", "tables"} - set(manifest):
-        raise KeyError(min(missing))
+    _require_keys(manifest, ("command", "versions", "warnings", "verdict"))
     if not all(re.fullmatch(r"\w+", name) for name in manifest["tables"]):
         raise ValueError("it names a table outside the folder")
     return manifest
 
 
-def _parse(path: Path, parse: Callable[..., Content], *arguments: object) -> Content:
+def _require_keys(content: Mapping[str, Any], keys: Iterable[str]) -> None:
+    if missing := [key for key in keys if key not in content]:
+        raise KeyError(missing[0])
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[Path]:
+    """Turns whatever goes wrong in reading a run's file into an error that names it."""
     try:
-        return parse(path.read_bytes(), *arguments)
+        yield path
     except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise UabtError(

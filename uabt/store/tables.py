@@ -51,13 +51,13 @@ def _encoded(lines: Iterable[str]) -> bytes:
 
 
 def describe(table: pd.DataFrame) -> dict[str, object]:
-    """What ``from_csv`` needs to restore the table and to notice that it is cut short."""
+    """What ``from_csv`` needs to restore the table."""
     text = [str(name) for name, column in table.items() if column.dtype.kind not in "fiub"]
-    return {"rows": len(table), "index": table.index.name, "text": text}
+    return {"index": table.index.name, "text": text}
 
 
 def from_csv(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
-    """The inverse of ``to_csv``. It raises ValueError for a table unlike its description."""
+    """The inverse of ``to_csv``."""
     lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8-sig", newline="")
     header = [unshield(name) for name in next(csv.reader(lines), [])]
     text_names = description["text"]
@@ -71,8 +71,6 @@ def from_csv(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
         keep_default_na=False,
         na_values=blanks,
     )
-    if len(table) != description["rows"] or not content.endswith(b"\n"):
-        raise ValueError(f"it should hold {description['rows']} whole rows")
     for k in text:
         table[k] = table[k].map(unshield).astype(str)
     if description["index"]:
@@ -81,8 +79,6 @@ def from_csv(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
         table.index = pd.DatetimeIndex(index).as_unit("us") if dated else pd.Index(index)
         table.index.name, header = header[0], header[1:]
     table.columns = pd.Index(header)
-    if any(_is_text(column) and name not in text_names for name, column in table.items()):
-        raise ValueError("it holds text where numbers belong")
     return table
 
 

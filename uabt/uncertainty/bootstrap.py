@@ -5,8 +5,6 @@ import numpy as np
 from uabt.core.arrays import Array, Integers
 from uabt.core.ensemble import Ensemble
 
-DEFAULT_MODELS = 1000
-
 
 def standardised(residuals: Array) -> Array:
     """Each row centred and scaled to a variance of one."""

@@ -16,8 +16,6 @@ from uabt.forecast.fits import ARCH, GARCH, OMEGA, PARAMETERS, Fits
 from uabt.uncertainty.draws import Stream, antithetic_normals
 from uabt.uncertainty.recursion import garch_models
 
-DEFAULT_MODELS = 256
-
 LOG_FLOOR = 0.01
 """The least ``arch`` and ``garch``, and the least ``omega`` in window variances.
 

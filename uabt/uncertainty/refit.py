@@ -14,8 +14,6 @@ from uabt.uncertainty.bootstrap import standardised
 from uabt.uncertainty.draws import Stream, balanced_picks
 from uabt.uncertainty.recursion import garch_models
 
-DEFAULT_MODELS = 200
-
 
 def refit_models(windows: Array, parameters: Array, *, models: int, seed: int) -> Ensemble:
     """Simulate windows from each day's fit, refit each, and forecast from the real window."""

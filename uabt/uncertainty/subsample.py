@@ -17,8 +17,6 @@ from uabt.core.solver import marginal_utility
 from uabt.runtime import Runtime
 from uabt.uncertainty.draws import Stream, antithetic_normals
 
-DEFAULT_MODELS = 20_000
-
 CAP = 2.0
 """The most that a scenario strategy holds, in plug-in positions.
 

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from uabt.config.limits import require_days_fit
 from uabt.config.settings import PairSettings, TradingSettings
 from uabt.errors import UabtError
 from uabt.forecast import custom
 from uabt.forecast.fits import Fits
-from uabt.forecast.models import GIVEN, MODELS, Model
+from uabt.forecast.models import GIVEN, KEEP_RESIDUALS, MODELS, Model
 from uabt.forecast.rolling import rolling_fits
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.table import open_table
@@ -50,7 +51,7 @@ def forecast(
 def _spread(
     prices: pd.DataFrame, settings: TradingSettings, ahead: bool
 ) -> tuple[Spread, list[str]]:
-    return build_spread(
+    spread, notes = build_spread(
         prices,
         kind=settings.spread,
         hedge_ratio=settings.hedge_ratio,
@@ -60,6 +61,10 @@ def _spread(
         ahead=ahead,
         with_burn_in=settings.is_garch,
     )
+    keeps_residuals = isinstance(settings.model, str) and settings.model in KEEP_RESIDUALS
+    kept = settings.window if keeps_residuals else 0
+    require_days_fit(len(spread.dates), columns=settings.columns, kept_per_day=kept)
+    return spread, notes
 
 
 def _from_file(

@@ -1,6 +1,7 @@
 """The paper's deep hedge: train as plug-in, uncertainty-aware and oracle, then judge all alike."""
 
 import itertools
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
 
 FIRST_RATE, SECOND_RATE = 0.02, 0.005
+FIRST_STAGE = 4
+"""The shared network trains from nothing, and so for this many times the steps."""
 SINGLE_MODEL_PATHS = 32
 """The plug-in test set is one model, which gets this many times the paths."""
 
@@ -80,10 +83,10 @@ def _train(
     runtime: Runtime,
 ) -> list[Layers]:
     """All go on from one plug-in network for the same steps, so that none has trained longer."""
-    done, total = itertools.count(1), steps * (len(hedges) + 1)
+    done, total = itertools.count(1), steps * (len(hedges) + FIRST_STAGE)
     trainer = Trainer(option, model, steps, lambda _: runtime.report("Training", next(done), total))
     start, first, second = jax.random.split(key, 3)
-    shared = trainer.train(
+    shared = replace(trainer, steps=FIRST_STAGE * steps).train(
         new_network(start), first, rate=FIRST_RATE, size=BATCH, alpha=1.0, width=0.0
     )
     return [

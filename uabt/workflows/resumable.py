@@ -80,7 +80,7 @@ def _finish(run: Path, plan: Plan, execute: Executor, runtime: Runtime) -> Resul
     except UabtError as error:
         hint = f"{error.hint} Then finish the scan with: uabt scan --resume {run}"
         raise UabtError(error.message, hint) from error
-    folder.complete(run, result.manifest, result.tables, written=plan.inputs)
+    folder.complete(run, result.manifest, result.config, result.tables, written=plan.inputs)
     return result
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from uabt.config.settings import PairSettings, StrategySettings, SweepSettings
+from uabt.config.settings import PairSettings, TradingSettings
 from uabt.core.measures import Entropic
 from uabt.engine.band import cost_shifts
 from uabt.engine.desk import Desk
@@ -24,8 +24,6 @@ from uabt.runtime import Runtime
 from uabt.uncertainty.subsample import CAP
 from uabt.workflows.forecasts import forecast
 from uabt.workflows.prices import load
-
-Settings = StrategySettings | SweepSettings
 
 IN_DOLLARS = ("total_pnl", "annual_pnl", "annual_costs", "max_drawdown")
 
@@ -95,7 +93,7 @@ def require_two(first: str, second: str) -> None:
 
 
 def simulate(
-    prices: pd.DataFrame, settings: Settings, runtime: Runtime, *, ahead: bool = False
+    prices: pd.DataFrame, settings: TradingSettings, runtime: Runtime, *, ahead: bool = False
 ) -> Simulation:
     """With ``ahead`` the run gains a last day, the one after the prices end."""
     made = forecast(prices, settings, runtime, ahead=ahead)
