@@ -1,11 +1,14 @@
 """Spreads tasks over processes, here or on a Dask cluster, with one payload sent to each worker."""
 
 import logging
+import os
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, as_completed, wait
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import contextmanager
+from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
 from uabt import __version__
@@ -23,36 +26,64 @@ WORKER_SECONDS = 15
 _received: list[Any] = []
 
 
-def on_processes(
-    work: Callable[[Payload, Task], Answer], payload: Payload, tasks: Sequence[Task], workers: int
-) -> Iterator[Answer]:
-    """The answers as they arrive. This process, which needs no time to start, is one worker."""
-    helpers, waiting = min(workers, len(tasks)) - 1, deque(tasks)
-    if helpers < 1:
-        yield from (work(payload, task) for task in tasks)
-        return
-    with process_pool(helpers, lambda: _receive(payload)) as pool:
-        sent: set[Future[Answer]] = set()
-        while waiting:
-            # Enough to keep the helpers busy meanwhile, but at the end no more than their share.
-            while len(sent) < helpers * min(QUEUED, len(waiting) - 1):
-                sent.add(pool.submit(_with_received, work, waiting.popleft()))
-            yield work(payload, waiting.popleft())
-            done, sent = wait(sent, timeout=0)
-            yield from (future.result() for future in done)
-        yield from (future.result() for future in as_completed(sent))
-
-
-def _receive(payload: object) -> None:
-    _received.append(payload)
-
-
-def _with_received(work: Callable[[Any, Task], Answer], task: Task) -> Answer:
-    return work(_received[0], task)
+Distribute = Callable[[Callable[[Any, Any], Any], Any, Sequence[Any]], Generator[Any, None, None]]
+"""Takes ``work``, a payload and tasks, and yields each ``work(payload, task)`` as it arrives."""
 
 
 @contextmanager
-def connect(scheduler: str) -> Iterator[Any]:
+def workers(count: int, scheduler: str | None, *, preload: str) -> Iterator[Distribute]:
+    """Those of a Dask ``scheduler``, or else ``count`` on this machine, this process among them.
+
+    They start at once, so that a bad address fails before any other work, and so that they import
+    the module ``preload`` while this process gets ready.
+    """
+    if scheduler is not None:
+        with _connect(scheduler) as client:
+            yield partial(_on_dask, client)
+    elif count <= 1:
+        yield lambda work, payload, tasks: (work(payload, task) for task in tasks)
+    else:
+        with process_pool(count - 1) as pool:
+            for _ in range(count - 1):
+                pool.submit(_import, preload)
+            yield partial(_on_processes, pool, count - 1)
+
+
+def _import(module: str) -> None:
+    import_module(module)
+
+
+def _on_processes(
+    pool: Executor,
+    helpers: int,
+    work: Callable[[Payload, Task], Answer],
+    payload: Payload,
+    tasks: Sequence[Task],
+) -> Generator[Answer, None, None]:
+    waiting = deque(tasks)
+    sent: set[Future[tuple[int, Answer]]] = set()
+    supplied: set[int] = set()
+    while waiting or sent:
+        # Enough to keep the helpers busy meanwhile, but at the end no more than their share.
+        while len(waiting) > 1 and len(sent) < helpers * min(QUEUED, len(waiting) - 1):
+            # A pool cannot address a process, so the payload rides along until each has answered.
+            parcel = [payload] if len(supplied) < helpers else []
+            sent.add(pool.submit(_help, work, parcel, waiting.popleft()))
+        if waiting:
+            yield work(payload, waiting.popleft())
+        done, sent = wait(sent, timeout=0 if waiting else None, return_when=FIRST_COMPLETED)
+        for process, answer in (future.result() for future in done):
+            supplied.add(process)
+            yield answer
+
+
+def _help(work: Callable[[Any, Task], Answer], parcel: list[Any], task: Task) -> tuple[int, Answer]:
+    _received[:] = _received or parcel
+    return os.getpid(), work(_received[0], task)
+
+
+@contextmanager
+def _connect(scheduler: str) -> Iterator[Any]:
     """A client of a Dask scheduler whose workers all run this version of uabt."""
     try:
         import distributed
@@ -78,9 +109,9 @@ def connect(scheduler: str) -> Iterator[Any]:
         client.close()
 
 
-def on_dask(
-    work: Callable[[Payload, Task], Answer], payload: Payload, tasks: Sequence[Task], client: Any
-) -> Iterator[Answer]:
+def _on_dask(
+    client: Any, work: Callable[[Payload, Task], Answer], payload: Payload, tasks: Sequence[Task]
+) -> Generator[Answer, None, None]:
     """The answers as they arrive. Dask gives a lost worker's tasks to the others."""
     import distributed
 

@@ -89,14 +89,14 @@ def blocks(count: int, size: int) -> list[slice]:
 
 
 @contextmanager
-def process_pool(workers: int, prepare: Callable[[], None] | None = None) -> Iterator[Executor]:
+def process_pool(workers: int) -> Iterator[Executor]:
     """Fresh processes that end with the block, or with this process if it is killed.
 
     Unlike ``multiprocessing``, loky neither forks nor runs the caller's script again, so a
-    user's program needs no ``__main__`` guard. Each worker first calls ``prepare``.
+    user's program needs no ``__main__`` guard.
     """
     pool = loky.ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(os.getpid(), prepare), env=ONE_THREAD
+        workers, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_THREAD
     )
     try:
         yield pool
@@ -127,7 +127,7 @@ def _mapper(cores: int, processes: bool) -> Iterator[Callable[..., Iterator[Any]
             threads.shutdown(cancel_futures=True)
 
 
-def _start_worker(parent: int, prepare: Callable[[], None] | None) -> None:
+def _start_worker(parent: int) -> None:
     def watch() -> None:
         while os.getppid() == first_parent:
             time.sleep(0.5)
@@ -139,5 +139,3 @@ def _start_worker(parent: int, prepare: Callable[[], None] | None) -> None:
     # Ctrl-C reaches the whole process group, and the parent alone should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(GC_THRESHOLD)
-    if prepare:
-        prepare()

@@ -6,6 +6,7 @@ from typing import Annotated
 from uabt.cli.options import Job, Out, running_option, with_settings
 from uabt.config.settings import ScanSettings
 from uabt.errors import UsageError
+from uabt.workflows.crew import scan_crew
 
 Scheduler = Annotated[
     str | None, running_option("--scheduler", "A Dask scheduler's address.", "URL")
@@ -25,12 +26,12 @@ def scan(
 
     Example: uabt scan PEP KO PG JNJ --split 2010-01-01 --cost-bps 2
     """
-    from uabt.cli.delivery import announce, new_folder
-    from uabt.workflows.resumable import resume_scan, start_scan
-
     if resume and out and out.resolve() != resume.resolve():
         raise UsageError("A resumed scan finishes in its own folder.", "leave --out away.")
-    run = resume or new_folder(out, settings.command)
-    announce(
-        (resume_scan if resume else start_scan)(run, settings, job.runtime, scheduler), run, job
-    )
+    with scan_crew(settings, job.runtime, scheduler) as distribute:
+        from uabt.cli.delivery import announce, new_folder
+        from uabt.workflows.resumable import resume_scan, start_scan
+
+        run = resume or new_folder(out, settings.command)
+        result = (resume_scan if resume else start_scan)(run, settings, job.runtime, distribute)
+    announce(result, run, job)

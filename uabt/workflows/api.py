@@ -24,6 +24,7 @@ from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.store.signal import Signal
 from uabt.workflows.backtest import run_backtest
+from uabt.workflows.crew import scan_crew
 from uabt.workflows.keywords import (
     BacktestOptions,
     ScanOptions,
@@ -32,7 +33,7 @@ from uabt.workflows.keywords import (
     SweepOptions,
 )
 from uabt.workflows.prices import inspect
-from uabt.workflows.scan import executor, plan_scan, run_scan
+from uabt.workflows.scan import plan_scan, run_scan
 from uabt.workflows.signal import run_signal
 
 Kind = TypeVar("Kind", bound=Settings)
@@ -81,8 +82,8 @@ def scan_pairs(prices: pd.DataFrame, **options: Unpack[ScanOptions]) -> Result:
     keywords: dict[str, Any] = dict(options)
     scheduler = keywords.pop("scheduler", None)
     settings, runtime = _resolve(ScanSettings, keywords)
-    with executor(runtime, scheduler) as execute:
-        return run_scan(plan_scan(settings, partial(market_of, prices)), execute, runtime)
+    with scan_crew(settings, runtime, scheduler) as distribute:
+        return run_scan(plan_scan(settings, partial(market_of, prices)), distribute, runtime)
 
 
 def _resolve(kind: type[Kind], options: Mapping[str, Any]) -> tuple[Kind, Runtime]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from uabt import __version__
+from uabt.cluster import Distribute
 from uabt.config.resolve import flag, from_keywords
 from uabt.config.settings import ScanSettings
 from uabt.config.sources import SOURCE_KEYS
@@ -20,22 +21,21 @@ from uabt.runtime import Runtime
 from uabt.store import folder, journal
 from uabt.store.result import Result, load_run
 from uabt.workflows.prices import load
-from uabt.workflows.scan import Executor, NothingRan, Plan, executor, plan_scan, run_scan
+from uabt.workflows.scan import NothingRan, Plan, plan_scan, run_scan
 
 log = logging.getLogger("uabt")
 
 
 def start_scan(
-    run: Path, settings: ScanSettings, runtime: Runtime, scheduler: str | None
+    run: Path, settings: ScanSettings, runtime: Runtime, distribute: Distribute
 ) -> Result:
-    with executor(runtime, scheduler) as execute:
-        plan = _plan(settings, runtime)
-        journal.begin(run, _header(plan), plan.config, plan.inputs)
-        log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", run)
-        return _finish(run, plan, execute, runtime)
+    plan = _plan(settings, runtime)
+    journal.begin(run, _header(plan), plan.config, plan.inputs)
+    log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", run)
+    return _finish(run, plan, distribute, runtime)
 
 
-def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, scheduler: str | None) -> Result:
+def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, distribute: Distribute) -> Result:
     """``asked`` may repeat the scan's settings, or name another copy of its prices."""
     if (run / folder.MANIFEST).is_file() and load_run(run).command == asked.command:
         log.info("%s is finished already.", run)
@@ -48,31 +48,28 @@ def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, scheduler: str
         )
     settings = _agreed_settings(run, header["settings"], asked)
     hint = f"to finish it on the prices that it began with, add --prices {run / 'prices.csv'}"
-    with executor(runtime, scheduler) as execute:
-        try:
-            plan = _plan(settings, runtime)
-        except UabtError as error:
-            raise UabtError(error.message, hint) from error
-        now, snapshot = _header(plan), hashlib.sha256((run / "prices.csv").read_bytes()).hexdigest()
-        if not header["prices"] == now["prices"] == snapshot:
-            raise UabtError(f"The prices have changed since {run} began.", hint)
-        if header["pairs"] != now["pairs"]:
-            raise UsageError(f"The pairs have changed since {run} began.", "start a new scan.")
-        if tomllib.loads((run / folder.CONFIG).read_text(encoding="utf-8")) != plan.config:
-            raise UsageError(
-                f"{run / folder.CONFIG} has changed.", "restore it, or start a new scan."
-            )
-        return _finish(run, plan, execute, runtime)
+    try:
+        plan = _plan(settings, runtime)
+    except UabtError as error:
+        raise UabtError(error.message, hint) from error
+    now, snapshot = _header(plan), hashlib.sha256((run / "prices.csv").read_bytes()).hexdigest()
+    if not header["prices"] == now["prices"] == snapshot:
+        raise UabtError(f"The prices have changed since {run} began.", hint)
+    if header["pairs"] != now["pairs"]:
+        raise UsageError(f"The pairs have changed since {run} began.", "start a new scan.")
+    if tomllib.loads((run / folder.CONFIG).read_text(encoding="utf-8")) != plan.config:
+        raise UsageError(f"{run / folder.CONFIG} has changed.", "restore it, or start a new scan.")
+    return _finish(run, plan, distribute, runtime)
 
 
 def _plan(settings: ScanSettings, runtime: Runtime) -> Plan:
     return plan_scan(settings, partial(load, settings=settings, cache=runtime.cache, lenient=True))
 
 
-def _finish(run: Path, plan: Plan, execute: Executor, runtime: Runtime) -> Result:
+def _finish(run: Path, plan: Plan, distribute: Distribute, runtime: Runtime) -> Result:
     try:
         result = run_scan(
-            plan, execute, runtime, journal.read_batches(run), partial(journal.append, run)
+            plan, distribute, runtime, journal.read_batches(run), partial(journal.append, run)
         )
     except NothingRan:
         shutil.rmtree(run)

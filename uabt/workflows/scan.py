@@ -1,17 +1,17 @@
 """Many pairs: the plan of a scan, its execution, and its ranked result."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from uabt import cluster
+from uabt.cluster import Distribute
 from uabt.config.limits import require_scan_fits
 from uabt.config.settings import ScanSettings
 from uabt.errors import UabtError, UsageError, counted
@@ -26,11 +26,10 @@ from uabt.store.journal import Batch
 from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
 from uabt.workflows.prices import data_record, snapshot_config
-from uabt.workflows.scan_worker import DATES, OK, SCREENED, Task, Universe, scan_batch
+from uabt.workflows.scan_worker import DATES, OK, SCREENED, Universe, scan_batch
 from uabt.workflows.simulation import with_dollars
 
 Pair = tuple[str, str]
-Executor = Callable[[Universe, Sequence[Task]], Iterator[Batch]]
 
 BATCH_DAYS = 20_000
 """About a third of a second of work. A pair's fixed costs count as 400 days."""
@@ -95,19 +94,9 @@ def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -
     return Plan(market, pairs, settings)
 
 
-@contextmanager
-def executor(runtime: Runtime, scheduler: str | None) -> Iterator[Executor]:
-    """Connects at once, so that a bad address fails before any other work."""
-    if scheduler is None:
-        yield partial(cluster.on_processes, scan_batch, workers=runtime.cores)
-    else:
-        with cluster.connect(scheduler) as client:
-            yield partial(cluster.on_dask, scan_batch, client=client)
-
-
 def run_scan(
     plan: Plan,
-    execute: Executor,
+    distribute: Distribute,
     runtime: Runtime,
     done: Iterable[Batch] = (),
     keep: Callable[[Batch], None] | None = None,
@@ -120,9 +109,9 @@ def run_scan(
     tasks = [waiting[block] for block in blocks(len(waiting), BATCH_DAYS // (len(prices) + 400))]
     finished = len(plan.pairs) - len(waiting)
     runtime.report("Scanning", finished, len(plan.pairs))
-    with ExitStack() as stack:
-        batches = execute(Universe(prices, dict(plan.market.unread), plan.settings), tasks)
-        for batch in stack.enter_context(closing(batches)):  # type: ignore[type-var]
+    universe = Universe(prices, dict(plan.market.unread), plan.settings)
+    with closing(distribute(scan_batch, universe, tasks)) as batches:
+        for batch in batches:
             if keep:
                 keep(batch)
             tally.add(batch)
