@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint wheel bench
 
 run: .venv/installed
 	$(BIN)/uabt backtest --pair PEP KO
@@ -14,6 +14,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The wheel must work with no extras, and away from this folder.
+wheel: | $(BIN)/python
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$work" .; \
+	$(BIN)/python -m venv "$$work/env"; cd "$$work"; \
+	env/bin/pip install --quiet uabt-*.whl; \
+	env/bin/uabt backtest --pair PEP KO; \
+	env/bin/uabt report
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -1,5 +1,7 @@
+import os
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
@@ -38,3 +40,16 @@ def test_with_no_writable_cache_a_run_compiles_and_says_so(tmp_path, prices):
     done = python("-c", NO_CACHE_FOLDER, *line.split(), cwd=tmp_path)
     assert done.stderr.count("Compiling") == 1
     assert "plug-in" in done.stdout
+
+
+def test_the_version_is_the_packages():
+    assert python("-m", "uabt", "--version").stdout == f"uabt {metadata.version('uabt')}\n"
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"), [("swe", "sweep-alpha"), ("scan --sch", "--scheduler")]
+)
+def test_the_shell_can_complete_commands_and_flags(typed, offered):
+    words = {"COMP_WORDS": f"uabt {typed}", "COMP_CWORD": str(len(typed.split()))}
+    done = python("-m", "uabt", env=os.environ | words | {"_UABT_COMPLETE": "complete_bash"})
+    assert done.stdout.split() == [offered]

@@ -160,8 +160,10 @@ def test_a_last_bar_without_a_price_is_dropped_with_a_note(server):
 
 
 def test_todays_bar_is_dropped_with_a_note(server):
-    today = pd.Timestamp.now("America/New_York").tz_localize(None).normalize()
-    server.offer("AAA", [10.0, 10.5, 11.0], days=pd.date_range(end=today, periods=3))
+    # An exchange at which it is now early afternoon, so that today's bar is under way.
+    zone = f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 13:+d}"
+    today = pd.Timestamp.now(zone).tz_localize(None).normalize()
+    server.offer("AAA", [10.0, 10.5, 11.0], days=pd.date_range(end=today, periods=3), zone=zone)
     with pytest.warns(UserWarning, match="may be unfinished, and was dropped"):
         assert load("AAA")["AAA"].tolist() == [10, 10.5]
 

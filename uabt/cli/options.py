@@ -67,7 +67,9 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
                 command(settings, _job(running, progress), **arguments)
 
         # Help reads best with the pair first and the rarely needed flags last.
-        order = {"pair": -1} | dict.fromkeys(ReadingSettings.model_fields, 1)
+        order = {"pair": -3, "start": -2, "end": -1} | dict.fromkeys(
+            ReadingSettings.model_fields, 1
+        )
         fields = sorted(kind.model_fields.items(), key=lambda field: order.get(field[0], 0))
         parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -99,7 +101,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         rich_help_panel="Ambiguous files" if name in ReadingSettings.model_fields else "Settings",
     )
     if name == "tickers":
-        option = typer.Argument(help=field.description, metavar="TICKER...", show_default=False)
+        option = typer.Argument(help=field.description, metavar="TICKER", show_default=False)
     annotation = Annotated[shapes.get(field.title, str) | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(
         name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation

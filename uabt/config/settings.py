@@ -4,7 +4,7 @@ import re
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, PlainSerializer, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, seed_setting, setting
 from uabt.config.limits import require_draws_fit
@@ -57,7 +57,7 @@ class TradingSettings(PeriodSettings):
     spread: Literal["returns", "log", "price"] = setting(
         "returns", "KIND", "What is modelled: returns, log (returns) or price (differences)."
     )
-    hedge_ratio: float | Literal["rolling"] = setting(
+    hedge_ratio: Annotated[float, Field(ge=-1e6, le=1e6)] | Literal["rolling"] = setting(
         1.0, "X", "Units of B held against one of A, or rolling for each window's OLS slope."
     )
     window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)

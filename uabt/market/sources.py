@@ -69,7 +69,8 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
 
     if unknown:
         lack = f"The bundled sample has no ticker {unknown[0]}."
-        offer = f"{did_you_mean(unknown[0], sample.tickers)}The sample has {listing(sample.tickers, 20)}."
+        held = listing(sample.tickers, 20)
+        offer = f"{did_you_mean(unknown[0], sample.tickers)}The sample has {held}."
     else:
         asked = " to ".join(str(day) for day in (request.start, request.end) if day)
         lack = f"The bundled sample has no prices for {asked}, only for {first} to {last}."

@@ -9,7 +9,7 @@ from rich.console import Console
 from uabt.errors import counted
 from uabt.report import terminal, wording
 from uabt.report.columns import cell, heading
-from uabt.report.figures import BAD, GOOD, Figure, axis, colour, label, numbers
+from uabt.report.figures import BAD, GOOD, Figure, Trace, axis, colour, label, numbers
 from uabt.report.glossary import SCAN_TERMS
 from uabt.report.page import Browser, Page, Section, Table
 from uabt.store.result import Result
@@ -132,7 +132,8 @@ def _heat_map(ran: pd.DataFrame) -> Figure:
 
 
 def _before_and_after(ran: pd.DataFrame) -> Figure:
-    traces, thinned = [], False
+    traces: list[Trace] = []
+    thinned = False
     for index, (strategy, rows) in enumerate(ran.groupby("strategy", sort=False)):
         best, rest = rows[: MOST_POINTS // 3], rows[MOST_POINTS // 3 :]
         shown = pd.concat([best, rest[:: 1 + len(rest) // MOST_POINTS]])
@@ -141,6 +142,8 @@ def _before_and_after(ran: pd.DataFrame) -> Figure:
             {
                 "name": strategy,
                 "mode": "markers",
+                # The plug-in's losses would crowd the others into a corner.
+                "visible": "legendonly" if strategy == "plug-in" and traces else True,
                 "x": numbers(1000 * shown["utility_before"]),
                 "y": numbers(1000 * shown["utility_after"]),
                 "text": list(map(label, shown["first"] + "/" + shown["second"])),
@@ -148,7 +151,7 @@ def _before_and_after(ran: pd.DataFrame) -> Figure:
             }
         )
     layout = {"xaxis": axis("Before, x1000"), "yaxis": axis("After, x1000"), "hovermode": "closest"}
-    caption = "A lasting edge lies at the upper right. Click a name to hide its points."
+    caption = "A lasting edge lies at the upper right. Click a name to show or hide it."
     if thinned:
         caption += " It shows the best-ranked pairs and an even sample of the rest."
     return Figure("Utility before and after the split", caption, traces, layout, 480)

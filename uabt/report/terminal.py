@@ -1,5 +1,6 @@
 """The look that all terminal views share. Their tables fit 80 columns."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -10,13 +11,16 @@ from rich.text import Text
 from uabt.report import page
 from uabt.report.text import plain
 
+HEADING_WIDTH = 8
+
 
 def new_table(first: str, headings: Sequence[str]) -> Table:
-    """A table with a column of names and then columns of numbers, headed on two lines."""
+    """A table with a column of names and then columns of numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
     table.add_column(first, overflow="fold")
     for words in headings:
-        table.add_column("\n".join(words.rsplit(" ", 1)), justify="right", no_wrap=True)
+        heading = textwrap.fill(words, HEADING_WIDTH, break_long_words=False)
+        table.add_column(heading, justify="right", no_wrap=True)
     return table
 
 

@@ -76,6 +76,8 @@ def test_number_spellings(closes, prices):
         "2024-03-13,1234.5\n2024-03-14,1240\n",
         "2024-03-13,1234.5,100200\n2024-03-14,1240,731000\n",
         "KO,2024-03-13,1230.5,1250,1220,1234.5,100\nKO,2024-03-14,1235,1250,1220,1240,300\n",
+        "date,NAV,KO,SYM,DT,CCY,X,Y,Z\n2024-03-13,2,1234.5,1.5,1,1,1,1,1\n2024-03-14,3,1240,1.5,2,2,2,2,2\n",
+        "date,NAV,KO\n2024-03-13,2,1234.5\n2024-03-14,3,1240\n",
         "Date,LOW,KO,Volume\n2024-03-13,2,1234.5,7\n2024-03-14,3,1240,8\n",
         "Date,KO US Equity,KOF US Equity\n2024-03-13,1234.5,x1\n2024-03-14,1240,2\n",
         "date,who,close\n2024-03-13,NA,1\n2024-03-13,KO,1234.5\n2024-03-14,KO,1240\n2024-03-14,NA,2\n",
@@ -127,6 +129,10 @@ def test_one_late_row_settles_the_whole_column(closes):
     text = "Date;Close\n" + "".join(f"{day};1.234\n" for day in days) + "13/05/2023;1.234,5\n"
     read = closes(text)
     assert (read["1990-02-01"], read["2023-05-13"]) == (1234, 1234.5)
+
+
+def test_a_tiny_price_is_not_taken_for_a_date(closes):
+    assert closes("Date,KO,B\n2024-03-13,1.2e-05,1\n") == {"2024-03-13": 1.2e-5}
 
 
 def test_two_digit_years_lie_in_the_past(closes):

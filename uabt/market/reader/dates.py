@@ -26,7 +26,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
-_DECIMAL = re.compile(r"\d+\.\d+")
+_DECIMAL = re.compile(r"-?\d+[.,]\d+([eE][-+]?\d+)?")
 _CJK_UNITS = str.maketrans(dict.fromkeys("年月日년월일", " "))
 
 
@@ -65,7 +65,7 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
             return Stamp({})
         if readings:
             return Stamp(readings, compact[2] or "")
-    if re.fullmatch(r"-?\d+(\.\d+)?(e\+\d\d)?", text, re.ASCII):
+    if re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", text, re.ASCII):
         return _from_count(float(text)) if bare else Stamp({})
     clock = _CLOCK.search(text)
     return Stamp(_from_words(_CLOCK.sub(" ", text, count=1)), clock["clock"] if clock else "")

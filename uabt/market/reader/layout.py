@@ -45,7 +45,14 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
     dated = _date_columns(header, roles, options, place)
     rest = [k for k in range(len(roles)) if k not in dated]
     time = next((k for k in rest if _holds_times(header, k, roles[k])), None)
-    currency = next((k for k in rest if roles[k] is Role.CURRENCY), None)
+    currency = next(
+        (
+            k
+            for k in rest
+            if roles[k] is Role.CURRENCY and not any(map(looks_like_number, header.cells(k)))
+        ),
+        None,
+    )
     worded = [k for k in rest if k not in (time, currency) and _holds_words(header.cells(k))]
     symbol = _symbol_column(header, roles, rest, worded, dated[0])
     # A column may begin with blanks, or with a vendor's word for them, and hold prices later.
@@ -110,6 +117,10 @@ def _holds_words(cells: list[str]) -> bool:
     return words and not any(looks_like_number(cell.rstrip("%KMB")) for cell in cells)
 
 
+def _is_code(cells: list[str]) -> bool:
+    return all(map(str.isalnum, cells)) and 2 * len(set(cells)) <= len(cells) + 1
+
+
 def _counts_rows(header: Header, column: int, dates: int) -> bool:
     """The row numbers that pandas and R write before the data."""
     unnamed = re.fullmatch(r"|unnamed.*|index|#|no\.?", header.headings[column].casefold())
@@ -122,9 +133,7 @@ def _symbol_column(
     for role in (Role.SYMBOL, Role.NAME):
         named = [k for k in rest if roles[k] is role and header.cells(k)]
         # A ticker of digits stays the same or comes back; a price under "Stock" moves on.
-        named = [
-            k for k in named if k in worded or 2 * len(set(header.cells(k))) <= len(header.rows) + 1
-        ]
+        named = [k for k in named if k in worded or _is_code(header.cells(k))]
         if named and not header.tickers:
             return named[0]
     days = header.cells(dates)
@@ -132,6 +141,14 @@ def _symbol_column(
     has_price = len(rest) == 2 or any((role or 0) >= Role.SETTLE for role in roles)
     is_long = (repeats and has_price) or not any(header.headings)
     return worded[0] if worded and is_long else None
+
+
+def _are_tickers(header: Header, roles: list[Role | None], values: list[int]) -> bool:
+    """NAV or LAST among other capitals is one ticker of many, and not the file's only price."""
+    capitals = all(header.headings[k].isupper() for k in values if roles[k] is not None)
+    unknown = sum(roles[k] is None and header.headings[k].isupper() for k in values)
+    has_close = any((roles[k] or 0) >= Role.CLOSE for k in values)
+    return capitals and 2 * unknown >= len(values) and not has_close
 
 
 def _price_columns(
@@ -150,7 +167,8 @@ def _price_columns(
         return {k: (tickers[k], Role.CLOSE) for k in stated}
     if not any(header.headings[k] for k in values):
         return dict.fromkeys(values, (None, None))
-    if fields := [k for k in values if (roles[k] or 0) >= Role.SETTLE]:
+    fields = [k for k in values if (roles[k] or 0) >= Role.SETTLE]
+    if fields and (long or header.tickers or not _are_tickers(header, roles, values)):
         return {k: (tickers[k], roles[k]) for k in fields}
     joined = {k: split_heading(header.headings[k]) for k in values if roles[k] is None}
     priced = {k: both for k, both in joined.items() if both and both[1] >= Role.SETTLE}

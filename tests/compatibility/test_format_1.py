@@ -1,0 +1,60 @@
+"""Files as the first release wrote them, all from simulated prices. Never regenerate them."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import uabt
+from uabt.market import yahoo
+
+SAVED = Path(__file__).with_name("format-1")
+COMMANDS = ("backtest", "sweep-alpha", "scan", "gaussian", "portfolio", "hedge")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_saved_run_opens_whole_and_reports(cli, command):
+    result = uabt.load_run(SAVED / command)
+    files = {path.stem: path for path in (SAVED / command).glob("*.csv")}
+    assert set(result.tables) == set(files)
+    for name, table in result.tables.items():
+        numbers = pd.read_csv(files[name]).select_dtypes("number").dropna(axis=1, how="all")
+        pd.testing.assert_frame_equal(table.reset_index()[numbers.columns], numbers)
+    cli("report --out page.html", SAVED / command)
+    assert result.verdict["text"][:20] in Path("page.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_its_config_still_runs_and_gives_every_table_column_and_key(cli, command):
+    cli(f"{command} --workers 1 --out run --config", SAVED / command / "config.toml")
+    old, new = uabt.load_run(SAVED / command), uabt.load_run("run")
+    assert old.config.items() <= new.config.items()
+    assert old.manifest.keys() <= new.manifest.keys()
+    assert old.verdict.keys() <= new.verdict.keys()
+    for name, table in old.tables.items():
+        assert set(table.reset_index()) <= set(new.tables[name].reset_index())
+
+
+def test_a_saved_policy_gives_the_position_that_it_gave():
+    assert uabt.load_policy(SAVED / "hedge").position(2, 1.01, 1.0) == pytest.approx(0.82609082)
+
+
+def test_a_config_written_by_hand_runs_and_the_signal_keeps_its_keys(cli):
+    printed = json.loads(cli("signal --json --config", SAVED / "config.toml").stdout)
+    assert list(printed["positions"]) == ["calibrated:0.75", "bootstrap-cvar:auto@10"]
+    assert {"as_of", "age_days", "capital", "orders", "reasons", "origin", "warnings"} < set(
+        printed
+    )
+    leg = {"price", "dollars", "shares", "held_shares", "order_shares", "order_dollars"}
+    assert leg <= set(printed["orders"]["calibrated:0.75"]["AAA"])
+
+
+def test_cached_prices_open_and_a_newer_format_is_refused(cache):
+    shutil.copytree(SAVED / "cache", cache)
+    with pytest.warns(UserWarning, match="stale"):
+        assert uabt.load_prices("AAA", source="yahoo")["AAA"].tolist() == [10.0, 10.5, 11.0]
+    yahoo.cache_path("AAA").write_text('{"format_version": 2}')
+    with pytest.raises(uabt.UabtError, match="newer uabt"):
+        uabt.load_prices("AAA", source="yahoo")

@@ -1,0 +1,78 @@
+"""The promised names, arguments, flags and defaults. surface.txt may grow, and never change."""
+
+import dataclasses
+import inspect
+from pathlib import Path
+
+import typer.main
+
+import uabt
+from uabt.cli.main import app
+from uabt.config import settings, sources, studies
+from uabt.config.fields import Settings
+from uabt.core.hedging import Policy
+from uabt.core.theory import OutOfSample
+from uabt.learn.optimiser import Ascent
+from uabt.store.signal import Signal
+from uabt.workflows import keywords
+
+RETURNED = (Ascent, OutOfSample, Policy, Signal)
+INTERNAL = ("Policy.option", "Policy.parameters")
+
+
+def parameters(name, function):
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        where = "" if parameter.kind is parameter.KEYWORD_ONLY else f" #{place}"
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"{name}({parameter.name}{default}) {parameter.kind.description}{where}"
+
+
+def members(kind):
+    fields = (
+        [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )
+    for name in {*fields, *(name for name in vars(kind) if not name.startswith("_"))}:
+        yield f"{kind.__name__}.{name}"
+        if inspect.isfunction(member := getattr(kind, name, None)):
+            yield from parameters(f"{kind.__name__}.{name}", member)
+
+
+def python_surface():
+    for name in uabt.__all__:
+        exported = getattr(uabt, name)
+        yield name
+        if name not in ("Forecaster", "Result"):
+            yield from parameters(name, exported)
+        if inspect.isclass(exported):
+            yield from members(exported)
+    for kind in RETURNED:
+        yield from members(kind)
+    for name in ("Source", "Backtest", "Sweep", "Signal", "Scan"):
+        yield from (
+            f"{name}Options[{key}]" for key in getattr(keywords, f"{name}Options").__annotations__
+        )
+
+
+def command_surface():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"uabt {name} {parameter.opts[0]}" for parameter in command.params)
+    for module in (settings, sources, studies):
+        for kind in vars(module).values():
+            if inspect.isclass(kind) and issubclass(kind, Settings) and hasattr(kind, "command"):
+                yield from (
+                    f"{kind.command}: {key} = {f.default!r}" for key, f in kind.model_fields.items()
+                )
+                if hasattr(kind, "chosen_strategies"):
+                    yield from (
+                        f"{kind.command} runs {s.label}" for s in kind().chosen_strategies()
+                    )
+
+
+def surface():
+    return {*python_surface(), *command_surface()} - set(INTERNAL)
+
+
+def test_every_promise_is_kept_and_nothing_is_promised_by_accident():
+    promised = set(Path(__file__).with_name("surface.txt").read_text().splitlines())
+    assert not promised - surface(), "these are promised, and must stay"
+    assert not surface() - promised, "add these to surface.txt, if they are meant to last"
