@@ -100,7 +100,7 @@ def _connect(scheduler: str) -> Iterator[Any]:
     except OSError as error:
         raise UabtError(
             f"No Dask scheduler answers at {scheduler}.",
-            "start one with `dask scheduler`, or leave --scheduler away to use this machine.",
+            "start one with `dask scheduler`, or omit --scheduler to use this machine.",
         ) from error
     try:
         _check_workers(client, scheduler)

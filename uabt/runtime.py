@@ -45,7 +45,7 @@ class Runtime:
         ):
             raise UsageError(
                 f"workers should be from 1 to {MOST_WORKERS:,}, not {self.workers!r}.",
-                "leave it away to use every core.",
+                "omit it to use every core.",
             )
 
     @property

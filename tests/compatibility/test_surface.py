@@ -55,7 +55,9 @@ def python_surface():
 
 def command_surface():
     for name, command in typer.main.get_command(app).commands.items():
-        yield from (f"uabt {name} {parameter.opts[0]}" for parameter in command.params)
+        yield from (
+            f"uabt {name} {flag}" for p in command.params for flag in (*p.opts, *p.secondary_opts)
+        )
     for module in (settings, sources, studies):
         for kind in vars(module).values():
             if inspect.isclass(kind) and issubclass(kind, Settings) and hasattr(kind, "command"):

@@ -25,6 +25,11 @@ def test_flags_beat_the_file_which_beats_the_defaults(resolve):
     assert (settings.window, settings.alpha, settings.risk_aversion) == (60, 0.4, 0.87)
 
 
+def test_a_flag_can_undo_a_switch_or_mend_what_the_file_alone_gets_wrong(resolve):
+    text = 'cost_aware = true\nengine = "arch"\nstrategies = "refit-cvar"'
+    assert not resolve(text, cost_aware=False, engine="fast").cost_aware
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_reads_the_same(resolve, encoding):
     settings = resolve('risk-aversion = 2\r\nstart = "2001-02-03"\r\n', encoding)

@@ -14,17 +14,16 @@ from uabt.store.result import Result
 
 def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> None:
     """Do the work, having first made sure that its result can be saved."""
-    new_folder(out, "run")
+    require_savable(out)
     result = work()
     name = "-".join([result.command, *result.config.get("pair", ())])
     announce(result, result.save(out) if out else folder.save_as_new(result.save, name), job)
 
 
-def new_folder(out: Path | None, name: str) -> Path:
-    run = out or folder.default_folder(name)
+def require_savable(out: Path | None) -> None:
+    run = out or folder.default_folder("run")
     folder.require_free(run)
     folder.require_writable(run)
-    return run
 
 
 def announce(result: Result, run: Path, job: Job) -> None:

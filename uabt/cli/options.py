@@ -17,6 +17,9 @@ from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]
 
+# Help reads best with the pair first and the rarely needed flags last.
+_HELP_ORDER = {"pair": -3, "start": -2, "end": -1} | dict.fromkeys(ReadingSettings.model_fields, 1)
+
 
 def running_option(name: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Running and output")
@@ -34,7 +37,7 @@ Quiet = Annotated[bool, running_option("--quiet", "Show no progress and no notes
 
 @dataclass(frozen=True)
 class Running:
-    """The flags that say how a command runs. None of them changes its result."""
+    """The flags that say how a command runs. Only the config can change its result."""
 
     config: Config = None
     workers: Workers = None
@@ -66,11 +69,7 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
                 settings = from_flags(kind, flags, running.config)
                 command(settings, _job(running, progress), **arguments)
 
-        # Help reads best with the pair first and the rarely needed flags last.
-        order = {"pair": -3, "start": -2, "end": -1} | dict.fromkeys(
-            ReadingSettings.model_fields, 1
-        )
-        fields = sorted(kind.model_fields.items(), key=lambda field: order.get(field[0], 0))
+        fields = sorted(kind.model_fields.items(), key=lambda field: _HELP_ORDER.get(field[0], 0))
         parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -94,7 +93,8 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         "": bool,
     }
     option = typer.Option(
-        flag(name),
+        # A config can switch a setting on, so a flag must be able to switch it off.
+        f"{flag(name)}/{flag(f'no_{name}')}" if field.annotation is bool else flag(name),
         help=f"{field.description}{_default_text(field.default)}",
         metavar=field.title,
         show_default=False,

@@ -27,11 +27,14 @@ def scan(
     Example: uabt scan PEP KO PG JNJ --split 2010-01-01 --cost-bps 2
     """
     if resume and out and out.resolve() != resume.resolve():
-        raise UsageError("A resumed scan finishes in its own folder.", "leave --out away.")
+        raise UsageError("A resumed scan finishes in its own folder.", "omit --out.")
     with scan_crew(settings, job.runtime, scheduler) as distribute:
-        from uabt.cli.delivery import announce, new_folder
+        from uabt.cli.delivery import announce, require_savable
         from uabt.workflows.resumable import resume_scan, start_scan
 
-        run = resume or new_folder(out, settings.command)
-        result = (resume_scan if resume else start_scan)(run, settings, job.runtime, distribute)
+        if resume:
+            result, run = resume_scan(resume, settings, job.runtime, distribute), resume
+        else:
+            require_savable(out)
+            result, run = start_scan(out, settings, job.runtime, distribute)
     announce(result, run, job)

@@ -1,16 +1,17 @@
 """Merges defaults, a config file and flags, and words what is wrong with them."""
 
+import contextlib
 import logging
 import os
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from uabt.config.fields import Settings
+from uabt.config.fields import Settings, as_items
 from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings, SweepSettings
 from uabt.config.sources import PeriodSettings
 from uabt.errors import UsageError, did_you_mean, listing
@@ -31,20 +32,22 @@ def flag(key: str) -> str:
 
 
 def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) -> Kind:
-    """Flags beat the config file, which beats the defaults. A flag left away is None."""
-    given = {key: value for key, value in flags.items() if value not in (None, [], ())}
+    """Flags beat the config file, which beats the defaults. A flag left out is None."""
+    given = {key: value for key, value in flags.items() if value is not None and value != []}
     stored = _read_config(kind, config) if config else {}
     for rivals in ({"prices", "source"}, {"model", "forecasts"}, {"tickers", "pairs"}):
         if given.keys() & rivals:
             # Either flag replaces the file's whole choice.
             stored = {key: value for key, value in stored.items() if key not in rivals}
-    return _validate(kind, stored | given, flag)
+    with _worded(kind, stored | given, flag):
+        return kind.model_validate(stored | given)
 
 
 def from_keywords(kind: type[Kind], keywords: Mapping[str, Any]) -> Kind:
     """Settings from a Python call, in which None stands for the default."""
     given = {key: _plain(value) for key, value in keywords.items() if value is not None}
-    return _validate(kind, given, str)
+    with _worded(kind, given, str):
+        return kind.model_validate(given)
 
 
 def _plain(value: Any) -> Any:
@@ -69,11 +72,12 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     ]
     if foreign:
         log.info("%s does not use %s from %s.", kind.command, listing(foreign), path)
-    own = {key: value for key, value in stored.items() if key not in foreign}
-    settings = _validate(kind, own, lambda key: f"{path}: {key}", strict=True)
-    values = {key: getattr(settings, key) for key in settings.model_fields_set}
+    values = {key: value for key, value in stored.items() if key not in foreign}
+    # Only the types are checked here. Whether settings fit together depends on the flags too.
+    with _worded(kind, values, lambda key: f"{path}: {key}"), contextlib.suppress(UsageError):
+        kind.model_validate(values, strict=True)
     if "prices" in values:
-        values["prices"] = [_beside(path, entry) for entry in values["prices"]]
+        values["prices"] = [_beside(path, entry) for entry in as_items(values["prices"])]
     for key in ("forecasts", "pairs"):
         if isinstance(values.get(key), str):
             values[key] = str(path.parent / values[key])
@@ -109,9 +113,11 @@ def _read_toml(path: Path) -> dict[str, Any]:
         ) from error
 
 
-def _validate(
-    kind: type[Kind], values: Mapping[str, Any], place: Callable[[str], str], strict: bool = False
-) -> Kind:
+@contextlib.contextmanager
+def _worded(
+    kind: type[Settings], values: Mapping[str, Any], place: Callable[[str], str]
+) -> Iterator[None]:
+    """Turns pydantic's findings on ``values`` into a sentence about the first of them."""
     for key, value in values.items():
         if key not in kind.model_fields:
             known = kind.model_fields
@@ -122,7 +128,7 @@ def _validate(
         if isinstance(value, bool) and kind.model_fields[key].annotation is not bool:
             raise UsageError(f"{place(key)} cannot be {value}.", _help(kind, key))
     try:
-        return kind.model_validate(values, strict=strict)
+        yield
     except ValidationError as error:
         first = error.errors()[0]
         key = str(first["loc"][0])

@@ -158,7 +158,7 @@ class PairSettings(TradingSettings):
     @model_validator(mode="after")
     def _one_forecaster(self) -> Self:
         if self.forecasts and self.model != "garch":
-            raise UsageError("--forecasts takes the place of --model.", "leave one of them away.")
+            raise UsageError("--forecasts takes the place of --model.", "omit one of them.")
         return self
 
 
@@ -238,9 +238,9 @@ class ScanSettings(StrategySettings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.tickers and self.pairs:
-            raise UsageError("Tickers and --pairs both say what to scan.", "leave one away.")
+            raise UsageError("Tickers and --pairs both say what to scan.", "omit one.")
         if self.screen_level is not None and not self.screen:
-            raise UsageError("--screen-level needs a --screen.", "add one, or leave it away.")
+            raise UsageError("--screen-level needs a --screen.", "add one, or omit it.")
         if self.screen and not self.split:
             raise UsageError(
                 "A screen would pick pairs on the very days that judge them.", "add --split DATE."

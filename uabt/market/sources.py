@@ -45,7 +45,7 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
     if request.prices:
         if request.source != "auto":
             raise UsageError(
-                f"--prices and --source {request.source} name two sources.", "leave one away."
+                f"--prices and --source {request.source} name two sources.", "omit one."
             )
         catalogue = Catalogue(request.prices, request.reading)
         if not (tickers or catalogue.tickers):
@@ -57,7 +57,10 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
         return _gather(tickers or catalogue.tickers, catalogue.history, skip, Market([], "files"))
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
+    return _from_sample_or_yahoo(tickers, request)
 
+
+def _from_sample_or_yahoo(tickers: Sequence[str], request: Request) -> Market:
     sample = Catalogue([str(SAMPLE)], ReadOptions())
     unknown = [ticker for ticker in tickers if ticker.upper() not in sample.tickers]
     first, last = SAMPLE_YEARS

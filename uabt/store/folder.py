@@ -64,7 +64,7 @@ def require_free(out: Path) -> None:
     if os.path.lexists(out):
         raise UsageError(
             f"{out} already exists, and a run never overwrites anything.",
-            "pass a new folder to --out, or leave --out away to get one under runs/.",
+            "pass a new folder to --out, or omit --out to get one under runs/.",
         )
 
 

@@ -34,11 +34,12 @@ def begin(
     header: Mapping[str, Any],
     config: Mapping[str, Any],
     tables: Mapping[str, pd.DataFrame],
-) -> None:
+) -> Path:
     """Make the folder. ``header`` is whatever a resumed scan must agree with."""
     with folder.drafting(run) as draft:
         folder.write_inputs(draft, config, tables)
         (draft / folder.JOURNAL).write_bytes(_line(header))
+    return run
 
 
 def append(run: Path, batch: Batch) -> None:

@@ -106,7 +106,7 @@ def _verdict(summary: pd.DataFrame) -> str:
     def change(test_set: str, name: str) -> str:
         value, error = (rows[test_set][f"{name}_change{end}"] for end in ("", "_error"))
         if not abs(value) > 2 * error:
-            return f"no different beyond noise under {test_set}"
+            return f"within noise under {test_set}"
         return f"{abs(value):.1%} {'lower' if value < 0 else 'higher'} under {test_set}"
 
     first = rows["wide"]

@@ -27,12 +27,13 @@ log = logging.getLogger("uabt")
 
 
 def start_scan(
-    run: Path, settings: ScanSettings, runtime: Runtime, distribute: Distribute
-) -> Result:
+    out: Path | None, settings: ScanSettings, runtime: Runtime, distribute: Distribute
+) -> tuple[Result, Path]:
     plan = _plan(settings, runtime)
-    journal.begin(run, _header(plan), plan.config, plan.inputs)
+    begin = partial(journal.begin, header=_header(plan), config=plan.config, tables=plan.inputs)
+    run = begin(out) if out else folder.save_as_new(begin, settings.command)
     log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", run)
-    return _finish(run, plan, distribute, runtime)
+    return _finish(run, plan, distribute, runtime), run
 
 
 def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, distribute: Distribute) -> Result:
@@ -106,7 +107,7 @@ def _agreed_settings(run: Path, stored: dict[str, Any], asked: ScanSettings) -> 
         if given[key] != stored[key]:
             raise UsageError(
                 f"{run} began with {flag(key)} {stored[key]}, not {given[key]}.",
-                "leave the settings away to resume it, or start a new scan.",
+                "omit the settings to resume it, or start a new scan.",
             )
     if given.keys() & {"prices", "source"}:
         stored = {key: value for key, value in stored.items() if key not in SOURCE_KEYS}
