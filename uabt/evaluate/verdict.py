@@ -37,7 +37,7 @@ def judge(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
         ending = (
             f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a leg."
             if len(gains)
-            else f"{leader} comes nearest, at {1000 * best['utility']:.2g} thousandths."
+            else f"Nearest is {leader}, with a utility x1000 of {1000 * best['utility']:.2g}."
         )
         return Verdict(f"{finding} {ending}", False, p_value, leader)
 

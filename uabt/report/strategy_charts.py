@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import AUTO, FLAT, PLUG_IN, Strategy, cvar_families
+from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy, cvar_families
 from uabt.evaluate.curves import drawdown, rolling_sharpe, rolling_volatility
 from uabt.report import wording
 from uabt.report.figures import BAD, GOOD, GREY, INK, Figure, Trace, axis, colour, line, numbers
 from uabt.store.result import Result
 
+PLAIN = {FLAT: INK, CALIBRATED: GOOD}
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.0%", hoverformat=",.1%")}
 
 
@@ -168,11 +169,11 @@ def _utility_by_alpha(result: Result) -> Figure:
     for name, value in values.drop(list(swept)).items():
         strategy = Strategy.parse(str(name))
         kin = Strategy(f"{strategy.distribution}-cvar", size=strategy.size).label
-        shade = colour(list(families).index(kin)) if kin in families else GREY
-        dash = "dot" if strategy.level == AUTO else "dash"
-        traces.append(
-            line(name, [value] * len(alphas), INK if name == FLAT else shade, x=alphas, dash=dash)
+        shade = (
+            colour(list(families).index(kin)) if kin in families else PLAIN.get(strategy.name, GREY)
         )
+        dash = "dot" if strategy.level == AUTO else "dash"
+        traces.append(line(name, [value] * len(alphas), shade, x=alphas, dash=dash))
     layout = {"xaxis": axis("alpha (1 is the mean over models)"), "yaxis": axis("Utility x1000")}
     caption = f"Horizontal lines need no alpha. {wording.HINDSIGHT}"
     return Figure("Utility against alpha", caption, traces, layout, 440)
