@@ -35,6 +35,14 @@ def test_sweep_labels_the_best_alpha_as_hindsight(cli):
     assert max(map(len, stdout.splitlines())) <= 80
 
 
+@pytest.mark.parametrize("command", ["backtest --capital 1e9", "sweep-alpha --alphas 0.5"])
+def test_huge_figures_keep_their_names_and_digits_within_80_columns(cli, command):
+    stdout = cli(f"{command} {PAIR} --risk-aversion 1e-5").stdout
+    assert max(map(len, stdout.splitlines())) <= 80
+    assert "\nsubsample-mixture " in stdout
+    assert "\N{HORIZONTAL ELLIPSIS}" not in stdout
+
+
 def test_json_is_all_that_stdout_holds(cli):
     printed = json.loads(cli(f"backtest {PAIR} --json --strategies flat,plug-in").stdout)
     assert [row["strategy"] for row in printed["summary"]] == ["flat", "plug-in"]

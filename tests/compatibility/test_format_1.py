@@ -21,7 +21,7 @@ def test_a_saved_run_opens_whole_and_reports(cli, command):
     assert set(result.tables) == set(files)
     for name, table in result.tables.items():
         numbers = pd.read_csv(files[name]).select_dtypes("number").dropna(axis=1, how="all")
-        pd.testing.assert_frame_equal(table.reset_index()[numbers.columns], numbers)
+        pd.testing.assert_frame_equal(table[numbers.columns].reset_index(drop=True), numbers)
     cli("report --out page.html", SAVED / command)
     assert result.verdict["text"][:20] in Path("page.html").read_text(encoding="utf-8")
 
@@ -34,7 +34,7 @@ def test_its_config_still_runs_and_gives_every_table_column_and_key(cli, command
     assert old.manifest.keys() <= new.manifest.keys()
     assert old.verdict.keys() <= new.verdict.keys()
     for name, table in old.tables.items():
-        assert set(table.reset_index()) <= set(new.tables[name].reset_index())
+        assert {table.index.name, *table} <= {new.tables[name].index.name, *new.tables[name]}
 
 
 def test_a_saved_policy_gives_the_position_that_it_gave():

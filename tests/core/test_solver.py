@@ -70,6 +70,16 @@ def test_the_entropic_measure_at_the_inner_aversion_is_the_mixture():
     )
 
 
+@pytest.mark.parametrize("kind", ["gaussians", "scenarios"])
+def test_a_huge_aversion_is_the_worst_case(kind):
+    measures = [Entropic(1e9), CVaR(0)]
+    positions = solve(
+        random_ensemble(kind, days=60), measures, aversion=AVERSION, limit=np.full(60, 150.0)
+    )
+    assert positions[:, 1].any()
+    np.testing.assert_allclose(*positions.T, atol=1e-3)
+
+
 def test_identical_models_give_the_plug_in_under_every_measure():
     ensemble = Ensemble.of_gaussians(np.full((1, 9), 0.001), np.full((1, 9), 1e-4))
     np.testing.assert_allclose(solve(ensemble, MEASURES, aversion=2.0), 5.0)

@@ -76,6 +76,13 @@ def test_the_best_levels_are_the_maxima(signal):
     assert best_alpha(signal, 140) == pytest.approx(min(grid.tolist(), key=loss("cvar")), abs=1e-3)
 
 
+def test_an_overwhelming_signal_gives_the_oracles_value():
+    strong = {"mean": -0.02, "window": 10_000}
+    assert value("cvar:0.5", **strong).entropic == pytest.approx(
+        value("oracle", **strong).entropic, rel=1e-3
+    )
+
+
 def test_with_no_drift_it_is_best_never_to_trade():
     assert (best_alpha(0.0, 140), best_aversion(0.0, 1.0)) == (0, math.inf)
 

@@ -15,6 +15,7 @@ from uabt.engine.strategy import (
     DEFAULT_MODELS,
     FLAT,
     MEASURES,
+    MOST_AVERSION,
     ON_GARCH,
     PLUG_IN,
     SIZED,
@@ -176,7 +177,7 @@ class StrategySettings(TradingSettings):
         0.15, "X", "The share of worst models that CVaR averages, from 0 to 1, or auto."
     )
     uncertainty_aversion: float = setting(
-        100.0, "X", "The aversion of the entropic measure over models.", ge=0
+        100.0, "X", "The aversion of the entropic measure over models.", ge=0, le=MOST_AVERSION
     )
     subsample_size: Size = setting(30, "N", "Draws in each subsample.")
 

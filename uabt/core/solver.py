@@ -186,7 +186,9 @@ def _combine(
         slope += weights[j] * scores[SLOPE, j]
         square += weights[j] * scores[SLOPE, j] ** 2
         bend += weights[j] * scores[BEND, j]
-    return value if ratio > 0 else mean, slope, bend - ratio * (square - slope * slope)
+    # Rounding can take a variance below zero, which a large aversion would make a convex bend.
+    disagreement = max(square - slope * slope, 0.0)
+    return value if ratio > 0 else mean, slope, bend - ratio * disagreement
 
 
 @step

@@ -119,7 +119,7 @@ def _cvar_values(s: float, n: int, hurdle: float) -> tuple[float, float]:
         # The total is then near one, and its distance from one is all that matters.
         return mean_variance, -math.log1p((np.exp(moments) - held).sum())
     idle = ndtr(-z.max()) - ndtr(z.min())
-    return mean_variance, -float(logsumexp([*moments, 0.0], b=[1, 1, max(idle, 0.0)]))
+    return mean_variance, -float(logsumexp([*moments, math.log(idle) if idle > 0 else -math.inf]))
 
 
 def _parse(strategy: str, volatility: float, window: int, aversion: float) -> tuple[str, float]:

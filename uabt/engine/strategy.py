@@ -15,6 +15,8 @@ DISTRIBUTIONS = tuple(DEFAULT_MODELS)
 SIZED = ("subsample", "bootstrap")
 ON_GARCH = ("kalman", "refit")
 """The distributions over GARCH's parameters, which no other model has."""
+MOST_AVERSION = 1e9
+"""Far beyond the point at which the entropic measure is the worst case."""
 MEASURES = ("mixture", "cvar", "entropic")
 NAMES = (FLAT, PLUG_IN, CALIBRATED, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in MEASURES))
 
@@ -84,9 +86,9 @@ class Strategy:
                 f"In {label!r}, alpha must be auto or a number between 0 and 1.",
                 f"write, for example, {self.name}:0.15.",
             )
-        if not 0 <= level < math.inf:
+        if not 0 <= level <= MOST_AVERSION:
             raise UsageError(
-                f"In {label!r}, the uncertainty aversion must be a number, zero or more.",
+                f"In {label!r}, the uncertainty aversion must be from 0 to {MOST_AVERSION:g}.",
                 f"write, for example, {self.name}:100.",
             )
         return level

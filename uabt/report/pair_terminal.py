@@ -14,7 +14,7 @@ from uabt.store.result import Result
 RESULTS = ("utility", "utility_interval", "scaled_plug_in_utility", "sharpe", "annual_pnl")
 TRADING = ("gross_utility", "utility_day_later", "break_even_bps", "max_drawdown", "max_leverage")
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
-BAR_HALF = 10
+BAR_HALF = 8
 
 KEY = (
     "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight. "

@@ -11,16 +11,17 @@ from rich.text import Text
 from uabt.report import page
 from uabt.report.text import plain
 
-HEADING_WIDTH = 8
+HEADING_WIDTH, NAME_WIDTH = 8, 32
 
 
 def new_table(first: str, headings: Sequence[str]) -> Table:
     """A table with a column of names and then columns of numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    table.add_column(first, overflow="fold")
+    # Where a table is too wide, its numbers wrap. No name vanishes, and no digit is cut off.
+    table.add_column(first, no_wrap=True, max_width=NAME_WIDTH)
     for words in headings:
         heading = textwrap.fill(words, HEADING_WIDTH, break_long_words=False)
-        table.add_column(heading, justify="right", no_wrap=True)
+        table.add_column(heading, justify="right", overflow="fold")
     return table
 
 

@@ -29,7 +29,7 @@ def number(spec: str, scale: float = 1.0, unit: str = "") -> Format:
     def spell(value: float) -> str:
         if not math.isfinite(value):
             return "n/a"
-        if abs(value * scale) >= 1e10:
+        if abs(value * scale) >= (1e12 if scale == 1 else 1e5):
             return f"{value * scale:.1e}{unit}"
         return format(value * scale + 0.0, spec if value else spec.replace("+", "")) + unit
 
