@@ -98,6 +98,15 @@ class TradingSettings(PeriodSettings):
         return bool(self.model == "garch")
 
     @property
+    def has_own_model(self) -> bool:
+        """Whether the model is a user's forecaster."""
+        return not isinstance(self.model, str) or self.model not in MODEL_NAMES
+
+    @property
+    def is_free(self) -> bool:
+        return not (self.cost_bps or self.borrow_bps)
+
+    @property
     def default_distributions(self) -> list[str]:
         return ["subsample", "kalman"] if self.is_garch else ["subsample"]
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Integers
+from uabt.core.arrays import Array, spells
 
 
 def drawdown(pnl: Array) -> Array:
@@ -13,12 +13,6 @@ def drawdown(pnl: Array) -> Array:
     total = np.cumsum(pnl)
     below: Array = total - np.maximum(np.maximum.accumulate(total), 0.0)
     return below
-
-
-def spells_under_water(below: Array) -> tuple[Integers, Integers]:
-    """The first day of each drawdown, and the day after its last."""
-    edges = np.flatnonzero(np.diff(below < 0, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def worst_drawdowns(pnl: pd.Series, count: int) -> pd.DataFrame:
@@ -33,7 +27,7 @@ def worst_drawdowns(pnl: pd.Series, count: int) -> pd.DataFrame:
             below[start:stop].min(),
             stop - start,
         )
-        for start, stop in zip(*spells_under_water(below), strict=True)
+        for start, stop in zip(*spells(below < 0), strict=True)
     ]
     table = pd.DataFrame(rows, columns=["start", "trough", "recovered", "depth", "days"])
     return table.sort_values("depth").head(count)

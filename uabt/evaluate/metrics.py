@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uabt.core.account import BASIS_POINT, Account
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, spells
 from uabt.core.measures import CVaR, Entropic
-from uabt.evaluate.curves import drawdown, spells_under_water
+from uabt.evaluate.curves import drawdown
 
 TAIL = 0.05
 """The share of worst days behind VaR and CVaR."""
@@ -42,7 +42,7 @@ def headline(account: Account, *, aversion: float, periods: int) -> dict[str, fl
 def risk(account: Account, days: NDArray[np.datetime64], periods: int) -> dict[str, float | str]:
     pnl, held = account.pnl, account.positions != 0
     ranked, total = np.sort(pnl), np.cumsum(pnl)
-    starts, stops = spells_under_water(drawdown(pnl))
+    starts, stops = spells(drawdown(pnl) < 0)
     centred, deviation = pnl - pnl.mean(), pnl.std()
     ruined = days[total <= -1]
     return {

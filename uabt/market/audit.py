@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, spells
 from uabt.errors import counted, listing
 from uabt.market.calendar import FREQUENCIES, day_gaps, longest_gap, periods_per_year
 from uabt.market.history import History, Market
@@ -84,8 +84,8 @@ def _spacing(days: pd.Index) -> Iterator[str]:
 
 
 def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
-    edges = np.flatnonzero(np.diff(returns == 0, prepend=False, append=False))
-    starts, lengths = edges[::2], edges[1::2] - edges[::2]
+    starts, stops = spells(returns == 0)
+    lengths = stops - starts
     if count := int((lengths >= STALE_RUN).sum()):
         start, length = starts[lengths.argmax()], lengths.max()
         yield (

@@ -28,10 +28,9 @@ Settings = BacktestSettings | SweepSettings
 def run_backtest(market: Market, settings: Settings, runtime: Runtime) -> Result:
     simulation = simulate(pair_prices(market), settings, runtime)
     summary, inference = _summary(simulation, settings, runtime)
-    free = not (settings.cost_bps or settings.borrow_bps)
     warnings = warnings_of(simulation, market)
     details: dict[str, Any] = {
-        "verdict": asdict(judge(summary, tried=inference.tried, free=free)),
+        "verdict": asdict(judge(summary, tried=inference.tried, free=settings.is_free)),
         "data": data_record(market, simulation.spread.prices),
         "hindsight_best": _hindsight_best(simulation, summary),
         "bootstrap": {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block},

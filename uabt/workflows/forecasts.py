@@ -38,7 +38,7 @@ def forecast(
     if isinstance(settings, PairSettings) and settings.forecasts:
         return _from_file(prices, settings, Path(settings.forecasts), ahead)
     spread, notes = _spread(prices, settings, ahead)
-    if not isinstance(settings.model, str) or settings.model not in MODELS:
+    if settings.has_own_model:
         days = spread.dates.astype(str).tolist()
         fits = custom.ask(custom.load_forecaster(settings.model), spread.windows, days, runtime)
         return Forecasts(spread, GIVEN, fits, notes + _suspicions(spread, fits))

@@ -17,7 +17,6 @@ from uabt.config.settings import ScanSettings
 from uabt.errors import UabtError, UsageError, counted
 from uabt.evaluate.discovery import judge_scan, ranked
 from uabt.forecast.custom import load_forecaster
-from uabt.forecast.models import MODELS
 from uabt.market.audit import audit
 from uabt.market.history import Market
 from uabt.market.pairs import read_pairs
@@ -72,7 +71,7 @@ class Plan:
 
 def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -> Plan:
     """``load`` gives the market of some tickers or, given none, all that it has."""
-    if not isinstance(settings.model, str) or settings.model not in MODELS:
+    if settings.has_own_model:
         load_forecaster(settings.model)
     if isinstance(settings.pairs, str):
         pairs = read_pairs(Path(settings.pairs))
@@ -161,7 +160,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
         warnings.append(
             f"{counted(len(failures), 'pair')} failed; see the status. The first: {failures[0]}"
         )
-    verdict = judge_scan(summary, free=not (settings.cost_bps or settings.borrow_bps))
+    verdict = judge_scan(summary, free=settings.is_free)
     ran = tally.statuses.count(OK)
     counts = {
         "ran": ran,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,7 @@ class Simulation:
         """The fits of the run's own days."""
         return self.desk.sizer.fits[self.spread.burn_in :]
 
-    @property
+    @cached_property
     def periods(self) -> int:
         return periods_per_year(self.spread.prices.index)
 
