@@ -73,7 +73,8 @@ def tidy(
                 f"{prices[one]:.10g} and {prices[other]:.10g}.",
                 "remove the wrong row. Rows of several tickers need a column named ticker.",
             )
-        kept, repeated = order[~again], list(days[order[again]].unique())
+        twice = order[again & ~np.isnan(prices[order])]
+        kept, repeated = order[~again], list(days[twice].unique())
         days, prices, close = days[kept], prices[kept], None if close is None else close[kept]
     series = pd.Series(prices, days, copy=False)
     return History(ticker, series, origin, close, currency, repeated, notes)

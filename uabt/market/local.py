@@ -13,7 +13,7 @@ from uabt.market.history import History
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.table import open_table
 
-_ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|zip))+$", re.IGNORECASE)
+_ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,8 @@ class Catalogue:
 def _choose(ticker: str, offers: Sequence[Offer]) -> Offer | None:
     """The offer of that name or else, whatever the case, the only one with a vendor's additions."""
     wanted = ticker.casefold()
-    extended = rf"(?s)(\w+:)?{re.escape(wanted)}([ ._:].*)?"
+    listed = rf"(\w+:)?{re.escape(wanted)}"
+    extended = rf"(?s){listed}([ ._:(].*)?|.*\({listed}\).*"
     tests: tuple[Callable[[Offer], object], ...] = (
         lambda offer: offer.name == ticker,
         lambda offer: offer.name.casefold() == wanted,

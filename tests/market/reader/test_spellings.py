@@ -1,7 +1,9 @@
 """Small files, each with one right reading or one clear refusal."""
 
+import bz2
 import gzip
 import io
+import lzma
 import zipfile
 
 import openpyxl
@@ -38,6 +40,8 @@ TWO_DAYS = {"2024-03-13": 1234.5, "2024-03-14": 1240.0}
         ("1710288000", "1710374400"),
         ("1710288000000", "1710374400000"),
         ("2024-03-13", "3/14/2024"),
+        ("20240313 00:00", "20240314  16:00:00"),
+        ("13 марта 2024 г.", "14 мар. 2024"),
     ],
 )
 def test_date_spellings(closes, dates):
@@ -86,11 +90,57 @@ def test_number_spellings(closes, prices):
         "Price,Close,,Open,\nTicker,A,KO,A,KO\n2024-03-13,1,1234.5,2,3\n2024-03-14,1,1240,2,3\n",
         '"KO.Open","KO.Close","KO.Adjusted"\n"2024-03-13",1,2,1234.5\n"2024-03-14",1,2,1240\n',
         "Date,Close_A,Close_KO,Open_KO\n2024-03-13,1,1234.5,2\n2024-03-14,1,1240,2\n",
+        '"A","KO","B"\n"2024-03-13",1,1234.5,2\n"2024-03-14",1,1240,2\n',
+        '"date" "A" "KO" "B"\n"1" 2024-03-13 1 1234.5 2\n"2" 2024-03-14 1 1240 2\n',
+        "My prices\nKO,2024-03-13,1234.5\nKO,2024-03-14,1240\n",
+        "Price,Close,Close,Note\nTicker,A,KO,ok\nDate,,,ok\n2024-03-13,1,1234.5,ok\n2024-03-14,1,1240,ok\n",
+        "When,A,KO\n2024-03-13,1,1234.5,\n2024-03-14,1,1240,\n",
+        "Date Time Close Adj Close\n2024-03-13 16:00 1 1234.5\n2024-03-14 16:00 1 1240\n",
+        "| Date | Close |\n|---|---|\n| 2024-03-13 | 1234.5 |\n| 2024-03-14 | 1240 |\n",
+        "v,o,c,h,l,t\n123456789,1,1234.5,2,1,1710306000000\n234567891,1,1240,2,1,1710392400000\n",
+        "Name,COCA COLA,A\nCode,U:KO(P),@A(P)\nCURRENCY,U$,U$\n2024-03-13,1234.5,1\n2024-03-14,1240,1\n",
+        "Date,Kodak (KODK),Coca-Cola (NYSE:KO) - Price\n2024-03-13,1,1234.5\n2024-03-14,1,1240\n",
+        "Date,Close\n2024-03-13,1234.5\n2024-03-14,0.48 Dividend\n2024-03-14,1240\n",
         "Date,A,,Date,KO\n2024-03-12,1,,2024-03-13,1234.5\n2024-03-13,2,,2024-03-14,1240\n2024-03-14,3,,,\n",
     ],
 )
 def test_layouts(closes, text):
     assert closes(text) == TWO_DAYS
+
+
+@pytest.mark.parametrize(
+    ("plain", "adjusted"),
+    [
+        ("price.close", "price.adjusted"),
+        ("Close", "AdjustmentClose"),
+        ("4. close", "5. adjusted close"),
+        ("Close (not adjusted)", "Close (adj.)"),
+        ("Unadjusted Close", "Close"),
+        ("Price Adjustment", "Price"),
+        ("Close", "Split Adjusted Close"),
+        ("Close Close price adjusted for splits.", "Adj Close Adjusted close price adjusted for splits and dividends."),
+        ("Schlusskurs", "Kurs (bereinigt)"),
+        ("收盘价", "收盘价(前复权)"),
+    ],
+)  # fmt: skip
+def test_the_adjusted_close_wins_however_it_is_worded(closes, plain, adjusted):
+    assert closes(f"Date,{plain},{adjusted}\n2024-03-13,1,1234.5\n2024-03-14,1,1240\n") == TWO_DAYS
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+@pytest.mark.parametrize("name", [None, "Date"])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        ["Dr Pepper", "KO", "B"],
+        ["Close", "Adj Close", "Stock Splits"],
+        [("Close", "A"), ("Close", "KO"), ("Open", "A")],
+    ],
+)
+def test_a_printed_frame_keeps_each_heading_above_its_column(closes, columns, name, zone):
+    dates = pd.DatetimeIndex(list(TWO_DAYS), name=name).tz_localize(zone)
+    frame = pd.DataFrame([[1.5, 1234.5, 2], [1.5, 1240, 2]], dates, pd.Index(columns))
+    assert closes(frame.to_string()) == closes(frame.to_csv(index_label=False)) == TWO_DAYS
 
 
 @pytest.mark.parametrize(
@@ -157,6 +207,7 @@ def test_two_digit_years_lie_in_the_past(closes):
             {"price_column": "fin"},
             {"2021-04-03": 4},
         ),
+        ("px,n\n5,44289\n", "--date-column", {"date_column": "n"}, {"2021-04-03": 5}),
         (
             "Traded,Settled,Close\n2021-04-03,2021-04-05,5\n",
             "--date-column",
@@ -179,7 +230,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(closes, text, flag, op
         ("<!DOCTYPE html><p>Too many requests", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "binary"),
         (b"\xd0\xcf\x11\xe0 and so on", r"\.xls"),
-        (gzip.compress(b"Date,Close\n" * 99)[:30], "damaged gzip"),
+        (gzip.compress(b"Date,Close\n" * 99, mtime=0)[:30], "damaged gzip"),
         (b"PK\x03\x04 cut short", "damaged xlsx"),
         ("Date,Close\n2024-03-13 09:30,1\n2024-03-13 09:31,2\n", "intraday"),
         ("Date,Time,Close\n20240313,093000,1\n20240313,093100,2\n", "intraday"),
@@ -196,6 +247,10 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(closes, text, flag, op
         ("Date,Close\n2024-03-13,99,5\n2024-03-14,98,5\n", "line 2: the row has more cells"),
         ('Date,Close\n2024-03-13,1\n2024-03-14,"2\n', "line 3: a quotation mark"),
         ("Date,Close,Volume\n2024-03-13,101.5,7\n2024-03-14,10", "line 3: the file ends"),
+        ("A,KO\n2024-03-13,1,2,3\n", "line 2: the row has 4 cells, and the header above it 2"),
+        ("Date Bid Price Close\n2024-03-13 1 2\n", "line 1: its spaces do not part"),
+        ("Date A KO\n2024-03-12 1 2\n2024-03-13 1 2\n2024-03-14  2\n", "line 4: its spaces"),
+        ("A KO\n2024-03-12  2\n2024-03-13 1 2\n2024-03-14 1 2\n", "line 2: its spaces"),
         ("Ticker,2024-03-12,2024-03-13,2024-03-14\nKO,1,2,3\n", "dates in a row"),
         ("Date,KO US Equity,KO LN Equity\n2024-03-13,1,2\n", "could be any of"),
     ],
@@ -236,7 +291,7 @@ def zipped(content):
     return packed.getvalue()
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress, zipped])
 def test_a_file_beyond_the_size_limit_is_refused_however_it_is_packed(closes, monkeypatch, pack):
     content = pack(b"Date,Close\n" + b"2024-03-13,1\n" * 1000)
     assert closes(content) == {"2024-03-13": 1}

@@ -1,13 +1,15 @@
 """Opens a file as sheets. Its first bytes say what it is, since its name often lies."""
 
+import bz2
 import datetime as dt
 import gzip
 import io
 import itertools
+import lzma
 import warnings
 import zipfile
 import zlib
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -28,8 +30,11 @@ _UNREAD = {
     b"%PDF": "a PDF document",
     b"\x80\x04\x95": "a pickle, which can run code",
     b"\x80\x05\x95": "a pickle, which can run code",
-    b"BZh9": "packed with bzip2",
-    b"\xfd7zXZ": "packed with xz",
+}
+_PACKED: dict[bytes, tuple[str, Callable[[IO[bytes]], Any]]] = {
+    b"\x1f\x8b": ("gzip", gzip.open),
+    b"BZh": ("bzip2", bz2.open),
+    b"\xfd7zXZ": ("xz", lzma.open),
 }
 
 
@@ -42,9 +47,10 @@ def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
             content = _read_limited(file, name)
     except OSError as error:
         raise UabtError(f"{path} cannot be read: {error.strerror}.", "check the path.") from error
-    packed = content.startswith(b"\x1f\x8b")
+    packed = next((how for start, how in _PACKED.items() if content.startswith(start)), None)
     if packed:
-        content = _gunzip(content, name)
+        with _damage(name, packed[0], OSError, EOFError, zlib.error, lzma.LZMAError):
+            content = _read_limited(packed[1](io.BytesIO(content)), name)
     for start, kind in _UNREAD.items():
         if content.startswith(start):
             raise UabtError(f"{name} is {kind}.", "save it as CSV or as a plain .xlsx workbook.")
@@ -72,7 +78,7 @@ def _require_few_cells(name: str, rows: int, columns: int) -> None:
         )
 
 
-def _read_limited(file: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+def _read_limited(file: IO[bytes], name: str) -> bytes:
     chunks, size = [], 0
     while chunk := file.read(2**27):
         chunks.append(chunk)
@@ -91,11 +97,6 @@ def _damage(name: str, kind: str, *errors: type[Exception]) -> Iterator[None]:
         raise UabtError(
             f"{name} is a damaged {kind} file: {error}", "download or save it again."
         ) from error
-
-
-def _gunzip(content: bytes, name: str) -> bytes:
-    with _damage(name, "gzip", OSError, EOFError, zlib.error):
-        return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
 
 
 def _zip(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
@@ -142,7 +143,7 @@ def _workbook(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
         place = f"{name}, sheet {title}" if title else name
         padded = [row + (None,) * (width - len(row)) for row in rows.values()]
         cells = pd.DataFrame(padded, index=list(rows), dtype=object)
-        yield _typed_sheet(place, rows.items(), cells, title)
+        yield _typed_sheet(place, zip(rows, padded, strict=True), cells, title)
 
 
 def _parquet(content: bytes, name: str) -> Sheet:

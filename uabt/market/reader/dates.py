@@ -56,7 +56,9 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
     if not 4 < len(cell) < 80 or (not bare and _DECIMAL.fullmatch(cell)):
         return Stamp({})
     text = unicodedata.normalize("NFKC", cell).translate(_CJK_UNITS).strip()
-    if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}|\d{6})Z?)?", text, re.ASCII):
+    clock = _CLOCK.search(text)
+    day = _CLOCK.sub(" ", text, count=1).strip()
+    if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}|\d{6})Z?)?", day, re.ASCII):
         digits, year = compact[1], len(compact[1]) - 4
         year_last = (digits[:2], digits[2:4], digits[4:])
         readings = _by_order(year_last, ("dmy", "mdy"))
@@ -64,11 +66,10 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
         if year == 2 and not bare:
             return Stamp({})
         if readings:
-            return Stamp(readings, compact[2] or "")
+            return Stamp(readings, clock["clock"] if clock else compact[2] or "")
     if re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", text, re.ASCII):
         return _from_count(float(text)) if bare else Stamp({})
-    clock = _CLOCK.search(text)
-    return Stamp(_from_words(_CLOCK.sub(" ", text, count=1)), clock["clock"] if clock else "")
+    return Stamp(_from_words(day), clock["clock"] if clock else "")
 
 
 def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: str | None) -> Dates:

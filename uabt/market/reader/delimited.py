@@ -12,13 +12,13 @@ from typing import Any
 import pandas as pd
 
 from uabt.errors import UabtError
-from uabt.market.reader.dates import looks_like_date
 from uabt.market.reader.encoding import to_utf8
-from uabt.market.reader.numbers import MISSING, looks_like_number
+from uabt.market.reader.header import is_price_row
+from uabt.market.reader.numbers import MISSING
 from uabt.market.reader.sheet import HEAD_ROWS, NoPrices, Sheet, clean, require_narrow
+from uabt.market.reader.spaced import with_tabs, words
 
 SEPARATORS = ("\t", ";", "|", ",")
-SPACES = " "
 SPARE_COLUMNS = 8
 HEAD_BYTES = 50_000
 
@@ -36,9 +36,10 @@ def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
         raise NoPrices(f"{name} is empty.", "download or save it again.")
     require_narrow(name, max(map(max(lines.values(), key=len).count, SEPARATORS)) + 1)
     separator = _separator(lines)
-    if separator is None and (unwrapped := _unwrap(text)) != text:
-        text, lines = unwrapped, _first_lines(unwrapped)
-        separator = _separator(lines)
+    for rewrite in (_unwrap, partial(_unspace, name=name)):
+        if separator is None and (rewritten := rewrite(text)) != text:
+            text, lines = rewritten, _first_lines(rewritten)
+            separator = _separator(lines)
     separator = separator or ","
     head = {number: _split(line, separator) for number, line in lines.items()}
     # Where bare commas separate the cells, none can be a decimal mark.
@@ -60,11 +61,10 @@ def _first_lines(text: bytes) -> dict[int, str]:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    row = line.strip() if separator == SPACES else line
     try:
-        cells = next(csv.reader([row], delimiter=separator, skipinitialspace=True), [])
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
-        cells = [row]
+        cells = [line]
     return [clean(cell) for cell in cells]
 
 
@@ -77,20 +77,18 @@ def _separator(lines: dict[int, str]) -> str | None:
         return sum(is_price_row(_split(line, separator)) for line in sample)
 
     best = max(SEPARATORS, key=rows_of_prices)
-    if rows_of_prices(best):
-        return best
-    return SPACES if rows_of_prices(SPACES) else None
+    return best if rows_of_prices(best) else None
 
 
-def is_price_row(cells: list[str]) -> bool:
-    """Whether a row has a date, and a number beside it."""
-    date = next((k for k, cell in enumerate(cells[:40]) if looks_like_date(cell, bare=True)), None)
-    return date is not None and any(looks_like_number(c) for k, c in enumerate(cells) if k != date)
+def _unspace(text: bytes, name: str) -> bytes:
+    has_prices = any(is_price_row(words(line[:500])) for line in _first_lines(text).values())
+    return with_tabs(text, name) if has_prices else text
 
 
 def _unwrap(text: bytes) -> bytes:
     """Undoes a spreadsheet's saving of each whole line as one quoted cell."""
-    return re.sub(rb'(?m)^"(.*)"[;,]*$', lambda line: line[1].replace(b'""', b'"'), text)
+    wrapped = rb'(?m)^"((?:[^"\n]|"")*+)"[;,]*$'
+    return re.sub(wrapped, lambda line: line[1].replace(b'""', b'"'), text)
 
 
 def _body(
@@ -121,7 +119,7 @@ def _body(
                 path if path and direct else stream,
                 skiprows=line - 1 if direct else 0,
                 compression=None,
-                sep=r"\s+" if separator == SPACES else separator,
+                sep=separator,
                 header=None,
                 names=columns,
                 index_col=False,

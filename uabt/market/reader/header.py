@@ -2,18 +2,21 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from uabt.errors import UabtError, listing
-from uabt.market.reader.dates import looks_like_date
+from uabt.market.reader.dates import looks_like_date, parse_stamp
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.sheet import NoPrices, Sheet
-from uabt.market.reader.vocabulary import CURRENCY_CODES, Role, role_of, split_heading
+from uabt.market.reader.vocabulary import CURRENCY_CODES, Role, role_of, roles_of
 
 SAMPLE = 40
 """How many rows, and how many columns from the left, are searched for dates."""
 
 Row = list[str]
+
+_RULE = re.compile(r"[-=+:_]{3,}")
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,8 @@ class Header:
         )
 
 
-def find_header(sheet: Sheet) -> Header:
-    anchor, bare = _date_anchor(sheet)
+def find_header(sheet: Sheet, date_column: str | None) -> Header:
+    anchor, bare = _date_anchor(sheet, date_column)
     head = sheet.head
     dated = [line for line, row in head.items() if looks_like_date(_cell(row, anchor), bare=bare)]
     # A title can hold a date too, so the prices begin after any heading that says "date".
@@ -64,12 +67,33 @@ def find_header(sheet: Sheet) -> Header:
         if mistyped and any(map(looks_like_number, row[anchor + 1 :])):
             raise not_a_date(sheet.name, line, row[anchor])
 
-    width = _width([head[line] for line in dated], list(above.values()), anchor)
-    rows = [_padded(head[line], width) for line in dated]
+    return _headed(dated[0], anchor, [head[line] for line in dated], above.values(), sheet.name)
+
+
+def _headed(line: int, anchor: int, rows: list[Row], above: Iterable[Row], place: str) -> Header:
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    candidates = [row for row in above if not _RULE.fullmatch("".join(row))]
+    is_short = max(map(len, candidates), default=0) == usual - 1
+    if is_short and any(_cell(row, usual - 1) for row in rows):
+        candidates = [["", *row] if _lacks_first(row, anchor) else row for row in candidates]
+    width = _width(usual, candidates[-1] if candidates else [], anchor)
+    rows = [_padded(row, width) for row in rows]
     filled = [k for k in range(width) if k != anchor and any(row[k] for row in rows)]
-    candidates = [_padded(_aligned(row, width, anchor), width) for row in above.values()]
-    candidates = [row for row in candidates if any(row[k] for k in filled)]
-    return Header(dated[0], anchor, rows, *_sort_rows(candidates[-4:], filled, anchor, width))
+    numeric = [k for k in filled if any(looks_like_number(row[k]) for row in rows)] or filled
+    candidates = [row for row in candidates if any(_cell(row, k) for k in numeric)][-4:]
+    if candidates and (headings := max(map(len, candidates))) <= filled[-1]:
+        raise UabtError(
+            f"{place}, line {line}: the row has {width} cells, and the header above it {headings}.",
+            "give each column a heading, since any of them could be the one without.",
+        )
+    candidates = [_padded(row, width) for row in candidates]
+    return Header(line, anchor, rows, *_sort_rows(candidates, filled, anchor, width))
+
+
+def is_price_row(cells: Row) -> bool:
+    """Whether a row has a date, and a number beside it."""
+    date = next((k for k, c in enumerate(cells[:SAMPLE]) if looks_like_date(c, bare=True)), None)
+    return date is not None and any(looks_like_number(c) for k, c in enumerate(cells) if k != date)
 
 
 def not_a_date(place: str, line: int, cell: str) -> UabtError:
@@ -80,7 +104,7 @@ def not_a_date(place: str, line: int, cell: str) -> UabtError:
     )
 
 
-def _date_anchor(sheet: Sheet) -> tuple[int, bool]:
+def _date_anchor(sheet: Sheet, named: str | None) -> tuple[int, bool]:
     """The column with the most dates, and whether they are bare counts of days or seconds."""
     rows = [row[:SAMPLE] for row in sheet.head.values()]
     if any(
@@ -93,39 +117,55 @@ def _date_anchor(sheet: Sheet) -> tuple[int, bool]:
         )
     sample = [row for row in rows[:SAMPLE] + rows[SAMPLE:][-SAMPLE:] if sum(map(bool, row)) > 1]
     headed = {
-        k for row in sample for k, c in enumerate(row) if role_of(c) in (Role.DATE, Role.TIME)
+        k
+        for row in sample
+        for k, cell in enumerate(row)
+        if role_of(cell) in (Role.DATE, Role.TIME)
+        or (named and named.casefold() in (cell.casefold(), str(k + 1)))
     }
     for bare in (False, True):
         counts = Counter(
             k for row in sample for k, cell in enumerate(row) if looks_like_date(cell, bare=bare)
         )
-        # Prices and volumes pass for counts of days too, unless a heading or first place speaks.
-        columns = [k for k in sorted(counts) if not bare or k in (headed or {0})]
+        columns = sorted(counts)
+        if bare:
+            # Prices and volumes pass for counts too, so a heading, the times or the place decide.
+            on_time = {k for k in columns if _on_the_minute(sample[1:][-SAMPLE:], k)}
+            columns = [k for k in columns if k in (headed or on_time or {0})]
         best = max(columns, key=counts.__getitem__, default=None)
         if best is not None and counts[best] >= (len(sample) - 20) / 4:
             likely = [k for k in columns if 2 * counts[k] > counts[best]]
             return min(likely, key=lambda k: k not in headed), bare
     raise NoPrices(
         f"{sheet.name} has no column of dates with prices beside it.",
-        "it needs a row per day, such as 2024-03-11,101.5.",
+        "it needs a row per day, such as 2024-03-11,101.5. If its dates are bare numbers, "
+        "pass --date-column.",
     )
 
 
-def _width(rows: list[Row], above: list[Row], anchor: int) -> int:
+def _on_the_minute(rows: list[Row], column: int) -> bool:
+    """Unix times of bars are whole minutes, as only one volume or market value in sixty is."""
+    cells = [_cell(row, column) for row in rows]
+    clocks = (parse_stamp(cell, bare=True).clock for cell in cells)
+    return all(len(cell) > 8 and cell.isdigit() for cell in cells) and all(
+        clock.endswith(":00") for clock in clocks
+    )
+
+
+def _width(usual: int, headings: Row, anchor: int) -> int:
     """The header's width or the usual row's. A row beyond it is a fault, not another column."""
-    usual = Counter(map(len, rows)).most_common(1)[0][0]
-    headings = _aligned(above[-1], usual, anchor) if above else []
     names_columns = len(headings) > 1 and role_of(_cell(headings, anchor)) is Role.DATE
     return len(headings) if names_columns else max(usual, len(headings))
 
 
-def _aligned(row: Row, width: int, anchor: int) -> Row:
-    """R writes no heading above its row names, which hold the dates."""
-    if anchor or len(row) != width - 1 or len(row) < 2:
-        return row
-    role = role_of(row[0])
-    heads_values = role in (Role.RANGE, Role.CLOSE) or (role is None and split_heading(row[0]))
-    return ["", *row] if heads_values else row
+def _lacks_first(row: Row, anchor: int) -> bool:
+    """Whether a header that is one cell short omits the row names, as R and pandas do."""
+    roles = roles_of(row)
+    if len(row) < 2 or role_of(_cell(row, anchor)) in (Role.DATE, Role.TIME):
+        return False
+    # Before "Close", an unknown first word may be the dates' own heading. Among tickers it is one.
+    names_fields = any((role or 0) >= Role.CLOSE for role in roles)
+    return anchor > 0 or roles[0] is not None or not names_fields
 
 
 def _sort_rows(
@@ -135,7 +175,7 @@ def _sort_rows(
     if not above:
         return [""] * width, None, None
     units = None
-    if len(above) > 1 and all(_is_unit(above[-1][k]) for k in filled) and _fills(above[-2], filled):
+    if len(above) > 1 and _names_units(above[-1], filled, anchor) and _fills(above[-2], filled):
         *above, units = above
     last = above[-1]
 
@@ -160,9 +200,12 @@ def _fills(row: Row, columns: list[int]) -> bool:
     return all(row[k] for k in columns)
 
 
-def _is_unit(cell: str) -> bool:
-    unit = cell.strip("()[] ").removeprefix("in ")
-    return unit in ("", "-", "$", "€", "£", "%", "shares") or unit.upper() in CURRENCY_CODES
+def _names_units(row: Row, filled: list[int], anchor: int) -> bool:
+    units = (row[k].strip("()[] -").removeprefix("in ") for k in filled)
+    return role_of(row[anchor]) is Role.CURRENCY or all(
+        unit in ("", "$", "€", "£", "%", "shares") or unit.upper() in CURRENCY_CODES
+        for unit in units
+    )
 
 
 def _spread(row: Row, anchor: int, above_dates: str) -> Row:

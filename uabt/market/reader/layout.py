@@ -10,7 +10,7 @@ from uabt.market.reader.header import Header
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.sheet import NoPrices
-from uabt.market.reader.vocabulary import Role, role_of, split_heading
+from uabt.market.reader.vocabulary import Role, roles_of, split_heading
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Layout:
 
 
 def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
-    roles = [role_of(heading) for heading in header.headings]
+    roles = roles_of(header.headings)
     dated = _date_columns(header, roles, options, place)
     rest = [k for k in range(len(roles)) if k not in dated]
     time = next((k for k in rest if _holds_times(header, k, roles[k])), None)

@@ -33,6 +33,8 @@ _SPELLINGS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}' ]\d{{2,3}})*[{group}' ]\d{{3}})(\{mark}\d*)?")
     for mark, group in ((".", ","), (",", "."))
 }
+# A spreadsheet's error, or a payout or a split that a web page lists among its prices.
+_NO_PRICE = re.compile(r"#|.{0,30}\b(dividend|split)", re.IGNORECASE)
 _LOOKALIKES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
 
 
@@ -92,7 +94,7 @@ def _read_text(
         text = "" if cell is None or cell is pd.NA else clean(str(cell))
         if match := _match(text):
             matches[row] = match
-        elif re.search(r"\d|^.?inf", text, re.IGNORECASE) and not text.startswith("#"):
+        elif re.search(r"\d|^.?inf", text, re.IGNORECASE) and not _NO_PRICE.match(text):
             raise _not_a_price(cells, row, place)
         elif not re.fullmatch(r"#.*|\W*|n\W?[acd]\W?|nan|null|none|nil", text, re.IGNORECASE):
             unread.add(text)

@@ -72,7 +72,7 @@ def open_table(path: Path, options: ReadOptions) -> "Table":
 class Table:
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
         self._sheet, self._options, self._place = sheet, options, sheet.name
-        self._header = find_header(sheet)
+        self._header = find_header(sheet, options.date_column)
         self._layout = find_layout(self._header, options, sheet.name)
         self._timelines: dict[int, Timeline] = {}
 

@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Sequence
 from enum import IntEnum
 
 
@@ -19,31 +20,27 @@ class Role(IntEnum):
     SETTLE = 7
     LAST = 8
     CLOSE = 9
-    ADJUSTED = 10
+    SPLIT_ADJUSTED = 10
+    ADJUSTED = 11
 
 
 _HEADINGS = {
-    Role.ADJUSTED: """adj close, adjusted close, close adj, close adjusted, adjusted, adj price,
-        adjusted price, adj close price, adjusted close price, adjusted closing price, adj last,
-        adj prc, total return index, tot return index gross dvds, bereinigter schlusskurs,
-        schlusskurs bereinigt, adj schluss, cloture ajustee, cours ajuste, cours de cloture ajuste,
-        cierre ajustado, precio de cierre ajustado, fechamento ajustado, chiusura aggiustata,
-        chiusura rettificata, 调整后收盘价, 复权收盘价, 前复权收盘价, 后复权收盘价,
-        复权价, 經調整收市價, 還原收盤價, 調整後終値, 終値調整値, 수정종가, скорр цена закрытия""",
+    Role.ADJUSTED: "adjusted, total return index, tot return index gross dvds, 复权价",
     Role.CLOSE: """close, closing, close price, closing price, price close, close last, px last,
-        px close, last close, official close, dly close, prccd, schluss, schlusskurs, cloture,
-        cours de cloture, fermeture, cierre, precio de cierre, fechamento, fecho,
+        px close, last close, official close, dly close, prccd, cls pric, schluss, schlusskurs,
+        cloture, clot, cours de cloture, fermeture, cierre, precio de cierre, fechamento, fecho,
         preco de fechamento, chiusura, slot, slotkoers, zamkniecie, kurs zamkniecia, kapanis,
         slutkurs, stangningskurs, sluttkurs, lukkekurs, penutupan, đong cua, gia đong cua,
+        paatoskurssi, zaverecna cena, zaroar, κλεισιμο, إغلاق,
         закрытие, цена закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市價, 終値, 종가""",
     Role.LAST: """last, last price, last trade, ltp, trdprc 1, zuletzt, letzter, dernier, ultimo,
-        laatste, ostatnio, senaste, simdi, terakhir, lan cuoi, 最新价, 현재가""",
+        laatste, ostatnio, senaste, simdi, terakhir, lan cuoi, اخر سعر, 最新价, 현재가""",
     Role.SETTLE: """price, prices, prc, dly prc, settle, settlement, settlement price, px settle,
-        nav, value, index level, kurs, preis, cours, prix, precio, preco, cotacao, prezzo, koers,
-        prijs, cena, fiyat, цена, 价格, 结算价, 单位净值, 價格""",
+        nav, nav per share, value, obs value, index level, kurs, preis, cours, prix, precio, preco,
+        cotacao, prezzo, koers, prijs, cena, fiyat, τιμη, цена, 价格, 结算价, 单位净值, 價格""",
     Role.SYMBOL: """ticker, tickers, symbol, symbols, sym, tic, ric, code, ts code, stock code,
-        secid, instrument, security, stock, asset, simbolo, symbole, codigo, ativo, тикер, 代码,
-        股票代码, 证券代码, 代碼, 證券代號, コード, 銘柄コード, 종목코드""",
+        secid, tckr symb, instrument, security, stock, asset, simbolo, symbole, codigo, ativo,
+        тикер, 代码, 股票代码, 证券代码, 代碼, 證券代號, コード, 銘柄コード, 종목코드""",
     Role.NAME: "name, company, company name, isin, wkn, permno, nom, nombre, nome, 名称, 名稱",
     Role.CURRENCY: "currency, ccy, curcdd, wahrung, devise, moneda, moeda, valuta, 币种",
     Role.DATE: """date, dates, datetime, date time, timestamp, time stamp, trade date, trading date,
@@ -62,22 +59,26 @@ _HEADINGS = {
         capital gains, market cap, vwap, turnover, volumen, 前收盘, 成交量, 出来高, 거래량""",
 }
 
+# A price's heading with one of these words in it is an adjusted price.
+_ADJUSTMENTS = """adj(usted|ustment(?=.))? ajust(ee?|ad[oa]) bereinigte?r? (aggiust|rettific)at[ao]
+    скорр [前后]?复权 调整后 經?調整[後値]? 還原 수정"""
+
 _CODES = """USD EUR GBP GBX JPY CHF CAD AUD NZD CNY RMB HKD SGD INR KRW TWD BRL MXN ZAR SEK NOK DKK
     PLN CZK HUF TRY RUB ILS IDR THB VND"""
 CURRENCY_CODES = frozenset(_CODES.split())
 
-_MONTHS = """january januar janner janvier enero janeiro gennaio januari
-    february februar fevrier febrero fevereiro febbraio februari
-    march marz maerz mrz mars marzo marco maart mrt
-    april avril abril aprile
-    may mai mayo maio maggio mei maj
-    june juni juin junio junho giugno
-    july juli juillet julio julho luglio
-    august aout agosto augustus augusti
-    september septembre septiembre setembro settembre
-    october oktober octobre octubre outubro ottobre
-    november novembre noviembre novembro
-    december dezember decembre diciembre dezembro dicembre"""
+_MONTHS = """january januari janner janvier enero janeiro gennaio styczen stycznia ocak января
+    february februar fevrier febrero fevereiro febbraio februari luty lutego subat февраля
+    march marz maerz mrz mars marzo marco maart mrt marzec marca mart марта
+    april avril abril aprile kwiecien kwietnia nisan апреля
+    may mai mayo maio maggio mei maja mayis маи мая
+    june juni juin junio junho giugno czerwiec czerwca haziran июня
+    july juli juillet julio julho luglio lipiec lipca temmuz июля
+    august aout agosto augustus augusti sierpien sierpnia agustos августа
+    september septembre septiembre setembro settembre wrzesien wrzesnia eylul сентября
+    october oktober octobre octubre outubro ottobre pazdziernika ekim октября
+    november novembre noviembre novembro listopada kasim ноября
+    december dezember decembre diciembre dezembro dicembre grudzien grudnia aralik декабря"""
 
 
 def fold(text: str) -> str:
@@ -95,27 +96,52 @@ def _key(heading: str) -> str:
 
 
 _ROLES = {_key(word): role for role, words in _HEADINGS.items() for word in words.split(",")}
+_ADJUSTED = re.compile(
+    rf"(split|dividend|and|[\W_])*({'|'.join(fold(_ADJUSTMENTS).split())})( for .*)?"
+)
+_BAR = {"o": Role.RANGE, "h": Role.RANGE, "l": Role.RANGE, "c": Role.CLOSE}
+
+
+def roles_of(headings: Sequence[str]) -> list[Role | None]:
+    """What each heading means. O, H, L and C are tickers too, unless they stand side by side."""
+    roles, letters = list(map(role_of, headings)), list(map(str.casefold, headings))
+    for start in range(len(letters)):
+        if set(bar := letters[start : start + len(_BAR)]) == set(_BAR):
+            roles[start : start + len(_BAR)] = map(_BAR.get, bar)
+    return roles
 
 
 @functools.lru_cache(maxsize=4096)
 def role_of(heading: str) -> Role | None:
-    """What a heading means, whatever its case, punctuation and unit. None if it is unknown.
+    """What a heading means, whatever its case, punctuation, number and unit. None if unknown.
 
     >>> role_of("<ADJ_CLOSE>"), role_of("Close (in EUR)"), role_of("KO")
-    (<Role.ADJUSTED: 10>, <Role.CLOSE: 9>, None)
+    (<Role.ADJUSTED: 11>, <Role.CLOSE: 9>, None)
     """
     if len(heading) > 200:
         return None
-    words = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", heading).replace("_", " ").split()
-    bare = "".join(word for word in words if word.upper() not in CURRENCY_CODES)
-    return _ROLES.get(_key(heading), _ROLES.get(_key(bare)))
+    words = re.sub(r"^\d\d?\. |\([^()]*\)|\[[^\[\]]*\]|_", " ", heading).split()
+    bare = " ".join(word for word in words if word.upper() not in CURRENCY_CODES)
+    role = _meaning(heading)
+    return _meaning(bare) if role is None else role
+
+
+def _meaning(heading: str) -> Role | None:
+    text = fold(heading)
+    rest, adjustments = _ADJUSTED.subn(" ", text)
+    # A heading copied from a web page repeats its words in a tooltip.
+    plain = _key("".join(dict.fromkeys(rest.split())))
+    if adjustments and _ROLES.get(plain, Role.OTHER) >= Role.SETTLE:
+        only_splits = "split" in text and "dividend" not in text
+        return Role.SPLIT_ADJUSTED if only_splits else Role.ADJUSTED
+    return _ROLES.get(_key(heading))
 
 
 def split_heading(heading: str) -> tuple[str, Role] | None:
     """The ticker and the role in a heading that holds both, in either order.
 
     >>> split_heading("BRK.B.Adjusted"), split_heading("('Close', 'KO')")
-    (('BRK.B', <Role.ADJUSTED: 10>), ('KO', <Role.CLOSE: 9>))
+    (('BRK.B', <Role.ADJUSTED: 11>), ('KO', <Role.CLOSE: 9>))
     """
     cuts = [match.span() for match in re.finditer(r"[\s._,:|]+", heading[:200])]
     sides = [(heading[:start], heading[end:]) for start, end in cuts]
@@ -123,7 +149,7 @@ def split_heading(heading: str) -> tuple[str, Role] | None:
         (ticker.strip("()'\" -"), role)
         for left, right in sides
         for ticker, field in ((left, right), (right, left))
-        if (role := _ROLES.get(_key(field))) is not None and _key(ticker)
+        if (role := _meaning(field)) is not None and _key(ticker)
     ]
     fields = [reading for reading in readings if not Role.TIME <= reading[1] <= Role.SYMBOL]
     # The longest field wins, so that "KO Adj Close" is not the close of "KO Adj".
