@@ -94,6 +94,7 @@ def test_number_spellings(closes, prices):
         '"date" "A" "KO" "B"\n"1" 2024-03-13 1 1234.5 2\n"2" 2024-03-14 1 1240 2\n',
         "My prices\nKO,2024-03-13,1234.5\nKO,2024-03-14,1240\n",
         "Price,Close,Close,Note\nTicker,A,KO,ok\nDate,,,ok\n2024-03-13,1,1234.5,ok\n2024-03-14,1,1240,ok\n",
+        "A US Equity,,,KO US Equity,\nDate,PX_LAST,,Date,PX_LAST\n2024-03-13,1,,2024-03-13,1234.5\n2024-03-14,1,,2024-03-14,1240\n",
         "When,A,KO\n2024-03-13,1,1234.5,\n2024-03-14,1,1240,\n",
         "Date Time Close Adj Close\n2024-03-13 16:00 1 1234.5\n2024-03-14 16:00 1 1240\n",
         "| Date | Close |\n|---|---|\n| 2024-03-13 | 1234.5 |\n| 2024-03-14 | 1240 |\n",

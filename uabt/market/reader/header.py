@@ -79,8 +79,9 @@ def _headed(line: int, anchor: int, rows: list[Row], above: Iterable[Row], place
     width = _width(usual, candidates[-1] if candidates else [], anchor)
     rows = [_padded(row, width) for row in rows]
     filled = [k for k in range(width) if k != anchor and any(row[k] for row in rows)]
-    numeric = [k for k in filled if any(looks_like_number(row[k]) for row in rows)] or filled
-    candidates = [row for row in candidates if any(_cell(row, k) for k in numeric)][-4:]
+    # A column of remarks may be filled up into the header's rows.
+    data = [k for k in filled if any(_is_datum(row[k]) for row in rows)] or filled
+    candidates = [row for row in candidates if any(_cell(row, k) for k in data)][-4:]
     if candidates and (headings := max(map(len, candidates))) <= filled[-1]:
         raise UabtError(
             f"{place}, line {line}: the row has {width} cells, and the header above it {headings}.",
@@ -94,6 +95,10 @@ def is_price_row(cells: Row) -> bool:
     """Whether a row has a date, and a number beside it."""
     date = next((k for k, c in enumerate(cells[:SAMPLE]) if looks_like_date(c, bare=True)), None)
     return date is not None and any(looks_like_number(c) for k, c in enumerate(cells) if k != date)
+
+
+def _is_datum(cell: str) -> bool:
+    return looks_like_number(cell) or looks_like_date(cell)
 
 
 def not_a_date(place: str, line: int, cell: str) -> UabtError:
