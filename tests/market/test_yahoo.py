@@ -102,9 +102,12 @@ def test_a_current_cache_is_used_and_a_stale_one_is_replaced_whole(server):
     assert load("AAA")["AAA"].tolist() == load("AAA", offline=True)["AAA"].tolist() == [9, 9.5]
 
 
-def test_a_damaged_cache_entry_is_downloaded_again(server):
+@pytest.mark.parametrize(
+    "damage", [lambda text: text[:90], lambda text: text.replace("03-08", "03-07")]
+)
+def test_a_damaged_cache_entry_is_downloaded_again(server, damage):
     load("AAA")
-    yahoo.cache_path("AAA").write_bytes(yahoo.cache_path("AAA").read_bytes()[:90])
+    yahoo.cache_path("AAA").write_text(damage(yahoo.cache_path("AAA").read_text()))
     assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
 
 
@@ -166,6 +169,15 @@ def test_todays_bar_is_dropped_with_a_note(server):
     server.offer("AAA", [10.0, 10.5, 11.0], days=pd.date_range(end=today, periods=3), zone=zone)
     with pytest.warns(UserWarning, match="may be unfinished, and was dropped"):
         assert load("AAA")["AAA"].tolist() == [10, 10.5]
+
+
+def test_a_ticker_on_its_first_day_caches_nothing_that_would_block_the_next(server):
+    zone = f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 13:+d}"
+    server.offer("AAA", [10.0], days=[pd.Timestamp.now(zone).date()], zone=zone)
+    with pytest.raises(uabt.UabtError, match="no finished day"):
+        load("AAA")
+    server.offer("AAA", [10.0, 10.5, 11.0])
+    assert len(load("AAA")) == 3
 
 
 def test_pence_are_not_dollars(server):

@@ -4,6 +4,7 @@ Every dividend rescales all earlier adjusted prices, so a history is replaced wh
 extended.
 """
 
+import contextlib
 import datetime as dt
 import json
 import logging
@@ -16,7 +17,7 @@ import numpy as np
 
 from uabt.errors import UabtError
 from uabt.files import cache_folder, write_atomically
-from uabt.market.download import Download, download
+from uabt.market.download import Download, UnknownTicker, download
 from uabt.market.history import History, as_index, tidy
 
 FORMAT_VERSION = 1
@@ -38,6 +39,7 @@ def yahoo_history(ticker: str, *, offline: bool, cache: bool) -> History:
     if not offline:
         try:
             fresh = download(ticker)
+            history = _history(fresh, [])
         except UabtError as error:
             if kept is None:
                 raise
@@ -45,7 +47,7 @@ def yahoo_history(ticker: str, *, offline: bool, cache: bool) -> History:
         else:
             if cache:
                 _keep(fresh)
-            return _history(fresh, [])
+            return history
     assert kept
     return _history(
         kept, [f"{ticker}: using stale prices, cached on {kept.fetched:%Y-%m-%d}. {cause}"]
@@ -68,7 +70,9 @@ def _history(sent: Download, notes: list[str]) -> History:
     adjusted, close = np.array([sent.adjusted, sent.close], dtype=float)
     final = np.flatnonzero((days < np.datetime64(sent.fetched.date())) & ~np.isnan(adjusted))
     if len(final) == 0:
-        raise UabtError(f"Yahoo has no finished day for {sent.ticker} yet.", "try again tomorrow.")
+        raise UnknownTicker(
+            f"Yahoo has no finished day for {sent.ticker} yet.", "try again tomorrow."
+        )
     end = final[-1] + 1
     if end < len(days):
         cause = "has no price" if np.isnan(adjusted[end]) else "may be unfinished"
@@ -90,15 +94,15 @@ def _history(sent: Download, notes: list[str]) -> History:
 def _recall(ticker: str) -> Download | None:
     """A damaged entry counts as none, and the next download replaces it."""
     path = cache_path(ticker)
-    try:
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         record = json.loads(path.read_bytes())
         if record.pop("format_version") > FORMAT_VERSION:
             raise UabtError(f"{path} was cached by a newer uabt.", "upgrade uabt, or delete it.")
         kept = Download(**record | {"fetched": dt.datetime.fromisoformat(record["fetched"])})
-        _history(kept, [])
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
-    return kept
+        with contextlib.suppress(UabtError):
+            _history(kept, [])
+            return kept
+    return None
 
 
 def _keep(fresh: Download) -> None:
