@@ -40,6 +40,29 @@ def test_the_order_takes_the_holdings_to_the_target(prices, spread):
     assert (legs["shares"] - legs["order_shares"]).tolist() == pytest.approx([0, -40])
 
 
+@pytest.mark.parametrize("spread", ["returns", "price"])
+def test_a_cost_aware_signal_weighs_the_trade_from_the_real_holdings(spread):
+    prices = simulate.pair(460, ar=-0.35)
+    options = {"cost_bps": 2, "cost_aware": True, "spread": spread, "max_leverage": 500}
+    for label in ("plug-in", "calibrated", "kalman-cvar:auto"):
+
+        def orders(shares, label=label):
+            holdings = dict(zip(prices, shares, strict=False))
+            return uabt.next_position(prices, strategies=label, holdings=holdings, **options).orders
+
+        short, long = orders([-1e7, 1e7])["shares"], orders([1e7, -1e7])["shares"]
+        assert short.iloc[0] < long.iloc[0]
+        assert orders((short + long) / 2)["order_shares"].tolist() == pytest.approx(
+            [0, 0], abs=1e-6
+        )
+
+    run = uabt.backtest(prices, strategies="plug-in", **options).positions["plug-in"]
+    legs = pd.Series([1, -1], prices.columns) / (1 if spread == "price" else prices.iloc[-3])
+    holdings = (100_000 * run.iloc[-2] * legs).to_dict()
+    signal = uabt.next_position(prices[:-1], strategies="plug-in", holdings=holdings, **options)
+    assert signal.positions["plug-in"] == pytest.approx(run.iloc[-1])
+
+
 def test_it_says_why_it_is_flat(prices):
     reasons = uabt.next_position(
         prices, strategies="subsample-cvar:0,kalman-cvar:auto,plug-in"
@@ -66,4 +89,5 @@ def test_the_command_prints_json_or_a_table(cli):
     assert printed["orders"]["flat"]["BBB"]["order_shares"] == 5
     table = cli(line).stdout
     assert "sell 10" in table
+    assert "no cap on leverage" in table
     assert max(map(len, table.splitlines())) <= 80

@@ -19,4 +19,4 @@ def signal(settings: SignalSettings, job: Job) -> None:
     if job.json:
         print(view.to_json(found))
     else:
-        view.show(found, console.stdout())
+        view.show(found, settings.model_dump(), console.stdout())

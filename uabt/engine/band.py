@@ -29,15 +29,27 @@ def within_band(optima: Array, ledger: Ledger) -> Array:
     # A late trade meets a holding that has drifted by moves which the decision cannot know.
     known = ledger.terms.lag == 0 or ledger.in_shares
     growth = ledger.growth if known else np.ones_like(ledger.growth)
-    decisions = np.empty(optima.shape[1])
     units, largest = ledger.dollars_per_unit(0), ledger.largest_position(0)
-    _walk(optima.copy(), units.copy(), growth.copy(), largest, decisions)
-    return decisions
+    return _walk(optima.copy(), units.copy(), growth.copy(), largest, 0.0, 0.0)
+
+
+def last_from(held: Array, optima: Array, ledger: Ledger) -> float:
+    """The last day's position for a trader who comes to it with ``held`` dollars in each leg."""
+    units, largest = ledger.dollars_per_unit(0)[-1:], ledger.largest_position(0)[-1:]
+    decision = _walk(optima[:, -1:].copy(), units.copy(), np.ones((1, 2)), largest, *held.tolist())
+    return float(np.clip(decision, -largest, largest)[0]) + 0.0
 
 
 @kernel
-def _walk(optima: Array, units: Array, growth: Array, largest: Array, decisions: Array) -> None:
-    first_held = second_held = 0.0
+def _walk(
+    optima: Array,
+    units: Array,
+    growth: Array,
+    largest: Array,
+    first_held: float,
+    second_held: float,
+) -> Array:
+    decisions = np.empty(len(units))
     for day in range(len(decisions)):
         # The position at which each leg needs no trade.
         first = first_held / units[day, 0]
@@ -49,3 +61,4 @@ def _walk(optima: Array, units: Array, growth: Array, largest: Array, decisions:
         held = min(max(best, -largest[day]), largest[day])
         first_held = held * units[day, 0] * growth[day, 0]
         second_held = held * units[day, 1] * growth[day, 1]
+    return decisions

@@ -7,7 +7,7 @@ import numpy as np
 
 from uabt.core.account import Account
 from uabt.core.arrays import Array, Integers
-from uabt.engine.band import within_band
+from uabt.engine.band import last_from, within_band
 from uabt.engine.ledger import Ledger
 from uabt.engine.positions import Sizer
 from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
@@ -61,6 +61,15 @@ class Desk:
         record = self.account(Strategy(PLUG_IN)).pnl
         return trust(record, alpha=alpha, aversion=self.sizer.risk_aversion)
 
+    def last_from(self, held: Array, strategy: Strategy) -> float:
+        """A cost-aware strategy's last position, had it ``held`` those dollars and not its own."""
+        if candidates := self.candidates(strategy):
+            return self.last_from(held, candidates[self.choices(strategy)[-1]])
+        if strategy.name == CALIBRATED:
+            share = float(self.trust(strategy)[-1])
+            return share and share * self.last_from(held / share, Strategy(PLUG_IN))
+        return last_from(held, self.optima[strategy], self.ledger)
+
     def _decide(self, strategy: Strategy) -> Array:
         if candidates := self.candidates(strategy):
             options = np.array([self.decisions(candidate) for candidate in candidates])
@@ -71,4 +80,4 @@ class Desk:
             plug_in: Array = np.clip(self.decisions(Strategy(PLUG_IN)), -largest, largest)
             return self.trust(strategy) * plug_in
         optima = self.optima[strategy]
-        return within_band(optima, self.ledger) if len(optima) > 1 else optima.ravel()
+        return within_band(optima, self.ledger) if self.sizer.watches_costs else optima.ravel()

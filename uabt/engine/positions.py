@@ -52,6 +52,10 @@ class Sizer:
     sampling: Sampling
     runtime: Runtime
 
+    @property
+    def watches_costs(self) -> bool:
+        return len(self.shifts) > 1
+
     @cached_property
     def gaussian_plug_in(self) -> Array:
         """``[shifts, days]``. It also sets the cap on every scenario strategy."""

@@ -42,7 +42,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """``lead`` is the finding, ``facts`` say what was run, and ``terms`` explain each word once."""
+    """``lead`` is the finding, ``facts`` say what was run, and ``terms`` explain each word once.
+
+    ``glance`` is a table of one row, whose cells stand out below the lead.
+    """
 
     title: str
     lead: str
@@ -50,6 +53,7 @@ class Page:
     sections: Sequence[Section]
     terms: dict[str, str]
     dates: Sequence[str] = ()
+    glance: Table | None = None
 
 
 def summary_table(title: str, caption: str, summary: pd.DataFrame, names: Sequence[str]) -> Table:

@@ -9,6 +9,7 @@ from uabt.report.model_charts import model_sections
 from uabt.report.page import Page, Part, Section, Table, summary_table
 from uabt.store.result import Result
 
+GLANCE = "utility sharpe annual_pnl max_drawdown max_leverage break_even_bps"
 CONTROLS = "utility utility_interval p_value scaled_plug_in_utility edge edge_interval"
 RETURNS = """annual_pnl total_pnl annual_volatility sharpe sharpe_interval sortino days_held
     hit_rate best_five_share"""
@@ -58,12 +59,23 @@ def pair_page(result: Result) -> Page:
         title=wording.title(result),
         lead=result.verdict["text"],
         facts=list(
-            filter(None, [wording.terms(result), wording.ruin(result), wording.origin(result)])
+            filter(
+                None, [wording.terms(result.config), wording.ruin(result), wording.origin(result)]
+            )
         ),
         sections=sections,
         terms=PAIR_TERMS,
         dates=list(result.pnl.index.astype(str)),
+        glance=_glance(result),
     )
+
+
+def _glance(result: Result) -> Table | None:
+    leader = result.verdict["leader"]
+    if leader is None:
+        return None
+    title = f"{leader}, the run's best with hindsight" if len(result.summary) > 1 else leader
+    return summary_table(title, "", result.summary.loc[[leader]], GLANCE.split())
 
 
 def _controls_caption(result: Result) -> str:

@@ -33,7 +33,10 @@ def show(result: Result, console: Console) -> None:
         notes.append(KEY)
         if "capital" in result.config:
             tables.append(_summary_table(result, IN_DOLLARS))
-    facts, notes = [wording.origin(result), wording.terms(result)], [*notes, wording.ruin(result)]
+    facts, notes = (
+        [wording.origin(result), wording.terms(result.config)],
+        [*notes, wording.ruin(result)],
+    )
     frame(console, wording.title(result), facts, tables, notes, result.verdict["text"])
 
 

@@ -61,7 +61,7 @@ def _title(result: Result) -> str:
 
 
 def _facts(result: Result) -> list[str]:
-    return [wording.origin(result), wording.terms(result)]
+    return [wording.origin(result), wording.terms(result.config)]
 
 
 def _ranking(result: Result) -> str:

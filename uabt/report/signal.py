@@ -1,11 +1,14 @@
 """The next position, in the terminal and as JSON."""
 
 import json
+from collections.abc import Mapping
+from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
 from uabt.errors import counted
+from uabt.report import wording
 from uabt.report.terminal import new_table
 from uabt.report.text import number, plain
 from uabt.store.signal import Signal
@@ -13,12 +16,12 @@ from uabt.store.signal import Signal
 SIGNED = number("+,.0f")
 
 
-def show(signal: Signal, console: Console) -> None:
+def show(signal: Signal, config: Mapping[str, Any], console: Console) -> None:
     first = signal.orders.loc[signal.positions.index[0]]
     closes = ", ".join(f"{ticker} {price:,.6g}" for ticker, price in first["price"].items())
     age = f"{counted(signal.age_days, 'day')} old"
     console.print(Text(plain(f"After the close of {signal.as_of} ({age}): {closes}"), "bold"))
-    console.print(Text(plain(signal.origin) + "\n", "dim"))
+    console.print(Text(f"{plain(signal.origin)}\n{wording.terms(config)}\n", "dim"))
     table = new_table("Strategy", ["Position", "Leg", "Target dollars", "Target shares", "Order"])
     for label, position in signal.positions.items():
         lead = [str(label), number("+.3g")(position)]

@@ -1,6 +1,7 @@
 """The sentences about a pair's run that the terminal and the page share."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from uabt.errors import counted, listing
 from uabt.market.calendar import FREQUENCIES
@@ -28,9 +29,8 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
     return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
 
 
-def terms(result: Result) -> str:
+def terms(config: Mapping[str, Any]) -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
-    config = result.config
     cost, borrow, cap = config["cost_bps"], config["borrow_bps"], config.get("max_leverage")
     parts = [
         f"Costs of {cost:g} bp a leg and borrow of {borrow:g} bp a year"

@@ -35,6 +35,10 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
     closes = simulation.spread.prices.iloc[-2]
     as_of = simulation.spread.prices.index[-2].date()
     positions = pd.Series({s.label: desk.account(s).positions[-1] for s in desk.strategies})
+    # With a lag the position was decided days ago, from what was held then.
+    if settings.holdings and desk.sizer.watches_costs and not settings.lag:
+        stakes = closes.to_numpy() * held / capital
+        positions[:] = [desk.last_from(stakes, strategy) for strategy in desk.strategies]
 
     dollars = np.outer(positions, capital * desk.ledger.dollars_per_unit(settings.lag)[-1]) + 0.0
     rows = pd.MultiIndex.from_product([positions.index, closes.index], names=["strategy", "ticker"])
@@ -86,7 +90,7 @@ def _why_flat(simulation: Simulation, strategy: Strategy) -> str:
         return f"It follows {chosen.label}. {_why_flat(simulation, chosen)}"
     if strategy.name == CALIBRATED and not desk.trust(strategy)[day]:
         return "The plug-in's record so far, net of costs, has not earned any trust."
-    if len(desk.sizer.shifts) > 1:
+    if desk.sizer.watches_costs:
         return "No expected gain is large enough to pay for the trade."
     if strategy.measure == "cvar":
         return f"The worst {strategy.level:.0%} of its models expect no gain, long or short."
