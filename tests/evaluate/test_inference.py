@@ -6,6 +6,7 @@ import uabt
 from tests import simulate
 from uabt.evaluate.inference import infer, spa_p_values
 from uabt.evaluate.resampling import RESAMPLES, resample
+from uabt.evaluate.verdict import judge
 from uabt.runtime import Runtime
 
 SETTINGS = {"aversion": 0.87, "periods": 252, "seed": 4, "runtime": Runtime()}
@@ -64,6 +65,16 @@ def test_a_planted_edge_is_found_until_costs_take_it():
     dear = uabt.backtest(prices, cost_bps=2 * free.summary["break_even_bps"].max()).verdict
     assert not dear["beats_flat"]
     assert dear["text"].startswith("Nothing beats staying flat, net of costs.")
+
+
+def test_the_verdict_names_an_edge_that_has_faded_or_needs_an_instant_fill():
+    result = uabt.backtest(simulate.pair(951, ar=-0.4), strategies="plug-in")
+    assert result.verdict["text"].endswith("It loses to flat if each trade comes one day later.")
+    robust, faded = result.summary.assign(utility_day_later=0.01), result.pnl.copy()
+    faded[-200:] = -0.001
+    terms = {"aversion": 0.87, "tried": 1, "free": True}
+    assert "loses" not in judge(robust, result.pnl, **terms).text
+    assert judge(robust, faded, **terms).text.endswith("to flat over the run's last 200 days.")
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -75,13 +75,10 @@ def judge_scan(summary: pd.DataFrame, *, free: bool) -> dict[str, object]:
     pairs, winners = (len(rows[["first", "second"]].drop_duplicates()) for rows in (ran, found))
     is_split = "utility_before" in summary
     when = ("after the split, " if is_split else "") + ("before costs" if free else "net of costs")
+    found_pairs = f"{winners:,} of {counted(pairs, 'pair')}" if winners else "No pair"
     text = (
-        f"{winners:,} of {counted(pairs, 'pair')}"
-        if winners
-        else f"None of {counted(pairs, 'pair')}"
-    ) + (
-        f" {'beat' if winners > 1 else 'beats'} staying flat beyond chance {when}, with false "
-        f"discoveries held to {FALSE_DISCOVERY_RATE:.0%} over "
+        f"{found_pairs} {'beat' if winners > 1 else 'beats'} staying flat beyond chance {when}, "
+        f"with false discoveries held to {FALSE_DISCOVERY_RATE:.0%} over "
         f"{counted(summary['q_value'].count(), 'test')}."
     )
     if is_split and len(best := ran[:SHORTLIST]):

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from uabt.core.arrays import Array
+from uabt.core.measures import Entropic
 from uabt.errors import counted
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
 from uabt.evaluate.resampling import RESAMPLES
+
+RECENT_PART = 4
+"""A winner is also judged on the last of so many parts of its run."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +24,9 @@ class Verdict:
     leader: str | None
 
 
-def judge(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
+def judge(
+    summary: pd.DataFrame, pnl: pd.DataFrame, *, aversion: float, tried: int, free: bool
+) -> Verdict:
     """The verdict on a summary. ``free`` says that the run charged no costs."""
     if not tried:
         text = "No strategy ever traded, so none beats staying flat. There is nothing to test."
@@ -59,7 +66,20 @@ def judge(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
         f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a leg, "
         f"and its profit at {_bp(best['break_even_bps'])}."
     )
+    if len(winners):
+        ending += _weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion)
     return Verdict(f"{finding} {ending}", bool(len(winners)), p_value, leader)
+
+
+def _weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:
+    """A significant edge may still be the bounce between bid and ask, or have faded since."""
+    recent = pnl[-(len(pnl) // RECENT_PART) :]
+    cases = {
+        "if each trade comes one day later": utility_day_later,
+        f"over the run's last {counted(len(recent), 'day')}": float(Entropic(aversion)(recent)),
+    }
+    losing = [case for case, utility in cases.items() if utility < 0]
+    return f" It loses to flat {', and '.join(losing)}." if losing else ""
 
 
 def _spell(p_value: float) -> str:

@@ -28,9 +28,17 @@ Settings = BacktestSettings | SweepSettings
 def run_backtest(market: Market, settings: Settings, runtime: Runtime) -> Result:
     simulation = simulate(pair_prices(market), settings, runtime)
     summary, inference = _summary(simulation, settings, runtime)
+    tables = {"summary": summary, **pair_tables(simulation)}
+    verdict = judge(
+        summary,
+        tables["pnl"],
+        aversion=settings.risk_aversion,
+        tried=inference.tried,
+        free=settings.is_free,
+    )
     warnings = warnings_of(simulation, market)
     details: dict[str, Any] = {
-        "verdict": asdict(judge(summary, tried=inference.tried, free=settings.is_free)),
+        "verdict": asdict(verdict),
         "data": data_record(market, simulation.spread.prices),
         "hindsight_best": _hindsight_best(simulation, summary),
         "bootstrap": {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block},
@@ -42,7 +50,6 @@ def run_backtest(market: Market, settings: Settings, runtime: Runtime) -> Result
     if settings.forecasts:
         config["forecasts"] = "forecasts.csv"
         details["data"]["origins"]["forecasts"] = Path(settings.forecasts).name
-    tables = {"summary": summary, **pair_tables(simulation)}
     return Result(manifest_for(settings.command, warnings, **details), config, tables)
 
 
