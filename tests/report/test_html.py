@@ -40,6 +40,8 @@ def test_the_verdict_comes_first_and_the_page_fits_a_phone(open_report):
     result = uabt.sweep_alpha(simulate.pair(500, ar=-0.3), models=100, capital=5000, cost_bps=1)
     page = open_report(result, width=360)
     assert page.inner_text("h1 + p") == result.verdict["text"]
+    sharpe = result.summary.loc[result.verdict["leader"], "sharpe"]
+    assert f"{sharpe:+.2f}\nSharpe" in page.inner_text(".glance")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     titles = set(page.locator("h3").all_inner_texts())
     assert {

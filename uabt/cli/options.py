@@ -17,8 +17,14 @@ from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]
 
-# Help reads best with the pair first and the rarely needed flags last.
-_HELP_ORDER = {"pair": -3, "start": -2, "end": -1} | dict.fromkeys(ReadingSettings.model_fields, 1)
+# The panels of --help, in their order. Every other setting goes under "Method".
+_PANELS = {
+    "Prices": "pair tickers pairs start end prices source",
+    "Method": "",
+    "Trading": "cost_bps borrow_bps lag max_leverage capital holdings",
+    "Switches": "cost_aware offline",
+    "Ambiguous files": " ".join(ReadingSettings.model_fields),
+}
 
 
 def running_option(name: str, text: str, metavar: str | None = None) -> Any:
@@ -69,7 +75,7 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
                 settings = from_flags(kind, flags, running.config)
                 command(settings, _job(running, progress), **arguments)
 
-        fields = sorted(kind.model_fields.items(), key=lambda field: _HELP_ORDER.get(field[0], 0))
+        fields = sorted(kind.model_fields.items(), key=lambda field: _place_in_help(field[0]))
         parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -82,6 +88,13 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
 def _job(running: Running, progress: Progress | None) -> Job:
     runtime = Runtime(running.workers, not running.no_cache, progress)
     return Job(runtime, running.json, running.quiet)
+
+
+def _place_in_help(name: str) -> tuple[int, int]:
+    """The number of a setting's panel, and its place there."""
+    listed = [names.split() for names in _PANELS.values()]
+    panel = next((k for k, names in enumerate(listed) if name in names), listed.index([]))
+    return panel, listed[panel].index(name) if listed[panel] else 0
 
 
 def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
@@ -98,7 +111,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         help=f"{field.description}{_default_text(field.default)}",
         metavar=field.title,
         show_default=False,
-        rich_help_panel="Ambiguous files" if name in ReadingSettings.model_fields else "Settings",
+        rich_help_panel=list(_PANELS)[_place_in_help(name)[0]],
     )
     if name == "tickers":
         option = typer.Argument(help=field.description, metavar="TICKER", show_default=False)

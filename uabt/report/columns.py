@@ -18,6 +18,11 @@ GAIN, SHARE, COUNT = number("+,.1f", 100, "%"), number(",.1f", 100, "%"), number
 
 RATIO, TIMES, DOLLARS = number("+.2f"), number(",.1f"), number("+,.0f")
 
+
+def _probability(value: float) -> str:
+    return "<0.001" if value < 0.001 else number(".3f")(value)
+
+
 COLUMNS = {
     "utility": Column("Utility x1000", UTILITY),
     "sharpe": Column("Sharpe", RATIO),
@@ -50,8 +55,8 @@ COLUMNS = {
     "utility_day_later": Column("One day later", UTILITY),
     "scaled_plug_in_utility": Column("Scaled plug-in", UTILITY),
     "edge": Column("Edge", UTILITY),
-    "p_value": Column("p", number(".3f")),
-    "q_value": Column("q", number(".3f")),
+    "p_value": Column("p", _probability),
+    "q_value": Column("q", _probability),
     "utility_before": Column("Before x1000", UTILITY),
     "utility_after": Column("After x1000", UTILITY),
     "total_pnl_dollars": Column("Total dollars", DOLLARS),

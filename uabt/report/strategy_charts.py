@@ -12,6 +12,7 @@ from uabt.report import wording
 from uabt.report.figures import BAD, GOOD, GREY, INK, Figure, Trace, axis, colour, line, numbers
 from uabt.store.result import Result
 
+RECENT_DAYS = 90
 PLAIN = {FLAT: INK, CALIBRATED: GOOD}
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.0%", hoverformat=",.1%")}
 
@@ -43,9 +44,20 @@ def drawdowns(result: Result) -> Figure:
 
 
 def positions(result: Result) -> Figure:
+    """Years of daily positions are a solid block of ink, so the chart opens on the last days."""
     unit = "Shares" if result.config["spread"] == "price" else "Dollars"
     caption = f"{unit} of {result.config['pair'][0]} held per dollar of capital."
-    return Figure("Positions", caption, _lines(result, result.positions, list, width=0.7))
+    traces = _lines(result, result.positions, list, width=1)
+    if len(result.positions) <= RECENT_DAYS:
+        return Figure("Positions", caption, traces)
+    recent = result.positions[-RECENT_DAYS:]
+    largest = 1.1 * np.abs(recent.to_numpy()).max() or 1.0
+    layout = {
+        "xaxis": axis(range=list(recent.index[[0, -1]].astype(str))),
+        "yaxis": axis(range=[-largest, largest]),
+    }
+    caption += f" These are the last {RECENT_DAYS} days; double-click to see all."
+    return Figure("Positions", caption, traces, layout)
 
 
 def rolling(result: Result) -> list[Figure]:
