@@ -61,6 +61,15 @@ def test_nothing_after_the_split_moves_the_rank_or_the_screen(planted, screen):
     assert not first["utility_after"].equals(second["utility_after"])
 
 
+def test_the_audit_covers_the_warm_up_and_nothing_before_it():
+    prices = simulate.universe(2, 500)
+    prices.iloc[:20] *= 2
+    prices.iloc[:350] *= 3
+    findings = scan(prices, start=prices.index[400]).tables["audit"]["finding"]
+    assert len(findings) == 2
+    assert findings.str.contains(f"on 1 day ({prices.index[350]:%Y-%m-%d}", regex=False).all()
+
+
 def test_a_failed_pair_is_a_row_with_its_reason(cli, prices):
     prices.assign(NEW=prices["AAA"][-20:] + 1, TRIPLE=3 * prices["AAA"]).to_csv("all.csv")
     Path("pairs.txt").write_text("aaa,BBB\nAAA,NEW\nAAA,TRIPLE\nAAA,NONE\nBBB,bbb\n")

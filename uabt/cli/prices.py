@@ -34,7 +34,7 @@ def prices(
 
     if out and out.is_file() and _is_input(out, settings.prices):
         raise UsageError(f"{out} is among the files being read.", "pass another file to --out.")
-    found = inspect(tickers or (), settings, cache=job.runtime.cache)
+    found = inspect(tickers or (), settings, job.runtime)
     if out:
         write_output(out, to_csv(found.prices))
     if job.json:

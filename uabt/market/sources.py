@@ -15,6 +15,7 @@ from uabt.market.local import Catalogue
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.sheet import NoPrices
 from uabt.market.yahoo import yahoo_history
+from uabt.runtime import Runtime
 
 SAMPLE = Path(__file__).with_name("sample") / "prices.csv.gz"
 SAMPLE_YEARS = (1990, 2022)
@@ -36,7 +37,7 @@ class Request:
     start: dt.date | None = None
     end: dt.date | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
-    cache: bool = True
+    runtime: Runtime = field(default_factory=Runtime)
     lenient: bool = False
 
 
@@ -54,7 +55,13 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
             )
         # Among all that a source holds, a column of remarks or a folder's notes are no fault.
         skip = UabtError if request.lenient else None if tickers else NoPrices
-        return _gather(tickers or catalogue.tickers, catalogue.history, skip, Market([], "files"))
+        return _gather(
+            tickers or catalogue.tickers,
+            catalogue.history,
+            skip,
+            Market([], "files"),
+            request.runtime,
+        )
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
     return _from_sample_or_yahoo(tickers, request)
@@ -93,10 +100,10 @@ def _from_yahoo(tickers: Sequence[str], request: Request) -> Market:
         raise UsageError("Yahoo needs the tickers to be named.", "list them, or pass --prices.")
     forced = os.environ.get("UABT_OFFLINE", "").lower() not in ("", "0", "false", "no")
     offline = request.offline or forced
-    read = partial(yahoo_history, offline=offline, cache=request.cache)
+    read = partial(yahoo_history, offline=offline, cache=request.runtime.cache)
     empty = Market([], "yahoo", "--source sample or --prices FILE takes other prices.")
     skip = UnknownTicker if request.lenient else None
-    return _gather([ticker.upper() for ticker in tickers], read, skip, empty)
+    return _gather([ticker.upper() for ticker in tickers], read, skip, empty, request.runtime)
 
 
 def _gather(
@@ -104,16 +111,19 @@ def _gather(
     read: Callable[[str], History],
     skip: type[UabtError] | None,
     empty: Market,
+    runtime: Runtime,
 ) -> Market:
     """Read each ticker, and go on without those that fail with ``skip``."""
     histories, errors = [], {}
-    for ticker in tickers:
+    for done, ticker in enumerate(tickers):
+        runtime.report("Loading prices", done, len(tickers))
         try:
             histories.append(read(ticker))
         except UabtError as error:
             if skip is None or not isinstance(error, skip):
                 raise
             errors[ticker] = error
+    runtime.report("Loading prices", len(tickers), len(tickers))
     if not histories:
         raise next(iter(errors.values()))
     for failure in errors.values():

@@ -30,7 +30,7 @@ def refit_models(windows: Array, parameters: Array, *, models: int, seed: int) -
 
 
 def _refit(simulated: Array, fitted: Array) -> Array:
-    """The parameters of each window. A refit that fails the guards keeps the day's own."""
+    """The parameters of each window. A refit that is explosive or NaN keeps the day's own."""
     scale = np.maximum(simulated.std(axis=1), 1e-150)
     refits = fit_fast(simulated / scale[:, None])[0][:, : len(PARAMETERS)]
     refits[:, CONST] *= scale

@@ -51,9 +51,9 @@ def load_prices(
     (249, 2)
     """
     keywords: dict[str, Any] = dict(options)
-    cache = keywords.pop("cache", True)
+    runtime = Runtime(cache=keywords.pop("cache", True))
     names = [tickers, *more] if isinstance(tickers, str) else [*tickers, *more]
-    found = inspect(names, from_keywords(PricesSettings, keywords), cache=cache)
+    found = inspect(names, from_keywords(PricesSettings, keywords), runtime)
     for finding in found.warnings:
         warnings.warn(finding, UserWarning, stacklevel=2)
     return found.prices

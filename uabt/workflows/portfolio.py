@@ -25,7 +25,7 @@ METHODS = {"descent": by_descent, "cvar-sgd": by_cvar_sgd}
 
 
 def run_portfolio(settings: PortfolioSettings, runtime: Runtime) -> Result:
-    market = load(settings.tickers or (), settings, cache=runtime.cache)
+    market = load(settings.tickers or (), settings, runtime)
     past, later, notes = _panel(market.frame(), settings)
     require_portfolio_fits(past.shape[1], max(settings.memory), min(settings.alphas))
     returns = np.diff(np.log(past.to_numpy()), axis=0)

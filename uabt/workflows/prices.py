@@ -15,6 +15,7 @@ from uabt.market.calendar import periods_per_year
 from uabt.market.history import Market
 from uabt.market.reader.options import ReadOptions
 from uabt.market.sources import Request, load_market
+from uabt.runtime import Runtime
 from uabt.store.tables import to_csv
 
 
@@ -28,16 +29,16 @@ class Inspection:
 
 
 def load(
-    tickers: Sequence[str], settings: SourceSettings, *, cache: bool = True, lenient: bool = False
+    tickers: Sequence[str], settings: SourceSettings, runtime: Runtime, *, lenient: bool = False
 ) -> Market:
     """The whole histories: a run takes its warm-up from before its start."""
     reading = ReadOptions(**settings.model_dump(include=set(ReadingSettings.model_fields)))
     where = settings.model_dump(include={"prices", "source", "offline", "start", "end"})
-    return load_market(tickers, Request(**where, reading=reading, cache=cache, lenient=lenient))
+    return load_market(tickers, Request(**where, reading=reading, runtime=runtime, lenient=lenient))
 
 
-def inspect(tickers: Sequence[str], settings: PeriodSettings, *, cache: bool = True) -> Inspection:
-    market = load(list(dict.fromkeys(tickers)), settings, cache=cache)
+def inspect(tickers: Sequence[str], settings: PeriodSettings, runtime: Runtime) -> Inspection:
+    market = load(list(dict.fromkeys(tickers)), settings, runtime)
     whole, start, end = market.frame(), settings.start, settings.end
     prices = whole.loc[start and pd.Timestamp(start) : end and pd.Timestamp(end)]
     if prices.empty:

@@ -64,7 +64,7 @@ def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, distribute: Di
 
 
 def _plan(settings: ScanSettings, runtime: Runtime) -> Plan:
-    return plan_scan(settings, partial(load, settings=settings, cache=runtime.cache, lenient=True))
+    return plan_scan(settings, partial(load, settings=settings, runtime=runtime, lenient=True))
 
 
 def _finish(run: Path, plan: Plan, distribute: Distribute, runtime: Runtime) -> Result:

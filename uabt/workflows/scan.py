@@ -1,5 +1,6 @@
 """Many pairs: the plan of a scan, its execution, and its ranked result."""
 
+import datetime as dt
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -76,7 +77,7 @@ def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -
     if isinstance(settings.pairs, str):
         pairs = read_pairs(Path(settings.pairs))
     else:
-        pairs = list(dict.fromkeys((first, second) for first, second in settings.pairs or ()))
+        pairs = [(first, second) for first, second in settings.pairs or ()]
     # A ticker is one ticker however it is capitalised.
     spellings: dict[str, str] = {}
     for ticker in settings.tickers or itertools.chain(*pairs):
@@ -149,7 +150,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
             "check the tickers, the dates, --window and any --screen.",
         )
     summary = ranked(with_dollars(_rows(plan, tally), settings.capital))
-    findings = audit(plan.market, settings.start, settings.end, joined=False)
+    findings = audit(plan.market, _warm_up_start(plan), settings.end, joined=False)
     warnings = findings[:AUDIT_LINES]
     if len(findings) > AUDIT_LINES:
         warnings.append(
@@ -175,6 +176,16 @@ def _result(plan: Plan, tally: _Tally) -> Result:
         "audit": pd.DataFrame({"finding": findings}, dtype=str),
     }
     return Result(manifest, plan.config, tables)
+
+
+def _warm_up_start(plan: Plan) -> dt.date | None:
+    """A pair reaches back from ``start`` by its first window, and by as many days of burn-in."""
+    start, reach = plan.settings.start, 2 * plan.settings.window + 1
+    if start is None:
+        return None
+    calendars = (history.prices.dropna().index for history in plan.market.histories)
+    cuts = ((days, int(days.searchsorted(pd.Timestamp(start)))) for days in calendars)
+    return min((days[max(cut - reach, 0)] for days, cut in cuts if cut < len(days)), default=start)
 
 
 def _rows(plan: Plan, tally: _Tally) -> pd.DataFrame:

@@ -77,7 +77,7 @@ def with_dollars(summary: pd.DataFrame, capital: float | None) -> pd.DataFrame:
 def load_pair(settings: PairSettings, runtime: Runtime) -> Market:
     if settings.pair is None:
         raise UsageError("No pair was given.", "pass, for example, --pair PEP KO.")
-    return load(settings.pair, settings, cache=runtime.cache)
+    return load(settings.pair, settings, runtime)
 
 
 def pair_prices(market: Market) -> pd.DataFrame:
