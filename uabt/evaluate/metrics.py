@@ -87,15 +87,15 @@ def _utility_break_even(account: Account, aversion: float) -> float:
         return 0.0
     # Utility is concave in the cost and below the mean, so Newton's steps come down from the
     # mean's break-even to the root, and never pass it.
-    cost = account.pnl_at(0).sum() / account.traded.sum() / BASIS_POINT
+    cost = float(account.pnl_at(0).sum() / account.traded.sum()) / BASIS_POINT
     for _ in range(100):
         pnl = account.pnl_at(cost)
         weights = np.exp(-aversion * (pnl - pnl.min()))
-        move = utility(pnl) / np.average(account.traded, weights=weights) / BASIS_POINT
+        move = float(utility(pnl) / np.average(account.traded, weights=weights)) / BASIS_POINT
         cost += move
         if abs(move) < 1e-9 * cost:
             break
-    return float(cost)
+    return cost
 
 
 def _deviation(pnl: Array) -> float:

@@ -164,12 +164,10 @@ def _trial_positions(
     """``[trials, strategies]`` positions in changes of unit variance, by variance and method."""
     rng = np.random.default_rng([settings.seed, 1, batch])
     changes = histories(settings.signal, quantiles, settings.window, rng)
-    measures, unit = (
-        _measures(settings),
-        settings.model_copy(update={"volatility": settings.days_per_year**0.5}),
-    )
-    positions = {}
-    for variance, scale in zip(VARIANCES, (1.0, changes.std(axis=1, ddof=1)), strict=True):
+    measures, positions = _measures(settings), {}
+    unit = settings.model_copy(update={"volatility": settings.days_per_year**0.5})
+    scales = (np.ones(len(changes)), changes.std(axis=1, ddof=1))
+    for variance, scale in zip(VARIANCES, scales, strict=True):
         closed = [
             _position(unit, label, changes.mean(axis=1) / scale) / scale for label in measures
         ]
