@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any, TypeVar
 
 import loky
@@ -41,7 +42,7 @@ class Runtime:
 
     def __post_init__(self) -> None:
         if self.workers is not None and not (
-            isinstance(self.workers, int) and 1 <= self.workers <= MOST_WORKERS
+            isinstance(self.workers, Integral) and 1 <= self.workers <= MOST_WORKERS
         ):
             raise UsageError(
                 f"workers should be from 1 to {MOST_WORKERS:,}, not {self.workers!r}.",
@@ -50,7 +51,7 @@ class Runtime:
 
     @property
     def cores(self) -> int:
-        return self.workers or int(loky.cpu_count())
+        return int(self.workers or loky.cpu_count())
 
     def map(
         self,

@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import uabt
+
 
 def test_it_shows_what_was_read_and_saves_it_clean_without_repairs(cli):
     Path("a=b.txt").write_text("Datum;Schluss\n14.03.2024;0\n13.03.2024;1.234,5\n")
@@ -51,3 +53,9 @@ def test_a_run_repeats_without_the_flags_that_its_files_needed(cli, prices):
 )
 def test_errors(cli, line, code, cause):
     assert cause in cli(line, code=code).stderr
+
+
+def test_a_file_in_place_of_a_ticker_is_pointed_to_the_flag(cli):
+    assert "--prices pair.csv" in cli("prices pair.csv", code=2).stderr
+    with pytest.raises(uabt.UabtError, match="is a path, not a ticker"):
+        uabt.load_prices(Path("pair.csv"))

@@ -120,6 +120,8 @@ def test_a_capped_position_is_reported(prices):
         (lambda p: p.assign(CCC=1.0), "3 columns"),
         (lambda p: p.assign(AAA="x"), "AAA is not numeric"),
         (lambda p: p.assign(AAA=np.inf), "AAA is infinite"),
+        (lambda p: pd.concat({"Close": p}, axis=1), "stacked columns"),
+        (lambda p: p.set_axis(pd.date_range("2020", periods=len(p), freq="h")), "intraday"),
         (lambda p: p.to_numpy(), "must be a DataFrame"),
     ],
 )
@@ -128,10 +130,12 @@ def test_a_bad_frame_is_refused_with_its_cause(prices, change, cause):
         uabt.backtest(change(prices))
 
 
-def test_row_order_and_time_zone_of_a_frame_change_nothing(prices):
-    odd = prices.tz_localize("Asia/Tokyo")[::-1]
+@pytest.mark.parametrize(
+    "change", [lambda p: p.tz_localize("Asia/Tokyo")[::-1], lambda p: p.to_period("D")]
+)
+def test_row_order_and_kind_of_index_change_nothing(prices, change):
     pd.testing.assert_frame_equal(
-        uabt.backtest(odd, **SMALL).pnl, uabt.backtest(prices, **SMALL).pnl
+        uabt.backtest(change(prices), **SMALL).pnl, uabt.backtest(prices, **SMALL).pnl
     )
 
 

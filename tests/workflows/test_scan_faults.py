@@ -60,7 +60,8 @@ def test_a_killed_scan_resumes_to_the_same_table(cli, unfinished, expected, monk
     journal.write_bytes(journal.read_bytes()[:-50])
     monkeypatch.setattr("uabt.runtime.Runtime.report", lambda _, *step: progress.append(step))
     cli("scan --resume run --workers 2")
-    assert 0 < progress[0][1] < progress[0][2] == 120
+    done, total = next(step[1:] for step in progress if step[0] == "Scanning")
+    assert 0 < done < total == 120
     assert (unfinished / "summary.csv").read_bytes() == expected
     assert not journal.exists()
     assert "finished already" in cli("scan --resume run").stderr

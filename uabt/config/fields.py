@@ -47,7 +47,7 @@ def _as_date(value: Any) -> Any:
 
 Label = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 List = Annotated[list[Item], BeforeValidator(as_list), Field(min_length=1)]
-Pair = Annotated[List[str], Field(min_length=2, max_length=2)]
+Pair = Annotated[List[Label], Field(min_length=2, max_length=2)]
 Date = Annotated[dt.date, BeforeValidator(_as_date)]
 Alpha = Annotated[float, Field(ge=0, le=1)]
 Size = Annotated[int, Field(ge=1, le=10_000)]

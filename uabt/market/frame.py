@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.market.history import Market, as_index, tidy
+from uabt.market.history import Market, as_index, require_daily, tidy
 
 
 def market_of(prices: pd.DataFrame, tickers: Sequence[str] | None) -> Market:
@@ -15,6 +15,11 @@ def market_of(prices: pd.DataFrame, tickers: Sequence[str] | None) -> Market:
         raise UsageError(
             f"prices must be a DataFrame, not {type(prices).__name__}.",
             "pass a column of closes per ticker, indexed by date, as uabt.load_prices returns.",
+        )
+    if prices.columns.nlevels > 1:
+        raise UabtError(
+            "prices has stacked columns, and needs one per ticker.",
+            "choose the closes first, for example with prices['Close'].",
         )
     names = [str(name) for name in prices.columns]
     dates = _dates(prices.index)
@@ -34,6 +39,8 @@ def _dates(index: pd.Index) -> pd.DatetimeIndex:
     hint = "index prices by date, for example with prices.set_index('date')."
     if pd.api.types.is_numeric_dtype(index):
         raise UabtError("The index of prices holds numbers, not dates.", hint)
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp(how="end")
     try:
         dates = pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
     except (TypeError, ValueError) as error:
@@ -41,7 +48,9 @@ def _dates(index: pd.Index) -> pd.DatetimeIndex:
     if dates.hasnans:
         raise UabtError("The index of prices has a missing date.", "drop that row.")
     # Dropping the zone keeps each exchange's own date; converting it would move dates.
-    return as_index(dates.tz_localize(None).normalize().to_numpy())
+    days = dates.tz_localize(None).normalize()
+    require_daily("prices", days, pd.factorize(dates)[0])
+    return as_index(days.to_numpy())
 
 
 def _numbers(column: pd.Series, ticker: str) -> np.ndarray:

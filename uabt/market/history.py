@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, Integers
 from uabt.errors import UabtError
 
 
@@ -78,6 +78,18 @@ def tidy(
         days, prices, close = days[kept], prices[kept], None if close is None else close[kept]
     series = pd.Series(prices, days, copy=False)
     return History(ticker, series, origin, close, currency, repeated, notes)
+
+
+def require_daily(place: str, days: pd.DatetimeIndex, clocks: Integers) -> None:
+    """One repeated date is a duplicate. Most dates at several ``clocks`` each are intraday bars."""
+    if days.is_unique:
+        return
+    moments = np.unique(np.column_stack([days.to_numpy().astype(np.int64), clocks]), axis=0)
+    if len(moments) >= 1.5 * days.nunique():
+        raise UabtError(
+            f"{place} holds intraday data: it has several times of day on one date.",
+            "uabt needs one close a day or fewer; use daily bars.",
+        )
 
 
 def as_index(days: NDArray[np.datetime64]) -> pd.DatetimeIndex:

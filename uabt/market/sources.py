@@ -3,6 +3,7 @@
 import datetime as dt
 import logging
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -62,6 +63,9 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
             Market([], "files"),
             request.runtime,
         )
+    for ticker in tickers:
+        if re.search(r"[./\\]", ticker) and os.path.lexists(ticker):
+            raise UsageError(f"{ticker} is a path, not a ticker.", f"pass it as --prices {ticker}")
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
     return _from_sample_or_yahoo(tickers, request)

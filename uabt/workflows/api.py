@@ -1,5 +1,6 @@
 """The Python API: the commands as functions of a DataFrame."""
 
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -52,7 +53,8 @@ def load_prices(
     """
     keywords: dict[str, Any] = dict(options)
     runtime = Runtime(cache=keywords.pop("cache", True))
-    names = [tickers, *more] if isinstance(tickers, str) else [*tickers, *more]
+    given = [tickers] if isinstance(tickers, str | os.PathLike) else tickers
+    names = [str(ticker) for ticker in (*given, *more)]
     found = inspect(names, from_keywords(PricesSettings, keywords), runtime)
     for finding in found.warnings:
         warnings.warn(finding, UserWarning, stacklevel=2)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from uabt.core.arrays import Array, Integers
 from uabt.errors import UabtError, listing
-from uabt.market.history import History, as_index, tidy
+from uabt.market.history import History, as_index, require_daily, tidy
 from uabt.market.reader.containers import as_text, open_sheets
 from uabt.market.reader.dates import read_dates
 from uabt.market.reader.header import find_header, not_a_date
@@ -46,14 +46,6 @@ class Timeline:
         if chosen is None:
             return self
         return Timeline(self.rows[chosen], self.days[chosen], self.clocks[chosen])
-
-    @cached_property
-    def is_intraday(self) -> bool:
-        """One repeated date is a duplicate. Most dates at several times each are intraday bars."""
-        moments = np.unique(
-            np.column_stack([self.days.to_numpy().astype(int), self.clocks]), axis=0
-        )
-        return len(moments) >= 1.5 * self.days.nunique()
 
 
 def open_table(path: Path, options: ReadOptions) -> "Table":
@@ -97,11 +89,7 @@ class Table:
     def history(self, series: Series, ticker: str) -> History:
         timeline = self._timeline(series.group.dates).part(series.part)
         rows, days = timeline.rows, timeline.days
-        if not days.is_unique and timeline.is_intraday:
-            raise UabtError(
-                f"{self._place} holds intraday data: it has several times of day on one date.",
-                "uabt needs one close a day or fewer; download daily bars.",
-            )
+        require_daily(self._place, days, timeline.clocks)
         column, numbers, close = self._best_column(series.group, rows, days, ticker)
         notes = self._undated_rows(series.group.dates, column)
         if numbers.unread:
