@@ -29,10 +29,10 @@ def audit(
     span = slice(first and pd.Timestamp(first), last and pd.Timestamp(last))
     findings = [note for history in market.histories for note in history.notes]
     # Tickers that share their dates share what is wrong with them.
-    spacing: dict[bytes, list[str]] = {}
+    spacing: dict[int, list[str]] = {}
     sharing: dict[str, list[str]] = {}
     for history in market.histories:
-        calendar = history.prices.index.to_numpy().tobytes()
+        calendar = id(history.prices.index)
         if calendar not in spacing:
             spacing[calendar] = list(_spacing(history.prices.loc[span].index))
         for finding in spacing[calendar]:
@@ -47,26 +47,31 @@ def audit(
 
 def _of_one(history: History, span: slice) -> Iterator[str]:
     rows = history.prices.index.slice_indexer(span.start, span.stop)
-    days, prices = history.prices.index[rows], history.prices.to_numpy(dtype=float)[rows]
-    known = ~np.isnan(prices)
-    if not known.any():
-        return
-    first, stop = known.argmax(), len(known) - known[::-1].argmax()
-    blank = first + np.flatnonzero(~known[first:stop])
-    if len(blank):
-        yield f"no price on {_days(days[blank])}. Each move spans its gap, with no trade inside."
+    days, prices = history.prices.index[rows], np.asarray(history.prices, dtype=np.float64)[rows]
     if history.repeated and len(repeated := days.intersection(list(history.repeated))):
         yield f"duplicate rows with equal prices on {_days(repeated)}. Each counts once."
-    if len(low := np.flatnonzero(prices <= 0)):
-        yield f"a zero or negative price on {_days(days[low])}."
     good = prices > 0
-    dates, returns = (days if good.all() else days[good])[1:], np.diff(np.log(prices[good]))
+    is_whole = good.all()
+    if not is_whole:
+        yield from _holes(days, prices)
+    logs = np.log(prices if is_whole else prices[good])
+    dates, returns = (days if is_whole else days[good])[1:], logs[1:] - logs[:-1]
     yield from _stale_runs(dates, returns)
     yield from _jumps(dates, returns)
     if history.close is not None:
         both = good & (history.close[rows] > 0)
         adjusted, plain = np.diff(np.log([prices[both], history.close[rows][both]]))
         yield from _dividends(days[both][1:], adjusted, plain)
+
+
+def _holes(days: pd.Index, prices: Array) -> Iterator[str]:
+    """Blanks before the first price and after the last are only the history's ends."""
+    known = ~np.isnan(prices)
+    inside = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
+    if len(blank := days[inside & ~known]):
+        yield f"no price on {_days(blank)}. Each move spans its gap, with no trade inside."
+    if len(low := days[prices <= 0]):
+        yield f"a zero or negative price on {_days(low)}."
 
 
 def _spacing(days: pd.Index) -> Iterator[str]:
@@ -84,7 +89,10 @@ def _spacing(days: pd.Index) -> Iterator[str]:
 
 
 def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
-    starts, stops = spells(returns == 0)
+    still = returns == 0
+    if np.count_nonzero(still) < STALE_RUN:
+        return
+    starts, stops = spells(still)
     lengths = stops - starts
     if count := int((lengths >= STALE_RUN).sum()):
         start, length = starts[lengths.argmax()], lengths.max()
@@ -96,7 +104,7 @@ def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
 
 def _jumps(dates: pd.Index, returns: Array) -> Iterator[str]:
     size = np.abs(returns)
-    if not (size > SPIKE).any():
+    if size.max(initial=0) <= SPIKE:
         return
     # Ten typical moves, but even in a wild or very short series a halving deserves a look.
     unusual = min(10 * np.median(size), 0.6)

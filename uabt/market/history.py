@@ -43,9 +43,11 @@ class Market:
     def frame(self) -> pd.DataFrame:
         """A column per ticker, over every date on which any has a price."""
         columns = {history.ticker: history.prices for history in self.histories}
-        frame = pd.DataFrame(columns)
-        priced = ~np.isnan(frame.to_numpy()).all(axis=1)
-        frame = frame if priced.all() else frame[priced]
+        # Tickers of one file share their dates, which pandas would merge once for each.
+        calendars = {id(prices.index): prices.index for prices in columns.values()}
+        frame = pd.DataFrame(columns, calendars.popitem()[1] if len(calendars) == 1 else None)
+        if all(column.hasnans for _, column in frame.items()):
+            frame = frame.dropna(how="all")
         return frame.set_axis(as_index(frame.index.to_numpy()))
 
 

@@ -126,7 +126,7 @@ def _body(
                 dtype=dict.fromkeys(as_text, object),
                 keep_default_na=False,
                 na_values=missing,
-                skipinitialspace=True,
+                skipinitialspace=b" " in text,
                 skip_blank_lines=False,
             )
     except (pd.errors.ParserError, OverflowError) as error:

@@ -105,6 +105,9 @@ class Table:
     @cached_property
     def _cells(self) -> pd.DataFrame:
         text = self._layout.text_columns
+        if len(text) == 1 and not any(map(looks_like_number, self._header.cells(min(text)))):
+            # Spelled dates stay text unasked, and asking slows pandas down by a fifth.
+            text = set()
         marks = (self._options.decimal and MARKS[self._options.decimal], self._first_mark)
         # pandas reads 105.070 as 105.07, so it may read numbers only where that is known right.
         pointed = next(filter(None, (*marks, self._sheet.stated_decimal)), None) == "."
@@ -132,7 +135,7 @@ class Table:
             codes, distinct = pd.factorize(cells)
         except TypeError:
             codes, distinct = pd.factorize(cells.astype(str))
-        return codes % (len(distinct) + 1), [*map(as_text, distinct), ""]
+        return codes % (len(distinct) + 1), [*map(as_text, distinct.tolist()), ""]
 
     def _timeline(self, column: int) -> Timeline:
         if column not in self._timelines:
