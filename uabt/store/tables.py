@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from uabt.core.parsing import EXACT_FLOATS
 from uabt.runtime import blocks
 
 CHUNK_CELLS = 500_000
@@ -63,13 +64,14 @@ def from_csv(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
     text_names = description["text"]
     text = [k for k, name in enumerate(header) if name in text_names]
     blanks: Any = {k: [""] for k in range(len(header)) if k not in text}
-    table = pd.read_csv(
+    table: pd.DataFrame = pd.read_csv(
         io.BytesIO(content),
         header=0,
         names=range(len(header)),
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values=blanks,
+        **EXACT_FLOATS,
     )
     for k in text:
         table[k] = table[k].map(unshield).astype(str)

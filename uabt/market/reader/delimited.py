@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from uabt.core.parsing import EXACT_FLOATS
 from uabt.errors import UabtError
 from uabt.market.reader.encoding import to_utf8
 from uabt.market.reader.header import is_price_row
@@ -115,7 +116,7 @@ def _body(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            cells = pd.read_csv(
+            cells: pd.DataFrame = pd.read_csv(
                 path if path and direct else stream,
                 skiprows=line - 1 if direct else 0,
                 compression=None,
@@ -128,6 +129,7 @@ def _body(
                 na_values=missing,
                 skipinitialspace=b" " in text,
                 skip_blank_lines=False,
+                **EXACT_FLOATS,
             )
     except (pd.errors.ParserError, OverflowError) as error:
         raise _unsplittable(name, str(error), 1 if direct else line, width) from error
