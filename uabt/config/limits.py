@@ -11,6 +11,7 @@ MOST_DRAWS = 20_000_000
 MOST_DAYS = 250_000
 MOST_POSITIONS = 10_000_000
 MOST_MODELS = 1_000_000
+MOST_STRATEGIES = 1000
 MOST_TICKERS = 5000
 MOST_PAIRS = 1_000_000
 MOST_SCAN_ROWS = 3_000_000
@@ -18,6 +19,10 @@ MOST_SCAN_ROWS = 3_000_000
 
 def require_draws_fit(models: int, each: int, what: str) -> None:
     _require(models * each, MOST_DRAWS, f"models times {what}", f"lower --models or --{what}.")
+
+
+def require_strategies_fit(strategies: int) -> None:
+    _require(strategies, MOST_STRATEGIES, "strategies", "use fewer --alphas or subsample sizes.")
 
 
 def require_days_fit(days: int, *, columns: int, kept_per_day: int) -> None:

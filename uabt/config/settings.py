@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, seed_setting, setting
-from uabt.config.limits import require_draws_fit
+from uabt.config.limits import MOST_STRATEGIES, require_draws_fit, require_strategies_fit
 from uabt.config.sources import PeriodSettings
 from uabt.engine.strategy import (
     AUTO,
@@ -32,7 +32,13 @@ def _as_holdings(value: Any) -> Any:
     items = [item.rpartition("=") for item in as_list(value)]
     if not all(ticker for ticker, _, _ in items):
         raise ValueError("should name each ticker before its shares")
-    return {ticker.strip(): shares for ticker, _, shares in items}
+    holdings: dict[str, float] = {}
+    for ticker, _, shares in items:
+        try:
+            holdings[ticker.strip()] = holdings.get(ticker.strip(), 0.0) + float(shares)
+        except ValueError:
+            raise ValueError("should give each ticker's shares as a number") from None
+    return holdings
 
 
 def _as_model(value: Any) -> Any:
@@ -132,6 +138,7 @@ class TradingSettings(PeriodSettings):
 
     @model_validator(mode="after")
     def _feasible_strategies(self) -> Self:
+        require_strategies_fit(len(self.chosen_strategies()))
         for strategy in self.chosen_strategies():
             label, distribution = strategy.label, strategy.distribution
             if distribution in ON_GARCH and not self.is_garch:
@@ -180,7 +187,7 @@ class StrategySettings(TradingSettings):
         "LIST",
         "Labels, separated by commas: flat, plug-in, calibrated, or one of subsample, kalman, "
         "bootstrap and refit with one of mixture, cvar and entropic, as in kalman-cvar:0.3.",
-        max_length=1000,
+        max_length=MOST_STRATEGIES,
     )
     alpha: Alpha | Literal["auto"] = setting(
         0.15, "X", "The share of worst models that CVaR averages, from 0 to 1, or auto."

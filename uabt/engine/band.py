@@ -27,27 +27,20 @@ def cost_shifts(ledger: Ledger) -> Array:
 def within_band(optima: Array, ledger: Ledger) -> Array:
     """The decisions that follow from the ``[4, days]`` shifted optima, starting from flat."""
     # A late trade meets a holding that has drifted by moves which the decision cannot know.
-    known = ledger.terms.lag == 0 or ledger.in_shares
-    growth = ledger.growth if known else np.ones_like(ledger.growth)
-    units, largest = ledger.dollars_per_unit(0), ledger.largest_position(0)
-    return _walk(optima.copy(), units.copy(), growth.copy(), largest, 0.0, 0.0)
+    units = ledger.legs(0) if ledger.terms.lag else ledger.shares_per_unit(0)
+    return _walk(optima.copy(), units.copy(), ledger.largest_position(0), 0.0, 0.0)
 
 
 def last_from(held: Array, optima: Array, ledger: Ledger) -> float:
-    """The last day's position for a trader who comes to it with ``held`` dollars in each leg."""
-    units, largest = ledger.dollars_per_unit(0)[-1:], ledger.largest_position(0)[-1:]
-    decision = _walk(optima[:, -1:].copy(), units.copy(), np.ones((1, 2)), largest, *held.tolist())
+    """The last day's position for a trader who comes to it with ``held`` shares of each leg."""
+    units, largest = ledger.shares_per_unit(0)[-1:], ledger.largest_position(0)[-1:]
+    decision = _walk(optima[:, -1:].copy(), units.copy(), largest, *held.tolist())
     return float(np.clip(decision, -largest, largest)[0]) + 0.0
 
 
 @kernel
 def _walk(
-    optima: Array,
-    units: Array,
-    growth: Array,
-    largest: Array,
-    first_held: float,
-    second_held: float,
+    optima: Array, units: Array, largest: Array, first_held: float, second_held: float
 ) -> Array:
     decisions = np.empty(len(units))
     for day in range(len(decisions)):
@@ -59,6 +52,5 @@ def _walk(
         best = min(optima[BELOW_BOTH, day], max(min(first, second), upper))
         decisions[day] = best
         held = min(max(best, -largest[day]), largest[day])
-        first_held = held * units[day, 0] * growth[day, 0]
-        second_held = held * units[day, 1] * growth[day, 1]
+        first_held, second_held = held * units[day, 0], held * units[day, 1]
     return decisions

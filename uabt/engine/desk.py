@@ -62,7 +62,7 @@ class Desk:
         return trust(record, alpha=alpha, aversion=self.sizer.risk_aversion)
 
     def last_from(self, held: Array, strategy: Strategy) -> float:
-        """A cost-aware strategy's last position, had it ``held`` those dollars and not its own."""
+        """A cost-aware strategy's last position, had it ``held`` those shares and not its own."""
         if candidates := self.candidates(strategy):
             return self.last_from(held, candidates[self.choices(strategy)[-1]])
         if strategy.name == CALIBRATED:

@@ -1,7 +1,6 @@
 """Books positions at real prices. Nothing else in uabt shifts time."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -33,19 +32,20 @@ class Ledger:
     in_shares: bool
     terms: Terms
 
-    @cached_property
-    def growth(self) -> Array:
-        """What a dollar in each leg becomes on each day."""
-        return self.closes[1:] / self.closes[:-1]
+    def legs(self, lag: int) -> Array:
+        """What a position of one holds of each leg. The hedge is as old as the decision."""
+        return np.column_stack([np.ones_like(self.hedge), -delayed(self.hedge, lag)])
+
+    def shares_per_unit(self, lag: int) -> Array:
+        return self.legs(lag) if self.in_shares else self.legs(lag) / self.closes[:-1]
 
     def dollars_per_unit(self, lag: int) -> Array:
-        """Each leg's dollars in a position of one. The hedge is as old as the decision."""
-        legs = np.column_stack([np.ones_like(self.hedge), -delayed(self.hedge, lag)])
-        return legs * self.closes[:-1] if self.in_shares else legs
+        return self.legs(lag) * self.closes[:-1] if self.in_shares else self.legs(lag)
 
     def largest_position(self, lag: int) -> Array:
-        first, second = np.abs(self.dollars_per_unit(lag)).T
-        largest: Array = (self.terms.max_leverage or np.inf) / (first + second)
+        gross = _both_legs(np.abs(self.dollars_per_unit(lag)))
+        with np.errstate(divide="ignore"):
+            largest: Array = (self.terms.max_leverage or np.inf) / gross
         return largest
 
     def book(self, decisions: Array, *, later: int = 0) -> Account:
@@ -54,15 +54,14 @@ class Ledger:
         wanted, largest = delayed(decisions, lag), self.largest_position(lag)
         # Adding zero turns -0.0 into 0.0.
         positions = np.clip(wanted, -largest, largest) + 0.0
-        opening = positions[:, None] * self.dollars_per_unit(lag)
-        closing = opening * self.growth
-        short = _both_legs(np.maximum(-opening, 0.0))
+        shares, prices = positions[:, None] * self.shares_per_unit(lag), np.abs(self.closes[:-1])
+        short = _both_legs(np.maximum(-shares, 0.0) * prices)
         return Account(
             positions=positions,
-            gross=_both_legs(opening * (self.growth - 1)) + 0.0,
-            traded=_both_legs(np.abs(opening - delayed(closing, 1))),
+            gross=_both_legs(shares * np.diff(self.closes, axis=0)) + 0.0,
+            traded=_both_legs(np.abs(shares - delayed(shares, 1)) * prices),
             borrow=short * self.terms.borrow_bps * BASIS_POINT * self.nights / 360,
-            leverage=_both_legs(np.abs(opening)),
+            leverage=_both_legs(np.abs(positions[:, None] * self.dollars_per_unit(lag))),
             capped=(np.abs(wanted) >= largest * (1 - 1e-12)),
             cost_bps=self.terms.cost_bps,
         )

@@ -39,12 +39,13 @@ def monthly_pnl(pnl: pd.Series) -> pd.DataFrame:
     return pnl.groupby([dates.year, dates.month]).sum().unstack().reindex(columns=range(1, 13))
 
 
-def rolling_volatility(pnl: pd.Series, periods: int) -> pd.Series:
+def rolling_volatility(pnl: pd.Series, periods: float) -> pd.Series:
     """Over the trailing year."""
-    return pnl.rolling(periods).std() * math.sqrt(periods)
+    return pnl.rolling(math.ceil(periods)).std() * math.sqrt(periods)
 
 
-def rolling_sharpe(pnl: pd.Series, periods: int) -> pd.Series:
+def rolling_sharpe(pnl: pd.Series, periods: float) -> pd.Series:
     """Over the trailing year, and undefined for a year without a trade."""
-    traded = pnl.ne(0).rolling(periods).sum() > 0
-    return (pnl.rolling(periods).sum() / rolling_volatility(pnl, periods)).where(traded)
+    year = math.ceil(periods)
+    traded = pnl.ne(0).rolling(year).sum() > 0
+    return (pnl.rolling(year).mean() * periods / rolling_volatility(pnl, periods)).where(traded)

@@ -1,12 +1,14 @@
 """Tests for very many pairs: cheap analytic p-values, and control of false discoveries."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.errors import counted
+from uabt.evaluate.verdict import beyond_capital
 
 FALSE_DISCOVERY_RATE = 0.05
 SHORTLIST = 10
@@ -49,10 +51,11 @@ def ranked(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows in order of merit, with ``rank``, ``p_value``, ``q_value`` and ``discovery``.
 
     With a split, the days before it alone set the rank, and pick the rows that the days after it
-    then test.
+    then test. A row with a ``doubt`` has no p-value, and so is never a discovery.
     """
     is_split = "t_before" in rows
     p_values = one_sided_p(*(rows[name].to_numpy(dtype=float) for name in ("t", "t_days")))
+    p_values[rows["doubt"].ne("").to_numpy()] = np.nan
     tested = (rows["utility_before"] > 0 if is_split else rows["status"] == "ok").to_numpy()
     q_values = np.full(len(rows), np.nan)
     q_values[tested] = false_discovery_rates(p_values[tested])
@@ -81,6 +84,8 @@ def judge_scan(summary: pd.DataFrame, *, free: bool) -> dict[str, object]:
         f"with false discoveries held to {FALSE_DISCOVERY_RATE:.0%} over "
         f"{counted(summary['q_value'].count(), 'test')}."
     )
+    if len(ruinous := _ruinous(found)):
+        text += f" No account could have held {len(ruinous):,} of the rows found: {_loss(ruinous)}."
     if is_split and len(best := ran[:SHORTLIST]):
         before, after = (1000 * best[f"utility_{part}"].mean() for part in ("before", "after"))
         text += (
@@ -93,3 +98,33 @@ def judge_scan(summary: pd.DataFrame, *, free: bool) -> dict[str, object]:
         )
     least = float(summary["q_value"].fillna(1.0).min())
     return {"text": text, "beats_flat": bool(winners), "p_value": least, "discoveries": len(found)}
+
+
+def cautions(summary: pd.DataFrame) -> Iterator[str]:
+    """Warnings about the rows of a ranked summary that must not be taken at face value."""
+    doubted = summary[summary["doubt"] != ""].drop_duplicates(["first", "second"])
+    for cause, rows in doubted.groupby("doubt"):
+        yield (
+            f"{counted(len(rows), 'pair')} can claim no edge, because of {cause}. The first is "
+            f"{rows['first'].iloc[0]}/{rows['second'].iloc[0]}; its own backtest says more."
+        )
+    if len(ruinous := _ruinous(summary)):
+        yield (
+            f"{counted(len(ruinous), 'row')} lost more than the whole capital, in a day or from "
+            f"a peak: {_loss(ruinous)}."
+        )
+
+
+def passed_capital(summary: pd.DataFrame) -> "pd.Series[bool]":
+    """A drawdown is at least as deep as the worst day in it."""
+    return summary["max_drawdown"] <= -1
+
+
+def _ruinous(summary: pd.DataFrame) -> pd.DataFrame:
+    return summary[passed_capital(summary)]
+
+
+def _loss(rows: pd.DataFrame) -> str:
+    row = rows.iloc[0].to_dict()
+    example = f"{row['strategy']} on {row['first']}/{row['second']} {beyond_capital(row)}"
+    return example if len(rows) == 1 else f"{example}, for one"

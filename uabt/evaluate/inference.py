@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array
-from uabt.core.measures import daily_utility
-from uabt.evaluate.metrics import scaled_to
+from uabt.core.measures import Entropic, daily_utility
+from uabt.evaluate import metrics
 from uabt.evaluate.resampling import Moments, block_length, resample
 from uabt.runtime import Runtime
 
@@ -35,7 +35,7 @@ def infer(
     plug_in: Array,
     *,
     aversion: float,
-    periods: int,
+    periods: float,
     seed: int,
     runtime: Runtime,
 ) -> Inference:
@@ -50,7 +50,7 @@ def infer(
         return Inference(table, len(distinct))
 
     profits = np.column_stack(list(distinct.values()))
-    controls = np.column_stack([scaled_to(plug_in, daily) for daily in distinct.values()])
+    controls = np.column_stack([metrics.scaled_to(plug_in, daily) for daily in distinct.values()])
     utilities = daily_utility(profits, aversion)
     series = np.column_stack([utilities, daily_utility(controls, aversion), profits])
     block = block_length(utilities)
@@ -63,12 +63,23 @@ def infer(
     deviation = np.sqrt(np.maximum(drawn.variance[:, profit], 0) * days / (days - 1))
     sharpe = drawn.mean[:, profit] * math.sqrt(periods) / np.where(deviation > 0, deviation, np.inf)
     statistics = (entropic[:, own], sharpe, entropic[:, own] - entropic[:, control])
-    ends = [end for s in statistics for end in np.quantile(s, [LEVEL / 2, 1 - LEVEL / 2], axis=0)]
-    found = np.column_stack([spa_p_values(observed, drawn, len(own), days), *ends])
+    utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
+    sharpes = np.array([metrics.sharpe(daily, periods) for daily in distinct.values()])
+    estimates = (utility, sharpes, utility - controlled)
+    ends = [end for both in zip(statistics, estimates, strict=True) for end in _interval(*both)]
+    # One ruinous day gives a small t-statistic, which skewed resamples can fall short of.
+    p_values = np.maximum(spa_p_values(observed, drawn, len(own), days), 0.5 * (utility <= 0))
+    found = np.column_stack([p_values, *ends])
     rows = dict(zip(distinct, found, strict=True))
     undefined = np.full(len(COLUMNS), np.nan)
     table[:] = np.array([rows.get(daily.tobytes(), undefined) for daily in pnl.values()])
     return Inference(table, len(distinct), block)
+
+
+def _interval(drawn: Array, estimates: Array) -> Array:
+    """Percentile intervals, but none that misses its own estimate, as after an absurd loss."""
+    low, high = ends = np.quantile(drawn, [LEVEL / 2, 1 - LEVEL / 2], axis=0)
+    return np.where(np.isclose(np.clip(estimates, low, high), estimates, atol=1e-10), ends, np.nan)
 
 
 def spa_p_values(observed: Moments, drawn: Moments, count: int, days: int) -> Array:

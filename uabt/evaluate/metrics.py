@@ -14,7 +14,7 @@ TAIL = 0.05
 """The share of worst days behind VaR and CVaR."""
 
 
-def sharpe(pnl: Array, periods: int) -> float:
+def sharpe(pnl: Array, periods: float) -> float:
     return _ratio(pnl.mean() * math.sqrt(periods), _deviation(pnl))
 
 
@@ -24,7 +24,7 @@ def scaled_to(control: Array, pnl: Array) -> Array:
     return control * (pnl.std() / deviation if deviation > 0 else 0.0)
 
 
-def headline(account: Account, *, aversion: float, periods: int) -> dict[str, float]:
+def headline(account: Account, *, aversion: float, periods: float) -> dict[str, float]:
     """The first columns of a summary."""
     pnl = account.pnl
     return {
@@ -39,7 +39,7 @@ def headline(account: Account, *, aversion: float, periods: int) -> dict[str, fl
     }
 
 
-def risk(account: Account, days: NDArray[np.datetime64], periods: int) -> dict[str, float | str]:
+def risk(account: Account, days: NDArray[np.datetime64], periods: float) -> dict[str, float | str]:
     pnl, held = account.pnl, account.positions != 0
     ranked, total = np.sort(pnl), np.cumsum(pnl)
     starts, stops = spells(drawdown(pnl) < 0)
@@ -66,25 +66,26 @@ def risk(account: Account, days: NDArray[np.datetime64], periods: int) -> dict[s
     }
 
 
-def costs(account: Account, *, aversion: float, periods: int) -> dict[str, float]:
-    """The result before costs, and the costs per leg at which the same trades stop paying."""
+def costs(account: Account, *, aversion: float, periods: float) -> dict[str, float]:
+    """The result before costs, and the costs per leg at which the same trades stop paying.
+
+    What loses even at no cost has no break-even.
+    """
     profit = account.pnl_at(0).sum()
     return {
         "gross_utility": float(Entropic(aversion)(account.gross)),
         "gross_sharpe": sharpe(account.gross, periods),
         "gross_annual_pnl": account.gross.mean() * periods,
         "annual_costs": (account.gross - account.pnl).mean() * periods,
-        "break_even_bps": _ratio(max(profit, 0), account.traded.sum() * BASIS_POINT),
+        "break_even_bps": _ratio(profit, account.traded.sum() * BASIS_POINT if profit > 0 else 0),
         "utility_break_even_bps": _utility_break_even(account, aversion),
     }
 
 
 def _utility_break_even(account: Account, aversion: float) -> float:
-    if not account.traded.any():
-        return math.nan
     utility = Entropic(aversion)
-    if utility(account.pnl_at(0)) <= 0:
-        return 0.0
+    if not account.traded.any() or utility(account.pnl_at(0)) <= 0:
+        return math.nan
     # Utility is concave in the cost and below the mean, so Newton's steps come down from the
     # mean's break-even to the root, and never pass it.
     cost = float(account.pnl_at(0).sum() / account.traded.sum()) / BASIS_POINT

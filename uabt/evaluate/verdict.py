@@ -1,10 +1,13 @@
 """Does anything beat staying flat, net of costs and beyond chance, and at what cost does it end?"""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from uabt.core.arrays import Array
+from uabt.core.doubt import Doubt
 from uabt.core.measures import Entropic
 from uabt.errors import counted
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
@@ -12,22 +15,71 @@ from uabt.evaluate.resampling import RESAMPLES
 
 RECENT_PART = 4
 """A winner is also judged on the last of so many parts of its run."""
+HIGH_SHARPE = 3.0
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """``p_value`` is corrected for all the strategies tried. ``leader`` is the one discussed."""
+    """``p_value`` is corrected for all the strategies tried. ``leader`` is the one discussed.
+
+    ``doubts`` names the causes, if any, for which no edge may be claimed.
+    """
 
     text: str
     beats_flat: bool
     p_value: float
     leader: str | None
+    doubts: list[str] = field(default_factory=list)
 
 
 def judge(
-    summary: pd.DataFrame, pnl: pd.DataFrame, *, aversion: float, tried: int, free: bool
+    summary: pd.DataFrame,
+    pnl: pd.DataFrame,
+    *,
+    aversion: float,
+    tried: int,
+    free: bool,
+    doubts: Sequence[Doubt] = (),
 ) -> Verdict:
     """The verdict on a summary. ``free`` says that the run charged no costs."""
+    verdict = _on_statistics(summary, pnl, aversion, tried, free)
+    if evidence := [doubt for doubt in doubts if doubt.cause]:
+        causes = list(dict.fromkeys(str(doubt.cause) for doubt in evidence))
+        text = f"No edge can be claimed, because of {' and '.join(causes)}. {evidence[0].text}"
+        verdict = Verdict(text, False, 1.0, verdict.leader, causes)
+    if verdict.leader and (loss := beyond_capital(summary.to_dict("index")[verdict.leader])):
+        text = f"{verdict.text} No account could have held {verdict.leader}: it {loss}."
+        verdict = replace(verdict, text=text)
+    return verdict
+
+
+def beyond_capital(row: Mapping[Any, Any]) -> str:
+    """How a summary's row lost more than its whole capital, if it did."""
+    if row["worst_day"] <= -1:
+        return f"lost {-row['worst_day']:,.0%} of capital in one day"
+    if row["max_drawdown"] <= -1:
+        return f"had a drawdown of {-row['max_drawdown']:,.0%} of capital"
+    return ""
+
+
+def too_good(summary: pd.DataFrame) -> Iterator[str]:
+    """A warning and no more, since an honest one-day reversal looks just the same."""
+    fleeting = summary[
+        (summary["sharpe"] > HIGH_SHARPE)
+        & (summary["p_value"] < LEVEL)
+        & (summary["utility_day_later"] < summary["utility"] / 4)
+    ]["sharpe"]
+    if len(fleeting):
+        yield (
+            f"{fleeting.idxmax()} has a Sharpe ratio of {fleeting.max():.1f}, and its edge is gone "
+            "if each trade comes one day later. A real reversal can look like that, but so do "
+            "stale closes and the bounce between bid and ask."
+        )
+
+
+def _on_statistics(
+    summary: pd.DataFrame, pnl: pd.DataFrame, aversion: float, tried: int, free: bool
+) -> Verdict:
     if not tried:
         text = "No strategy ever traded, so none beats staying flat. There is nothing to test."
         return Verdict(text, beats_flat=False, p_value=1.0, leader=None)

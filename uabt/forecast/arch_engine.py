@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from uabt.core.arrays import Array
-from uabt.forecast.fits import STATUS
+from uabt.forecast.fits import COLUMNS, Status
 
 SPECIFICATIONS: dict[str, dict[str, Any]] = {
     "garch": {"vol": "garch"},
@@ -24,14 +24,15 @@ _PROCESS_STATE = threading.Lock()
 
 
 def fit_with_arch(windows: Array, model: str = "garch") -> Array:
-    """A row of ``COLUMNS``, without the status, for each window of unit variance.
+    """A row of ``COLUMNS`` for each window of unit variance.
 
     For any model but ``garch``, whose parameters tell them, the standardised residuals follow.
     """
     # Importing arch takes a second, and loads the BLAS library that the limit must reach.
     from arch import arch_model
 
-    rows = np.full((len(windows), STATUS + (model != "garch") * (windows.shape[1] - 1)), np.nan)
+    extras = 0 if model == "garch" else windows.shape[1] - 1
+    rows = np.full((len(windows), len(COLUMNS) + extras), np.nan)
     # The number of BLAS threads changes the optimiser's rounding, and with it the fit. Doubt
     # about a fit becomes the day's status, never a warning per window.
     with _PROCESS_STATE, threadpool_limits(1), warnings.catch_warnings(action="ignore"):
@@ -59,4 +60,5 @@ def _fit(arch_model: Callable[..., Any], window: Array, model: str) -> list[floa
     else:
         variance = omega + ((arch + asymmetry * (shock < 0)) * shock**2 + garch) * last
     forecast = [fit.loglikelihood, const + ar * window[-1], variance]
-    return [const, ar, omega, arch, garch, *forecast, *fit.std_resid[1:]]
+    status = Status.UNCONVERGED if fit.convergence_flag else Status.OK
+    return [const, ar, omega, arch, garch, *forecast, status, *fit.std_resid[1:]]

@@ -14,13 +14,15 @@ CONST, AR, OMEGA, ARCH, GARCH, LOGLIK, MEAN, VARIANCE, STATUS = range(len(COLUMN
 
 
 class Status(IntEnum):
-    """Which guard, if any, changed a day's forecast."""
+    """Which guard, if any, changed a day's forecast. From FALLBACK on, nothing is traded."""
 
     OK = 0
     FLOORED = 1
-    FALLBACK = 2
-    STALE = 3
-    NO_VARIANCE = 4
+    UNCONVERGED = 2
+    FALLBACK = 3
+    STALE = 4
+    NO_VARIANCE = 5
+    ROUNDING = 6
 
     @property
     def label(self) -> str:
@@ -62,7 +64,15 @@ class Fits:
     @property
     def usable(self) -> Mask:
         """The days whose parameters are real estimates. No strategy trades on the others."""
-        return self.table[:, STATUS] <= Status.FLOORED
+        return self.table[:, STATUS] < Status.FALLBACK
+
+    def withheld(self, days: Mask, status: Status) -> Self:
+        """These fits with ``status`` on those of the ``days`` that could otherwise be traded."""
+        if not days.any():
+            return self
+        table = self.table.copy()
+        table[days & self.usable, STATUS] = status
+        return type(self)(table)
 
     @property
     def status_labels(self) -> list[str]:

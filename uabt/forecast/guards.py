@@ -19,7 +19,10 @@ from uabt.forecast.fits import (
 from uabt.forecast.likelihood import decaying_mean, gaussian_log_likelihood, least_squares
 
 Engine = Callable[[Array], Array]
-"""Maps windows of unit variance to rows of ``COLUMNS`` without the status, and any extras."""
+"""Maps windows of unit variance to rows of ``COLUMNS``, which may stop before the status.
+
+Any extras follow the status.
+"""
 
 VARIANCE_FLOOR = 0.05
 """The least forecast variance, as a share of the window's.
@@ -49,10 +52,14 @@ def guarded_fit(windows: Array, engine: Engine, *, nests_constant: bool = True) 
 
 def _fit_unit_windows(windows: Array, engine: Engine, nests_constant: bool) -> Array:
     stale = ~windows[:, -STALE_DAYS:].any(axis=1)
-    fitted = np.insert(engine(windows[~stale]), STATUS, Status.OK, axis=1)
+    fitted = engine(windows[~stale])
+    if fitted.shape[1] == STATUS:
+        fitted = np.insert(fitted, STATUS, Status.OK, axis=1)
     rows = np.full((len(windows), fitted.shape[1]), np.nan)
     rows[~stale] = fitted
-    rows[rows[:, VARIANCE] < VARIANCE_FLOOR, STATUS] = Status.FLOORED
+    rows[(rows[:, VARIANCE] < VARIANCE_FLOOR) & (rows[:, STATUS] == Status.OK), STATUS] = (
+        Status.FLOORED
+    )
     rows[:, VARIANCE] = np.maximum(rows[:, VARIANCE], VARIANCE_FLOOR)
     credible = np.isfinite(rows[:, LOGLIK:]).all(axis=1) & (np.abs(rows[:, AR]) < 1)
     if nests_constant:

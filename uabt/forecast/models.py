@@ -9,7 +9,7 @@ import numpy as np
 from uabt.core.arrays import Array
 from uabt.forecast.arch_engine import fit_with_arch
 from uabt.forecast.fast.search import fit_fast
-from uabt.forecast.fits import LOGLIK, Fits
+from uabt.forecast.fits import LOGLIK, STATUS, Fits
 from uabt.forecast.guards import Engine
 from uabt.forecast.likelihood import filter_variances
 from uabt.forecast.regressions import error_correction_shocks, fit_error_correction, fit_moments
@@ -38,7 +38,7 @@ def fit_fast_then_arch(windows: Array) -> Array:
     if len(doubtful):
         refits = fit_with_arch(windows[doubtful])
         likelier = refits[:, LOGLIK] > np.nan_to_num(fits[doubtful, LOGLIK], nan=-np.inf)
-        fits[doubtful[likelier]] = refits[likelier]
+        fits[doubtful[likelier]] = refits[likelier, :STATUS]
     return fits
 
 

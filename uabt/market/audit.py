@@ -8,7 +8,8 @@ import pandas as pd
 
 from uabt.core.arrays import Array, spells
 from uabt.errors import counted, listing
-from uabt.market.calendar import FREQUENCIES, day_gaps, longest_gap, periods_per_year
+from uabt.market import calendar
+from uabt.market.alignment import misalignments
 from uabt.market.history import History, Market
 
 STALE_RUN = 5
@@ -20,6 +21,11 @@ DIVIDEND = 0.03
 US_CLOSURE = pd.Timestamp("2001-09-10")
 """US exchanges shut for the rest of that week, which is no fault of any file."""
 EXAMPLES = 3
+EARLY = (
+    "the dates run from Sunday to Thursday. Unless the exchange does, they are a day early, as "
+    "when a bar is stamped at the session's open."
+)
+RETURNS_HINT = "pass the file as --returns, in place of --prices."
 
 
 def audit(
@@ -32,17 +38,30 @@ def audit(
     spacing: dict[int, list[str]] = {}
     sharing: dict[str, list[str]] = {}
     for history in market.histories:
-        calendar = id(history.prices.index)
-        if calendar not in spacing:
-            spacing[calendar] = list(_spacing(history.prices.loc[span].index))
-        for finding in spacing[calendar]:
+        days = id(history.prices.index)
+        if days not in spacing:
+            spacing[days] = list(_spacing(history.prices.loc[span].index))
+        for finding in spacing[days]:
             sharing.setdefault(finding, []).append(history.ticker)
     findings += [f"{listing(names, EXAMPLES)}: {finding}" for finding, names in sharing.items()]
     for history in market.histories:
         findings += [f"{history.ticker}: {finding}" for finding in _of_one(history, span)]
     if joined:
         findings += _across(market.histories, span)
+        findings += (doubt.text for doubt in misalignments(market.frame().loc[span].dropna()))
     return list(dict.fromkeys(findings))
+
+
+def looks_like_returns(values: Array) -> bool:
+    """A price stays near its last value. A return scatters anew each day, around 0 or 1."""
+    if len(values) < 5:
+        return False
+    low, high = values.min(), values.max()
+    is_gross = len(values) >= 30 and 0.2 < low < 0.99 and 1.01 < high < 2
+    if not (low < 0 < high or is_gross):
+        return False
+    # The variance of a change is twice that of the values, times one less their autocorrelation.
+    return bool(np.diff(values).var() > (1.4 if is_gross else 1) * values.var())
 
 
 def _of_one(history: History, span: slice) -> Iterator[str]:
@@ -50,6 +69,9 @@ def _of_one(history: History, span: slice) -> Iterator[str]:
     days, prices = history.prices.index[rows], np.asarray(history.prices, dtype=np.float64)[rows]
     if history.repeated and len(repeated := days.intersection(list(history.repeated))):
         yield f"duplicate rows with equal prices on {_days(repeated)}. Each counts once."
+    if not prices.min(initial=np.inf) > 1 and looks_like_returns(prices[~np.isnan(prices)]):
+        yield f"its values look like returns, not prices. If they are, {RETURNS_HINT}"
+        return
     good = prices > 0
     is_whole = good.all()
     if not is_whole:
@@ -70,22 +92,37 @@ def _holes(days: pd.Index, prices: Array) -> Iterator[str]:
     inside = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
     if len(blank := days[inside & ~known]):
         yield f"no price on {_days(blank)}. Each move spans its gap, with no trade inside."
+    if _is_early(days[known]) and not _is_early(days):
+        yield EARLY
     if len(low := days[prices <= 0]):
         yield f"a zero or negative price on {_days(low)}."
 
 
 def _spacing(days: pd.Index) -> Iterator[str]:
-    periods = periods_per_year(days)
-    if FREQUENCIES[periods] != "daily":
+    periods, gaps = calendar.periods_per_year(days), calendar.day_gaps(days)
+    if (frequency := calendar.frequency_of(periods)) != "daily":
         yield (
-            f"the prices are {FREQUENCIES[periods]}, so a year has {counted(periods, 'period')}, "
+            f"the prices are {frequency or 'at no customary frequency'}, so a year has "
+            f"{periods:.4g} {'period' if periods == 1 else 'periods'}, "
             "and windows, lags and days count such periods."
         )
-    gaps, longest = day_gaps(days), longest_gap(periods)
+    if (usual := calendar.usual_gap(days)) > 4 and gaps[-1] < 0.7 * usual:
+        yield (
+            f"the last row, {days[-1]:%Y-%m-%d}, comes only {counted(gaps[-1], 'day')} after the "
+            "one before. It may repeat that period's close, or be a live quote; --end drops it."
+        )
+    if _is_early(days):
+        yield EARLY
+    longest = calendar.longest_gap(days)
     if len(wide := np.flatnonzero((gaps > longest) & ~((gaps == 7) & (days[:-1] == US_CLOSURE)))):
         wide = wide[np.argsort(-gaps[wide], kind="stable")]
         spans = (f"{days[k]:%Y-%m-%d} to {days[k + 1]:%Y-%m-%d}" for k in wide[:EXAMPLES])
         yield f"{counted(len(wide), 'gap')} in the dates ({_examples(spans, len(wide))})."
+
+
+def _is_early(days: pd.Index) -> bool:
+    *_, friday, _, sunday = calendar.weekday_shares(days)
+    return len(days) >= 10 and friday < 0.02 < sunday < 0.3
 
 
 def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:

@@ -3,9 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Integers
+from uabt.core.arrays import Array, Integers
 
 FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
+TOLERANCE = 0.05
+HOLIDAYS = 10
+"""Calendar days by which weekends and holidays can stretch or shrink a short span."""
 
 
 def day_gaps(dates: pd.Index) -> Integers:
@@ -13,24 +16,57 @@ def day_gaps(dates: pd.Index) -> Integers:
     return np.diff(_day_numbers(dates))
 
 
-def periods_per_year(dates: pd.Index) -> int:
-    """252 for exchange days, 365 where weekends trade too, 52 for weeks, and so on."""
-    gap = np.median(day_gaps(dates)) if len(dates) > 1 else 1
+def weekday_shares(dates: pd.Index) -> Array:
+    """The share of the dates that falls on each weekday, from Monday."""
+    shares: Array = np.bincount((_day_numbers(dates) + 3) % 7, minlength=7) / max(len(dates), 1)
+    return shares
+
+
+def periods_per_year(dates: pd.Index, last: int | None = None) -> float:
+    """The rows a year, over the ``last`` so many periods or else over all.
+
+    A customary figure such as 252 stands wherever the dates do not clearly contradict it.
+    """
+    span = dates if last is None else dates[-last - 1 :]
+    rows, elapsed, usual = len(span) - 1, int(day_gaps(span).sum()), usual_periods(dates)
+    if not elapsed:
+        return usual
+    fewest, most = (rows * 365.25 / max(elapsed + days, 1) for days in (HOLIDAYS, -HOLIDAYS))
+    measured = rows * 365.25 / elapsed
+    if elapsed < 365 and fewest <= usual * (1 + TOLERANCE) and usual * (1 - TOLERANCE) <= most:
+        return usual
+    return next((n for n in FREQUENCIES if abs(measured / n - 1) <= TOLERANCE), measured)
+
+
+def frequency_of(periods: float) -> str | None:
+    """The word for so many periods a year, if there is one."""
+    return FREQUENCIES.get(int(periods)) if periods == int(periods) else None
+
+
+def usual_periods(dates: pd.Index) -> int:
+    """The customary year nearest to the usual step: 252 for exchange days, 52 for weeks, ..."""
+    gap = usual_gap(dates)
     if gap <= 4:
         # Some exchanges open on Sundays, so it takes all seven weekdays to count as seven-day data.
-        by_weekday = np.bincount(_day_numbers(dates) % 7, minlength=7)
-        return 365 if by_weekday.min() > len(dates) / 14 else 252
+        return 365 if weekday_shares(dates).min() > 1 / 14 else 252
     return min((52, 12, 4, 1), key=lambda periods: abs(np.log(periods * gap / 365)))
 
 
-def longest_gap(periods: int) -> float:
+def usual_gap(dates: pd.Index) -> float:
+    return float(np.median(day_gaps(dates))) if len(dates) > 1 else 1.0
+
+
+def longest_gap(dates: pd.Index) -> float:
     """The most calendar days between sound prices. Two holidays and a weekend make five."""
-    return {365: 1, 252: 5}.get(periods, 1.6 * 365 / periods)
+    gap = usual_gap(dates)
+    if gap > 4:
+        return 1.6 * gap
+    return 1 if usual_periods(dates) == 365 else 4 + gap
 
 
 def following_date(dates: pd.Index) -> pd.Timestamp:
     """The date of the next price, holidays aside."""
-    periods = periods_per_year(dates)
+    periods = usual_periods(dates)
     step = pd.offsets.BDay() if periods == 252 else pd.offsets.Day(round(365 / periods))
     return pd.DatetimeIndex(dates)[-1] + step
 

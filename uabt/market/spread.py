@@ -12,6 +12,8 @@ import pandas as pd
 from uabt.core.arrays import Array, Mask
 from uabt.core.windows import Windows, hedged, rolling_slopes
 from uabt.errors import UabtError, counted
+from uabt.market.alignment import require_one_frequency
+from uabt.market.audit import RETURNS_HINT, looks_like_returns
 from uabt.market.calendar import day_gaps, following_date
 
 
@@ -38,12 +40,22 @@ class Spread:
     @cached_property
     def windows(self) -> Windows:
         """A window for each burn-in day and each day of the run."""
-        first, second = np.ascontiguousarray(self._changes[:-1].T)
+        first, second = np.ascontiguousarray(self.leg_changes[:-1].T)
         if self.hedge_ratio == "rolling":
             hedge = rolling_slopes(first, second, self.window)
         else:
             hedge = np.full(len(first) - self.window + 1, self.hedge_ratio)
         return Windows(first, second, hedge, self.window)
+
+    @cached_property
+    def legs(self) -> Array:
+        """``[windows, legs]``: what a position of one holds of each leg."""
+        return np.column_stack([np.ones(len(self.windows)), -self.windows.hedge])
+
+    @property
+    def known_prices(self) -> pd.DataFrame:
+        """The prices without the placeholder of a day ahead."""
+        return self.prices.iloc[:-1] if self.ahead else self.prices
 
     @property
     def hedge(self) -> Array:
@@ -52,7 +64,7 @@ class Spread:
     @property
     def realised(self) -> Array:
         """Each day's change of the modelled spread."""
-        first, second = self._changes[self._first_row - 1 :].T
+        first, second = self.leg_changes[self._first_row - 1 :].T
         return hedged(first, second, self.hedge)
 
     @property
@@ -60,12 +72,12 @@ class Spread:
         return self.window + 1 + self.burn_in
 
     @cached_property
-    def _closes(self) -> Array:
+    def closes(self) -> Array:
         return self.prices.to_numpy(dtype=float)
 
     @cached_property
-    def _changes(self) -> Array:
-        before, after = self._closes[:-1], self._closes[1:]
+    def leg_changes(self) -> Array:
+        before, after = self.closes[:-1], self.closes[1:]
         if self.kind == "price":
             return after - before
         return np.log(after / before) if self.kind == "log" else after / before - 1
@@ -91,11 +103,15 @@ def build_spread(
     if ahead:
         placeholder = joined[stop - 1 : stop].set_axis([following_date(joined.index[:stop])])
         joined, stop = pd.concat([joined[:stop], placeholder]), stop + 1
-    _require_positive(joined.iloc[first - window - 1 : stop])
-    # The burn-in is optional, so it begins after the last unusable price.
-    unusable = np.flatnonzero((joined.to_numpy()[:first] <= 0).any(axis=1))
-    history = first - (unusable[-1] + 1 if len(unusable) else 0)
-    burn_in = int(min(window, history - window - 1)) if with_burn_in else 0
+    needed = joined.iloc[first - window - 1 : stop]
+    _require_prices(needed, signed=kind == "price")
+    if len(joined) < len(prices):
+        rows = prices.index.slice_indexer(needed.index[0], last_day)
+        require_one_frequency(prices.iloc[rows], known[rows])
+    # The burn-in is optional, so it begins after the last doubtful price.
+    doubtful = np.flatnonzero((joined.to_numpy()[: first - window - 1] <= 0).any(axis=1))
+    spare = first - window - 1 - (doubtful[-1] + 1 if len(doubtful) else 0)
+    burn_in = int(min(window, spare)) if with_burn_in else 0
     used = joined.iloc[first - window - 1 - burn_in : stop]
     spread = Spread(used, kind, hedge_ratio, window, burn_in, ahead)
     _require_variance(spread)
@@ -155,14 +171,30 @@ def _rows(
     return max(first, window + 1), stop
 
 
-def _require_positive(prices: pd.DataFrame) -> None:
-    rows, legs = np.nonzero(prices.to_numpy() <= 0)
+def _require_prices(prices: pd.DataFrame, *, signed: bool) -> None:
+    """``signed`` prices may pass through zero, as those of back-adjusted futures do."""
+    closes = prices.to_numpy()
+    rows, legs = np.nonzero(closes <= 0)
+    for leg in np.unique(legs).tolist():
+        if looks_like_returns(closes[:, leg]):
+            raise UabtError(
+                f"The values of {prices.columns[leg]} look like returns, not prices: they "
+                "scatter around zero.",
+                RETURNS_HINT,
+            )
+    if signed:
+        # A lone zero among large prices is a vendor's blank, and no future on its way down.
+        moves = np.abs(np.diff(closes, axis=0))
+        into = moves[np.maximum(rows - 1, 0), legs]
+        blank = (closes[rows, legs] == 0) & (into > 20 * np.median(moves, axis=0)[legs])
+        rows, legs = rows[blank], legs[blank]
     if len(rows):
         raise UabtError(
-            f"{prices.columns[legs[0]]} closes at {prices.to_numpy()[rows[0], legs[0]]:g} on "
-            f"{prices.index[rows[0]]:%Y-%m-%d}, and a return needs prices above zero.",
+            f"{prices.columns[legs[0]]} closes at {closes[rows[0], legs[0]]:g} on "
+            f"{prices.index[rows[0]]:%Y-%m-%d}, "
+            + ("far from its other prices." if signed else "and a return needs prices above zero."),
             "correct or remove that row, or move --start or --end so that the run and its "
-            "warm-up avoid it.",
+            "warm-up avoid it." + ("" if signed else " Back-adjusted futures need --spread price."),
         )
 
 

@@ -72,6 +72,8 @@ def heading(name: str) -> str:
 
 def cell(row: pd.Series, name: str) -> str:
     """A summary's cell. ``utility_interval`` and the like join a low and a high column."""
+    if name.endswith("break_even_bps") and row["days_held"] and not row[name] > 0:
+        return "none"
     if not name.endswith("_interval"):
         return COLUMNS[name].spell(row[name])
     base = name.removesuffix("_interval")

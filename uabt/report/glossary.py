@@ -19,7 +19,7 @@ PAIR_TERMS = {
     "dollar of capital.",
     "Capital lost on": "The first day on which the cumulative loss reached the whole capital.",
     "Break-even": "The cost a leg, in basis points, at which the same trades' profit is zero. "
-    "The utility break-even is the cost at which their utility is.",
+    "The utility break-even is the cost at which their utility is. None: it loses before costs.",
     "One day later": "The utility if every trade came one day later than in this run.",
     "plug-in": "Takes each day's fitted model for the truth.",
     "subsample": "Models made of a few draws from the day's forecast.",

@@ -10,9 +10,11 @@ from uabt.store.result import Result
 STATUS_MEANINGS = {
     "ok": "The fit was used as it came.",
     "floored": "Its variance was raised to 5% of the window's.",
+    "unconverged": "arch's optimiser gave up before it settled, and its last fit was used.",
     "fallback": "The fit was not credible, so no position was taken.",
-    "stale": "The spread had stopped moving, so no position was taken.",
+    "stale": "The spread or one of its legs had stopped moving, so no position was taken.",
     "no-variance": "The window was constant, so no position was taken.",
+    "rounding": "The spread was only the rounding of its prices, so no position was taken.",
 }
 
 
@@ -30,6 +32,8 @@ def model_sections(result: Result) -> list[Section]:
 def _prices(result: Result) -> Figure:
     prices = result.prices.loc[result.pnl.index]
     traces = [line(name, prices[name], colour(k)) for k, name in enumerate(prices)]
+    if (prices <= 0).any(axis=None):
+        return Figure("Prices", "Closes.", traces, height=280)
     return Figure(
         "Prices",
         "Closes, on a log scale.",

@@ -18,7 +18,7 @@ BAR_HALF = 8
 
 KEY = (
     "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight. "
-    "Break-even: the cost a leg that takes all the profit."
+    "Break-even: the cost a leg that takes all the profit, or none if it loses before costs."
 )
 
 

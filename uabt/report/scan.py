@@ -7,6 +7,7 @@ import pandas as pd
 from rich.console import Console
 
 from uabt.errors import counted
+from uabt.evaluate.discovery import passed_capital
 from uabt.report import terminal, wording
 from uabt.report.columns import cell, heading
 from uabt.report.figures import BAD, GOOD, Figure, Trace, axis, colour, label, numbers
@@ -15,6 +16,7 @@ from uabt.report.page import Browser, Page, Section, Table
 from uabt.store.result import Result
 
 TOP_ROWS = 15
+LOSSES = ("worst_day", "max_drawdown")
 MOST_TICKERS = 600
 MOST_POINTS = 1500
 """For each strategy. A browser slows down on many more markers."""
@@ -25,13 +27,17 @@ def show(result: Result, console: Console) -> None:
     names = [*_utilities(summary), "sharpe", "p_value", "q_value"]
     if "utility_before" in summary:
         names.remove("sharpe")
+    top = _ran(summary)[:TOP_ROWS]
+    top = top.assign(strategy=top["strategy"].mask(passed_capital(top), top["strategy"] + " !"))
     rows = [
         [f"{row['first']}/{row['second']}", row["strategy"], *(cell(row, name) for name in names)]
-        for _, row in _ran(summary)[:TOP_ROWS].iterrows()
+        for _, row in top.iterrows()
     ]
     table = terminal.from_page(Table("", "", ["Pair", "Strategy", *map(heading, names)], rows))
     table.columns[1].justify = "left"
     notes = [f"The first {len(rows)} of {len(summary):,} rows in summary.csv.", _ranking(result)]
+    if passed_capital(top).any():
+        notes.append("A row with ! lost more than the whole capital, in a day or from a peak.")
     terminal.frame(console, _title(result), _facts(result), [table], notes, result.verdict["text"])
 
 
@@ -53,7 +59,8 @@ def page(result: Result) -> Page:
 
 def _title(result: Result) -> str:
     counts = result.manifest["pairs"]
-    others = [f"{counts[key]:,} {key}" for key in ("screened", "failed") if counts[key]]
+    fates = {"screened": "screened out", "failed": "failed"}
+    others = [f"{counts[key]:,} {fate}" for key, fate in fates.items() if counts[key]]
     title = (
         f"{counted(sum(counts.values()), 'pair')} of {counted(result.prices.shape[1], 'ticker')}"
     )
@@ -95,7 +102,9 @@ def _browser(result: Result) -> Browser:
         "second": codes[len(summary) :].tolist(),
         "what": what.tolist(),
         "discoveries": np.flatnonzero(summary["discovery"]).tolist(),
-        "columns": columns | {"Days held": numbers(summary["days_held"], 9)},
+        "columns": columns
+        | {"Days held": numbers(summary["days_held"], 9)}
+        | {f"{heading(name)}, %": numbers(100 * summary[name], 3) for name in LOSSES},
     }
     caption = f"{_ranking(result)} Click a heading to sort, and a row for its backtest command."
     return Browser("Every pair and strategy", caption, data)

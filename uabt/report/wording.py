@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from uabt.errors import counted, listing
-from uabt.market.calendar import FREQUENCIES
+from uabt.evaluate.verdict import beyond_capital
+from uabt.market.calendar import frequency_of
 from uabt.store.result import Result
 
 
 def title(result: Result) -> str:
     dates = result.pnl.index
-    frequency = FREQUENCIES[result.manifest["data"]["periods_per_year"]]
-    length = counted(len(dates), "day" if frequency == "daily" else f"{frequency} period")
+    periods = result.manifest["data"]["periods_per_year"]
+    frequency = frequency_of(periods) or ("daily" if periods > 160 else "")
+    length = counted(len(dates), "day" if frequency == "daily" else f"{frequency} period".strip())
     pair = " / ".join(result.config["pair"])
     return f"{pair}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, {length}"
 
@@ -47,10 +49,14 @@ def terms(config: Mapping[str, Any]) -> str:
 
 
 def ruin(result: Result) -> str:
-    """Which strategies lost all their capital, if any did."""
+    """Which strategies lost all their capital, or as much in a day or from a peak."""
     dates = result.summary["ruin_date"]
     ruined = [f"{label} on {day}" for label, day in dates[dates != ""].sort_values().items()]
-    return f"Losses passed capital for {listing(ruined, 3)}." if ruined else ""
+    rows = result.summary[dates == ""].to_dict("index")
+    fallen = [f"{label} {loss}" for label, row in rows.items() if (loss := beyond_capital(row))]
+    sentences = [f"Losses passed capital for {listing(ruined, 3)}."] * bool(ruined)
+    sentences += [f"After earlier gains, {listing(fallen, 3)}."] * bool(fallen)
+    return " ".join(sentences)
 
 
 HINDSIGHT = "The best alpha is chosen with hindsight. Nobody could have known it in advance."

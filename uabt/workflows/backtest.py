@@ -12,7 +12,7 @@ from uabt.engine.strategy import PLUG_IN, Strategy, cvar_families
 from uabt.errors import listing
 from uabt.evaluate.inference import Inference, infer
 from uabt.evaluate.resampling import RESAMPLES
-from uabt.evaluate.verdict import judge
+from uabt.evaluate.verdict import judge, too_good
 from uabt.forecast.crosscheck import crosscheck
 from uabt.market.history import Market
 from uabt.runtime import Runtime
@@ -35,11 +35,14 @@ def run_backtest(market: Market, settings: Settings, runtime: Runtime) -> Result
         aversion=settings.risk_aversion,
         tried=inference.tried,
         free=settings.is_free,
+        doubts=simulation.doubts,
     )
-    warnings = warnings_of(simulation, market)
+    if verdict.doubts:
+        summary["p_value"] = np.nan
+    warnings = [*warnings_of(simulation, market), *too_good(summary)]
     details: dict[str, Any] = {
         "verdict": asdict(verdict),
-        "data": data_record(market, simulation.spread.prices),
+        "data": data_record(market, simulation.spread.prices, simulation.periods),
         "hindsight_best": _hindsight_best(simulation, summary),
         "bootstrap": {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block},
     }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from uabt.config.limits import require_days_fit
 from uabt.config.settings import PairSettings, TradingSettings
+from uabt.core.doubt import Doubt
 from uabt.errors import UabtError
 from uabt.forecast import custom
 from uabt.forecast.fits import Fits
@@ -17,35 +18,43 @@ from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.table import open_table
 from uabt.market.spread import Spread, build_spread
 from uabt.runtime import Runtime
-
-TOO_GOOD = 0.5
-"""No honest daily forecast has this correlation with what follows."""
+from uabt.workflows.doubts import look_ahead, vetted
 
 
 @dataclass(frozen=True)
 class Forecasts:
-    """``fits`` has a row per window of ``spread``. ``notes`` say what the run should know."""
+    """``fits`` has a row per window of ``spread``. ``notes`` say why the run lacks some days."""
 
     spread: Spread
     model: Model
     fits: Fits
     notes: list[str]
+    doubts: list[Doubt]
 
 
 def forecast(
     prices: pd.DataFrame, settings: TradingSettings, runtime: Runtime, *, ahead: bool
 ) -> Forecasts:
-    if isinstance(settings, PairSettings) and settings.forecasts:
-        return _from_file(prices, settings, Path(settings.forecasts), ahead)
-    spread, notes = _spread(prices, settings, ahead)
+    file = settings.forecasts if isinstance(settings, PairSettings) else None
+    if file:
+        spread, fits, notes = _from_file(prices, settings, Path(file), ahead)
+    else:
+        spread, notes = _spread(prices, settings, ahead)
+        fits = _fit(spread, settings, runtime)
+    fits, doubts = vetted(spread, fits)
+    if file or settings.has_own_model:
+        doubts += look_ahead(spread, fits, settings.lag)
+        return Forecasts(spread, GIVEN, fits, notes, doubts)
+    return Forecasts(spread, MODELS[settings.model], fits, notes, doubts)
+
+
+def _fit(spread: Spread, settings: TradingSettings, runtime: Runtime) -> Fits:
     if settings.has_own_model:
         days = spread.dates.astype(str).tolist()
-        fits = custom.ask(custom.load_forecaster(settings.model), spread.windows, days, runtime)
-        return Forecasts(spread, GIVEN, fits, notes + _suspicions(spread, fits))
-    fits = rolling_fits(
+        return custom.ask(custom.load_forecaster(settings.model), spread.windows, days, runtime)
+    return rolling_fits(
         spread.windows, model=settings.model, engine=settings.engine, runtime=runtime
     )
-    return Forecasts(spread, MODELS[settings.model], fits, notes)
 
 
 def _spread(
@@ -69,7 +78,7 @@ def _spread(
 
 def _from_file(
     prices: pd.DataFrame, settings: TradingSettings, path: Path, ahead: bool
-) -> Forecasts:
+) -> tuple[Spread, Fits, list[str]]:
     """The row dated t forecasts the change into t's close, as in a run's own forecasts.csv."""
     table = pd.DataFrame({name: _column(path, name, settings) for name in ("mean", "variance")})
     first, last = table.index[0].date(), table.index[-1].date()
@@ -89,8 +98,7 @@ def _from_file(
     mean, variance = table.loc[days].to_numpy().T
     for day in np.flatnonzero(~(np.isfinite(mean + variance) & (variance >= 0)))[:1].tolist():
         custom.require_sound(mean[day], variance[day], path.name, f"{days[day]:%Y-%m-%d}")
-    fits = custom.given(mean, variance)
-    return Forecasts(spread, GIVEN, fits, notes + _suspicions(spread, fits))
+    return spread, custom.given(mean, variance), notes
 
 
 def _column(path: Path, name: str, settings: TradingSettings) -> "pd.Series[float]":
@@ -103,17 +111,3 @@ def _column(path: Path, name: str, settings: TradingSettings) -> "pd.Series[floa
             raise
         hint = "--forecasts takes a table with the columns date, mean and variance, all numbers."
         raise UabtError(error.message.replace("price", "number"), hint) from error
-
-
-def _suspicions(spread: Spread, fits: Fits) -> list[str]:
-    """uabt cannot see how outside forecasts were made, but it can see when they know too much."""
-    known = slice(-1 if spread.ahead else None)
-    mean, realised = fits.mean[known], spread.realised[known]
-    if len(mean) < 30 or not (mean.std() and realised.std()):
-        return []
-    correlation = np.corrcoef(mean, realised)[0, 1]
-    warning = (
-        f"The forecasts have a correlation of {correlation:.2f} with the changes that follow. "
-        "That suggests look-ahead: a day's forecast may use only earlier closes."
-    )
-    return [warning] if correlation > TOO_GOOD else []

@@ -49,14 +49,16 @@ def inspect(tickers: Sequence[str], settings: PeriodSettings, runtime: Runtime) 
     return Inspection(prices, market, audit(market, start, end, joined=len(market.histories) == 2))
 
 
-def data_record(market: Market, snapshot: pd.DataFrame) -> dict[str, Any]:
+def data_record(
+    market: Market, snapshot: pd.DataFrame, periods: float | None = None
+) -> dict[str, Any]:
     """The manifest's account of the prices that are saved as ``prices.csv``."""
     return {
         "source": market.source,
         "remark": market.remark,
         "origins": {history.ticker: history.origin for history in market.histories},
         "sha256": hashlib.sha256(to_csv(snapshot)).hexdigest(),
-        "periods_per_year": periods_per_year(snapshot.index),
+        "periods_per_year": periods or periods_per_year(snapshot.index),
     }
 
 

@@ -16,7 +16,7 @@ from uabt.cluster import Distribute
 from uabt.config.limits import require_scan_fits
 from uabt.config.settings import ScanSettings
 from uabt.errors import UabtError, UsageError, counted
-from uabt.evaluate.discovery import judge_scan, ranked
+from uabt.evaluate.discovery import cautions, judge_scan, ranked
 from uabt.forecast.custom import load_forecaster
 from uabt.market.audit import audit
 from uabt.market.history import Market
@@ -26,7 +26,7 @@ from uabt.store.journal import Batch
 from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
 from uabt.workflows.prices import data_record, snapshot_config
-from uabt.workflows.scan_worker import DATES, OK, SCREENED, Universe, scan_batch
+from uabt.workflows.scan_worker import DATES, DOUBTS, OK, SCREENED, Universe, scan_batch
 from uabt.workflows.simulation import with_dollars
 
 Pair = tuple[str, str]
@@ -161,6 +161,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
         warnings.append(
             f"{counted(len(failures), 'pair')} failed; see the status. The first: {failures[0]}"
         )
+    warnings += cautions(summary)
     verdict = judge_scan(summary, free=settings.is_free)
     ran = tally.statuses.count(OK)
     counts = {
@@ -205,6 +206,8 @@ def _rows(plan: Plan, tally: _Tally) -> pd.DataFrame:
         if name in DATES:
             days = np.nan_to_num(values).astype("datetime64[D]").astype(str)
             columns[name] = np.where(np.isnan(values), "", days)
+        elif name == "doubt":
+            columns[name] = np.array(DOUBTS, dtype=object)[np.nan_to_num(values).astype(int)]
         else:
             columns[name] = values.astype(int) if name in COUNTS and ran.all() else values
     return pd.DataFrame(names | columns, copy=False)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from uabt.config.settings import ScanSettings
 from uabt.core.account import Account
+from uabt.core.doubt import Cause
 from uabt.core.measures import Entropic, daily_utility
 from uabt.errors import UabtError
 from uabt.evaluate.discovery import hac_t
@@ -19,6 +20,8 @@ from uabt.workflows.simulation import Simulation, require_two, simulate
 OK, SCREENED = "ok", "screened out"
 DATES = ("start", "end", "ruin_date")
 """Columns that travel as days since 1970."""
+DOUBTS = ("", *map(str, Cause))
+"""The column ``doubt`` travels as a place in this list."""
 
 Task = Sequence[tuple[int, str, str]]
 """Each pair's place in the scan, and its tickers."""
@@ -73,10 +76,11 @@ def _rows(simulation: Simulation, settings: ScanSettings) -> list[Row]:
     cut = int(dates.searchsorted(pd.Timestamp(settings.split))) if settings.split else 0
     if settings.split and not 0 < cut < len(dates):
         raise UabtError(f"It has no days {'after' if cut else 'before'} the split.")
+    doubt = DOUBTS.index(next((doubt.cause for doubt in simulation.doubts if doubt.cause), ""))
     rows = []
     for strategy, metrics in zip(desk.strategies, simulation.point_metrics().values(), strict=True):
         account, aversion = desk.account(strategy), settings.risk_aversion
-        row = {**metrics, "start": dates[0], "end": dates[-1]}
+        row = {**metrics, "start": dates[0], "end": dates[-1], "doubt": doubt}
         row |= {name: _day_number(row[name]) for name in DATES}
         utility, row["t"], row["t_days"] = _evidence(account, slice(cut, None), aversion)
         if cut:

@@ -1,6 +1,7 @@
 """The next position: the last row of a backtest that runs one day past the prices."""
 
 import datetime as dt
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -37,21 +38,24 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
     positions = pd.Series({s.label: desk.account(s).positions[-1] for s in desk.strategies})
     # With a lag the position was decided days ago, from what was held then.
     if settings.holdings and desk.sizer.watches_costs and not settings.lag:
-        stakes = closes.to_numpy() * held / capital
+        stakes = np.array(held) / capital
         positions[:] = [desk.last_from(stakes, strategy) for strategy in desk.strategies]
 
-    dollars = np.outer(positions, capital * desk.ledger.dollars_per_unit(settings.lag)[-1]) + 0.0
+    dollars, shares = (
+        np.outer(positions, capital * per_unit(settings.lag)[-1]) + 0.0
+        for per_unit in (desk.ledger.dollars_per_unit, desk.ledger.shares_per_unit)
+    )
     rows = pd.MultiIndex.from_product([positions.index, closes.index], names=["strategy", "ticker"])
     orders = pd.DataFrame(
         {"price": np.tile(closes, len(positions)), "dollars": dollars.ravel()}, rows
     )
-    orders["shares"] = orders["dollars"] / orders["price"]
+    orders["shares"] = shares.ravel()
     orders["held_shares"] = np.tile(held, len(positions))
     orders["order_shares"] = orders["shares"] - orders["held_shares"]
     orders["order_dollars"] = orders["order_shares"] * orders["price"]
 
     age, warnings = (dt.date.today() - as_of).days, warnings_of(simulation, market)
-    if age > longest_gap(simulation.periods):
+    if age > longest_gap(simulation.spread.known_prices.index):
         warnings.append(
             f"The prices are stale: the last close is from {as_of}, {counted(age, 'day')} ago. "
             "Do not trade on this signal."
@@ -63,13 +67,13 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
 
 
 def _held_shares(holdings: Mapping[str, float], pair: list[str]) -> list[float]:
-    shares = {ticker.casefold(): count for ticker, count in holdings.items()}
     if strangers := [t for t in holdings if t.casefold() not in map(str.casefold, pair)]:
         raise UsageError(
             f"--holdings names {strangers[0]}, which is not in the pair.",
             f"write it as {pair[0]}=100,{pair[1]}=-250.",
         )
-    return [shares.get(ticker.casefold(), 0.0) for ticker in pair]
+    lots = [(ticker.casefold(), shares) for ticker, shares in holdings.items()]
+    return [math.fsum(shares for name, shares in lots if name == leg.casefold()) for leg in pair]
 
 
 def _why_flat(simulation: Simulation, strategy: Strategy) -> str:

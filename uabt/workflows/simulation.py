@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.config.settings import PairSettings, TradingSettings
+from uabt.core.doubt import Doubt
 from uabt.core.measures import Entropic
 from uabt.engine.band import cost_shifts
 from uabt.engine.desk import Desk
@@ -36,6 +37,7 @@ class Simulation:
     spread: Spread
     desk: Desk
     notes: Sequence[str]
+    doubts: Sequence[Doubt]
 
     @property
     def fits(self) -> Fits:
@@ -43,8 +45,8 @@ class Simulation:
         return self.desk.sizer.fits[self.spread.burn_in :]
 
     @cached_property
-    def periods(self) -> int:
-        return periods_per_year(self.spread.prices.index)
+    def periods(self) -> float:
+        return periods_per_year(self.spread.prices.index, len(self.spread.dates))
 
     def point_metrics(self) -> dict[str, dict[str, float | str]]:
         """Each strategy's part of the summary that needs no resampling."""
@@ -117,13 +119,13 @@ def simulate(
         runtime,
     )
     desk = Desk(sizer, ledger, settings.chosen_strategies(), settings.auto_alphas)
-    return Simulation(spread, desk, made.notes)
+    return Simulation(spread, desk, made.notes, made.doubts)
 
 
 def warnings_of(simulation: Simulation, market: Market) -> list[str]:
-    used, desk = simulation.spread.prices.index, simulation.desk
-    last = used[-2] if simulation.spread.ahead else used[-1]
-    warnings = [*simulation.notes, *audit(market, used[0], last, joined=True)]
+    used, desk = simulation.spread.known_prices.index, simulation.desk
+    warnings = [doubt.text for doubt in simulation.doubts]
+    warnings += [*simulation.notes, *audit(market, used[0], used[-1], joined=True)]
     on_scenarios = [s for s in desk.strategies if s.distribution in SIZED and s in desk.optima]
     days = {s.label: desk.sizer.days_capped(desk.optima[s]) for s in on_scenarios}
     if capped := [label for label, count in days.items() if count]:
@@ -132,4 +134,4 @@ def warnings_of(simulation: Simulation, market: Market) -> list[str]:
             f"{counted(max(days.values()), 'day')}, where the subsamples held too few losses to "
             "bound the position. A larger --subsample-size avoids that."
         )
-    return warnings
+    return list(dict.fromkeys(warnings))

@@ -1,0 +1,81 @@
+"""What a spread and its forecasts show against themselves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from uabt.core.arrays import Array, Mask
+from uabt.core.doubt import Cause, Doubt
+from uabt.engine.ledger import delayed
+from uabt.errors import counted
+from uabt.evaluate.foresight import foresight
+from uabt.forecast.fits import Fits, Status
+from uabt.market.alignment import misalignments
+from uabt.market.audit import looks_like_returns
+from uabt.market.quotes import ONLY_ROUNDING, STILL_ROWS, rounding_share, still_legs
+from uabt.market.spread import Spread
+
+MUCH_ROUNDING = 0.2
+"""This share of the variance gives an autocorrelation of -0.1, which passes for a strong edge."""
+
+
+def vetted(spread: Spread, fits: Fits) -> tuple[Fits, list[Doubt]]:
+    """The fits without the days that must not be traded, and the doubts about the prices."""
+    still, share = still_legs(spread), rounding_share(spread)
+    fits = fits.withheld(np.asarray(still.any(axis=1)), Status.STALE)
+    rounded = fits.usable & (share > ONLY_ROUNDING)
+    fits = fits.withheld(rounded, Status.ROUNDING)
+    own = slice(spread.burn_in, None)
+    doubts = [
+        *_of_still_legs(spread, still[own]),
+        *_of_rounding(spread, rounded[own], share[own][fits.usable[own]]),
+        *misalignments(spread.known_prices),
+        *(
+            Doubt(f"{ticker} hovers around 1 like a gross return, not a price.", Cause.RETURNS)
+            for ticker, closes in zip(spread.prices, spread.closes.T, strict=True)
+            if looks_like_returns(closes)
+        ),
+    ]
+    return fits, doubts
+
+
+def look_ahead(spread: Spread, fits: Fits, lag: int) -> Iterator[Doubt]:
+    """For forecasts that uabt did not make. What a lag makes known in time is no look-ahead."""
+    known = slice(-1 if spread.ahead else None)
+    traded = delayed(np.where(fits.usable, fits.mean, 0.0), lag)
+    if correlation := foresight(traded[known], spread.realised[known]):
+        yield Doubt(
+            f"The forecasts have a correlation of {correlation:.2f} with the change that they "
+            "trade, beyond what earlier changes explain. That is look-ahead: the row dated t may "
+            "use only closes before t, so a rolling figure needs .shift(1).",
+            Cause.LOOK_AHEAD,
+        )
+
+
+def _of_still_legs(spread: Spread, still: Mask) -> Iterator[Doubt]:
+    for ticker, days in zip(spread.prices, still.T, strict=True):
+        if days.any():
+            yield Doubt(
+                f"No position on {_days(spread, days)}: {ticker} had not moved for {STILL_ROWS} "
+                "rows, as if halted or delisted."
+            )
+
+
+def _of_rounding(spread: Spread, rounded: Mask, share_when_traded: Array) -> Iterator[Doubt]:
+    if rounded.any():
+        yield Doubt(
+            f"No position on {_days(spread, rounded)}: the spread was no more than the rounding "
+            "of its prices, as when one leg is a copy of another or has merged into it.",
+            None if len(share_when_traded) else Cause.ROUNDING,
+        )
+    if len(share_when_traded) and (share := share_when_traded.mean()) > MUCH_ROUNDING:
+        yield Doubt(
+            f"The rounding of its prices makes up {share:.0%} of the spread's variance. Rounding "
+            "reverses the next day like an edge, but cannot be traded.",
+            Cause.ROUNDING,
+        )
+
+
+def _days(spread: Spread, days: Mask) -> str:
+    dates = spread.dates[days]
+    return f"{counted(len(dates), 'day')}, the first on {dates[0]:%Y-%m-%d}"
