@@ -27,6 +27,9 @@ class ReadingSettings(Settings):
     date_column: Label | None = setting(
         None, "NAME", "The heading of the dates, or their column's number from 1."
     )
+    ticker_column: Label | None = setting(
+        None, "NAME", "The heading of a long table's tickers, or their column's number from 1."
+    )
     sheet: Label | None = setting(None, "NAME", "A workbook's sheet, by name or number from 1.")
 
 

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from uabt.core.arrays import Array, Integers
 from uabt.errors import UabtError
 
+FIRST_YEAR, LAST_YEAR = 1600, 2400
+
 
 @dataclass(frozen=True)
 class History:
@@ -60,8 +62,12 @@ def tidy(
     close: Array | None = None,
     currency: str | None = None,
     notes: Sequence[str] = (),
+    hint: str = "remove the wrong row.",
 ) -> History:
-    """A history from rows in any order, of which some may repeat a date with the same price."""
+    """A history from rows in any order, of which some may repeat a date with the same price.
+
+    ``hint`` is the way out where a date has two prices.
+    """
     repeated: Sequence[pd.Timestamp] = ()
     if not (days.is_unique and days.is_monotonic_increasing):
         # Within a date NaN sorts last, so that a price beats a blank.
@@ -73,7 +79,7 @@ def tidy(
             raise UabtError(
                 f"{origin}: {ticker} has two prices on {days[one]:%Y-%m-%d}, "
                 f"{prices[one]:.10g} and {prices[other]:.10g}.",
-                "remove the wrong row. Rows of several tickers need a column named ticker.",
+                hint,
             )
         twice = order[again & ~np.isnan(prices[order])]
         kept, repeated = order[~again], list(days[twice].unique())

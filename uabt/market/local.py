@@ -23,6 +23,7 @@ class Offer:
     name: str
     read: Callable[[str], History]
     where: str
+    file: Path
     alias: str = ""
 
 
@@ -41,7 +42,7 @@ class Catalogue:
                 )
             if ticker:
                 named[ticker.casefold()] = Offer(
-                    ticker, partial(self._pick, path, ticker), path.name
+                    ticker, partial(self._pick, path, ticker), path.name, path
                 )
             else:
                 self._offers += self._in_folder(path) if path.is_dir() else self._in_file(path)
@@ -74,7 +75,7 @@ class Catalogue:
         # Names that begin so belong to the system, or to a workbook that is open.
         files = [f for f in sorted(folder.iterdir()) if not f.name.startswith((".", "~$"))]
         return [
-            Offer(_stem(file), partial(self._pick, file, None), file.name)
+            Offer(_stem(file), partial(self._pick, file, None), file.name, file)
             for file in files
             if _ENDINGS.search(file.name) and file.is_file()
         ]
@@ -85,7 +86,7 @@ class Catalogue:
         stem = _stem(path)
         alias = stem if len(table.series) == 1 else ""
         named = ((series.ticker or stem, partial(table.history, series)) for series in table.series)
-        return [Offer(name, read, f"{name} in {path.name}", alias) for name, read in named]
+        return [Offer(name, read, f"{name} in {path.name}", path, alias) for name, read in named]
 
     def _pick(self, path: Path, wanted: str | None, ticker: str) -> History:
         """A file's only series, or the wanted one of several."""
@@ -95,10 +96,12 @@ class Catalogue:
             return offers[0].read(ticker)
         if offer := _choose(wanted or ticker, offers):
             return offer.read(ticker)
+        names = listing((offer.name for offer in offers), 12)
+        hint = f"pass --prices {path} and ask for one of {names or 'its tickers'}"
+        if not (path.is_dir() or self._open(path).is_long):
+            hint += ", or choose the column with --price-column"
         raise UabtError(
-            f"{path.name} holds several series, and none is {wanted or ticker}.",
-            f"ask for one of {listing((offer.name for offer in offers), 12)}, "
-            "or choose the column with --price-column.",
+            f"{path.name} holds several series, and none is {wanted or ticker}.", f"{hint}."
         )
 
 
@@ -118,9 +121,19 @@ def _choose(ticker: str, offers: Sequence[Offer]) -> Offer | None:
     if len(matching) > 1:
         raise UabtError(
             f"{ticker} could be any of {listing(offer.where for offer in matching)}.",
-            f"write its name in full, or pass --prices {ticker}=FILE.",
+            _way_to_one(ticker, matching),
         )
     return matching[0] if matching else None
+
+
+def _way_to_one(ticker: str, matching: Sequence[Offer]) -> str:
+    """TICKER=FILE chooses among files, and cannot choose within one."""
+    first = matching[0]
+    if sum(offer.file == first.file for offer in matching) == 1:
+        return f"name the file that you mean, as in --prices {ticker}={first.file}."
+    if len({offer.name for offer in matching}) > 1:
+        return f"pass --prices {first.file} and write the name in full, as in {first.name}."
+    return "choose one with --price-column and its column's number."
 
 
 def _stem(path: Path) -> str:

@@ -20,6 +20,7 @@ class SourceOptions(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     price_column: str | int | None
     date_column: str | int | None
+    ticker_column: str | int | None
     sheet: str | int | None
     cache: bool
 

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from uabt.core.arrays import Integers
 from uabt.errors import UabtError, listing
 from uabt.market.reader.delimited import text_sheet
 from uabt.market.reader.sheet import HEAD_ROWS, Sheet, clean, require_narrow
@@ -173,11 +174,22 @@ def _typed_sheet(
 ) -> Sheet:
     """A sheet whose numbers and dates may be real ones, or text as in any CSV file."""
 
-    def body(line: int, width: int, text_columns: Collection[int] | None) -> pd.DataFrame:
-        return cells.loc[line:].reindex(columns=range(width))
+    def body(
+        line: int, stop: int | None, width: int, text_columns: Collection[int] | None
+    ) -> pd.DataFrame:
+        return cells.loc[line : stop and stop - 1].reindex(columns=range(width))
 
     head = {line: list(map(as_text, row)) for line, row in itertools.islice(rows, HEAD_ROWS)}
     return Sheet(name, head, body, title=title)
+
+
+def distinct(cells: pd.Series) -> tuple[Integers, list[str]]:
+    """A column as codes into its distinct texts, of which the last is the empty one."""
+    try:
+        codes, values = pd.factorize(cells)
+    except TypeError:
+        codes, values = pd.factorize(cells.astype(str))
+    return codes % (len(values) + 1), [*map(as_text, values.tolist()), ""]
 
 
 def as_text(cell: object) -> str:

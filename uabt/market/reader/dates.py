@@ -12,26 +12,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uabt.errors import UabtError
+from uabt.market.history import FIRST_YEAR, LAST_YEAR
+from uabt.market.reader.clocks import CLOCK
 from uabt.market.reader.vocabulary import month_of
 
 Days = NDArray[np.datetime64]
 
 ORDERS = ("dmy", "mdy", "ymd")
-FIRST_YEAR, LAST_YEAR = 1600, 2400
+MONTHS = "ym"
+"""The reading of six digits as a year and a month."""
 
-# The zone is matched only to be dropped: a bar belongs to the date at its own exchange.
-_CLOCK = re.compile(
-    r"(?:T|\b)(?P<clock>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?)"
-    r" ?(?:Z|[A-Z]{2,4}\b)? ?(?:[+-]\d\d?:?(?:\d\d)?)?(?: [A-Za-z]+/\w+| ?\(.*\))?",
-    re.IGNORECASE,
-)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _DECIMAL = re.compile(r"-?\d+[.,]\d+([eE][-+]?\d+)?")
 _CJK_UNITS = str.maketrans(dict.fromkeys("年月日년월일", " "))
 
 
 class Stamp(NamedTuple):
-    """A cell's date under each order that can read it, and its time of day as written."""
+    """A cell's date under each order that can read it, and its time of day and zone as written."""
 
     readings: dict[str, dt.date]
     clock: str = ""
@@ -56,20 +53,23 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
     if not 4 < len(cell) < 80 or (not bare and _DECIMAL.fullmatch(cell)):
         return Stamp({})
     text = unicodedata.normalize("NFKC", cell).translate(_CJK_UNITS).strip()
-    clock = _CLOCK.search(text)
-    day = _CLOCK.sub(" ", text, count=1).strip()
-    if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}|\d{6})Z?)?", day, re.ASCII):
+    clock = CLOCK.search(text)
+    day = CLOCK.sub(" ", text, count=1).strip()
+    if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}Z?|\d{6}Z?))?", day, re.ASCII):
         digits, year = compact[1], len(compact[1]) - 4
         year_last = (digits[:2], digits[2:4], digits[4:])
         readings = _by_order(year_last, ("dmy", "mdy"))
         readings |= _by_order((digits[:year], digits[year:-2], digits[-2:]), ("ymd",))
         if year == 2 and not bare:
             return Stamp({})
+        month = _date(digits[:4], digits[4:], "1") if year == 2 else None
+        if month and month.year <= dt.date.today().year + 1:
+            readings[MONTHS] = month
         if readings:
-            return Stamp(readings, clock["clock"] if clock else compact[2] or "")
+            return Stamp(readings, clock[0] if clock else compact[2] or "")
     if re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", text, re.ASCII):
         return _from_count(float(text)) if bare else Stamp({})
-    return Stamp(_from_words(day), clock["clock"] if clock else "")
+    return Stamp(_from_words(day), clock[0] if clock else "")
 
 
 def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: str | None) -> Dates:
@@ -83,15 +83,45 @@ def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: st
             ).any():
                 return Dates(days, [""] * len(texts))
     stamps = [parse_stamp(text, bare=True) for text in texts]
-    dated = [k for k, stamp in enumerate(stamps) if stamp.readings]
+    monthly = _are_months(stamps, texts, lines, place, order)
+    usable = {MONTHS} if monthly else set(ORDERS)
+    dated = [k for k, stamp in enumerate(stamps) if not usable.isdisjoint(stamp.readings)]
     readings = [stamps[k].readings for k in dated]
     cells = [f"line {lines[k]}: {texts[k]}" for k in dated]
     days = np.full(len(texts), "NaT", dtype="datetime64[D]")
     if dated:
-        chosen = _choose_order(readings, cells, place, order)
+        chosen = MONTHS if monthly else _choose_order(readings, cells, place, order)
         ordinals = np.array([reading[chosen].toordinal() for reading in readings])
         days[dated] = np.datetime64("0001-01-01") + (ordinals - 1).astype("timedelta64[D]")
     return Dates(days, [stamp.clock for stamp in stamps])
+
+
+def _are_months(
+    stamps: list[Stamp], texts: Sequence[str], lines: Sequence[int], place: str, order: str | None
+) -> bool:
+    """Whether six digits are YYYYMM. As days they would stop at every 12th, and resume on a 1st."""
+    readings = [stamp.readings for stamp in stamps if stamp.readings]
+    months = sorted({reading[MONTHS] for reading in readings if MONTHS in reading})
+    # One mistyped month must be named as such, and not turn all the others into days.
+    if not months or sum(MONTHS in reading for reading in readings) < 0.9 * len(readings):
+        return False
+    if not any(all(o in reading for reading in readings) for o in ORDERS):
+        return True
+    steps = np.diff([12 * month.year + month.month for month in months])
+    if len(steps) == 0 or max(np.mean(steps == 1), np.mean(steps == 3)) < 0.9:
+        return False
+    if months[0].year < months[-1].year:
+        return True
+    on_weekend = any(reading["ymd"].weekday() > 4 for reading in readings if "ymd" in reading)
+    if order or not on_weekend or len(months) < len(readings):
+        return False
+    k = next(k for k, stamp in enumerate(stamps) if stamp.readings)
+    month = stamps[k].readings[MONTHS]
+    raise UabtError(
+        f"{place}, line {lines[k]}: {texts[k]} could be {month:%B %Y} or a day, "
+        "and no other row settles it.",
+        f"write months as {month:%Y-%m}, or pass --date-order ymd for days.",
+    )
 
 
 def _choose_order(
@@ -169,13 +199,13 @@ def _from_words(text: str) -> dict[str, dt.date]:
 def _from_count(count: float) -> Stamp:
     """A spreadsheet's count of days, or a Unix time in any unit from seconds to nanoseconds."""
     if 10_000 <= count < 80_000:
-        moment = dt.datetime(1899, 12, 30) + dt.timedelta(days=count)
+        moment, zone = dt.datetime(1899, 12, 30) + dt.timedelta(days=count), ""
     elif 1e8 <= abs(count) < 4e18:
         seconds = next(count / unit for unit in (1, 1e3, 1e6, 1e9) if abs(count / unit) < 4e9)
-        moment = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)
+        moment, zone = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds), "Z"
     else:
         return Stamp({})
-    return Stamp(_fixed(moment.date()), f"{moment:%H:%M:%S}")
+    return Stamp(_fixed(moment.date()), f"{moment:%H:%M:%S}{zone}")
 
 
 def _by_order(fields: Sequence[str], orders: Sequence[str]) -> dict[str, dt.date]:

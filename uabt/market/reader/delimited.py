@@ -98,6 +98,7 @@ def _body(
     name: str,
     separator: str,
     line: int,
+    stop: int | None,
     width: int,
     text_columns: Collection[int] | None,
 ) -> pd.DataFrame:
@@ -119,6 +120,7 @@ def _body(
             cells: pd.DataFrame = pd.read_csv(
                 path if path and direct else stream,
                 skiprows=line - 1 if direct else 0,
+                nrows=stop and stop - line,
                 compression=None,
                 sep=separator,
                 header=None,
@@ -134,7 +136,8 @@ def _body(
     except (pd.errors.ParserError, OverflowError) as error:
         raise _unsplittable(name, str(error), 1 if direct else line, width) from error
     cells.index = pd.RangeIndex(line, line + len(cells))
-    _require_whole_last_line(text, name, separator, cells)
+    if stop is None:
+        _require_whole_last_line(text, name, separator, cells)
     for number, row in cells[cells.iloc[:, width:].notna().any(axis=1)].iterrows():
         if is_price_row([clean(str(cell)) for cell in row.dropna()]):
             raise _too_long(name, int(str(number)), width)

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from uabt.errors import UabtError, listing
+from uabt.market.reader.clocks import is_clock
 from uabt.market.reader.dates import looks_like_date, parse_stamp
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.sheet import NoPrices, Sheet
@@ -24,7 +25,8 @@ class Header:
     """``rows`` are the first rows of prices, and ``tickers`` the other row of a stacked header.
 
     Each has a cell per column. Without a header, ``headings`` are all empty. ``anchor`` is a
-    column of dates, though perhaps not the only one.
+    column of dates, though perhaps not the only one. ``undated`` are the lines of numbers between
+    the headings and the first date.
     """
 
     first_line: int
@@ -33,6 +35,7 @@ class Header:
     headings: Row
     tickers: Row | None = None
     units: Row | None = None
+    undated: tuple[int, ...] = ()
 
     def name(self, column: int) -> str:
         return self.headings[column] or str(column + 1)
@@ -40,17 +43,25 @@ class Header:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows if row[column]]
 
+    def has(self, wanted: str, among: Iterable[int]) -> bool:
+        return not set(self._matching(wanted)).isdisjoint(among)
+
     def find(self, wanted: str, flag: str, place: str) -> list[int]:
         """The columns with the first of the ``wanted`` headings or numbers that there is."""
+        if found := self._matching(wanted):
+            return found
+        names = dict.fromkeys(map(self.name, range(len(self.headings))))
+        raise UabtError(
+            f"{place} has no column {wanted}.", f"pass {flag} with one of {listing(names, 12)}."
+        )
+
+    def _matching(self, wanted: str) -> list[int]:
         for name in (wanted, *wanted.split(",")):
             key = name.strip().casefold()
             named = [k for k, heading in enumerate(self.headings) if heading.casefold() == key]
             if found := named or [k for k in range(len(self.headings)) if str(k + 1) == key]:
                 return found
-        names = dict.fromkeys(map(self.name, range(len(self.headings))))
-        raise UabtError(
-            f"{place} has no column {wanted}.", f"pass {flag} with one of {listing(names, 12)}."
-        )
+        return []
 
 
 def find_header(sheet: Sheet, date_column: str | None) -> Header:
@@ -62,12 +73,29 @@ def find_header(sheet: Sheet, date_column: str | None) -> Header:
     if titled and titled[0] < dated[min(3, len(dated) - 1)]:
         dated = [line for line in dated if line > titled[0]]
     above = {line: row for line, row in head.items() if line < dated[0]}
-    for line, row in list(above.items())[-1:]:
-        mistyped = re.fullmatch(r"[\d\s./:-]{6,}", _cell(row, anchor))
-        if mistyped and any(map(looks_like_number, row[anchor + 1 :])):
-            raise not_a_date(sheet.name, line, row[anchor])
+    undated: list[int] = []
+    for line in reversed(list(above)):
+        row = above.pop(line)
+        mistyped = re.fullmatch(r"[\d\s./:-]{6,}", date := _cell(row, anchor))
+        if mistyped and not is_clock(date) and any(map(looks_like_number, row[anchor + 1 :])):
+            raise not_a_date(sheet.name, line, date)
+        if not _is_quote(row, anchor, above.values()):
+            above[line] = row
+            break
+        undated.insert(0, line)
+    header = _headed(dated[0], anchor, [head[line] for line in dated], above.values(), sheet.name)
+    return replace(header, undated=tuple(undated))
 
-    return _headed(dated[0], anchor, [head[line] for line in dated], above.values(), sheet.name)
+
+def _is_quote(row: Row, anchor: int, above: Iterable[Row]) -> bool:
+    """Whether an undated row holds prices, as a live quote does. Whole numbers may be tickers."""
+    date = _cell(row, anchor)
+    cells = [cell for k, cell in enumerate(row) if cell and k != anchor]
+    numbers = list(filter(looks_like_number, cells))
+    if not numbers or 2 * len(numbers) < len(cells) or role_of(date) is not None:
+        return False
+    is_headed = any(sum(map(bool, other)) > len(cells) for other in above)
+    return is_clock(date) or (is_headed and not all(map(str.isdigit, numbers)))
 
 
 def _headed(line: int, anchor: int, rows: list[Row], above: Iterable[Row], place: str) -> Header:
@@ -141,11 +169,12 @@ def _date_anchor(sheet: Sheet, named: str | None) -> tuple[int, bool]:
         if best is not None and counts[best] >= (len(sample) - 20) / 4:
             likely = [k for k in columns if 2 * counts[k] > counts[best]]
             return min(likely, key=lambda k: k not in headed), bare
-    raise NoPrices(
-        f"{sheet.name} has no column of dates with prices beside it.",
-        "it needs a row per day, such as 2024-03-11,101.5. If its dates are bare numbers, "
-        "pass --date-column.",
-    )
+    hint = "it needs a row per day, such as 2024-03-11,101.5."
+    # The last search was for bare numbers, and the flag helps only if some could be dates.
+    if counts:
+        numbers = listing(k + 1 for k in sorted(counts))
+        hint += f" If its dates are the bare numbers in column {numbers}, pass --date-column."
+    raise NoPrices(f"{sheet.name} has no column of dates with prices beside it.", hint)
 
 
 def _on_the_minute(rows: list[Row], column: int) -> bool:
@@ -153,7 +182,7 @@ def _on_the_minute(rows: list[Row], column: int) -> bool:
     cells = [_cell(row, column) for row in rows]
     clocks = (parse_stamp(cell, bare=True).clock for cell in cells)
     return all(len(cell) > 8 and cell.isdigit() for cell in cells) and all(
-        clock.endswith(":00") for clock in clocks
+        clock.endswith(":00Z") for clock in clocks
     )
 
 

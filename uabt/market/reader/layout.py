@@ -1,7 +1,7 @@
 """Decides which columns hold dates, tickers and prices: one ticker, wide, long or stacked."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from uabt.errors import UabtError, listing
@@ -10,7 +10,7 @@ from uabt.market.reader.header import Header
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.sheet import NoPrices
-from uabt.market.reader.vocabulary import Role, roles_of, split_heading
+from uabt.market.reader.vocabulary import Role, names_total_returns, roles_of, split_heading
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,16 @@ class Group:
 
 @dataclass(frozen=True)
 class Layout:
-    """``symbol`` is the column that names each row's ticker, in a long table."""
+    """``symbol`` is the column that names each row's ticker, in a long table.
+
+    ``returns`` is a column that is headed as the total returns of the table's one group.
+    """
 
     groups: list[Group]
     symbol: int | None
     time: int | None
     currency: int | None
+    returns: int | None
 
     @property
     def text_columns(self) -> set[int]:
@@ -55,6 +59,9 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
     )
     worded = [k for k in rest if k not in (time, currency) and _holds_words(header.cells(k))]
     symbol = _symbol_column(header, roles, rest, worded, dated[0])
+    # A flag meant for a long table must not break another file, which has no tickers to name.
+    if options.ticker_column and (symbol is not None or header.has(options.ticker_column, rest)):
+        symbol = header.find(options.ticker_column, "--ticker-column", place)[0]
     # A column may begin with blanks, or with a vendor's word for them, and hold prices later.
     values = [
         k
@@ -72,7 +79,9 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
     for column, (ticker, role) in chosen.items():
         blocks[ticker, max((k for k in dated if k < column), default=dated[0])][column] = role
     groups = [Group(ticker, dates, prices) for (ticker, dates), prices in blocks.items()]
-    return Layout(groups, symbol, time, currency)
+    beside = [k for k in values if k not in chosen] if len(groups) == 1 else []
+    returns = next((k for k in beside if names_total_returns(header.headings[k])), None)
+    return Layout(groups, symbol, time, currency, returns)
 
 
 def _date_columns(
@@ -130,17 +139,30 @@ def _counts_rows(header: Header, column: int, dates: int) -> bool:
 def _symbol_column(
     header: Header, roles: list[Role | None], rest: list[int], worded: list[int], dates: int
 ) -> int | None:
+    days = header.cells(dates)
+    codes = [k for k in rest if _tells_rows_apart(header, k, dates)] if _recur(days) else []
     for role in (Role.SYMBOL, Role.NAME):
         named = [k for k in rest if roles[k] is role and header.cells(k)]
         # A ticker of digits stays the same or comes back; a price under "Stock" moves on.
-        named = [k for k in named if k in worded or _is_code(header.cells(k))]
+        named = [k for k in named if k in worded or k in codes or _is_code(header.cells(k))]
         if named and not header.tickers:
             return named[0]
-    days = header.cells(dates)
     repeats = len(set(days)) < len(days)
     has_price = len(rest) == 2 or any((role or 0) >= Role.SETTLE for role in roles)
     is_long = (repeats and has_price) or not any(header.headings)
-    return worded[0] if worded and is_long else None
+    if worded and is_long:
+        return worded[0]
+    return next((k for k in codes if roles[k] is None and _is_code(header.cells(k))), None)
+
+
+def _recur(cells: list[str]) -> bool:
+    return 1.5 * len(set(cells)) <= len(cells)
+
+
+def _tells_rows_apart(header: Header, column: int, dates: int) -> bool:
+    """Whether a column has a code of digits on every row, and none twice on one date."""
+    rows = [(row[column], row[dates]) for row in header.rows]
+    return all(re.fullmatch(r"\d{3,}", code) for code, _ in rows) and len(set(rows)) == len(rows)
 
 
 def _are_tickers(header: Header, roles: list[Role | None], values: list[int]) -> bool:
@@ -149,6 +171,13 @@ def _are_tickers(header: Header, roles: list[Role | None], values: list[int]) ->
     unknown = sum(roles[k] is None and header.headings[k].isupper() for k in values)
     has_close = any((roles[k] or 0) >= Role.CLOSE for k in values)
     return capitals and 2 * unknown >= len(values) and not has_close
+
+
+def _bars(joined: dict[int, tuple[str, Role] | None]) -> set[str]:
+    """The tickers with a price and another field, such as KO in KO.Close and KO.Volume."""
+    fields = [both for both in joined.values() if both]
+    counts = Counter(ticker for ticker, _ in fields)
+    return {ticker for ticker, role in fields if role >= Role.SETTLE and counts[ticker] > 1}
 
 
 def _price_columns(
@@ -174,6 +203,14 @@ def _price_columns(
     priced = {k: both for k, both in joined.items() if both and both[1] >= Role.SETTLE}
     if priced and (all(joined.values()) or Role.RANGE in roles):
         return dict(priced)
+    if not long and (bars := _bars(joined)):
+        # Beside tickers in capitals, a word such as mavg is an indicator and no ticker.
+        capitals = all(map(str.isupper, bars))
+        bare = [k for k, both in joined.items() if not both and header.headings[k]]
+        others = [k for k in bare if header.headings[k].isupper() or not capitals]
+        return dict(
+            sorted((priced | {k: (header.headings[k], Role.CLOSE) for k in others}).items())
+        )
     # LOW and OPEN are tickers too, so it takes several such headings to show one ticker's bar.
     is_bar = sum(roles[k] is Role.RANGE for k in values) >= 3 and len(values) < 20
     series = [

@@ -12,3 +12,4 @@ class ReadOptions:
     price_column: str | None = None
     date_column: str | None = None
     sheet: str | None = None
+    ticker_column: str | None = None

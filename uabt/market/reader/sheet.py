@@ -17,14 +17,15 @@ MOST_COLUMNS = 50_000
 class Sheet:
     """``head`` holds the first non-empty rows as text, by line number.
 
-    ``body(line, width, text_columns)`` gives every row from that line on, indexed by line number.
-    The given columns are left as they were written, and so are all if ``text_columns`` is None.
+    ``body(line, stop, width, text_columns)`` gives the rows from ``line`` to before ``stop``, or to
+    the end, indexed by line number. The given columns are left as they were written, and so are
+    all if ``text_columns`` is None.
     ``stated_decimal`` is the decimal mark that the container itself implies, if any.
     """
 
     name: str
     head: dict[int, list[str]]
-    body: Callable[[int, int, Collection[int] | None], pd.DataFrame]
+    body: Callable[[int, int | None, int, Collection[int] | None], pd.DataFrame]
     stated_decimal: str | None = None
     title: str | None = None
 

@@ -4,7 +4,7 @@ A fault in one column of a wide file thus stops only the runs that need that col
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,39 +13,35 @@ import pandas as pd
 
 from uabt.core.arrays import Array, Integers
 from uabt.errors import UabtError, listing
-from uabt.market.history import History, as_index, require_daily, tidy
-from uabt.market.reader.containers import as_text, open_sheets
-from uabt.market.reader.dates import read_dates
+from uabt.market.history import History, tidy
+from uabt.market.reader.blocks import second_table
+from uabt.market.reader.clocks import is_clock
+from uabt.market.reader.containers import as_text, distinct, open_sheets
 from uabt.market.reader.header import find_header, not_a_date
 from uabt.market.reader.layout import Group, find_layout
 from uabt.market.reader.numbers import MARKS, Numbers, decimal_mark, looks_like_number, read_numbers
 from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.owners import Owner, find_owners
+from uabt.market.reader.payouts import flips_sign, with_payouts, without_signs
 from uabt.market.reader.sheet import NoPrices, Sheet
+from uabt.market.reader.timeline import Timeline, read_timeline
 from uabt.market.reader.unnamed import find_close
-from uabt.market.reader.vocabulary import Role, currency_in, role_of
+from uabt.market.reader.vocabulary import (
+    Role,
+    currency_in,
+    names_crsp_field,
+    names_signed_price,
+    role_of,
+)
 
 
 @dataclass(frozen=True)
 class Series:
-    """Where one ticker's prices lie. ``part`` picks among the dated rows of a long table."""
+    """Where one ticker's prices lie. ``owner`` picks among the dated rows of a long table."""
 
     ticker: str | None
     group: Group
-    part: Integers | None = None
-
-
-@dataclass(frozen=True)
-class Timeline:
-    """Some dated rows: where each lies among the cells, its date, and a code for its time."""
-
-    rows: Integers
-    days: pd.DatetimeIndex
-    clocks: Integers
-
-    def part(self, chosen: Integers | None) -> "Timeline":
-        if chosen is None:
-            return self
-        return Timeline(self.rows[chosen], self.days[chosen], self.clocks[chosen])
+    owner: Owner | None = None
 
 
 def open_table(path: Path, options: ReadOptions) -> "Table":
@@ -73,37 +69,108 @@ class Table:
         groups, symbol = self._layout.groups, self._layout.symbol
         if symbol is None:
             return [Series(group.ticker, group) for group in groups]
-        codes, names = self._distinct(symbol)
-        dated = self._timeline(groups[0].dates).rows
-        owners = np.array(names, dtype=object)[codes[dated]]
-        parts = pd.Series(range(len(dated))).groupby(owners, sort=False)
-        found = {str(name): np.asarray(part, dtype=np.int64) for name, part in parts}
-        if "" in found and len(found) > 1:
-            line = self._cells.index[int(dated[found[""][0]])]
-            raise UabtError(
-                f"{self._place}, line {line}: the row names no ticker.",
-                f"fill in the column {self._header.name(symbol)} on every row.",
-            )
-        return [Series(name or None, groups[0], part) for name, part in found.items()]
+        codes, names = distinct(self._cells[symbol])
+        dated = self._timeline(groups[0].dates)
+        owners = find_owners(codes[dated.rows], names, dated.days)
+        for owner in owners:
+            if not owner.name and len(owners) > 1:
+                line = self._cells.index[int(dated.rows[owner.rows[0]])]
+                raise UabtError(
+                    f"{self._place}, line {line}: the row names no ticker.",
+                    f"fill in the column {self._header.name(symbol)} on every row, "
+                    "or choose another with --ticker-column.",
+                )
+        return [Series(owner.name or None, groups[0], owner) for owner in owners]
+
+    @property
+    def is_long(self) -> bool:
+        return self._layout.symbol is not None
 
     def history(self, series: Series, ticker: str) -> History:
-        timeline = self._timeline(series.group.dates).part(series.part)
-        rows, days = timeline.rows, timeline.days
-        require_daily(self._place, days, timeline.clocks)
+        timeline = self._timeline(series.group.dates)
+        if series.owner:
+            timeline = timeline.part(
+                series.owner.rows, f"{series.ticker or ticker} in {self._place}"
+            )
+        rows, (days, dating) = timeline.rows, timeline.sessions
+        if self._options.ticker_column and not days.is_unique:
+            self._header.find(self._options.ticker_column, "--ticker-column", self._place)
         column, numbers, close = self._best_column(series.group, rows, days, ticker)
+        prices, signs = self._prices(column, numbers, ticker)
+        history = tidy(
+            ticker,
+            days,
+            prices,
+            f"{self._place}, column {self._header.name(column)}",
+            close=close,
+            currency=numbers.currency or self._currency(column, rows, series.ticker),
+            notes=[*dating, *self._notes(series, column, numbers, ticker), *signs],
+            hint="remove the wrong row. If the rows are of several tickers, "
+            "name their column with --ticker-column.",
+        )
+        return self._with_payouts(history, column, rows, days)
+
+    def _notes(self, series: Series, column: int, numbers: Numbers, ticker: str) -> list[str]:
         notes = self._undated_rows(series.group.dates, column)
         if numbers.unread:
             notes.append(f"{ticker}: {listing(map(repr, numbers.unread), 3)} was read as no price.")
+        if series.owner and series.owner.spellings:
+            notes.append(
+                f"{ticker}: the rows of {listing(series.owner.spellings)} count as its own."
+            )
         if self._sheet.title and not self._options.sheet:
             notes.append(f"{self._place} is the first sheet with prices; --sheet takes another.")
-        origin = f"{self._place}, column {self._header.name(column)}"
-        currency = numbers.currency or self._currency(column, rows, series.ticker)
-        return tidy(
-            ticker, days, numbers.values, origin, close=close, currency=currency, notes=notes
+        if stop := self._first_table[1]:
+            notes.append(
+                f"{self._place} holds several tables, and only the first was read. "
+                f"The second begins on line {stop}."
+            )
+        return notes
+
+    def _prices(self, column: int, numbers: Numbers, ticker: str) -> tuple[Array, list[str]]:
+        headings = self._header.headings
+        # PRC is also a ticker, and anyone's short word for a price that may be truly negative.
+        if names_signed_price(headings[column]) and (
+            any(map(names_crsp_field, headings)) or flips_sign(numbers.values)
+        ):
+            return without_signs(numbers.values, ticker, headings[column])
+        return numbers.values, []
+
+    def _with_payouts(
+        self, history: History, column: int, rows: Integers, days: pd.DatetimeIndex
+    ) -> History:
+        beside, price = self._layout.returns, self._header.name(column)
+        if beside is None or role_of(price) is Role.ADJUSTED:
+            return history
+        heading = self._header.name(beside)
+        try:
+            returns = pd.Series(self._numbers(beside, rows).values, days)
+        except UabtError:
+            # A column that nobody asked for must not stop the prices from being read.
+            adjusted = None
+        else:
+            adjusted = with_payouts(history, returns, heading)
+        if adjusted or not names_signed_price(price):
+            return adjusted or history
+        note = (
+            f"{history.ticker}: {heading} does not follow the moves of {price} as a total return "
+            "would, so splits and payouts are not adjusted for."
         )
+        return replace(history, notes=[*history.notes, note])
+
+    @property
+    def _cells(self) -> pd.DataFrame:
+        return self._first_table[0]
 
     @cached_property
-    def _cells(self) -> pd.DataFrame:
+    def _first_table(self) -> tuple[pd.DataFrame, int | None]:
+        """Its cells, and the line on which a second table begins."""
+        cells = self._body(None)
+        stop = second_table(cells, self._header, self._layout)
+        # A second header turns every column into text, which is slower to read than the file is.
+        return self._body(stop) if stop else cells, stop
+
+    def _body(self, stop: int | None) -> pd.DataFrame:
         text = self._layout.text_columns
         if len(text) == 1 and not any(map(looks_like_number, self._header.cells(min(text)))):
             # Spelled dates stay text unasked, and asking slows pandas down by a fifth.
@@ -112,7 +179,7 @@ class Table:
         # pandas reads 105.070 as 105.07, so it may read numbers only where that is known right.
         pointed = next(filter(None, (*marks, self._sheet.stated_decimal)), None) == "."
         width = len(self._header.headings)
-        return self._sheet.body(self._header.first_line, width, text if pointed else None)
+        return self._sheet.body(self._header.first_line, stop, width, text if pointed else None)
 
     @cached_property
     def _first_mark(self) -> str | None:
@@ -128,33 +195,18 @@ class Table:
         stated = self._first_mark or self._sheet.stated_decimal
         return stated or decimal_mark(cells)
 
-    def _distinct(self, column: int) -> tuple[Integers, list[str]]:
-        """A column as codes into its distinct texts, of which the last is the empty one."""
-        cells = self._cells[column]
-        try:
-            codes, distinct = pd.factorize(cells)
-        except TypeError:
-            codes, distinct = pd.factorize(cells.astype(str))
-        return codes % (len(distinct) + 1), [*map(as_text, distinct.tolist()), ""]
-
     def _timeline(self, column: int) -> Timeline:
         if column not in self._timelines:
-            codes, texts = self._distinct(column)
-            lines = np.zeros(len(texts), dtype=int)
-            lines[codes[::-1]] = self._cells.index[::-1]
-            dates = read_dates(texts, lines.tolist(), self._place, self._options.date_order)
-            clocks = pd.factorize(np.array(dates.clocks, dtype=object))[0][codes]
-            if self._layout.time is not None:
-                clocks = self._distinct(self._layout.time)[0]
-            rows = np.flatnonzero(~np.isnat(dates.days[codes]))
-            if len(rows) == 0:
+            time = self._layout.time
+            times = None if time is None else self._cells[time]
+            order = self._options.date_order
+            timeline = read_timeline(self._place, self._cells[column], times, order)
+            if len(timeline.rows) == 0:
                 raise UabtError(
                     f"{self._place} has no dates in its column {self._header.name(column)}.",
                     "choose another with --date-column.",
                 )
-            self._timelines[column] = Timeline(
-                rows, as_index(dates.days[codes[rows]]), clocks[rows]
-            )
+            self._timelines[column] = timeline
         return self._timelines[column]
 
     def _best_column(
@@ -200,17 +252,16 @@ class Table:
 
     def _undated_rows(self, dates: int, column: int) -> list[str]:
         """Rows with no date may be blank, repeat the header or follow the table, and no more."""
-        dated = self._timeline(dates).rows
-        if len(dated) == len(self._cells):
-            return []
-        undated, last, skipped = self._cells[column].notna().to_numpy(copy=True), dated[-1], []
-        undated[dated] = False
-        for row in np.flatnonzero(undated).tolist():
-            line, date = int(self._cells.index[row]), as_text(self._cells[dates].iloc[row])
-            if looks_like_number(as_text(self._cells[column].iloc[row])):
-                if row < last or re.match(r"\W*\d", date):
-                    raise not_a_date(self._place, line, date)
-                skipped.append(line)
+        dated, skipped = self._timeline(dates).rows, list(self._header.undated)
+        if len(dated) < len(self._cells):
+            undated = self._cells[column].notna().to_numpy(copy=True)
+            undated[dated] = False
+            for row in np.flatnonzero(undated).tolist():
+                line, date = int(self._cells.index[row]), as_text(self._cells[dates].iloc[row])
+                if looks_like_number(as_text(self._cells[column].iloc[row])):
+                    if row < dated[-1] or (re.match(r"\W*\d", date) and not is_clock(date)):
+                        raise not_a_date(self._place, line, date)
+                    skipped.append(line)
         note = f"{self._place}: line {listing(skipped, 3)} has no date, and was left out."
         return [note] if skipped else []
 

@@ -25,9 +25,10 @@ class Role(IntEnum):
 
 
 _HEADINGS = {
-    Role.ADJUSTED: "adjusted, total return index, tot return index gross dvds, 复权价",
+    Role.ADJUSTED: "adjusted, total return index, tot return index gross dvds, adj prc wd, 复权价",
     Role.CLOSE: """close, closing, close price, closing price, price close, close last, px last,
-        px close, last close, official close, dly close, prccd, cls pric, schluss, schlusskurs,
+        px close, last close, official close, dly close, prccd, cls pric, cls prc,
+        schluss, schlusskurs,
         cloture, clot, cours de cloture, fermeture, cierre, precio de cierre, fechamento, fecho,
         preco de fechamento, chiusura, slot, slotkoers, zamkniecie, kurs zamkniecia, kapanis,
         slutkurs, stangningskurs, sluttkurs, lukkekurs, penutupan, đong cua, gia đong cua,
@@ -35,29 +36,37 @@ _HEADINGS = {
         закрытие, цена закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市價, 終値, 종가""",
     Role.LAST: """last, last price, last trade, ltp, trdprc 1, zuletzt, letzter, dernier, ultimo,
         laatste, ostatnio, senaste, simdi, terakhir, lan cuoi, اخر سعر, 最新价, 현재가""",
-    Role.SETTLE: """price, prices, prc, dly prc, settle, settlement, settlement price, px settle,
+    Role.SETTLE: """price, prices, prc, dly prc, mth prc,
+        settle, settlement, settlement price, px settle,
         nav, nav per share, value, obs value, index level, kurs, preis, cours, prix, precio, preco,
         cotacao, prezzo, koers, prijs, cena, fiyat, τιμη, цена, 价格, 结算价, 单位净值, 價格""",
     Role.SYMBOL: """ticker, tickers, symbol, symbols, sym, tic, ric, code, ts code, stock code,
         secid, tckr symb, instrument, security, stock, asset, simbolo, symbole, codigo, ativo,
-        тикер, 代码, 股票代码, 证券代码, 代碼, 證券代號, コード, 銘柄コード, 종목코드""",
+        тикер, 代码, 股票代码, 证券代码, 代碼, 證券代號, コード, 銘柄コード, 종목코드,
+        stk cd""",
     Role.NAME: "name, company, company name, isin, wkn, permno, nom, nombre, nome, 名称, 名稱",
     Role.CURRENCY: "currency, ccy, curcdd, wahrung, devise, moneda, moeda, valuta, 币种",
     Role.DATE: """date, dates, datetime, date time, timestamp, time stamp, trade date, trading date,
         trading day, price date, as of date, observation date, exchange date, data date,
         dly cal dt, cal dt, dt, dtyyyymmdd, day, period, week, month, unix, open time, datum, data,
         fecha, tarih, tanggal, dato, ngay, дата, 日期, 交易日期, 交易日, 日付, 年月日,
-        날짜, 일자""",
+        날짜, 일자, mth cal dt, trd dt""",
     Role.TIME: "time, zeit, uhrzeit, heure, hora, ora, время, 时间, 時間",
     Role.RANGE: """open, high, low, open price, high price, low price, px open, px high, px low,
         eroffnung, eroffn, hoch, tief, ouverture, ouv, plus haut, plus bas, apertura, abertura,
         maximo, minimo, maxima, minima, massimo, откр, макс, мин, 开盘, 开盘价, 最高, 最高价,
-        最低, 最低价, 開盤價, 最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가""",
+        最低, 最低价, 開盤價, 最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가,
+        opn prc, hi prc, lo prc""",
     Role.OTHER: """volume, vol, px volume, adj open, adj high, adj low, adj volume, open int,
         open interest, prev close, previous close, pre close, prior close, close time, change,
         price change, pct change, return, returns, dividend, dividends, stock splits, split,
         capital gains, market cap, vwap, turnover, volumen, 前收盘, 成交量, 出来高, 거래량""",
 }
+
+# A plain "Return" or "Change" is mostly a price's own move, in units that it does not state.
+_TOTAL_RETURNS = ("ret", "dlyret", "mthret", "dretwd", "totret", "totalreturn")
+_SIGNED_PRICES = ("prc", "dlyprc", "mthprc")
+_CRSP_FIELDS = ("permno", "permco", "shrout", "ret", "retx", "dlyret", "mthret")
 
 # A price's heading with one of these words in it is an adjusted price.
 _ADJUSTMENTS = """adj(usted|ustment(?=.))? ajust(ee?|ad[oa]) bereinigte?r? (aggiust|rettific)at[ao]
@@ -135,6 +144,19 @@ def _meaning(heading: str) -> Role | None:
         only_splits = "split" in text and "dividend" not in text
         return Role.SPLIT_ADJUSTED if only_splits else Role.ADJUSTED
     return _ROLES.get(_key(heading))
+
+
+def names_total_returns(heading: str) -> bool:
+    return _key(heading) in _TOTAL_RETURNS
+
+
+def names_signed_price(heading: str) -> bool:
+    """Whether it is CRSP's name for a price, whose sign only tells a trade from a quote."""
+    return _key(heading) in _SIGNED_PRICES
+
+
+def names_crsp_field(heading: str) -> bool:
+    return _key(heading) in _CRSP_FIELDS
 
 
 def split_heading(heading: str) -> tuple[str, Role] | None:
