@@ -29,5 +29,11 @@ def closes(read):
 
 
 @pytest.fixture
+def notes(read):
+    """The reader's notes on the first ticker, as one text."""
+    return lambda *arguments, **options: " ".join(read(*arguments, **options).histories[0].notes)
+
+
+@pytest.fixture
 def findings(read):
     return lambda *arguments, **options: audit(read(*arguments, **options), joined=True)
