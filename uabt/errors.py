@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+from uabt.shell import quoted
+
 
 class UabtError(Exception):
     """A problem found in the data or during a run.
@@ -61,5 +63,5 @@ def counted(count: int, noun: str) -> str:
 def missing_extra(feature: str, extra: str) -> UabtError:
     return UabtError(
         f"{feature} needs uabt's {extra} extra, which is not installed.",
-        f"in uabt's folder, run: pip install '.[{extra}]'",
+        f"in uabt's folder, run: pip install {quoted(f'.[{extra}]')}",
     )

@@ -1,6 +1,5 @@
 """One self-contained HTML file: its style, its data and plotly are all inside it."""
 
-import shlex
 from importlib.resources import files
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from uabt.errors import UabtError
 from uabt.report.figures import Figure
 from uabt.report.page import Browser
 from uabt.report.views import VIEWS
+from uabt.shell import quoted
 from uabt.store.folder import CONFIG
 from uabt.store.result import Result
 
@@ -31,7 +31,7 @@ def to_html(result: Result, run: Path) -> str:
     environment.filters["fields"] = vars
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    config = shlex.quote(str(run / CONFIG))
+    config = quoted(run / CONFIG)
     return environment.get_template("page.html").render(
         page=page, result=result, plotly=plotly, config=config
     )

@@ -16,6 +16,7 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.errors import UabtError
+from uabt.shell import quoted
 from uabt.store import folder
 
 
@@ -57,7 +58,7 @@ def read_header(run: Path) -> dict[str, Any]:
     if "settings" not in header:
         raise UabtError(
             f"{run / folder.JOURNAL} is damaged.",
-            f"scan again with --config {run / folder.CONFIG}.",
+            f"scan again: uabt scan --config {quoted(run / folder.CONFIG)}",
         )
     return header
 
