@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 import requests
 import yfinance
+from curl_cffi.requests import exceptions as curl
+from yfinance.data import YfData
 
 import uabt
 from uabt.market import download, yahoo
@@ -40,7 +42,10 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         ticker = unquote(path.rpartition("/")[2])
         status, body = 200, "crumb" if "getcrumb" in path else "{}"
         if "/chart/" in path and self.failures.get(ticker):
-            status, body = self.failures[ticker].pop(0), "Something went wrong"
+            failure = self.failures[ticker].pop(0)
+            if isinstance(failure, Exception):
+                raise failure
+            status, body = failure if isinstance(failure, tuple) else (failure, "Something broke")
         elif "/chart/" in path and ticker in self.charts:
             body = json.dumps({"chart": {"result": [self.charts[ticker]], "error": None}})
         elif "/chart/" in path:
@@ -77,6 +82,16 @@ def server(cache, monkeypatch, tmp_path):
 
 def load(*tickers, **options):
     return uabt.load_prices(tickers, source="yahoo", **options)
+
+
+def json_error(status, description, section="chart"):
+    error = {"code": "Error", "description": description}
+    return status, json.dumps({section: {"result": None, "error": error}})
+
+
+def offer_long(server, ticker, rows, last="2024-03-11"):
+    days = pd.bdate_range(end=last, periods=rows)
+    server.offer(ticker, [10 + row / 100 for row in range(rows)], days=days)
 
 
 def age(ticker, days=3):
@@ -126,7 +141,7 @@ def test_offline_opens_no_connection(server, monkeypatch, switch):
 
 @pytest.mark.parametrize(
     ("failure", "cause", "pauses"),
-    [(429, "rate limit", [1, 4]), (None, "no network", [1, 4]), (500, "makes no sense", [1, 4])],
+    [(429, "rate limit", [1, 4]), (None, "no network", [1, 4]), (500, "HTTP 500", [1, 4])],
 )
 def test_a_failure_names_its_ticker_and_cause_and_caches_nothing(server, failure, cause, pauses):
     server.offer("BBB", [1.0, 1.0, 1.0])
@@ -135,6 +150,102 @@ def test_a_failure_names_its_ticker_and_cause_and_caches_nothing(server, failure
         load("AAA", "BBB")
     assert server.pauses == pauses
     assert list(yahoo.cache_path("AAA").parent.iterdir()) == [yahoo.cache_path("AAA")]
+
+
+CAUSES = [
+    (json_error(500, "Internal Server Error"), "Internal Server Error"),
+    (json_error(401, "Invalid Crumb"), "Invalid Crumb"),
+    (json_error(401, "Invalid Cookie", "finance"), "HTTP 401 Invalid Cookie"),
+    ((404, "<html>Not Found</html>"), "HTTP 404"),
+    ((200, "<html>Sign in to the guest network</html>"), "makes no sense"),
+    (requests.ReadTimeout(), "timed out"),
+    (curl.ConnectTimeout("curl: (28)"), "timed out"),
+    (requests.exceptions.SSLError("CERTIFICATE_VERIFY_FAILED"), "certificate is not trusted"),
+    (curl.CertificateVerifyError("curl: (60)"), "certificate is not trusted"),
+    (curl.ProxyError("curl: (97)"), "proxy failed"),
+]
+
+
+@pytest.mark.parametrize("seen_before", [False, True])
+@pytest.mark.parametrize(("failure", "cause"), CAUSES)
+def test_a_failure_is_given_its_true_cause(server, failure, cause, seen_before):
+    if seen_before:
+        # yfinance then knows the time zone, and fails at another step.
+        load("AAA", cache=False)
+    server.failures["AAA"] = [failure] * 99
+    with pytest.raises(uabt.UabtError, match=f"AAA.*{cause}") as raised:
+        load("AAA")
+    assert not isinstance(raised.value, download.UnknownTicker)
+
+
+def test_a_scan_drops_an_unknown_ticker_but_stops_for_a_failing_server(server, cli, prices):
+    for ticker in prices:
+        server.offer(ticker, prices[ticker].tolist(), days=prices.index)
+    line = "scan AAA BBB CCC --source yahoo --strategies plug-in --model gaussian --workers 1"
+    assert "knows no ticker CCC" in cli(line).stderr
+    server.failures["CCC"] = [json_error(500, "Internal Server Error")] * 99
+    assert "send CCC: HTTP 500 Internal Server Error" in cli(line, code=1).stderr
+
+
+def test_a_rate_limit_ends_the_asking_for_one_run_only(server):
+    tickers = [f"T{k}" for k in range(10)]
+    for ticker in tickers:
+        server.offer(ticker, [10.0, 10.5, 11.0])
+    load(*tickers)
+    for ticker in tickers:
+        age(ticker)
+        server.offer(ticker, [20.0, 20.5, 21.0])
+        server.failures[ticker] = [429] * 99
+    with pytest.warns(UserWarning, match="stale prices.*rate limit") as warned:
+        assert load(*tickers).iloc[-1].tolist() == [11] * 10
+    assert len(warned) == 10
+    assert [ticker for ticker in tickers if len(server.failures[ticker]) < 99] == ["T0"]
+    server.failures.clear()
+    assert load(*tickers).iloc[-1].tolist() == [21] * 10
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("lapse", ["null close", "null close before today's bar", "one row"])
+def test_after_a_lapse_yahoo_is_asked_again(server, lapse):
+    today = pd.Timestamp.now("America/New_York").date()
+    prices, days = {
+        "null close": ([10.0, 10.5, None], DAYS),
+        "null close before today's bar": ([10.0, 10.5, None, 12.0], [*DAYS, today]),
+        "one row": ([11.0], DAYS[-1:]),
+    }[lapse]
+    server.offer("AAA", prices, days=days)
+    assert len(load("AAA")) < 3
+    server.offer("AAA", [10.0, 10.5, 11.0])
+    assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
+
+
+@pytest.mark.parametrize(
+    ("rows", "last"), [(1, "2024-03-12"), (300, "2024-03-12"), (419, "2024-03-08")]
+)
+def test_a_short_reply_never_replaces_a_long_history(server, rows, last):
+    offer_long(server, "AAA", 419)
+    load("AAA")
+    age("AAA")
+    entry = yahoo.cache_path("AAA").read_bytes()
+    offer_long(server, "AAA", rows, last)
+    with pytest.warns(UserWarning, match=f"sent only {rows} days? up to {last}.* has 419"):
+        assert len(load("AAA")) == 419
+    assert yahoo.cache_path("AAA").read_bytes() == entry
+    offer_long(server, "AAA", 417, "2024-03-12")
+    assert len(load("AAA")) == 417
+
+
+def test_downloads_work_if_yfinance_drops_its_memo(server, monkeypatch):
+    monkeypatch.setattr(YfData, "cache_get", YfData.get)
+    assert len(load("AAA")) == 3
+    monkeypatch.delattr(YfData, "cache_get")
+    assert len(load("AAA", cache=False)) == 3
+
+
+def test_a_ticker_without_any_bar_is_called_unknown(server):
+    server.charts["AAA"]["indicators"] = {"quote": [{}]}
+    with pytest.raises(download.UnknownTicker, match="no prices for it"):
+        load("AAA")
 
 
 def test_an_unknown_ticker_is_called_unknown(server):

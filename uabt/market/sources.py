@@ -10,13 +10,14 @@ from functools import partial
 from pathlib import Path
 
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.market.download import UnknownTicker
+from uabt.market.download import Downloads, UnknownTicker
 from uabt.market.history import History, Market
 from uabt.market.local import Catalogue
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.sheet import NoPrices
 from uabt.market.yahoo import yahoo_history
 from uabt.runtime import Runtime
+from uabt.shell import quoted
 
 SAMPLE = Path(__file__).with_name("sample") / "prices.csv.gz"
 SAMPLE_YEARS = (1990, 2022)
@@ -65,7 +66,9 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
         )
     for ticker in tickers:
         if re.search(r"[./\\]", ticker) and os.path.lexists(ticker):
-            raise UsageError(f"{ticker} is a path, not a ticker.", f"pass it as --prices {ticker}")
+            raise UsageError(
+                f"{ticker} is a path, not a ticker.", f"pass it as --prices {quoted(ticker)}"
+            )
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
     return _from_sample_or_yahoo(tickers, request)
@@ -104,7 +107,9 @@ def _from_yahoo(tickers: Sequence[str], request: Request) -> Market:
         raise UsageError("Yahoo needs the tickers to be named.", "list them, or pass --prices.")
     forced = os.environ.get("UABT_OFFLINE", "").lower() not in ("", "0", "false", "no")
     offline = request.offline or forced
-    read = partial(yahoo_history, offline=offline, cache=request.runtime.cache)
+    read = partial(
+        yahoo_history, download=Downloads(), offline=offline, cache=request.runtime.cache
+    )
     empty = Market([], "yahoo", "--source sample or --prices FILE takes other prices.")
     skip = UnknownTicker if request.lenient else None
     return _gather([ticker.upper() for ticker in tickers], read, skip, empty, request.runtime)

@@ -15,17 +15,19 @@ from pathlib import Path
 
 import numpy as np
 
-from uabt.errors import UabtError
+from uabt.errors import UabtError, counted
 from uabt.files import cache_folder, write_atomically
-from uabt.market.download import Download, UnknownTicker, download
+from uabt.market.download import Download, Downloads, UnknownTicker
 from uabt.market.history import History, as_index, tidy
 
 FORMAT_VERSION = 1
+MOST_LOST = 0.02
+"""The share of a cached history that a new one may lack, since Yahoo does withdraw bad bars."""
 
 log = logging.getLogger("uabt")
 
 
-def yahoo_history(ticker: str, *, offline: bool, cache: bool) -> History:
+def yahoo_history(ticker: str, download: Downloads, *, offline: bool, cache: bool) -> History:
     """The cached history while it is current, a new one if possible, or else the stale one."""
     kept = _recall(ticker) if cache or offline else None
     if kept and _is_current(kept):
@@ -40,6 +42,8 @@ def yahoo_history(ticker: str, *, offline: bool, cache: bool) -> History:
         try:
             fresh = download(ticker)
             history = _history(fresh, [])
+            if kept:
+                _require_no_loss(kept, fresh)
         except UabtError as error:
             if kept is None:
                 raise
@@ -61,8 +65,29 @@ def cache_path(ticker: str) -> Path:
 
 
 def _is_current(kept: Download) -> bool:
-    """Today's bar is never used, so there is nothing new until the exchange's date changes."""
-    return kept.fetched.date() == dt.datetime.now(kept.fetched.tzinfo).date()
+    """Today's bar is never used, so there is nothing new until the exchange's date changes.
+
+    A missing last close and a lone row are lapses that Yahoo mends within the day.
+    """
+    today, priced = kept.fetched.date(), _priced_days(kept)
+    last_finished = max(day for day in kept.dates if day < today.isoformat())
+    whole = len(priced) > 1 and priced[-1] == last_finished and kept.adjusted[-1] is not None
+    return whole and today == dt.datetime.now(kept.fetched.tzinfo).date()
+
+
+def _priced_days(sent: Download) -> list[str]:
+    """The finished days that have a price."""
+    today, bars = sent.fetched.date().isoformat(), zip(sent.dates, sent.adjusted, strict=True)
+    return sorted(day for day, price in bars if day < today and price is not None)
+
+
+def _require_no_loss(kept: Download, fresh: Download) -> None:
+    old, new = _priced_days(kept), _priced_days(fresh)
+    if len(old) - len(new) > max(1, MOST_LOST * len(old)) or new[-1] < old[-1]:
+        raise UabtError(
+            f"Yahoo sent only {counted(len(new), 'day')} up to {new[-1]}, and the cache has "
+            f"{len(old):,} up to {old[-1]}. If Yahoo is right, delete {cache_path(kept.ticker)}."
+        )
 
 
 def _history(sent: Download, notes: list[str]) -> History:
