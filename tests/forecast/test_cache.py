@@ -1,8 +1,12 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import uabt
+from uabt.core import jit
 from uabt.forecast import cache as fit_cache
 
 
@@ -36,6 +40,32 @@ def test_a_damaged_entry_is_rebuilt(cache, prices, damage):
     second = uabt.backtest(prices[:160], strategies="plug-in")
     pd.testing.assert_frame_equal(first.forecasts, second.forecasts, check_exact=True)
     assert entry.read_bytes() == whole
+
+
+@pytest.mark.parametrize("part", ["numpy", "scipy", "numba", "arch", "source", "processor"])
+def test_other_machinery_gets_its_own_fits(cache, prices, monkeypatch, part):
+    def entries():
+        uabt.next_position(prices[:152], strategies="plug-in", model="gaussian")
+        return len(list(cache.rglob("*.bin")))
+
+    assert entries() == entries() == 1
+    real = fit_cache.version
+    monkeypatch.setattr(fit_cache, "version", lambda name: "0" if name == part else real(name))
+    if part == "source":
+        monkeypatch.setattr(fit_cache, "source_stamp", lambda: "edited")
+    if part == "processor":
+        monkeypatch.setattr(fit_cache.binding, "get_host_cpu_name", lambda: "another")
+    assert entries() == 2
+
+
+@pytest.mark.parametrize("file", ["forecast/guards.py", "forecast/fast/score.py", "core/lanes.py"])
+def test_the_stamp_follows_an_edit_of_the_fitting_code(tmp_path, monkeypatch, file):
+    ignored = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(Path(uabt.__file__).parent, tmp_path / "uabt", ignore=ignored)
+    monkeypatch.setattr(jit, "__file__", copy / "core/jit.py")
+    before = jit.source_stamp.__wrapped__()
+    (copy / file).write_bytes((copy / file).read_bytes() + b"EDITED = 1")
+    assert jit.source_stamp.__wrapped__() != before
 
 
 def test_a_run_needs_no_writable_cache(cache, prices):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,11 +23,16 @@ def kernel(function: Function) -> Function:
     parallel mode is unsafe under both forks and threads.
     """
     # numba names its cache files after the function, and watches only the function's own file.
-    function.__qualname__ += f"_{_source_stamp()}"
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    # With no writable cache folder, each run compiles afresh.
-    with contextlib.suppress(RuntimeError):
-        compiled._cache = _ForgivingCache(function)
+    function.__qualname__ += f"_{source_stamp()}"
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        compiled = numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        # With no writable cache folder, each run compiles afresh.
+        return cast(Function, numba.njit(**options)(function))
+    # The cache is private. Should it change, numba's own behaviour is all that is left.
+    with contextlib.suppress(AttributeError):
+        _make_forgiving(compiled._cache)
     return cast(Function, compiled)
 
 
@@ -38,28 +43,31 @@ def step(function: Function) -> Function:
 
 
 @functools.cache
-def _source_stamp() -> str:
-    """Changes with any source that a kernel can inline from a file other than its own."""
+def source_stamp() -> str:
+    """Changes with any source that takes part in a fit, or that a kernel can inline."""
     package = Path(__file__).parents[1]
     sources = sorted([*package.glob("core/*.py"), *package.glob("forecast/**/*.py")])
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 
-class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's own cache stops a run for a damaged file or a full disk. This one compiles anew."""
+def _make_forgiving(cache: Any) -> None:
+    """numba's cache stops a run for a damaged file or a full disk. This makes it compile anew."""
+    load, save, flush = cache.load_overload, cache.save_overload, cache.flush
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_or_forget(*arguments: Any, **options: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            return load(*arguments, **options)
         except Exception:
             # Unpickling damaged bytes can raise anything.
             with contextlib.suppress(OSError):
-                self.flush()
+                flush()
             return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_if_possible(*arguments: Any, **options: Any) -> None:
         with contextlib.suppress(OSError):
-            super().save_overload(signature, compiled)
+            save(*arguments, **options)
+
+    cache.load_overload, cache.save_overload = load_or_forget, save_if_possible
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -1,19 +1,47 @@
-"""Fits kept on disk, by the data and settings that made them."""
+"""Fits kept on disk, by the data, the settings and the machinery that made them."""
 
 import contextlib
 import hashlib
 import logging
+import os
+import platform
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+from llvmlite import binding
 
+from uabt import __version__
 from uabt.core.arrays import Array
+from uabt.core.jit import source_stamp
 from uabt.files import cache_folder, write_atomically
 
 MOST_BYTES = 256 * 2**20
 CHECKSUM_BYTES = hashlib.sha256().digest_size
+PACKAGES = ("arch", "llvmlite", "numba", "numpy", "pandas", "scipy", "statsmodels")
+PROCESSOR_SWITCHES = (
+    "NUMBA_CPU_NAME",
+    "NUMBA_CPU_FEATURES",
+    "NUMBA_ENABLE_AVX",
+    "NPY_DISABLE_CPU_FEATURES",
+    "OPENBLAS_CORETYPE",
+)
 
 log = logging.getLogger("uabt")
+
+
+def machinery() -> str:
+    """All that shapes a fit besides its data and settings.
+
+    The processor counts, as its instructions decide the rounding, and on a flat likelihood
+    rounding decides where an optimiser stops.
+    """
+    code = [__version__, source_stamp(), platform.python_version(), *map(version, PACKAGES)]
+    processor = [binding.get_process_triple(), binding.get_host_cpu_name()]
+    # LLVM cannot list the features of every processor.
+    with contextlib.suppress(RuntimeError):
+        processor.append(binding.get_host_cpu_features().flatten())
+    return repr([*code, *processor, *map(os.environ.get, PROCESSOR_SWITCHES)])
 
 
 def recall(key: str) -> Array | None:

@@ -1,11 +1,9 @@
 """A fresh fit for every day, from that day's window alone."""
 
 from functools import partial
-from importlib.metadata import version
 
 import numpy as np
 
-from uabt import __version__
 from uabt.core.arrays import Array
 from uabt.core.windows import Windows
 from uabt.forecast import cache
@@ -24,7 +22,7 @@ def rolling_fits(windows: Windows, *, model: str = "garch", engine: str, runtime
     if not runtime.cache:
         return _fit_all(windows, chosen, runtime)
     method = engine if model == "garch" else model
-    key = f"{windows.fingerprint()} {method} uabt {__version__} arch {version('arch')}"
+    key = f"{windows.fingerprint()} {method} {cache.machinery()}"
     kept = cache.recall(key)
     if kept is not None:
         return Fits(kept.reshape(len(windows), -1))
