@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from uabt import __version__
 from uabt.errors import UabtError, UsageError, missing_extra
 from uabt.runtime import process_pool
+from uabt.shell import quoted
 
 Payload = TypeVar("Payload")
 Task = TypeVar("Task")
@@ -84,7 +85,7 @@ def _help(work: Callable[[Any, Task], Answer], parcel: list[Any], task: Task) ->
 
 @contextmanager
 def _connect(scheduler: str) -> Iterator[Any]:
-    """A client of a Dask scheduler whose workers all run this version of uabt."""
+    """A client of a Dask cluster whose scheduler and workers all run this version of uabt."""
     try:
         import distributed
     except ImportError as error:
@@ -103,7 +104,7 @@ def _connect(scheduler: str) -> Iterator[Any]:
             "start one with `dask scheduler`, or omit --scheduler to use this machine.",
         ) from error
     try:
-        _check_workers(client, scheduler)
+        _check_versions(client, scheduler)
         yield client
     finally:
         client.close()
@@ -118,8 +119,11 @@ def _on_dask(
     # Scattered data dies with its workers. As a task's result, the scheduler can send it again.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         shared = client.submit(_same, payload, pure=False)
-    futures = client.map(work, [shared] * len(tasks), tasks, pure=False)
     try:
+        # Once tasks depend on it, its failure would show only as their cancellation.
+        if failure := shared.exception():
+            raise failure
+        futures = client.map(work, [shared] * len(tasks), tasks, pure=False)
         for future in distributed.as_completed(futures, loop=client.loop):
             yield future.result()
             future.release()
@@ -128,27 +132,46 @@ def _on_dask(
             f"The cluster gave up: {type(error).__name__}.",
             "check that the scheduler is up and that its workers have enough memory.",
         ) from error
+    except (ImportError, RuntimeError) as error:
+        # Dask wraps what its scheduler cannot unpickle in a RuntimeError.
+        if not isinstance(error, ImportError) and "deserialization" not in str(error):
+            raise
+        raise UabtError(
+            f"The cluster cannot load the scan: {error.__cause__ or str(error).splitlines()[0]}.",
+            "install uabt, and any model of your own, on the scheduler and on every worker.",
+        ) from error
 
 
 def _same(payload: Payload) -> Payload:
     return payload
 
 
-def _check_workers(client: Any, scheduler: str) -> None:
+def _check_versions(client: Any, scheduler: str) -> None:
+    """The scheduler unpickles every task, and so needs uabt as the workers do."""
+
+    # Nested, so that it travels as code to a process that cannot import this module.
     def installed() -> str:
-        from importlib import metadata
+        try:
+            return str(__import__("uabt").__version__)
+        except (ImportError, AttributeError):
+            return ""
 
-        return next((found.version for found in metadata.distributions(name="uabt")), "none")
-
+    _require_same(f"The scheduler at {scheduler}", client.run_on_scheduler(installed))
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
     except TimeoutError as error:
         raise UabtError(
-            f"The scheduler at {scheduler} has no workers.", f"start one: dask worker {scheduler}"
+            f"The scheduler at {scheduler} has no workers.",
+            f"start one: dask worker {quoted(scheduler)}",
         ) from error
     for worker, found in client.run(installed, on_error="ignore").items():
-        if found != __version__:
-            raise UabtError(
-                f"The worker {worker} has uabt {found}, and this machine has {__version__}.",
-                "install the same version, with the cluster extra, on every worker.",
-            )
+        _require_same(f"The worker {worker}", found)
+
+
+def _require_same(place: str, found: str) -> None:
+    if found != __version__:
+        raise UabtError(
+            f"{place} has {f'uabt {found}' if found else 'no uabt'}, and this machine has "
+            f"{__version__}.",
+            "install the same version, with the cluster extra, on the scheduler and every worker.",
+        )

@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -128,15 +129,28 @@ def _mapper(cores: int, processes: bool) -> Iterator[Callable[..., Iterator[Any]
             threads.shutdown(cancel_futures=True)
 
 
-def _start_worker(parent: int) -> None:
-    def watch() -> None:
-        while os.getppid() == first_parent:
-            time.sleep(0.5)
-        os._exit(1)
+def _end_with(parent: int) -> None:
+    if sys.platform == "win32":
+        # There a launcher can stand between the two, and a dead parent keeps its number.
+        import _winapi
 
-    # On Windows a launcher stands between the two, and a dead parent keeps its number.
-    first_parent = parent if os.name == "posix" else os.getppid()
-    threading.Thread(target=watch, daemon=True).start()
+        try:
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+        except PermissionError:
+            # The parent lives, and may not be watched.
+            return
+        except OSError:
+            # It has ended already.
+            pass
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+    os._exit(1)
+
+
+def _start_worker(parent: int) -> None:
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     # Ctrl-C reaches the whole process group, and the parent alone should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(GC_THRESHOLD)
