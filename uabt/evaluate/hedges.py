@@ -5,6 +5,8 @@ import numpy as np
 from uabt.core.arrays import Array
 
 RESAMPLES = 400
+FEWEST_MODELS = 10
+"""Resamples of fewer repeat the same few models, or only one, and give no sound standard error."""
 
 
 def hedge_scores(moments: Array, baseline: int, seed: int) -> dict[str, Array]:

@@ -1,0 +1,29 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from uabt.evaluate.hedges import hedge_scores
+from uabt.workflows.hedge import _verdict
+
+
+def summary(models, spread):
+    """Three hedges, of which the last has half the plug-in's deviation under every model."""
+    deviations = np.outer(1 + spread * np.arange(models), [2, 1, 0.5])
+    moments = np.stack([0 * deviations, deviations**2], axis=2)[..., None]
+    names = {"strategy": ["delta", "plug-in", "subsample-cvar:0.5"], "size": [np.nan, np.nan, 16]}
+    scores = pd.DataFrame(names | hedge_scores(moments, baseline=1, seed=0))
+    return pd.concat(scores.assign(test_set=name) for name in ("plug-in", "day", "wide"))
+
+
+@pytest.mark.parametrize(("models", "spread"), [(2, 0.1), (4, 0.1), (9, 0.1), (50, 0)])
+def test_too_few_models_give_no_finding(models, spread):
+    verdict = _verdict(summary(models, spread), models)
+    assert "too few models to tell" in verdict
+    assert "noise" not in verdict
+    assert "claim" not in verdict
+
+
+def test_enough_models_give_one():
+    verdict = _verdict(summary(10, 0.1), 10)
+    assert "dispersion is 50.0% lower under day" in verdict
+    assert verdict.endswith("holds here.")
