@@ -1,5 +1,6 @@
 """Writing files so that a crash leaves either the old content or the new."""
 
+import errno
 import os
 import secrets
 from collections.abc import Iterable
@@ -13,6 +14,19 @@ from uabt.errors import UabtError
 def cache_folder() -> Path:
     """The folder for everything that can be computed or downloaded again."""
     return Path(os.environ.get("UABT_CACHE_DIR") or platformdirs.user_cache_dir("uabt"))
+
+
+def real_path(path: Path) -> Path:
+    """``path`` with its links followed. How ``Path.resolve`` takes a loop varies with Python."""
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise UabtError(
+                f"{path} leads into a loop of symbolic links.",
+                "mend the link, or name another path.",
+            ) from error
+    return Path(os.path.realpath(path))
 
 
 def draft_of(path: Path) -> Path:
@@ -42,7 +56,7 @@ def write_output(path: Path, content: bytes) -> None:
             # A device or a pipe cannot be replaced, and a folder fails here with its own cause.
             path.write_bytes(content)
         else:
-            write_atomically(path.resolve(), content)
+            write_atomically(real_path(path), content)
     except OSError as error:
         raise UabtError(
             f"{path} cannot be written: {error.strerror}.", "pass another file to --out."

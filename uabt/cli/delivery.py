@@ -1,6 +1,5 @@
 """Saves a finished run and shows it."""
 
-import shlex
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from uabt.cli import console
 from uabt.cli.options import Job
 from uabt.report.data import to_json
 from uabt.report.views import VIEWS
+from uabt.shell import quoted
 from uabt.store import folder
 from uabt.store.result import Result
 
@@ -22,16 +22,14 @@ def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> None:
 
 def require_savable(out: Path | None) -> None:
     run = out or folder.default_folder("run")
-    folder.require_free(run)
+    folder.require_free(run, "pass a new folder to --out, or omit --out to get one under runs/.")
     folder.require_writable(run)
 
 
 def announce(result: Result, run: Path, job: Job) -> None:
     console.show_warnings(result.warnings)
     if not job.quiet:
-        console.show_note(
-            f"Saved as {run}. For the charts, run: uabt report {shlex.quote(str(run))}"
-        )
+        console.show_note(f"Saved as {run}. For the charts, run: uabt report {quoted(run)}")
     if job.json:
         print(to_json(result, run))
     else:

@@ -9,12 +9,14 @@ import typer
 from typer.core import TyperGroup
 
 from uabt import __version__
+from uabt.boundary import command_line
 from uabt.cli import console
 from uabt.cli.backtest import backtest
 from uabt.cli.gaussian import gaussian
 from uabt.cli.hedge import hedge
 from uabt.cli.portfolio import portfolio
 from uabt.cli.prices import prices
+from uabt.cli.repeats import WarnsOfRepeats
 from uabt.cli.report import report
 from uabt.cli.scan import scan
 from uabt.cli.signal import signal
@@ -29,7 +31,8 @@ class ErrorBoundary(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         console.tolerate_any_encoding()
         try:
-            outcome = super().invoke(ctx)
+            with command_line():
+                outcome = super().invoke(ctx)
             # A full disk or a closed pipe shows only now, while there is still a way to say so.
             sys.stdout.flush()
             return outcome
@@ -61,7 +64,7 @@ app = typer.Typer(
     epilog="Example: uabt backtest --pair PEP KO",
 )
 for command in (backtest, sweep_alpha, signal, scan, report, prices, gaussian, portfolio, hedge):
-    app.command()(command)
+    app.command(cls=WarnsOfRepeats)(command)
 
 
 def _show_version(asked: bool) -> None:

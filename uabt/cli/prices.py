@@ -9,7 +9,7 @@ from uabt.cli import console
 from uabt.cli.options import Job, with_settings
 from uabt.config.sources import PricesSettings
 from uabt.errors import UsageError
-from uabt.files import write_output
+from uabt.files import real_path, write_output
 from uabt.market.entries import split_entry
 
 
@@ -46,5 +46,5 @@ def prices(
 
 
 def _is_input(file: Path, entries: list[str]) -> bool:
-    sources = {split_entry(entry)[1].resolve() for entry in entries}
-    return bool(sources & {file.resolve(), file.resolve().parent})
+    sources = {real_path(split_entry(entry)[1]) for entry in entries}
+    return bool(sources & {real_path(file), real_path(file).parent})

@@ -9,7 +9,7 @@ import typer
 
 from uabt.cli import console
 from uabt.errors import UsageError
-from uabt.files import write_output
+from uabt.files import real_path, write_output
 from uabt.report.text import plain
 
 
@@ -50,7 +50,7 @@ def report(
         sys.stdout.buffer.write(content)
         return
     out = out or run / "report.html"
-    if out.resolve() in files_of(run, result.tables):
+    if real_path(out) in files_of(run, result.tables):
         raise UsageError(f"{out} is part of the run itself.", "pass another file to --out.")
     write_output(out, content)
     console.stdout().print(plain(f"Wrote {out}"), soft_wrap=True)

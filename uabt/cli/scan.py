@@ -6,6 +6,7 @@ from typing import Annotated
 from uabt.cli.options import Job, Out, running_option, with_settings
 from uabt.config.settings import ScanSettings
 from uabt.errors import UsageError
+from uabt.files import real_path
 from uabt.workflows.crew import scan_crew
 
 Scheduler = Annotated[
@@ -26,7 +27,7 @@ def scan(
 
     Example: uabt scan PEP KO PG JNJ --split 2010-01-01 --cost-bps 2
     """
-    if resume and out and out.resolve() != resume.resolve():
+    if resume and out and real_path(out) != real_path(resume):
         raise UsageError("A resumed scan finishes in its own folder.", "omit --out.")
     with scan_crew(settings, job.runtime, scheduler) as distribute:
         from uabt.cli.delivery import announce, require_savable

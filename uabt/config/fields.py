@@ -33,6 +33,9 @@ def as_items(value: Any) -> Any:
 
 
 def _as_date(value: Any) -> Any:
+    # pandas' NaT passes for a datetime, and is the only one that differs from itself.
+    if isinstance(value, dt.date) and value != value:
+        raise ValueError("should be a date")
     if isinstance(value, dt.datetime):
         return value.date()
     if isinstance(value, str):

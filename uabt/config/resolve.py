@@ -56,6 +56,9 @@ def _plain(value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
+    if type(value).__name__ == "datetime64":
+        # tolist would turn NaT into None, and nanoseconds into a number.
+        return str(value.astype("datetime64[D]"))
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -106,7 +109,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(re.sub("\r\n?", "\n", text))
     except UnicodeDecodeError as error:
         raise UsageError(f"{path} is not UTF-8 text.", "save it again as UTF-8.") from error
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(
             f"{path} is not valid TOML: {error}.",
             'write one setting a line, with text in straight quotes, as in: spread = "log"',
@@ -146,4 +149,4 @@ def _quote(value: object) -> str:
 
 def _help(kind: type[Settings], key: str) -> str:
     field = kind.model_fields[key]
-    return f"{flag(key)} {field.title}: {field.description}"
+    return f"{flag(key)} {field.title}".rstrip() + f": {field.description}"

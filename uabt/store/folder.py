@@ -18,7 +18,8 @@ import pandas as pd
 import tomli_w
 
 from uabt.errors import UabtError, UsageError
-from uabt.files import draft_of, write_atomically
+from uabt.files import draft_of, real_path, write_atomically
+from uabt.shell import quoted
 from uabt.store import tables as csv_tables
 
 FORMAT_VERSION = 1
@@ -57,20 +58,17 @@ def latest_folder() -> Path:
 
 def files_of(run: Path, tables: Iterable[str]) -> set[Path]:
     names = [MANIFEST, CONFIG, *(f"{table}.csv" for table in tables)]
-    return {(run / name).resolve() for name in names}
+    return {real_path(run / name) for name in names}
 
 
-def require_free(out: Path) -> None:
+def require_free(out: Path, hint: str = "pass a new folder to --out.") -> None:
     if os.path.lexists(out):
-        raise UsageError(
-            f"{out} already exists, and a run never overwrites anything.",
-            "pass a new folder to --out, or omit --out to get one under runs/.",
-        )
+        raise UsageError(f"{out} already exists, and a run never overwrites anything.", hint)
 
 
 def require_writable(out: Path) -> None:
     """Fail before the work, not after it, where ``out`` cannot be made."""
-    nearest = next(parent for parent in out.resolve().parents if parent.exists())
+    nearest = next(parent for parent in real_path(out).parents if parent.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise UabtError(
             f"The run cannot be saved in {nearest}, which is not a writable folder.",
@@ -150,7 +148,9 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
     """The manifest, the config and the tables of a run folder."""
     if not (run / MANIFEST).is_file():
         if (run / JOURNAL).is_file():
-            raise UabtError(f"{run} is an unfinished scan.", f"run: uabt scan --resume {run}")
+            raise UabtError(
+                f"{run} is an unfinished scan.", f"run: uabt scan --resume {quoted(run)}"
+            )
         cause = f"it has no {MANIFEST}" if run.exists() else "it does not exist"
         raise UabtError(
             f"{run} is not a finished run: {cause}.", "name a folder that a uabt command saved."
@@ -158,9 +158,7 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
     with _naming(run / MANIFEST) as path:
         manifest = _read_manifest(path)
         settings, described = manifest.pop("settings"), dict(manifest.pop("tables"))
-    with _naming(run / CONFIG) as path:
-        config = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
-        _require_keys(config, settings)
+    config = read_config(run, settings)
     tables = {}
     for name, description in described.items():
         with _naming(run / f"{name}.csv") as path:
@@ -168,6 +166,14 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
                 raise ValueError("it is cut short, or has changed since the run")
             tables[name] = csv_tables.from_csv(path.read_bytes(), description)
     return manifest, config, tables
+
+
+def read_config(run: Path, settings: Iterable[str] = ()) -> dict[str, Any]:
+    """A run's config, which must hold the ``settings``."""
+    with _naming(run / CONFIG) as path:
+        config = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+        _require_keys(config, settings)
+    return config
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
@@ -194,9 +200,10 @@ def _naming(path: Path) -> Iterator[Path]:
     """Turns whatever goes wrong in reading a run's file into an error that names it."""
     try:
         yield path
-    except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
+    except (OSError, ValueError, KeyError, TypeError, RecursionError, csv.Error) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        repeat = f"repeat the run: uabt COMMAND --config {quoted(path.with_name(CONFIG))}"
         raise UabtError(
             f"{path} is damaged: {getattr(error, 'strerror', None) or cause}.",
-            f"restore it, or repeat the run with --config {path.with_name(CONFIG)}.",
+            f"restore it, or {'start a new run.' if path.name == CONFIG else repeat}",
         ) from error

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from uabt.boundary import names_keywords
 from uabt.errors import UabtError, listing
 from uabt.store import folder
 
@@ -62,6 +63,7 @@ class Result:
         """Each day's net P&L per unit of capital, a column per strategy."""
         return self._table("pnl")
 
+    @names_keywords
     def save(self, out: str | os.PathLike[str]) -> Path:
         """Write the run folder ``out``, which must not exist yet."""
         folder.write(Path(out), self.manifest, self.config, self.tables)
@@ -78,6 +80,7 @@ class Result:
         return f"<uabt.Result of {self.command}: {listing(self.tables)}>"
 
 
+@names_keywords
 def load_run(run: str | os.PathLike[str]) -> Result:
     """Open a saved run folder. It reads data only, and runs no code that the run names."""
     return Result(*folder.read(Path(run)))

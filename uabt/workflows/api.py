@@ -8,6 +8,7 @@ from typing import Any, TypeVar, Unpack
 
 import pandas as pd
 
+from uabt.boundary import names_keywords
 from uabt.config.fields import Settings
 from uabt.config.resolve import from_keywords
 from uabt.config.settings import (
@@ -41,6 +42,7 @@ Kind = TypeVar("Kind", bound=Settings)
 OnePair = TypeVar("OnePair", bound=PairSettings)
 
 
+@names_keywords
 def load_prices(
     tickers: str | Sequence[str] = (), *more: str, **options: Unpack[SourceOptions]
 ) -> pd.DataFrame:
@@ -57,10 +59,11 @@ def load_prices(
     names = [str(ticker) for ticker in (*given, *more)]
     found = inspect(names, from_keywords(PricesSettings, keywords), runtime)
     for finding in found.warnings:
-        warnings.warn(finding, UserWarning, stacklevel=2)
+        warnings.warn(finding, UserWarning, stacklevel=3)
     return found.prices
 
 
+@names_keywords
 def backtest(prices: pd.DataFrame, **options: Unpack[BacktestOptions]) -> Result:
     """Run strategies on the spread of two price columns, as ``uabt backtest`` does.
 
@@ -69,16 +72,19 @@ def backtest(prices: pd.DataFrame, **options: Unpack[BacktestOptions]) -> Result
     return run_backtest(*_prepare(BacktestSettings, prices, options))
 
 
+@names_keywords
 def sweep_alpha(prices: pd.DataFrame, **options: Unpack[SweepOptions]) -> Result:
     """Run the CVaR strategies across levels, as ``uabt sweep-alpha`` does."""
     return run_backtest(*_prepare(SweepSettings, prices, options))
 
 
+@names_keywords
 def next_position(prices: pd.DataFrame, **options: Unpack[SignalOptions]) -> Signal:
     """What each strategy holds after the last close, as ``uabt signal`` shows it."""
     return run_signal(*_prepare(SignalSettings, prices, options))
 
 
+@names_keywords
 def scan_pairs(prices: pd.DataFrame, **options: Unpack[ScanOptions]) -> Result:
     """Backtest and rank every pair of columns, or the given ``pairs``, as ``uabt scan`` does."""
     keywords: dict[str, Any] = dict(options)

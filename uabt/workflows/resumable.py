@@ -5,7 +5,6 @@ import json
 import logging
 import os
 import shutil
-import tomllib
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from uabt.config.sources import SOURCE_KEYS
 from uabt.errors import UabtError, UsageError
 from uabt.market.entries import split_entry
 from uabt.runtime import Runtime
+from uabt.shell import quoted
 from uabt.store import folder, journal
 from uabt.store.result import Result, load_run
 from uabt.workflows.prices import load
@@ -32,7 +32,7 @@ def start_scan(
     plan = _plan(settings, runtime)
     begin = partial(journal.begin, header=_header(plan), config=plan.config, tables=plan.inputs)
     run = begin(out) if out else folder.save_as_new(begin, settings.command)
-    log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", run)
+    log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", quoted(run))
     return _finish(run, plan, distribute, runtime), run
 
 
@@ -45,20 +45,22 @@ def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, distribute: Di
     if header["version"] != __version__:
         raise UabtError(
             f"{run} was begun by uabt {header['version']}, whose results may differ.",
-            f"resume it with that version, or scan again with --config {run / folder.CONFIG}.",
+            "resume it with that version, or scan again: "
+            f"uabt scan --config {quoted(run / folder.CONFIG)}",
         )
     settings = _agreed_settings(run, header["settings"], asked)
-    hint = f"to finish it on the prices that it began with, add --prices {run / 'prices.csv'}"
+    config, saved = folder.read_config(run), run / "prices.csv"
+    hint = f"to finish it on the prices that it began with, add --prices {quoted(saved)}"
     try:
         plan = _plan(settings, runtime)
     except UabtError as error:
         raise UabtError(error.message, hint) from error
-    now, snapshot = _header(plan), hashlib.sha256((run / "prices.csv").read_bytes()).hexdigest()
+    now, snapshot = _header(plan), hashlib.sha256(saved.read_bytes()).hexdigest()
     if not header["prices"] == now["prices"] == snapshot:
         raise UabtError(f"The prices have changed since {run} began.", hint)
     if header["pairs"] != now["pairs"]:
         raise UsageError(f"The pairs have changed since {run} began.", "start a new scan.")
-    if tomllib.loads((run / folder.CONFIG).read_text(encoding="utf-8")) != plan.config:
+    if config != plan.config:
         raise UsageError(f"{run / folder.CONFIG} has changed.", "restore it, or start a new scan.")
     return _finish(run, plan, distribute, runtime)
 
@@ -76,7 +78,7 @@ def _finish(run: Path, plan: Plan, distribute: Distribute, runtime: Runtime) -> 
         shutil.rmtree(run)
         raise
     except UabtError as error:
-        hint = f"{error.hint} Then finish the scan with: uabt scan --resume {run}"
+        hint = f"{error.hint} Then finish the scan with: uabt scan --resume {quoted(run)}"
         raise UabtError(error.message, hint) from error
     folder.complete(run, result.manifest, result.config, result.tables, written=plan.inputs)
     return result
