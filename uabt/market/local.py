@@ -84,7 +84,9 @@ class Catalogue:
         table = self._open(path)
 
         stem = _stem(path)
-        alias = stem if len(table.series) == 1 else ""
+        alias = ""
+        if len(table.series) == 1:
+            alias = stem if table.series[0].ticker else table.stated_heading
         named = ((series.ticker or stem, partial(table.history, series)) for series in table.series)
         return [Offer(name, read, f"{name} in {path.name}", path, alias) for name, read in named]
 

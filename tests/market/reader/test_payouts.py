@@ -28,6 +28,12 @@ def test_the_return_settles_a_split_and_a_dividend(read, header, split):
     assert "2 days (2021-03-29, 2021-04-12)" in history.notes[0]
 
 
+def test_prc_and_ret_alone_are_one_series_and_not_two_tickers(closes):
+    text = "DATE,PRC,RET\n20210301,30,C\n20210302,33,0.100000\n20210303,-22.44,0.020000\n"
+    text += "20210304,22.50,0.002674\n"
+    assert list(closes(text).values()) == pytest.approx([20, 22, 22.44, 22.5])
+
+
 @pytest.mark.parametrize("code", ["C", "B", "", -66, -77, -88, -99])
 def test_a_code_leaves_the_prices_own_move(closes, notes, code):
     text = table(PRICES, [*MOVES[:9], code, *MOVES[10:]])

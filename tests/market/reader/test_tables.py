@@ -120,6 +120,11 @@ def test_numeric_codes_are_tickers_with_their_zeros(read, header):
     assert prices.to_numpy().tolist() == [[11, 11.5], [12, 12.5]]
 
 
+def test_a_title_above_numeric_codes_is_no_ticker(closes):
+    text = "Daily prices\nStkcd,Trddt,Clsprc\n000991,2024-03-11,5\n600992,2024-03-11,7\n"
+    assert closes(text, "000991") == {"2024-03-11": 5}
+
+
 def test_ticker_column_settles_a_long_table_and_spares_other_files(tmp_path, cli):
     paths = [tmp_path / "all.csv", tmp_path / "KO.csv"]
     paths[0].write_text(
@@ -167,3 +172,28 @@ def test_each_hint_that_chooses_a_series_works(tmp_path, monkeypatch):
         with pytest.raises(UabtError, match=hint):
             load_market([ticker], Request([entry]))
         assert load_market([followed[0]], Request([followed[1]])).frame().iloc[0, 0] == price
+
+
+@pytest.mark.parametrize(
+    ("text", "wrong", "hint", "option"),
+    [
+        ("Date,KO,KO\n2024-03-13,1,2\n", {}, "--price-column", {"price_column": "3"}),
+        ("Date,KO,Date,KO\n2024-03-13,1,2024-03-13,2\n", {}, "number", {"price_column": "4"}),
+        (
+            "Date,Date,KO\n2024-03-13,2024-03-15,2\n",
+            {"date_column": "Date"},
+            "--date-column, by its heading or its number",
+            {"date_column": "1"},
+        ),
+        (
+            'Date,KO\n2024-03-13,"2,0"\n',
+            {"decimal": "point"},
+            "pass --decimal comma",
+            {"decimal": "comma"},
+        ),
+    ],
+)
+def test_a_hinted_flag_leads_to_the_ticker(closes, text, wrong, hint, option):
+    with pytest.raises(UabtError, match=hint):
+        closes(text, name="all.csv", **wrong)
+    assert closes(text, name="all.csv", **option) == {"2024-03-13": 2}

@@ -53,6 +53,8 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
     if not 4 < len(cell) < 80 or (not bare and _DECIMAL.fullmatch(cell)):
         return Stamp({})
     text = unicodedata.normalize("NFKC", cell).translate(_CJK_UNITS).strip()
+    # pandas writes a column of whole numbers as floats once it has a blank.
+    text = text[:-2] if re.fullmatch(r"(\d{6}|\d{8})\.0", text) else text
     clock = CLOCK.search(text)
     day = CLOCK.sub(" ", text, count=1).strip()
     if compact := re.fullmatch(r"(\d{8}|\d{6}$)(?:[T ]?(\d{4}Z?|\d{6}Z?))?", day, re.ASCII):

@@ -225,7 +225,8 @@ def _sort_rows(
     others = [row for row in above if not names_fields(row)]
     prices = [last[k] for k in filled if (role_of(last[k]) or 0) >= Role.SETTLE]
     repeated = len(set(prices)) < len(prices)
-    if others and (repeated or (len(others[-1]) > 2 and len(set(others[-1][1:])) == 1)):
+    names = others[-1][1:] if others else []
+    if others and (repeated or (len(names) > 1 and len(set(names)) == 1 and names[0])):
         return last, _spread(others[-1], anchor, others[-1][anchor]), units
     return last, None, units
 

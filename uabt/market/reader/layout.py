@@ -10,7 +10,14 @@ from uabt.market.reader.header import Header
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.sheet import NoPrices
-from uabt.market.reader.vocabulary import Role, names_total_returns, roles_of, split_heading
+from uabt.market.reader.vocabulary import (
+    Role,
+    names_crsp_field,
+    names_signed_price,
+    names_total_returns,
+    roles_of,
+    split_heading,
+)
 
 
 @dataclass(frozen=True)
@@ -89,7 +96,11 @@ def _date_columns(
 ) -> list[int]:
     """The column of dates, or several where each heads its own block of prices."""
     if options.date_column:
-        return header.find(options.date_column, "--date-column", place)
+        stated = header.find(options.date_column, "--date-column", place)
+        # One heading may stand over several blocks, but not twice over one.
+        if any(k + 1 in stated for k in stated):
+            _require_same_dates(header, stated, place)
+        return stated
     anchor = header.anchor
     dated = [
         k
@@ -101,12 +112,17 @@ def _date_columns(
     if len(dated) == 1 or (apart and (len(stems) == 1 or all("date" in stem for stem in stems))):
         return dated
     named = [k for k in dated if roles[k] is Role.DATE] or dated
-    if len({tuple(cell[:10] for cell in header.cells(k)) for k in named}) > 1:
-        raise UabtError(
-            f"{place} has several columns of dates: {listing(map(header.name, named))}.",
-            "choose one with --date-column.",
-        )
+    _require_same_dates(header, named, place)
     return named[:1]
+
+
+def _require_same_dates(header: Header, columns: list[int], place: str) -> None:
+    if len({tuple(cell[:10] for cell in header.cells(k)) for k in columns}) > 1:
+        names = listing(f"{k + 1} {header.headings[k]}".strip() for k in columns)
+        raise UabtError(
+            f"{place} has several columns of dates: {names}.",
+            "choose one with --date-column, by its heading or its number.",
+        )
 
 
 def _is_spelled_date(cell: str) -> bool:
@@ -167,6 +183,9 @@ def _tells_rows_apart(header: Header, column: int, dates: int) -> bool:
 
 def _are_tickers(header: Header, roles: list[Role | None], values: list[int]) -> bool:
     """NAV or LAST among other capitals is one ticker of many, and not the file's only price."""
+    headings = header.headings
+    if any(map(names_signed_price, headings)) and any(map(names_crsp_field, headings)):
+        return False
     capitals = all(header.headings[k].isupper() for k in values if roles[k] is not None)
     unknown = sum(roles[k] is None and header.headings[k].isupper() for k in values)
     has_close = any((roles[k] or 0) >= Role.CLOSE for k in values)

@@ -105,11 +105,19 @@ def _read_text(
                 raise UabtError(
                     f"{place}, line {cells.index[row]}: {match[0]} is not a number if the decimal "
                     f"mark is '{mark}', as {'--decimal says' if stated else 'other rows show'}.",
-                    "correct that cell, or pass the right --decimal, point or comma.",
+                    _way_to_one_mark(matches.values(), mark),
                 )
             values[row] = _value(match, mark)
     unit = next((unit for m in matches.values() if (unit := m["before"] or m["after"])), None)
     return Numbers(values, unit and _SIGNS.get(unit, unit), tuple(sorted(unread)))
+
+
+def _way_to_one_mark(matches: Iterable[re.Match[str]], mark: str) -> str:
+    """The flag helps only where the other mark fits the whole column."""
+    name, other = next((name, other) for name, other in MARKS.items() if other != mark)
+    if all(_SPELLINGS[other].fullmatch(match["digits"]) for match in matches):
+        return f"correct that cell, or pass --decimal {name}."
+    return "correct that cell, so that the column has one decimal mark."
 
 
 def _column_mark(

@@ -86,6 +86,12 @@ class Table:
     def is_long(self) -> bool:
         return self._layout.symbol is not None
 
+    @property
+    def stated_heading(self) -> str:
+        """The heading that --price-column chose, which in a wide table is a ticker."""
+        column = next(iter(self._layout.groups[0].prices))
+        return self._header.headings[column] if self._options.price_column else ""
+
     def history(self, series: Series, ticker: str) -> History:
         timeline = self._timeline(series.group.dates)
         if series.owner:
