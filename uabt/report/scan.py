@@ -1,7 +1,5 @@
 """A scan in the terminal and as a page that stays usable with a few hundred thousand rows."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 from rich.console import Console
@@ -13,6 +11,7 @@ from uabt.report.columns import cell, heading
 from uabt.report.figures import BAD, GOOD, Figure, Trace, axis, colour, label, numbers
 from uabt.report.glossary import SCAN_TERMS
 from uabt.report.page import Browser, Page, Section, Table
+from uabt.shell import quoted
 from uabt.store.result import Result
 
 TOP_ROWS = 15
@@ -95,7 +94,7 @@ def _browser(result: Result) -> Browser:
     columns = {heading(name): numbers(summary[name] * scale, 3) for name, scale in scales.items()}
     data = {
         "tickers": list(tickers),
-        "quoted": list(map(shlex.quote, tickers)),
+        "quoted": list(map(quoted, tickers)),
         "labels": list(labels),
         "strategies": result.config["strategies"],
         "first": codes[: len(summary)].tolist(),
