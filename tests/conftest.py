@@ -1,10 +1,16 @@
+import gc
 import os
 from pathlib import Path
+from types import SimpleNamespace
+
+# As the command does, and before NumPy loads: idle BLAS threads spin against the other workers.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
+import uabt
 from tests import simulate
 from uabt.cli.main import app
 
@@ -16,7 +22,15 @@ settings.load_profile("quick")
 # Two CPU devices, so that sharding is tested without an accelerator.
 os.environ["JAX_NUM_CPU_DEVICES"] = "2"
 
+# The libraries' millions of objects live to the end, and each full collection walks them all.
+gc.set_threshold(200_000)
+
 REAL_DATA = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
+
+
+def pytest_sessionfinish():
+    """pytest collects garbage several times on its way out."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -59,3 +73,12 @@ def cli(tmp_path, monkeypatch, prices):
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def readme_run(tmp_path_factory):
+    """What the README's first command prints, and the run that it saves."""
+    out = tmp_path_factory.mktemp("readme") / "run"
+    line = ["backtest", "--pair", "PEP", "KO", "--out", str(out)]
+    printed = CliRunner().invoke(app, line, catch_exceptions=False).stdout
+    return SimpleNamespace(stdout=printed, result=uabt.load_run(out))

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import uabt
+from tests.compatibility.comparison import RELATIVE, assert_same_tables, assert_same_verdict
 from uabt.market import yahoo
 
 SAVED = Path(__file__).with_name("format-1")
@@ -26,15 +27,35 @@ def test_a_saved_run_opens_whole_and_reports(cli, command):
     assert result.verdict["text"][:20] in Path("page.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_its_config_still_runs_and_gives_every_table_column_and_key(cli, command):
+@pytest.mark.parametrize(
+    ("command", "relative"),
+    [
+        ("backtest", RELATIVE),
+        ("sweep-alpha", RELATIVE),
+        ("scan", RELATIVE),
+        # A smooth peak's place is known only to the square root of the rounding.
+        ("gaussian", 1e-5),
+        # JAX trains in single precision.
+        pytest.param("portfolio", 1e-4, marks=pytest.mark.slow),
+        pytest.param("hedge", 1e-4, marks=pytest.mark.slow),
+    ],
+)
+def test_its_config_still_runs_and_gives_every_key_and_value(cli, command, relative):
     cli(f"{command} --workers 1 --out run --config", SAVED / command / "config.toml")
     old, new = uabt.load_run(SAVED / command), uabt.load_run("run")
     assert old.config.items() <= new.config.items()
     assert old.manifest.keys() <= new.manifest.keys()
     assert old.verdict.keys() <= new.verdict.keys()
-    for name, table in old.tables.items():
-        assert {table.index.name, *table} <= {new.tables[name].index.name, *new.tables[name]}
+    assert_same_tables(without_messages(old), without_messages(new), relative)
+    assert_same_verdict(old.verdict, new.verdict, old.summary)
+
+
+def without_messages(result):
+    """A failed pair's status is a message, which names a path and may be reworded."""
+    summary = result.summary
+    if "status" in summary:
+        summary = summary.assign(status=summary["status"] == "ok")
+    return {**result.tables, "summary": summary}
 
 
 def test_a_saved_policy_gives_the_position_that_it_gave():
