@@ -138,7 +138,7 @@ def _shortfalls(
     lasts = dict(zip(prices, prices.index[-1 - known[::-1].argmax(axis=0)], strict=True))
     wanted = pd.Timestamp(end) if end else max(lasts.values())
     # A weekend or a holiday at the end is no shortfall.
-    slack = pd.Timedelta(days=max(4, np.median(day_gaps(joined))) if end else 0)
+    slack = dt.timedelta(days=max(4, np.median(day_gaps(joined))) if end else 0)
     if ended := [str(name) for name, last in lasts.items() if last + slack < wanted]:
         yield (
             f"The run stops on {days[-1]:%Y-%m-%d}, not {wanted:%Y-%m-%d}: "
