@@ -44,13 +44,18 @@ def busy_workers(process):
     return len(workers) == 2 and process.children(recursive=True)
 
 
+def heed_ctrl_c():
+    """A shell starts its background jobs with SIGINT ignored, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
 def test_an_interrupted_run_leaves_no_folder_and_no_worker(how):
-    with running(*SLOW.split(), stderr=subprocess.PIPE) as run:
+    with running(*SLOW.split(), stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c) as run:
         children = wait_until(lambda: busy_workers(run))
         if how == "ctrl-c":
             os.killpg(run.pid, signal.SIGINT)
-            assert run.communicate()[1].strip() == "Interrupted."
+            assert run.communicate(timeout=120)[1].strip() == "Interrupted."
             assert run.returncode == 130
         else:
             run.kill()
