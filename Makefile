@@ -1,13 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# A file's tests stay on one worker, so that its fixtures are made once.
+PYTEST := $(BIN)/pytest -n auto --dist loadfile
+ON_LOWEST ?= tests/compatibility/test_values.py tests/compatibility/test_format_1.py \
+	tests/oracles tests/store tests/market/reader
 
-.PHONY: run test lint wheel bench
+.PHONY: run test test-slow lowest lint wheel bench
 
 run: .venv/installed
 	$(BIN)/uabt backtest --pair PEP KO
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
+
+# The lowest version of each direct dependency, in an environment that is thrown away.
+lowest: .venv/installed-dev
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	$(BIN)/uv venv --quiet --python $(BIN)/python "$$work/env"; \
+	$(BIN)/uv pip install --quiet --python "$$work/env" --resolution lowest-direct --editable .; \
+	$(BIN)/uv pip install --quiet --python "$$work/env" hypothesis pyarrow pytest; \
+	NUMBA_CACHE_DIR="$$work/kernels" "$$work/env/bin/pytest" -m "not slow" $(ON_LOWEST)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -50,10 +50,11 @@ def test_json_is_all_that_stdout_holds(cli):
     assert Path(printed["run"]).is_dir()
 
 
-@pytest.mark.parametrize("engine", ["fast", "arch"])
+@pytest.mark.usefixtures("cache")
+@pytest.mark.parametrize("engine", ["fast", pytest.param("arch", marks=pytest.mark.slow)])
 def test_one_seed_gives_the_same_files_for_any_number_of_workers(cli, engine):
-    for workers in (1, 3):
-        cli(f"backtest {PAIR} --engine {engine} --no-cache --workers {workers} --out run{workers}")
+    cli(f"backtest {PAIR} --engine {engine} --workers 1 --out run1")
+    cli(f"backtest {PAIR} --engine {engine} --workers 3 --no-cache --out run3")
     assert files("run1") == files("run3")
     cli(f"backtest {PAIR} --engine {engine} --seed 1 --out other")
     assert files("other")["positions.csv"] != files("run1")["positions.csv"]

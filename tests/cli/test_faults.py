@@ -13,7 +13,10 @@ import pytest
 import uabt
 from tests.processes import is_gone, running, wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the faults are staged on Linux")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="the faults are staged on Linux"),
+]
 
 QUICK = "backtest --pair AAA BBB --prices pair.csv --strategies plug-in"
 SLOW = "backtest --pair PEP KO --engine arch --workers 2 --no-cache --out run"

@@ -34,6 +34,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_with_no_writable_cache_a_run_compiles_and_says_so(tmp_path, prices):
     prices.to_csv(tmp_path / "pair.csv")
     line = "backtest --pair AAA BBB --prices pair.csv --strategies plug-in --no-cache"

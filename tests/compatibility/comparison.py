@@ -19,8 +19,9 @@ def assert_same_tables(old, new, relative=RELATIVE):
         for column in was:
             kept = same(was[column], now[column], relative)
             kept |= same(allowed[column], now[column], relative)
-            changes = pd.DataFrame({"was": was[column], "now": now[column]})[~kept]
-            assert changes.empty, f"{column} has changed in {name}:\n{changes}"
+            assert kept.all(), f"{column} has changed in {name}:\n" + str(
+                pd.DataFrame({"was": was[column], "now": now[column]})[~kept]
+            )
 
 
 def assert_same_verdict(old, new, summary):
@@ -62,7 +63,8 @@ def plain(table):
 def same(was, now, relative):
     if was.dtype.kind not in "fi" or now.dtype.kind not in "fi":
         return as_text(was) == as_text(now)
-    largest = np.abs(was[np.isfinite(was)].to_numpy()).max(initial=0)
+    was, now = was.to_numpy(), now.to_numpy()
+    largest = np.abs(was[np.isfinite(was)]).max(initial=0)
     slack = relative * NEAR_ZERO * largest + ROUNDING
     return np.isclose(now, was, rtol=relative, atol=slack, equal_nan=True)
 

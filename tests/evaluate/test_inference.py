@@ -1,3 +1,4 @@
+import arch
 import numpy as np
 import pytest
 from arch.bootstrap import SPA, StationaryBootstrap
@@ -22,6 +23,10 @@ def gains():
     return (series + 0.0005 * (series != 0)) * rng.uniform(1, 20, 10)
 
 
+@pytest.mark.skipif(
+    int(arch.__version__.partition(".")[0]) < 9,
+    reason="an older arch's SPA may not studentise; tests/oracles checks p-values under any",
+)
 @pytest.mark.parametrize("block", [1, 4, 16])
 def test_spa_equals_archs_on_the_same_resamples(gains, block):
     oracle = SPA(np.zeros(400), -gains, block_size=block, reps=RESAMPLES, seed=7)

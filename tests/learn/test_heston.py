@@ -7,6 +7,8 @@ from uabt.core.hedging import Cliquet, Policy, flatten, network_position
 from uabt.learn.deep_hedge import delta, hedge_gain, new_network
 from uabt.learn.heston import Heston, simulate
 
+pytestmark = pytest.mark.slow
+
 PAPER, CLIQUET = Heston(1.0, 0.03, 0.2, -0.8, 0.03), Cliquet(120, 40, 0.03**0.5)
 
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -7,6 +9,8 @@ from scipy import integrate, stats
 
 import uabt
 from uabt.core.gaussian import kappa
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
@@ -21,6 +25,7 @@ def portfolio(params, key):
     return -jax.nn.logsumexp(-pnl)
 
 
+@partial(jax.jit, static_argnums=(2, 3))
 def naive(params, key, count, models):
     def cvar(point):
         scores = jax.vmap(portfolio, (None, 0))(point, jax.random.split(key, models))

@@ -6,12 +6,15 @@ import pandas as pd
 import pytest
 
 import uabt
+from tests import simulate
 from uabt.store import folder
 
 
-@pytest.fixture
-def result(prices):
-    return uabt.backtest(prices[:170].set_axis(["=1+1", 'é, "b"'], axis=1), models=50)
+@pytest.fixture(scope="module")
+def result():
+    return uabt.backtest(
+        simulate.pair(170, ar=-0.25).set_axis(["=1+1", 'é, "b"'], axis=1), models=50
+    )
 
 
 def test_a_saved_run_opens_exactly_as_it_was(result, tmp_path):

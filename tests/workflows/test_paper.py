@@ -1,5 +1,7 @@
 """The paper's experiment on real prices. The expected figures come from separate prototypes."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from benchmarks import data
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+README = " ".join((Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8").split())
 PERIOD = {"start": "1983-01-01", "end": "1996-12-31"}
 
 
@@ -22,12 +25,14 @@ def reference(real_data):
     return pd.read_csv(real_data / "reference/pep_ko_1983_1996.csv", index_col=0, parse_dates=True)
 
 
+@pytest.mark.slow
 def test_arch_reproduces_the_papers_account(pep_ko, reference):
     result = uabt.sweep_alpha(pep_ko, engine="arch", **PERIOD)
     utility = result.summary["utility"]
     assert len(result.pnl) == 3540
     assert utility["plug-in"] == pytest.approx(-8.18e-3, abs=0.3e-3)
     assert utility["subsample-cvar:0.15"] == pytest.approx(0.30e-3, abs=0.1e-3)
+    assert "-8.18e-3 for the plug-in, and +0.30e-3 for subsampled CVaR" in README
     assert utility.filter(like="kalman-cvar").max() > 0
     assert utility["plug-in"] < utility["kalman-mixture"] < 0
     assert ((result.forecasts["loglik"] - reference["loglik"]).abs() < 0.01).mean() >= 0.98
@@ -45,6 +50,7 @@ def test_the_fast_engine_is_as_likely_as_arch_and_tells_the_same_story(pep_ko, r
     assert utility["kalman-cvar:0.15"] == pytest.approx(0.70e-3, abs=0.1e-3)
 
 
+@pytest.mark.slow
 def test_calibrated_at_a_long_window_beats_the_papers_rule_on_the_classic_pairs(real_data):
     def utility(prices, **options):
         return data.utilities(prices, **options).item()

@@ -54,6 +54,7 @@ def unfinished(killed, cli):
     return shutil.copytree(killed, Path("run"))
 
 
+@pytest.mark.slow
 def test_a_killed_scan_resumes_to_the_same_table(cli, unfinished, expected, monkeypatch):
     assert "unfinished scan" in cli("report run", code=1).stderr
     journal, progress = unfinished / "unfinished.log", []
@@ -67,6 +68,7 @@ def test_a_killed_scan_resumes_to_the_same_table(cli, unfinished, expected, monk
     assert "finished already" in cli("scan --resume run").stderr
 
 
+@pytest.mark.slow
 def test_resuming_refuses_changed_settings_or_prices(cli, unfinished, universe, expected):
     assert (
         "began with --window 150, not 100" in cli("scan --resume run --window 100", code=2).stderr
@@ -81,6 +83,7 @@ def test_resuming_refuses_changed_settings_or_prices(cli, unfinished, universe, 
     assert (unfinished / "summary.csv").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_a_dask_scan_survives_the_death_of_a_worker(universe, expected, tmp_path):
     record, run = tmp_path / "scheduler.json", tmp_path / "run"
     with ExitStack() as stack:

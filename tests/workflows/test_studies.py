@@ -20,6 +20,7 @@ SMALL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", SMALL)
 def test_a_study_prints_repeats_and_reports(cli, open_report, study):
     assert max(map(len, cli(f"{study} {SMALL[study]} --out run").stdout.splitlines())) <= 80
@@ -76,6 +77,7 @@ def test_a_singular_covariance_is_refused_or_kept_to_its_range(cli):
     )
 
 
+@pytest.mark.slow
 def test_cvar_sgd_beats_descent_at_equal_memory_on_the_s_and_p(cli, real_data):
     prices = real_data / "data/sp500_2025.csv"
     cli(f"portfolio --prices {prices} --end 2025-05-19 --alphas 0.15 --steps 100 --out run")
@@ -84,6 +86,7 @@ def test_cvar_sgd_beats_descent_at_equal_memory_on_the_s_and_p(cli, real_data):
     assert errors["cvar-sgd", 500] <= 0.07
 
 
+@pytest.mark.slow
 def test_a_trained_hedge_beats_delta_and_can_be_asked_for_a_position(cli):
     line = "hedge --option call --days 20 --vol-of-vol 1 --steps 250 --models 4 --paths 512"
     cli(f"{line} --alphas 0.5 --subsample-size 32 --out run")
