@@ -18,6 +18,7 @@ BENCHMARKS = (
     "scans",
     "universe",
     "studies",
+    "planted_bugs",
 )
 
 

@@ -1,0 +1,125 @@
+"""Plants one bug at a time in a copy of the tree, and shows which test catches it."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+
+SUMMARY = "tests/oracles/test_summary.py"
+TABLES = "tests/oracles/test_tables.py"
+POSITIONS = "tests/oracles/test_positions.py"
+SCAN = "tests/oracles/test_scan_columns.py"
+PINNED = "tests/compatibility/test_values.py"
+GUARDS = (SUMMARY, TABLES, POSITIONS, SCAN, PINNED)
+
+
+class Bug(NamedTuple):
+    name: str
+    right: str
+    wrong: str
+
+
+# By the guard that runs first, and then by file. A change under core/ or forecast/ would
+# recompile every kernel.
+BUGS = {
+    (SUMMARY, "evaluate/metrics.py"): [
+        Bug("Volatility not annualised", "(pnl) * math.sqrt(periods),", "(pnl),"),
+        Bug("Second worst day", '"worst_day": ranked[0]', '"worst_day": ranked[1]'),
+        Bug("Skew negated", '"skew": _ratio(', '"skew": -_ratio('),
+        Bug("Kurtosis not in excess", "deviation**4) - 3", "deviation**4)"),
+        Bug("Mean leverage of one leg", "leverage.mean()", "leverage.mean() / 2"),
+        Bug("Gross Sharpe after costs", "sharpe(account.gross,", "sharpe(account.pnl,"),
+        Bug("Drawdown of gross P&L", "drawdown(pnl).min()", "drawdown(account.gross).min()"),
+        Bug("Hit rate over all days", ".sum(), held.sum())", ".sum(), len(held))"),
+    ],
+    (SUMMARY, "evaluate/inference.py"): [
+        Bug("90% intervals", "[LEVEL / 2, 1 - LEVEL / 2]", "[LEVEL, 1 - LEVEL]"),
+        Bug("p-value ignores the other tries", "1e-300)).max(axis=1)", "1e-300))[:, 0]"),
+    ],
+    (SUMMARY, "workflows/simulation.py"): [Bug("Day later is the same day", "later=1", "later=0")],
+    (TABLES, "workflows/pair_tables.py"): [
+        Bug("Yearly P&L negated", "int(year), pnl.sum()", "int(year), -pnl.sum()"),
+        Bug("Cost ladder ignores costs", ".pnl_at(cost)", ".pnl"),
+        Bug("Kalman bands swapped", "BAND_DEVIATIONS = 1.645", "BAND_DEVIATIONS = -1.645"),
+    ],
+    (TABLES, "engine/ledger.py"): [
+        Bug("Costs ignore the day's drift", "delayed(closing, 1)", "delayed(opening, 1)"),
+        Bug("Borrow on the long leg", "np.maximum(-opening, 0.0)", "np.maximum(opening, 0.0)"),
+        Bug("No borrow over weekends", "self.nights / 360", "1 / 360"),
+        Bug("The hedge ignores the lag", "-delayed(self.hedge, lag)", "-self.hedge"),
+        Bug("Records see the day itself", "axis=0), 1)", "axis=0), 0)"),
+    ],
+    (TABLES, "engine/track_record.py"): [
+        Bug("Trust has no hurdle", "total - kappa(alpha) * np.sqrt(squares)", "total"),
+        Bug("Auto follows the worst level", "record.argmax(", "record.argmin("),
+    ],
+    (TABLES, "market/spread.py"): [
+        Bug("Windows see the day itself", "self._changes[:-1].T", "self._changes[1:].T"),
+    ],
+    (POSITIONS, "engine/ledger.py"): [
+        Bug("Positions ignore the lag", "delayed(decisions, lag)", "delayed(decisions, later)"),
+        Bug("The cap counts one leg", "/ (first + second)", "/ first"),
+    ],
+    (SCAN, "evaluate/discovery.py"): [
+        Bug("q-values assume independence", " * (1 / ranks).sum()", ""),
+    ],
+    (SCAN, "workflows/scan_worker.py"): [
+        Bug("A scan is judged before its split too", "slice(cut, None)", "slice(None)"),
+    ],
+    (PINNED, "workflows/signal.py"): [
+        Bug("Orders add the holdings", '- orders["held_shares"]', '+ orders["held_shares"]'),
+    ],
+}
+
+
+def failing_test(tree: Path, first: str) -> str | None:
+    guards = sorted(GUARDS, key=lambda guard: guard != first)
+    line = [sys.executable, "-B", "-m", "pytest", "-x", "-q", "--tb=no", *guards]
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    done = subprocess.run(line, cwd=tree, env=environment, capture_output=True, text=True)
+    if done.returncode == 0:
+        return None
+    # A change that only breaks the run says nothing about the tests' eye for a wrong number.
+    if not (failed := re.search(r"(?m)^FAILED (\S+)", done.stdout)):
+        sys.exit(f"The tests could not run:\n{done.stdout}{done.stderr}")
+    return failed[1]
+
+
+def require_that_all_apply() -> None:
+    stale = [
+        f"{bug.name}: uabt/{file} should hold {bug.right!r} exactly once."
+        for (_, file), bugs in BUGS.items()
+        for bug in bugs
+        if (ROOT / "uabt" / file).read_text(encoding="utf-8").count(bug.right) != 1
+    ]
+    if stale:
+        sys.exit("\n".join(["These bugs no longer apply. Plant them anew.", *stale]))
+
+
+def run() -> None:
+    require_that_all_apply()
+    with tempfile.TemporaryDirectory() as folder:
+        tree, catchers = Path(folder), []
+        for part in ("uabt", "tests"):
+            shutil.copytree(ROOT / part, tree / part)
+        shutil.copy(ROOT / "pyproject.toml", tree)
+        if failed := failing_test(tree, SUMMARY):
+            sys.exit(f"{failed} fails with no bug planted.")
+        print("| Bug | Caught by |\n| --- | --- |")
+        for (guard, file), bugs in BUGS.items():
+            sound, copy = ROOT / "uabt" / file, tree / "uabt" / file
+            for bug in bugs:
+                source = sound.read_text(encoding="utf-8")
+                copy.write_text(source.replace(bug.right, bug.wrong), encoding="utf-8")
+                catchers.append(failing_test(tree, guard))
+                print(f"| {bug.name} | {catchers[-1] or 'MISSED'} |", flush=True)
+            shutil.copy2(sound, copy)
+    print(f"\n{sum(map(bool, catchers))} of {len(catchers)} bugs were caught.")
+    if not all(catchers):
+        sys.exit(1)
