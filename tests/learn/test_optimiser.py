@@ -1,5 +1,3 @@
-from functools import partial
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -25,7 +23,6 @@ def portfolio(params, key):
     return -jax.nn.logsumexp(-pnl)
 
 
-@partial(jax.jit, static_argnums=(2, 3))
 def naive(params, key, count, models):
     def cvar(point):
         scores = jax.vmap(portfolio, (None, 0))(point, jax.random.split(key, models))

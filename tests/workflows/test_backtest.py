@@ -14,6 +14,7 @@ from uabt.config.settings import (
 from uabt.engine.strategy import NAMES, ON_GARCH
 from uabt.workflows import keywords
 
+BY_ARCH = ("gjr", "egarch", "garch-t")
 SMALL = {"window": 100, "models": 200}
 each_run = pytest.mark.parametrize("run", [uabt.backtest, uabt.sweep_alpha])
 
@@ -40,9 +41,15 @@ def test_later_prices_change_no_earlier_position(run, options):
     assert not full.iloc[-39].equals(shocked.iloc[-39])
 
 
-@pytest.mark.parametrize("model", [*MODEL_NAMES, "tests.forecast.test_custom:LastMonth"])
+@pytest.mark.parametrize(
+    "model",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in BY_ARCH))
+        for name in (*MODEL_NAMES, "tests.forecast.test_custom:LastMonth")
+    ],
+)
 def test_no_model_and_no_strategy_looks_ahead(model):
-    prices = simulate.pair(85 if model in ("gjr", "egarch", "garch-t") else 200, ar=-0.5)
+    prices = simulate.pair(85 if model in BY_ARCH else 200, ar=-0.5)
     labels = [name for name in NAMES if model == "garch" or not name.startswith(ON_GARCH)]
     options = {"model": model, "strategies": labels, "window": 60, "models": 40, "alpha": 0.8}
     options |= {"cost_bps": 1, "cost_aware": True, "workers": 1}

@@ -22,7 +22,9 @@ def pep_ko(real_data):
 
 @pytest.fixture(scope="module")
 def reference(real_data):
-    return pd.read_csv(real_data / "reference/pep_ko_1983_1996.csv", index_col=0, parse_dates=True)
+    table = pd.read_csv(real_data / "reference/pep_ko_1983_1996.csv", index_col=0)
+    # pandas 2 would parse to nanoseconds, and then refuse to compare with a run's dates.
+    return table.set_axis(pd.DatetimeIndex(table.index).as_unit("us"))
 
 
 @pytest.mark.slow

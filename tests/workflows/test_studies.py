@@ -43,6 +43,7 @@ def test_resampling_agrees_with_the_closed_forms(cli):
     np.testing.assert_allclose(found.loc["known", "closed-form"], exact, atol=close / 5)
 
 
+@pytest.mark.slow
 def test_the_closed_form_weights_maximise_the_cvar_objective(cli):
     prices = simulate.universe(5, 60)
     prices.assign(LATE=prices["T0"][-9:]).to_csv("panel.csv")
@@ -64,6 +65,7 @@ def test_the_closed_form_weights_maximise_the_cvar_objective(cli):
     assert errors[0.8].max() < 0.2
 
 
+@pytest.mark.slow
 def test_a_singular_covariance_is_refused_or_kept_to_its_range(cli):
     prices = simulate.universe(40, 31)
     prices.to_csv("panel.csv")
