@@ -35,9 +35,9 @@ def test_a_saved_run_opens_whole_and_reports(cli, command):
         ("scan", RELATIVE),
         # A smooth peak's place is known only to the square root of the rounding.
         ("gaussian", 1e-5),
-        # JAX trains in single precision.
-        pytest.param("portfolio", 1e-4, marks=pytest.mark.slow),
-        pytest.param("hedge", 1e-4, marks=pytest.mark.slow),
+        pytest.param("portfolio", RELATIVE, marks=pytest.mark.slow),
+        # It trains in single precision, and other machine code moves its results by 1e-4.
+        pytest.param("hedge", 1e-3, marks=pytest.mark.slow),
     ],
 )
 def test_its_config_still_runs_and_gives_every_key_and_value(cli, command, relative):
