@@ -1,5 +1,6 @@
 """One ticker's prices, and what is known about where they came from."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -11,6 +12,14 @@ from uabt.core.arrays import Array, Integers
 from uabt.errors import UabtError
 
 FIRST_YEAR, LAST_YEAR = 1600, 2400
+
+
+class NoSuchTicker(UabtError):  # noqa: N818
+    """The source does not hold ``ticker``, which is spelled as it was asked for."""
+
+    def __init__(self, message: str, hint: str = "", ticker: str = "") -> None:
+        super().__init__(message, hint)
+        self.ticker = ticker
 
 
 @dataclass(frozen=True)
@@ -46,11 +55,17 @@ class Market:
         """A column per ticker, over every date on which any has a price."""
         columns = {history.ticker: history.prices for history in self.histories}
         # Tickers of one file share their dates, which pandas would merge once for each.
-        calendars = {id(prices.index): prices.index for prices in columns.values()}
-        frame = pd.DataFrame(columns, calendars.popitem()[1] if len(calendars) == 1 else None)
-        if all(column.hasnans for _, column in frame.items()):
-            frame = frame.dropna(how="all")
-        return frame.set_axis(as_index(frame.index.to_numpy()))
+        calendars = {id(prices.index): prices.index.to_numpy() for prices in columns.values()}
+        priced = {key: np.zeros(len(dates), dtype=bool) for key, dates in calendars.items()}
+        for prices in columns.values():
+            priced[id(prices.index)] |= ~np.isnan(prices.to_numpy())
+        kept = [dates[priced[key]] for key, dates in calendars.items()]
+        days = np.sort(pd.unique(np.concatenate([np.array([], "datetime64[us]"), *kept])))
+        values = np.full((len(columns), len(days)), np.nan)
+        rows = functools.lru_cache(1)(lambda key: days.searchsorted(calendars[key][priced[key]]))
+        for target, prices in zip(values, columns.values(), strict=True):
+            target[rows(id(prices.index))] = prices.to_numpy()[priced[id(prices.index)]]
+        return pd.DataFrame(values.T, as_index(days), list(columns), copy=False)
 
 
 def tidy(

@@ -1,5 +1,6 @@
 """Finds tickers in a user's files and folders."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable, Sequence
@@ -9,9 +10,10 @@ from pathlib import Path
 
 from uabt.errors import UabtError, did_you_mean, listing
 from uabt.market.entries import split_entry
-from uabt.market.history import History
+from uabt.market.history import History, NoSuchTicker
 from uabt.market.reader.options import ReadOptions
-from uabt.market.reader.table import open_table
+from uabt.market.reader.returns import ReturnsTable
+from uabt.market.reader.table import Table, open_table
 
 _ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE)
 
@@ -28,24 +30,40 @@ class Offer:
 
 
 class Catalogue:
-    """Every ticker that the ``--prices`` entries offer. A folder's files open only if chosen."""
+    """Every ticker that the ``--prices`` entries offer. A folder's files open only if chosen.
 
-    def __init__(self, entries: Sequence[str], options: ReadOptions) -> None:
-        self._entries = entries
-        self._open = functools.cache(partial(open_table, options=options))
+    With ``returns`` the entries are those of ``--returns``, perhaps in a stated ``unit``.
+    """
+
+    def __init__(
+        self,
+        entries: Sequence[str],
+        options: ReadOptions,
+        *,
+        returns: bool = False,
+        unit: str | None = None,
+    ) -> None:
+        def open_file(path: Path) -> Table | ReturnsTable:
+            return ReturnsTable(path, options, unit) if returns else open_table(path, options)
+
+        self._entries, self._flag = entries, "--returns" if returns else "--prices"
+        self._open = functools.cache(open_file)
+        self._in_files: list[str] = []
         self._offers: list[Offer] = []
         named = {}
         for ticker, path in map(split_entry, dict.fromkeys(entries)):
             if not path.exists():
                 raise UabtError(
-                    f"There is no file or folder {path}.", "check the path in --prices."
+                    f"There is no file or folder {path}.", f"check the path in {self._flag}."
                 )
             if ticker:
-                named[ticker.casefold()] = Offer(
-                    ticker, partial(self._pick, path, ticker), path.name, path
-                )
+                offers = [Offer(ticker, partial(self._pick, path, ticker), path.name, path)]
+                named[ticker.casefold()] = offers[0]
             else:
-                self._offers += self._in_folder(path) if path.is_dir() else self._in_file(path)
+                offers = self._in_folder(path) if path.is_dir() else self._in_file(path)
+                self._offers += offers
+            if not path.is_dir():
+                self._in_files += [offer.name for offer in offers]
         # TICKER=FILE is the way to overrule a folder's file of the same name.
         self._offers = [
             *named.values(),
@@ -59,35 +77,52 @@ class Catalogue:
     def tickers(self) -> list[str]:
         return list(dict.fromkeys(offer.name for offer in self._offers))
 
+    def others(self, tickers: Sequence[str]) -> list[str]:
+        """The tickers of the plain files that none of ``tickers`` stands for."""
+        taken = set()
+        for ticker in tickers:
+            with contextlib.suppress(UabtError):
+                taken.add(self._offer(ticker).name)
+        offered = set(self.tickers) - taken
+        return [name for name in dict.fromkeys(self._in_files) if name in offered]
+
     def history(self, ticker: str) -> History:
+        return self._offer(ticker).read(ticker)
+
+    def close(self) -> None:
+        """Let go of the files' bytes and cells now, since the offers form a cycle with this."""
+        self._open.cache_clear()
+        self._offers.clear()
+        self._by_name.clear()
+
+    def _offer(self, ticker: str) -> Offer:
         offers = self._by_name.get(ticker.casefold()) or self._offers
-        offer = _choose(ticker, offers)
+        offer = _choose(ticker, offers, self._flag)
         if offer is None:
-            raise UabtError(
+            raise NoSuchTicker(
                 f"There is no ticker {ticker} in {listing(self._entries, 3)}.",
                 f"{did_you_mean(ticker, self.tickers)}The tickers there are "
                 f"{listing(self.tickers, 20) or 'none'}. To name a file's only series, "
-                f"pass --prices {ticker}=FILE.",
+                f"pass {self._flag} {ticker}=FILE.",
+                ticker,
             )
-        return offer.read(ticker)
+        return offer
 
     def _in_folder(self, folder: Path) -> list[Offer]:
         # Names that begin so belong to the system, or to a workbook that is open.
         files = [f for f in sorted(folder.iterdir()) if not f.name.startswith((".", "~$"))]
         return [
-            Offer(_stem(file), partial(self._pick, file, None), file.name, file)
+            Offer(stem_of(file), partial(self._pick, file, None), file.name, file)
             for file in files
             if _ENDINGS.search(file.name) and file.is_file()
         ]
 
     def _in_file(self, path: Path) -> list[Offer]:
         table = self._open(path)
-
-        stem = _stem(path)
-        alias = ""
-        if len(table.series) == 1:
-            alias = stem if table.series[0].ticker else table.stated_heading
-        named = ((series.ticker or stem, partial(table.history, series)) for series in table.series)
+        readers, stem, alias = table.readers(), stem_of(path), ""
+        if len(readers) == 1:
+            alias = stem if readers[0][0] else table.stated_heading
+        named = ((name or stem, read) for name, read in readers)
         return [Offer(name, read, f"{name} in {path.name}", path, alias) for name, read in named]
 
     def _pick(self, path: Path, wanted: str | None, ticker: str) -> History:
@@ -96,18 +131,18 @@ class Catalogue:
             offers = self._in_folder(path)
         elif len(offers := self._in_file(path)) == 1:
             return offers[0].read(ticker)
-        if offer := _choose(wanted or ticker, offers):
+        if offer := _choose(wanted or ticker, offers, self._flag):
             return offer.read(ticker)
         names = listing((offer.name for offer in offers), 12)
-        hint = f"pass --prices {path} and ask for one of {names or 'its tickers'}"
-        if not (path.is_dir() or self._open(path).is_long):
+        hint = f"pass {self._flag} {path} and ask for one of {names or 'its tickers'}"
+        if self._flag == "--prices" and not (path.is_dir() or self._open(path).is_long):
             hint += ", or choose the column with --price-column"
-        raise UabtError(
-            f"{path.name} holds several series, and none is {wanted or ticker}.", f"{hint}."
+        raise NoSuchTicker(
+            f"{path.name} holds several series, and none is {wanted or ticker}.", f"{hint}.", ticker
         )
 
 
-def _choose(ticker: str, offers: Sequence[Offer]) -> Offer | None:
+def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
     """The offer of that name or else, whatever the case, the only one with a vendor's additions."""
     wanted = ticker.casefold()
     listed = rf"(\w+:)?{re.escape(wanted)}"
@@ -123,20 +158,20 @@ def _choose(ticker: str, offers: Sequence[Offer]) -> Offer | None:
     if len(matching) > 1:
         raise UabtError(
             f"{ticker} could be any of {listing(offer.where for offer in matching)}.",
-            _way_to_one(ticker, matching),
+            _way_to_one(ticker, matching, flag),
         )
     return matching[0] if matching else None
 
 
-def _way_to_one(ticker: str, matching: Sequence[Offer]) -> str:
+def _way_to_one(ticker: str, matching: Sequence[Offer], flag: str) -> str:
     """TICKER=FILE chooses among files, and cannot choose within one."""
     first = matching[0]
     if sum(offer.file == first.file for offer in matching) == 1:
-        return f"name the file that you mean, as in --prices {ticker}={first.file}."
+        return f"name the file that you mean, as in {flag} {ticker}={first.file}."
     if len({offer.name for offer in matching}) > 1:
-        return f"pass --prices {first.file} and write the name in full, as in {first.name}."
+        return f"pass {flag} {first.file} and write the name in full, as in {first.name}."
     return "choose one with --price-column and its column's number."
 
 
-def _stem(path: Path) -> str:
+def stem_of(path: Path) -> str:
     return _ENDINGS.sub("", path.name) or path.name

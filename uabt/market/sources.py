@@ -1,5 +1,6 @@
 """Chooses among a user's files, the bundled sample and Yahoo."""
 
+import contextlib
 import datetime as dt
 import logging
 import os
@@ -11,9 +12,10 @@ from pathlib import Path
 
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
 from uabt.market.download import Downloads, UnknownTicker
-from uabt.market.history import History, Market
+from uabt.market.history import History, Market, NoSuchTicker
 from uabt.market.local import Catalogue
 from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.returns import UNITS
 from uabt.market.reader.sheet import NoPrices
 from uabt.market.yahoo import yahoo_history
 from uabt.runtime import Runtime
@@ -31,6 +33,8 @@ class Request:
     """Where to look for prices. The dates only tell whether the sample will do.
 
     A ``lenient`` load goes on without a ticker that cannot be read, as long as some other can.
+    ``with_rest`` adds, after the tickers asked for, whatever else can be read in plain files or the
+    sample. ``returns`` are entries like those of ``prices``, and take their place.
     """
 
     prices: Sequence[str] = ()
@@ -41,29 +45,21 @@ class Request:
     reading: ReadOptions = field(default_factory=ReadOptions)
     runtime: Runtime = field(default_factory=Runtime)
     lenient: bool = False
+    returns: Sequence[str] = ()
+    returns_unit: str | None = None
+    with_rest: bool = False
 
 
 def load_market(tickers: Sequence[str], request: Request) -> Market:
     """The whole histories of ``tickers``, or of all that the files or the sample hold."""
-    if request.prices:
-        if request.source != "auto":
-            raise UsageError(
-                f"--prices and --source {request.source} name two sources.", "omit one."
-            )
-        catalogue = Catalogue(request.prices, request.reading)
-        if not (tickers or catalogue.tickers):
-            raise UabtError(
-                f"There is no price file in {listing(request.prices)}.", "check the path."
-            )
-        # Among all that a source holds, a column of remarks or a folder's notes are no fault.
-        skip = UabtError if request.lenient else None if tickers else NoPrices
-        return _gather(
-            tickers or catalogue.tickers,
-            catalogue.history,
-            skip,
-            Market([], "files"),
-            request.runtime,
+    if request.prices and request.returns:
+        raise UsageError("--prices and --returns name two sources.", "omit one.")
+    if request.returns_unit not in (None, *UNITS):
+        raise UsageError(
+            f"--returns-unit cannot be {request.returns_unit}.", "pass decimal or percent."
         )
+    if request.prices or request.returns:
+        return _from_files(tickers, request)
     for ticker in tickers:
         if re.search(r"[./\\]", ticker) and os.path.lexists(ticker):
             raise UsageError(
@@ -74,13 +70,35 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
     return _from_sample_or_yahoo(tickers, request)
 
 
+def _from_files(tickers: Sequence[str], request: Request) -> Market:
+    returns, entries = bool(request.returns), request.returns or request.prices
+    flag, kind = ("--returns", "file of returns") if returns else ("--prices", "price file")
+    if request.source != "auto":
+        raise UsageError(f"{flag} and --source {request.source} name two sources.", "omit one.")
+    catalogue = Catalogue(entries, request.reading, returns=returns, unit=request.returns_unit)
+    with contextlib.closing(catalogue):
+        if not (tickers or catalogue.tickers):
+            raise UabtError(f"There is no {kind} in {listing(entries)}.", "check the path.")
+        # Among all that a source holds, a column of remarks or a folder's notes are no fault.
+        skip = UabtError if request.lenient else None if tickers else NoPrices
+        empty = Market([], "returns" if returns else "files")
+        asked = tickers or catalogue.tickers
+        market = _gather(asked, catalogue.history, skip, empty, request.runtime)
+        histories = list(market.histories)
+        for ticker in catalogue.others(tickers) if request.with_rest and tickers else ():
+            with contextlib.suppress(UabtError):
+                histories.append(catalogue.history(ticker))
+        return replace(market, histories=histories)
+
+
 def _from_sample_or_yahoo(tickers: Sequence[str], request: Request) -> Market:
     sample = Catalogue([str(SAMPLE)], ReadOptions())
     unknown = [ticker for ticker in tickers if ticker.upper() not in sample.tickers]
     first, last = SAMPLE_YEARS
     covered = all(first <= day.year <= last for day in (request.start, request.end) if day)
     if not unknown and (covered or request.source == "sample" or not tickers):
-        histories = [sample.history(ticker.upper()) for ticker in tickers or sample.tickers]
+        rest = sample.others(tickers) if request.with_rest or not tickers else []
+        histories = [sample.history(ticker.upper()) for ticker in (*tickers, *rest)]
         named = [replace(history, origin="the bundled sample") for history in histories]
         return Market(named, "sample", SAMPLE_REMARK)
 
@@ -92,12 +110,13 @@ def _from_sample_or_yahoo(tickers: Sequence[str], request: Request) -> Market:
         asked = " to ".join(str(day) for day in (request.start, request.end) if day)
         lack = f"The bundled sample has no prices for {asked}, only for {first} to {last}."
         offer = "Or choose --start and --end within the sample."
+    refusal = partial(NoSuchTicker, ticker=unknown[0]) if unknown else UabtError
     if request.source == "sample":
-        raise UabtError(lack, f"{offer} For others, pass --prices or --source yahoo.")
+        raise refusal(lack, f"{offer} For others, pass --prices or --source yahoo.")
     try:
         return _from_yahoo(tickers, request)
     except UabtError as error:
-        raise UabtError(
+        raise refusal(
             f"{lack} {error.message}", f"{error.hint} {offer[0].upper()}{offer[1:]}"
         ) from error
 

@@ -19,6 +19,7 @@ import pandas as pd
 from uabt.core.arrays import Integers
 from uabt.errors import UabtError, listing
 from uabt.market.reader.delimited import text_sheet
+from uabt.market.reader.encoding import to_utf8
 from uabt.market.reader.sheet import HEAD_ROWS, Sheet, clean, require_narrow
 
 MOST_BYTES = 2**30
@@ -60,7 +61,11 @@ def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
     elif content.startswith(b"PK\x03\x04"):
         yield from _zip(content, name, wanted)
     else:
-        yield text_sheet(content, name, None if packed else path)
+        text = to_utf8(content, name)
+        is_as_saved = text is content and not packed
+        # A large file must not be held twice while it is parsed.
+        del content
+        yield text_sheet(text, name, path if is_as_saved else None)
 
 
 def _require_small(name: str, size: int, state: str) -> None:
@@ -80,12 +85,12 @@ def _require_few_cells(name: str, rows: int, columns: int) -> None:
 
 
 def _read_limited(file: IO[bytes], name: str) -> bytes:
-    chunks, size = [], 0
-    while chunk := file.read(2**27):
-        chunks.append(chunk)
-        size += len(chunk)
-        _require_small(name, size, "unpacked")
-    return b"".join(chunks)
+    # The buffer grows in place and is handed over, where joined chunks would be held twice.
+    content = io.BytesIO()
+    while chunk := file.read(2**22):
+        content.write(chunk)
+        _require_small(name, content.tell(), "unpacked")
+    return content.getvalue()
 
 
 @contextmanager
@@ -108,7 +113,7 @@ def _zip(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
         if "xl/workbook.xml" in archive.namelist():
             yield from _workbook(content, name, wanted)
         elif len(members) == 1:
-            yield text_sheet(archive.read(members[0]), name)
+            yield text_sheet(to_utf8(archive.read(members[0]), name), name)
         else:
             raise UabtError(
                 f"{name} is an archive of {len(members)} files, not an .xlsx workbook.",

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,7 @@ import pandas as pd
 
 from uabt.core.parsing import EXACT_FLOATS
 from uabt.errors import UabtError
-from uabt.market.reader.encoding import to_utf8
-from uabt.market.reader.header import is_price_row
+from uabt.market.reader.header import is_dated_row, is_price_row
 from uabt.market.reader.numbers import MISSING
 from uabt.market.reader.sheet import HEAD_ROWS, NoPrices, Sheet, clean, require_narrow
 from uabt.market.reader.spaced import with_tabs, words
@@ -25,8 +24,8 @@ HEAD_BYTES = 50_000
 
 
 def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
-    """``path`` is a file that holds exactly ``content``, if there is one."""
-    text = to_utf8(content, name)
+    """``content`` comes from ``to_utf8``. ``path`` is a file that holds exactly that, if any."""
+    text = content
     if re.match(rb"\s*(<!doctype|<html|<\?xml|\{|\[\s*\{)", text[:200], re.IGNORECASE):
         raise NoPrices(
             f"{name} is a web page, XML or JSON, not a table.",
@@ -41,7 +40,7 @@ def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
         if separator is None and (rewritten := rewrite(text)) != text:
             text, lines = rewritten, _first_lines(rewritten)
             separator = _separator(lines)
-    separator = separator or ","
+    separator = separator or _separator(lines, is_dated_row) or ","
     head = {number: _split(line, separator) for number, line in lines.items()}
     # Where bare commas separate the cells, none can be a decimal mark.
     bare = separator == "," and not any('"' in line for line in list(lines.values())[-20:][1:])
@@ -69,13 +68,15 @@ def _split(line: str, separator: str) -> list[str]:
     return [clean(cell) for cell in cells]
 
 
-def _separator(lines: dict[int, str]) -> str | None:
+def _separator(
+    lines: dict[int, str], is_row: Callable[[list[str]], bool] = is_price_row
+) -> str | None:
     """The separator under which the most lines hold both a date and a number."""
     rows = list(lines.values())
     sample = [line[:500] for line in list(dict.fromkeys(rows[:20] + rows[-20:]))]
 
     def rows_of_prices(separator: str) -> int:
-        return sum(is_price_row(_split(line, separator)) for line in sample)
+        return sum(is_row(_split(line, separator)) for line in sample)
 
     best = max(SEPARATORS, key=rows_of_prices)
     return best if rows_of_prices(best) else None
@@ -166,7 +167,8 @@ def _require_whole_last_line(text: bytes, name: str, separator: str, cells: pd.D
     """A download that broke off inside a number would otherwise end on a wrong price."""
     if text.endswith(b"\n") or len(cells) < 2:
         return
-    before, last = (_split(row.decode(), separator) for row in text.rsplit(b"\n", 2)[-2:])
+    tail = text[text.rfind(b"\n", 0, text.rfind(b"\n")) + 1 :]
+    before, last = (_split(row.decode(), separator) for row in tail.split(b"\n"))
     if len(last) < len(before) and is_price_row(last):
         raise UabtError(
             f"{name}, line {cells.index[-1]}: the file ends in the middle of a row.",

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from uabt.errors import UabtError, listing
 from uabt.market.reader.clocks import is_clock
 from uabt.market.reader.dates import looks_like_date, parse_stamp
-from uabt.market.reader.numbers import looks_like_number
+from uabt.market.reader.numbers import looks_like_number, without_percent
 from uabt.market.reader.sheet import NoPrices, Sheet
 from uabt.market.reader.vocabulary import CURRENCY_CODES, Role, role_of, roles_of
 
 SAMPLE = 40
 """How many rows, and how many columns from the left, are searched for dates."""
+
+PRICES = "prices"
 
 Row = list[str]
 
@@ -64,8 +66,9 @@ class Header:
         return []
 
 
-def find_header(sheet: Sheet, date_column: str | None) -> Header:
-    anchor, bare = _date_anchor(sheet, date_column)
+def find_header(sheet: Sheet, date_column: str | None, what: str = PRICES) -> Header:
+    """A table of anything but prices may begin with any number of dated, blank rows."""
+    anchor, bare = _date_anchor(sheet, date_column, what)
     head = sheet.head
     dated = [line for line, row in head.items() if looks_like_date(_cell(row, anchor), bare=bare)]
     # A title can hold a date too, so the prices begin after any heading that says "date".
@@ -78,7 +81,7 @@ def find_header(sheet: Sheet, date_column: str | None) -> Header:
         row = above.pop(line)
         mistyped = re.fullmatch(r"[\d\s./:-]{6,}", date := _cell(row, anchor))
         if mistyped and not is_clock(date) and any(map(looks_like_number, row[anchor + 1 :])):
-            raise not_a_date(sheet.name, line, date)
+            raise not_a_date(sheet.name, line, date, what)
         if not _is_quote(row, anchor, above.values()):
             above[line] = row
             break
@@ -107,6 +110,7 @@ def _headed(line: int, anchor: int, rows: list[Row], above: Iterable[Row], place
     width = _width(usual, candidates[-1] if candidates else [], anchor)
     rows = [_padded(row, width) for row in rows]
     filled = [k for k in range(width) if k != anchor and any(row[k] for row in rows)]
+    filled = filled or [k for k in range(width) if k != anchor]
     # A column of remarks may be filled up into the header's rows.
     data = [k for k in filled if any(_is_datum(row[k]) for row in rows)] or filled
     candidates = [row for row in candidates if any(_cell(row, k) for k in data)][-4:]
@@ -122,22 +126,26 @@ def _headed(line: int, anchor: int, rows: list[Row], above: Iterable[Row], place
 def is_price_row(cells: Row) -> bool:
     """Whether a row has a date, and a number beside it."""
     date = next((k for k, c in enumerate(cells[:SAMPLE]) if looks_like_date(c, bare=True)), None)
-    return date is not None and any(looks_like_number(c) for k, c in enumerate(cells) if k != date)
+    others = (without_percent(cell) for k, cell in enumerate(cells) if k != date)
+    return date is not None and any(map(looks_like_number, others))
+
+
+def is_dated_row(cells: Row) -> bool:
+    """Whether a row has a date, and any cell beside it, be it a word or a blank."""
+    return len(cells) > 1 and any(looks_like_date(cell, bare=True) for cell in cells[:SAMPLE])
 
 
 def _is_datum(cell: str) -> bool:
     return looks_like_number(cell) or looks_like_date(cell)
 
 
-def not_a_date(place: str, line: int, cell: str) -> UabtError:
+def not_a_date(place: str, line: int, cell: str, what: str = PRICES) -> UabtError:
     cause = f"{cell[:40]!r} is not a date" if cell else "the row has a price but no date"
-    return UabtError(
-        f"{place}, line {line}: {cause}.",
-        "correct that row, or choose another column with --date-column.",
-    )
+    other = ", or choose another column with --date-column" if what == PRICES else ""
+    return UabtError(f"{place}, line {line}: {cause}.", f"correct that row{other}.")
 
 
-def _date_anchor(sheet: Sheet, named: str | None) -> tuple[int, bool]:
+def _date_anchor(sheet: Sheet, named: str | None, what: str) -> tuple[int, bool]:
     """The column with the most dates, and whether they are bare counts of days or seconds."""
     rows = [row[:SAMPLE] for row in sheet.head.values()]
     if any(
@@ -148,7 +156,11 @@ def _date_anchor(sheet: Sheet, named: str | None) -> tuple[int, bool]:
             f"{sheet.name} has its dates in a row, not in a column.",
             "transpose it, to a row per day.",
         )
-    sample = [row for row in rows[:SAMPLE] + rows[SAMPLE:][-SAMPLE:] if sum(map(bool, row)) > 1]
+    sample = [
+        row
+        for row in rows[:SAMPLE] + rows[SAMPLE:][-SAMPLE:]
+        if (sum(map(bool, row)) if what == PRICES else len(row)) > 1
+    ]
     headed = {
         k
         for row in sample
@@ -169,12 +181,12 @@ def _date_anchor(sheet: Sheet, named: str | None) -> tuple[int, bool]:
         if best is not None and counts[best] >= (len(sample) - 20) / 4:
             likely = [k for k in columns if 2 * counts[k] > counts[best]]
             return min(likely, key=lambda k: k not in headed), bare
-    hint = "it needs a row per day, such as 2024-03-11,101.5."
+    hint = f"it needs a row per day, such as 2024-03-11,{101.5 if what == PRICES else 0.05}."
     # The last search was for bare numbers, and the flag helps only if some could be dates.
-    if counts:
+    if counts and what == PRICES:
         numbers = listing(k + 1 for k in sorted(counts))
         hint += f" If its dates are the bare numbers in column {numbers}, pass --date-column."
-    raise NoPrices(f"{sheet.name} has no column of dates with prices beside it.", hint)
+    raise NoPrices(f"{sheet.name} has no column of dates with {what} beside it.", hint)
 
 
 def _on_the_minute(rows: list[Row], column: int) -> bool:

@@ -55,7 +55,7 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
     roles = roles_of(header.headings)
     dated = _date_columns(header, roles, options, place)
     rest = [k for k in range(len(roles)) if k not in dated]
-    time = next((k for k in rest if _holds_times(header, k, roles[k])), None)
+    time = next((k for k in rest if holds_times(header, k, roles[k])), None)
     currency = next(
         (
             k
@@ -77,7 +77,7 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
         and (header.headings[k] or header.cells(k))
         and not any(map(_is_spelled_date, header.cells(k)[:1]))
         and (k not in worded or (roles[k] or 0) >= Role.SETTLE or len(set(header.cells(k))) == 1)
-        and not _counts_rows(header, k, dated[0])
+        and not counts_rows(header, k, dated[0])
     ]
     if not values:
         raise NoPrices(f"{place} has dates but no column of prices.", "add the closing prices.")
@@ -130,7 +130,7 @@ def _is_spelled_date(cell: str) -> bool:
     return not cell.isdigit() and looks_like_date(cell)
 
 
-def _holds_times(header: Header, column: int, role: Role | None) -> bool:
+def holds_times(header: Header, column: int, role: Role | None) -> bool:
     cells = header.cells(column)
     compact = role is Role.TIME or (column == header.anchor + 1 and not any(header.headings))
     clock = r"\d\d?:\d\d.*" + (r"|[012]\d[0-5]\d00|0|235959" if compact else "")
@@ -146,7 +146,7 @@ def _is_code(cells: list[str]) -> bool:
     return all(map(str.isalnum, cells)) and 2 * len(set(cells)) <= len(cells) + 1
 
 
-def _counts_rows(header: Header, column: int, dates: int) -> bool:
+def counts_rows(header: Header, column: int, dates: int) -> bool:
     """The row numbers that pandas and R write before the data."""
     unnamed = re.fullmatch(r"|unnamed.*|index|#|no\.?", header.headings[column].casefold())
     return bool(unnamed) and column < dates and all(map(str.isdigit, header.cells(column)))

@@ -35,6 +35,7 @@ _SPELLINGS = {
 }
 # A spreadsheet's error, or a payout or a split that a web page lists among its prices.
 _NO_PRICE = re.compile(r"#|.{0,30}\b(dividend|split)", re.IGNORECASE)
+_PERCENT = re.compile(r"^%\s?|\s?[%\N{FULLWIDTH PERCENT SIGN}](?=\)?$)")
 _LOOKALIKES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
 
 
@@ -49,6 +50,20 @@ class Numbers:
 
 def looks_like_number(cell: str) -> bool:
     return _match(cell) is not None
+
+
+def is_plain_number(cell: str) -> bool:
+    """Whether it is a number with no currency."""
+    return (match := _match(cell)) is not None and not (match["before"] or match["after"])
+
+
+def without_percent(cell: str) -> str:
+    """A cell without its percent sign, wherever that stands.
+
+    >>> without_percent("(4,5 %)"), without_percent("%4.5")
+    ('(4,5)', '4.5')
+    """
+    return _PERCENT.sub("", cell, count=1)
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:

@@ -4,8 +4,9 @@ A fault in one column of a wide file thus stops only the runs that need that col
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +82,10 @@ class Table:
                     "or choose another with --ticker-column.",
                 )
         return [Series(owner.name or None, groups[0], owner) for owner in owners]
+
+    def readers(self) -> list[tuple[str | None, Callable[[str], History]]]:
+        """Each series' ticker, if the file names it, and what reads it under a given name."""
+        return [(series.ticker, partial(self.history, series)) for series in self.series]
 
     @property
     def is_long(self) -> bool:

@@ -1,0 +1,79 @@
+"""Turns simple returns into a price index, which the rest of uabt treats as any price."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array
+from uabt.errors import UabtError
+from uabt.market import calendar
+from uabt.market.history import History, as_index
+
+START = 100.0
+REMNANT = 1e-8
+"""The share of its last price at which a total loss ends an index, whose log must exist."""
+
+
+def with_day_before(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The dates, after the one on which their first return began to be earned."""
+    first, gap = days[0], calendar.usual_gap(days)
+    months = round(gap / 30.4)
+    if gap <= 4:
+        is_daily = calendar.usual_periods(days) == 365
+        before = first - (pd.offsets.Day() if is_daily else pd.offsets.BDay())
+    elif gap < 27:
+        before = first - pd.offsets.Day(7 * round(gap / 7))
+    elif (days.days_in_month - days.day < 5).all():
+        before = first.replace(day=1) - pd.offsets.MonthEnd(months)
+    else:
+        before = first - pd.DateOffset(months=months)
+    return as_index(np.append(before.to_datetime64(), days.to_numpy()))
+
+
+def compound(
+    ticker: str,
+    days: pd.DatetimeIndex,
+    returns: Array,
+    origin: str,
+    notes: Sequence[str],
+    if_percent: str,
+) -> History:
+    """The index of decimal ``returns``, on ``days`` that begin one row before them.
+
+    ``if_percent`` ends the hint on a loss that percentages would explain.
+    """
+    known = np.flatnonzero(~np.isnan(returns))
+    growth = 1 + returns[known]
+    if len(known) and growth[-1] == 0:
+        growth[-1] = REMNANT
+        notes = [
+            *notes,
+            f"{ticker} loses everything on {days[int(known[-1]) + 1]:%Y-%m-%d}, its last day, "
+            "so its index ends just above zero.",
+        ]
+    for row in known[growth <= 0][:1].tolist():
+        raise UabtError(
+            f"{origin}: {ticker} returns {returns[row]:.2%} on {days[row + 1]:%Y-%m-%d}, "
+            "and a price cannot go on from a loss of 100% or more.",
+            f"correct that return{if_percent}.",
+        )
+    prices = np.full(len(days), np.nan)
+    with np.errstate(over="ignore"):
+        prices[known + 1] = START * np.cumprod(growth)
+    prices[known[:1]] = START
+    for row in np.flatnonzero(np.isinf(prices) | (prices == 0))[:1].tolist():
+        raise UabtError(
+            f"{origin}: the returns of {ticker} compound beyond any price by {days[row]:%Y-%m-%d}.",
+            f"check that they are simple returns{if_percent}.",
+        )
+    return History(ticker, pd.Series(prices, days, copy=False), origin, None, None, (), notes)
+
+
+def levels_in(values: Array) -> str | None:
+    """What values that nearly all gain over half look like, if not like decimal returns."""
+    known = values[~np.isnan(values)]
+    if len(known) < 2 or np.mean(known > 0.5) < 0.95:
+        return None
+    is_gross = abs(np.median(known) - 1) < 0.1 and known.max() < 2
+    return "gross returns" if is_gross else "prices"
