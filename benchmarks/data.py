@@ -13,7 +13,7 @@ from uabt.config.settings import BacktestSettings
 from uabt.core.windows import Windows
 from uabt.market.spread import build_spread
 from uabt.runtime import Runtime
-from uabt.workflows.simulation import simulate
+from uabt.workflows.basket import sized_rule
 
 REAL = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
 PRICES = [str(REAL / "data" / "prices")] if REAL else []
@@ -46,5 +46,7 @@ def windows_of(pair: str, start: str | None = None, end: str | None = None) -> W
 
 def utilities(prices: pd.DataFrame, **options: object) -> pd.Series:
     """Each strategy's utility, without the resampling and the audit of a whole backtest."""
-    simulation = simulate(prices, from_keywords(BacktestSettings, options), Runtime())
-    return pd.DataFrame(simulation.point_metrics()).loc["utility"].astype(float)
+    settings = from_keywords(BacktestSettings, options)
+    accounts = sized_rule(prices, settings, Runtime()).book().accounts
+    utility = uabt.Entropic(settings.risk_aversion)
+    return pd.Series({label: float(utility(account.pnl)) for label, account in accounts.items()})

@@ -16,7 +16,8 @@ TABLES = "tests/oracles/test_tables.py"
 POSITIONS = "tests/oracles/test_positions.py"
 SCAN = "tests/oracles/test_scan_columns.py"
 PINNED = "tests/compatibility/test_values.py"
-GUARDS = (SUMMARY, TABLES, POSITIONS, SCAN, PINNED)
+SHARES = "tests/oracles/test_shares.py"
+GUARDS = (SUMMARY, TABLES, POSITIONS, SCAN, PINNED, SHARES)
 
 
 class Bug(NamedTuple):
@@ -42,29 +43,38 @@ BUGS = {
         Bug("90% intervals", "[LEVEL / 2, 1 - LEVEL / 2]", "[LEVEL, 1 - LEVEL]"),
         Bug("p-value ignores the other tries", "1e-300)).max(axis=1)", "1e-300))[:, 0]"),
     ],
-    (SUMMARY, "workflows/simulation.py"): [Bug("Day later is the same day", "later=1", "later=0")],
-    (TABLES, "workflows/pair_tables.py"): [
+    (SUMMARY, "rules/rule.py"): [Bug("Day later is the same day", "later=1", "later=0")],
+    (TABLES, "evaluate/tables.py"): [
         Bug("Yearly P&L negated", "int(year), pnl.sum()", "int(year), -pnl.sum()"),
         Bug("Cost ladder ignores costs", ".pnl_at(cost)", ".pnl"),
+    ],
+    (TABLES, "rules/sized/tables.py"): [
         Bug("Kalman bands swapped", "BAND_DEVIATIONS = 1.645", "BAND_DEVIATIONS = -1.645"),
     ],
     (TABLES, "engine/ledger.py"): [
-        Bug("Costs ignore the day's drift", "delayed(closing, 1)", "delayed(opening, 1)"),
-        Bug("Borrow on the long leg", "np.maximum(-opening, 0.0)", "np.maximum(opening, 0.0)"),
-        Bug("No borrow over weekends", "self.nights / 360", "1 / 360"),
-        Bug("The hedge ignores the lag", "-delayed(self.hedge, lag)", "-self.hedge"),
+        Bug("Costs ignore the holding", "abs((bought - shares) * price)", "abs(bought * price)"),
+        Bug("Borrow on the long leg", "if shares < 0 else", "if shares > 0 else"),
+        Bug("No borrow over weekends", "[self.start :]) / 360", "[self.start :]).clip(1, 1) / 360"),
         Bug("Records see the day itself", "axis=0), 1)", "axis=0), 0)"),
     ],
-    (TABLES, "engine/track_record.py"): [
+    (TABLES, "rules/sized/track_record.py"): [
         Bug("Trust has no hurdle", "total - kappa(alpha) * np.sqrt(squares)", "total"),
         Bug("Auto follows the worst level", "record.argmax(", "record.argmin("),
     ],
     (TABLES, "market/spread.py"): [
-        Bug("Windows see the day itself", "self._changes[:-1].T", "self._changes[1:].T"),
+        Bug("Windows see the day itself", "self._sides[:-1].T", "self._sides[1:].T"),
     ],
     (POSITIONS, "engine/ledger.py"): [
-        Bug("Positions ignore the lag", "delayed(decisions, lag)", "delayed(decisions, later)"),
-        Bug("The cap counts one leg", "/ (first + second)", "/ first"),
+        Bug("Trades ignore the lag", "terms.lag + later - self", "later - self"),
+        Bug("The cap counts one leg", "tradable += dollars", "tradable = dollars"),
+    ],
+    (SHARES, "engine/ledger.py"): [
+        Bug("Cash on gross exposure", "self.cash_return * net", "self.cash_return * leverage"),
+        Bug("Tomorrow's cash rate", "rates[self.start : -1]", "rates[self.start + 1 :]"),
+        Bug("A delisting stays in the exposure", "] >= GONE_AFTER", "] >= 10**9"),
+    ],
+    (SHARES, "engine/targets.py"): [
+        Bug("A holding bet does not drift", "*= price / last[asset]", "*= 1.0"),
     ],
     (SCAN, "evaluate/discovery.py"): [
         Bug("q-values assume independence", " * (1 / ranks).sum()", ""),

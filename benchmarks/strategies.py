@@ -11,7 +11,7 @@ from uabt.config.resolve import from_flags, from_keywords
 from uabt.config.settings import BacktestSettings
 from uabt.engine.strategy import NAMES
 from uabt.runtime import Runtime
-from uabt.workflows.simulation import simulate
+from uabt.workflows.basket import sized_rule
 
 RECOMMENDED = Path(__file__).parents[1] / "configs" / "recommended.toml"
 COSTS = (0, 2)
@@ -51,12 +51,10 @@ def run() -> None:
 
 
 def _every_strategy(prices: pd.DataFrame) -> pd.DataFrame:
-    desk = simulate(prices, from_keywords(BacktestSettings, {"strategies": BLIND}), Runtime()).desk
-    utility = Entropic(desk.sizer.risk_aversion)
-    blind = {
-        cost: {s.label: utility(desk.account(s).pnl_at(cost)) for s in desk.strategies}
-        for cost in COSTS
-    }
+    settings = from_keywords(BacktestSettings, {"strategies": BLIND})
+    accounts = sized_rule(prices, settings, Runtime()).book().accounts
+    utility = Entropic(settings.risk_aversion)
+    blind = {c: {k: utility(account.pnl_at(c)) for k, account in accounts.items()} for c in COSTS}
     others = [_at_each_cost(prices, o).add_suffix(name, axis=0) for name, o in VARIANTS.items()]
     return pd.concat([pd.DataFrame(blind), *others])
 

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from uabt.report.html import to_html
+from uabt.views import to_html
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

@@ -47,7 +47,8 @@ def examples(page):
 def test_the_examples_run(page, cli):
     shutil.copytree(ROOT / "configs", "configs")
     Path("data").mkdir()
-    shutil.copy(ROOT / "data/example.csv", "data")
+    for name in ("example.csv", "weights.csv"):
+        shutil.copy(ROOT / "data" / name, "data")
     for language, code in examples(page):
         if language == "python":
             exec(code, {"__name__": "example"})

@@ -9,16 +9,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from uabt.core.measures import CVaR, Entropic
-    from uabt.core.theory import gaussian_position, gaussian_value
     from uabt.errors import UabtError
     from uabt.forecast.custom import Forecast, Forecaster
     from uabt.learn.gradient import cvar_gradient
     from uabt.learn.optimiser import cvar_sgd
-    from uabt.store.policy import load_policy
     from uabt.store.result import Result, load_run
-    from uabt.workflows.api import backtest, load_prices, next_position, scan_pairs, sweep_alpha
+    from uabt.studies.gaussian_theory import gaussian_position, gaussian_value
+    from uabt.studies.hedge_policy import load_policy
+    from uabt.workflows.api import (
+        backtest,
+        book,
+        load_prices,
+        next_position,
+        scan_pairs,
+        sweep_alpha,
+    )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CVaR",
@@ -28,6 +35,7 @@ __all__ = [
     "Result",
     "UabtError",
     "backtest",
+    "book",
     "cvar_gradient",
     "cvar_sgd",
     "gaussian_position",
@@ -48,11 +56,12 @@ _HOMES = {
     "Result": "store.result",
     "UabtError": "errors",
     "backtest": "workflows.api",
+    "book": "workflows.api",
     "cvar_gradient": "learn.optional",
     "cvar_sgd": "learn.optional",
-    "gaussian_position": "core.theory",
-    "gaussian_value": "core.theory",
-    "load_policy": "store.policy",
+    "gaussian_position": "studies.gaussian_theory",
+    "gaussian_value": "studies.gaussian_theory",
+    "load_policy": "studies.hedge_policy",
     "load_prices": "workflows.api",
     "load_run": "store.result",
     "next_position": "workflows.api",

@@ -8,12 +8,13 @@ import typer.main
 
 import uabt
 from uabt.cli.main import app
-from uabt.config import settings, sources, studies
+from uabt.config import panels, settings, sources
 from uabt.config.fields import Settings
-from uabt.core.hedging import Policy
-from uabt.core.theory import OutOfSample
 from uabt.learn.optimiser import Ascent
 from uabt.store.signal import Signal
+from uabt.studies import settings as studies
+from uabt.studies.gaussian_theory import OutOfSample
+from uabt.studies.hedge_option import Policy
 from uabt.workflows import keywords
 
 RETURNED = (Ascent, OutOfSample, Policy, Signal)
@@ -47,7 +48,7 @@ def python_surface():
             yield from members(exported)
     for kind in RETURNED:
         yield from members(kind)
-    for name in ("Source", "Backtest", "Sweep", "Signal", "Scan"):
+    for name in ("Source", "Backtest", "Sweep", "Signal", "Scan", "Book"):
         yield from (
             f"{name}Options[{key}]" for key in getattr(keywords, f"{name}Options").__annotations__
         )
@@ -58,7 +59,7 @@ def command_surface():
         yield from (
             f"uabt {name} {flag}" for p in command.params for flag in (*p.opts, *p.secondary_opts)
         )
-    for module in (settings, sources, studies):
+    for module in (panels, settings, sources, studies):
         for kind in vars(module).values():
             if inspect.isclass(kind) and issubclass(kind, Settings) and hasattr(kind, "command"):
                 yield from (
@@ -76,5 +77,7 @@ def surface():
 
 def test_every_promise_is_kept_and_nothing_is_promised_by_accident():
     promised = set(Path(__file__).with_name("surface.txt").read_text().splitlines())
-    assert not promised - surface(), "these are promised, and must stay"
+    # An argument that was required may become optional.
+    kept = surface() | {line.replace(" = None)", ")") for line in surface()}
+    assert not promised - kept, "these are promised, and must stay"
     assert not surface() - promised, "add these to surface.txt, if they are meant to last"

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from scipy.optimize import minimize_scalar
 
 import uabt
-from uabt.core.theory import best_alpha, best_aversion
+from uabt.studies.gaussian_theory import best_alpha, best_aversion
 
 MEAN, TERMS = 0.2 / 255, {"volatility": 0.2 / 255**0.5, "window": 140, "risk_aversion": 0.84}
 

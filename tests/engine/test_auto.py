@@ -3,7 +3,7 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.engine.track_record import best_so_far
+from uabt.rules.sized.track_record import best_so_far
 
 
 @pytest.mark.parametrize("lag", [0, 2])

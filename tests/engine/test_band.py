@@ -7,9 +7,10 @@ import uabt
 from uabt.config.resolve import from_keywords
 from uabt.config.settings import BacktestSettings
 from uabt.engine.strategy import NAMES, Strategy
+from uabt.forecast.rolling import rolling_fits
 from uabt.runtime import Runtime
-from uabt.uncertainty.kalman import kalman_models
-from uabt.workflows.simulation import simulate
+from uabt.uncertainty.kalman import filter_states, kalman_models
+from uabt.workflows.basket import sized_rule
 
 EVERY = {"strategies": NAMES, "models": 60, "alpha": 0.6}
 
@@ -43,10 +44,11 @@ def test_each_day_matches_brute_force_from_the_real_holding(prices, label, sprea
         "models": 40,
     }
     settings = from_keywords(BacktestSettings, options | {"strategies": label})
-    run = simulate(prices[:200], settings, Runtime())
-    strategy, states = Strategy.parse(label), run.desk.sizer.kalman_states
-    positions = run.desk.account(strategy).positions
-    means, variances = run.fits.mean[:, None], run.fits.variance[:, None]
+    run = sized_rule(prices[:200], settings, Runtime())
+    fits = rolling_fits(run.spread.windows, engine="fast", runtime=Runtime())
+    strategy, states = Strategy.parse(label), filter_states(run.spread.windows, fits)
+    positions = run.positions(run.book().accounts)[label]
+    means, variances = fits.mean[:, None], fits.variance[:, None]
     measure = uabt.Entropic(100) if "entropic" in label else uabt.CVaR(0.6)
     if strategy.distribution:
         past = run.spread.windows.take(slice(None))

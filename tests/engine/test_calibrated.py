@@ -4,7 +4,7 @@ from scipy import stats
 
 import uabt
 from tests import simulate
-from uabt.engine.track_record import trust
+from uabt.rules.sized.track_record import trust
 
 
 @pytest.mark.parametrize(

@@ -4,35 +4,38 @@ import pytest
 
 import uabt
 from uabt.engine.ledger import Ledger, Terms, delayed
+from uabt.engine.targets import Targets
+from uabt.market.panel import Panel
 
 
-def ledger(first, second, nights=None, **terms):
-    closes = np.column_stack([first, second]).astype(float)
-    days = len(closes) - 1
-    return Ledger(closes, np.ones(days), np.array(nights or [1] * days), False, Terms(**terms))
+def book(first, second, positions, start="2024-03-11", **terms):
+    """The account of so many dollars long the first leg and short the second."""
+    dates = pd.bdate_range(start, periods=len(first))
+    ledger = Ledger(Panel.of(pd.DataFrame({"A": first, "B": second}, dates)), Terms(**terms))
+    return ledger.book(Targets(np.arange(len(positions)), np.outer(positions, [1.0, -1.0])))
 
 
 @pytest.mark.parametrize(("lag", "total"), [(0, -0.05), (1, 0.03), (9, 0)])
 def test_following_the_last_known_change_never_earns_its_size(lag, total):
     changes = np.array([0.01, -0.02, 0.03])
-    books = ledger(np.cumprod([1, *(1 + changes)]), [1] * 4, lag=lag)
-    assert books.book(np.sign(delayed(changes, 1))).pnl.sum() == pytest.approx(total)
+    account = book(np.cumprod([1, *(1 + changes)]), [1] * 4, np.sign(delayed(changes, 1)), lag=lag)
+    assert account.pnl.sum() == pytest.approx(total)
 
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_each_leg_pays_for_each_dollar_traded(side):
-    account = ledger([7] * 5, [9] * 5, cost_bps=10).book(side * np.array([0.0, 1, -1, 0]))
+    account = book([7] * 5, [9] * 5, side * np.array([0.0, 1, -1, 0]), cost_bps=10)
     np.testing.assert_allclose(10_000 * account.pnl, [0, -20, -40, -20])
 
 
 def test_borrow_runs_by_calendar_day_on_the_short_leg_alone():
-    account = ledger([7, 7], [9, 9], nights=[3], borrow_bps=360).book(np.array([1.0]))
+    account = book([7, 7], [9, 9], [1.0], start="2024-03-08", borrow_bps=360)
     assert 1e6 * account.pnl[0] == pytest.approx(-300)
 
 
 def test_the_cap_is_on_both_legs_together_and_its_days_are_counted():
-    account = ledger([7] * 4, [9] * 4, max_leverage=3).book(np.array([1.0, -4, 2]))
-    assert account.positions.tolist() == [1, -1.5, 1.5]
+    account = book([7] * 4, [9] * 4, [1.0, -4, 2], max_leverage=3)
+    assert (account.kept * [1, -4, 2]).tolist() == [1, -1.5, 1.5]
     assert account.capped.sum() == 2
 
 
@@ -58,7 +61,7 @@ def test_it_matches_a_brokers_statement_kept_in_shares_and_cash(prices, spread, 
     np.testing.assert_allclose(result.pnl["plug-in"], np.diff(worth) / capital, atol=1e-9, rtol=0)
     row = result.summary.loc["plug-in"]
     assert row["total_pnl_dollars"] == pytest.approx(worth[-1])
-    assert row["max_leverage"] == pytest.approx(peak_leverage) == 30
+    assert row["max_leverage"] == pytest.approx(peak_leverage) == pytest.approx(30, rel=1e-14)
     assert row["days_capped"] > 0
 
 

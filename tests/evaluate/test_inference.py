@@ -5,12 +5,12 @@ from arch.bootstrap import SPA, StationaryBootstrap
 
 import uabt
 from tests import simulate
-from uabt.evaluate.inference import infer, spa_p_values
+from uabt.evaluate.inference import Resampler, spa_p_values
 from uabt.evaluate.resampling import RESAMPLES, resample
 from uabt.evaluate.verdict import judge
 from uabt.runtime import Runtime
 
-SETTINGS = {"aversion": 0.87, "periods": 252, "seed": 4, "runtime": Runtime()}
+infer = Resampler(aversion=0.87, periods=252, seed=4, runtime=Runtime()).infer
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_spa_equals_archs_on_the_same_resamples(gains, block):
 
 def test_intervals_equal_archs(gains):
     pnl, plug_in = gains[:, 2], gains[:, 3]
-    found = infer({"a": pnl}, plug_in, **SETTINGS)
+    found = infer({"a": pnl}, plug_in)
     utility = uabt.Entropic(0.87)
 
     def statistics(x, control):
@@ -52,10 +52,8 @@ def test_intervals_equal_archs(gains):
 
 def test_duplicates_and_idle_strategies_are_reported_but_are_no_further_tries(gains):
     pnl = {"a": gains[:, 2], "b": gains[:, 3]}
-    plain = infer(pnl, gains[:, 4], **SETTINGS)
-    padded = infer(
-        pnl | {"twin": gains[:, 2].copy(), "idle": np.zeros(400)}, gains[:, 4], **SETTINGS
-    )
+    plain = infer(pnl, gains[:, 4])
+    padded = infer(pnl | {"twin": gains[:, 2].copy(), "idle": np.zeros(400)}, gains[:, 4])
     assert padded.tried == plain.tried == 2
     assert padded.table.loc["twin"].tolist() == plain.table.loc["a"].tolist()
     assert padded.table.loc["idle"].isna().all()
@@ -74,12 +72,12 @@ def test_a_planted_edge_is_found_until_costs_take_it():
 
 def test_the_verdict_names_an_edge_that_has_faded_or_needs_an_instant_fill():
     result = uabt.backtest(simulate.pair(951, ar=-0.4), strategies="plug-in")
-    assert result.verdict["text"].endswith("It loses to flat if each trade comes one day later.")
+    assert "It loses to flat if each trade comes one day later." in result.verdict["text"]
     robust, faded = result.summary.assign(utility_day_later=0.01), result.pnl.copy()
     faded[-200:] = -0.001
     terms = {"aversion": 0.87, "tried": 1, "free": True}
     assert "loses" not in judge(robust, result.pnl, **terms).text
-    assert judge(robust, faded, **terms).text.endswith("to flat over the run's last 200 days.")
+    assert "to flat over the run's last 200 days." in judge(robust, faded, **terms).text
 
 
 @pytest.mark.parametrize("seed", range(3))

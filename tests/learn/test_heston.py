@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from uabt.core.hedging import Cliquet, Policy, flatten, network_position
-from uabt.learn.deep_hedge import delta, hedge_gain, new_network
-from uabt.learn.heston import Heston, simulate
+from uabt.studies.hedge_heston import Heston, simulate
+from uabt.studies.hedge_option import Cliquet, Policy, flatten, network_position
+from uabt.studies.hedge_training import delta, hedge_gain, new_network
 
 pytestmark = pytest.mark.slow
 

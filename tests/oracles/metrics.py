@@ -30,6 +30,7 @@ def of_strategy(run, label, plug_in):
         "utility": utility,
         "utility_day_later": books.utility(late["net"], aversion),
         "scaled_plug_in_utility": control,
+        "annual_utility": utility * periods,
         "edge": utility - control,
         "days_held": held.sum(),
         "hit_rate": (net[held] > 0).mean(),

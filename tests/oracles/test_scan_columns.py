@@ -9,7 +9,6 @@ from statsmodels.stats.multitest import multipletests
 
 import uabt
 from tests import simulate
-from tests.compatibility.comparison import corrected
 from tests.oracles import books, runs
 from tests.oracles.metrics import point_metrics
 
@@ -57,14 +56,14 @@ def oracle(backtests, split):
     table["discovery"] = table["q_value"] <= 0.05
     merit = "p_value_before" if split else "p_value"
     table = table.sort_values(merit, kind="stable", ignore_index=True)
-    return table.assign(rank=table.index + 1)
+    return table.assign(rank=table.index + 1, doubt="")
 
 
 @pytest.mark.parametrize("split", [None, "2001-12-03"])
 def test_every_column_has_an_oracle_and_equals_it(backtests, split):
     scan, expected = uabt.scan_pairs(PRICES, split=split, **OPTIONS), oracle(backtests, split)
     assert set(scan.summary) == set(expected), "each column needs an oracle"
-    found = corrected(scan.summary)[expected.columns]
+    found = scan.summary[expected.columns]
     pd.testing.assert_frame_equal(found, expected, rtol=1e-8, atol=1e-12)
     assert 0 < scan.verdict["discoveries"] == expected["discovery"].sum() < len(expected)
     assert scan.verdict["p_value"] == pytest.approx(expected["q_value"].min())

@@ -21,7 +21,7 @@ def test_every_column_has_an_oracle(run):
 
 @runs.each_run
 def test_every_column_equals_its_oracle(run):
-    found, expected = corrected(run.summary), corrected(oracle(run))
+    found, expected = run.summary, corrected(oracle(run))
     pd.testing.assert_frame_equal(found[expected.columns], expected, rtol=1e-8, atol=1e-12)
 
 

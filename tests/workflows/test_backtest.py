@@ -4,6 +4,7 @@ import pytest
 
 import uabt
 from tests import simulate
+from uabt.config.panels import BookSettings
 from uabt.config.settings import (
     MODEL_NAMES,
     BacktestSettings,
@@ -153,6 +154,7 @@ def test_row_order_and_kind_of_index_change_nothing(prices, change):
         (keywords.SweepOptions, SweepSettings),
         (keywords.SignalOptions, SignalSettings),
         (keywords.ScanOptions, ScanSettings),
+        (keywords.BookOptions, BookSettings),
     ],
 )
 def test_the_keywords_are_the_settings(options, settings):

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from uabt.evaluate.hedges import hedge_scores
-from uabt.workflows.hedge import _verdict
+from uabt.studies.hedge_run import _verdict
+from uabt.studies.hedge_scores import hedge_scores
 
 
 def summary(models, spread):

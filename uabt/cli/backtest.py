@@ -6,12 +6,12 @@ from uabt.config.settings import BacktestSettings
 
 @with_settings(BacktestSettings)
 def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
-    """Run the strategies on a pair, print their results and save the run.
+    """Run the strategies on a pair or a basket, print their results and save the run.
 
     Example: uabt backtest --pair PEP KO --start 2000-01-01 --alpha 0.2
     """
     from uabt.cli.delivery import deliver
     from uabt.workflows.backtest import run_backtest
-    from uabt.workflows.simulation import load_pair
+    from uabt.workflows.basket import load_legs
 
-    deliver(lambda: run_backtest(load_pair(settings, job.runtime), settings, job.runtime), job, out)
+    deliver(lambda: run_backtest(load_legs(settings, job.runtime), settings, job.runtime), job, out)

@@ -6,17 +6,17 @@ from pathlib import Path
 from uabt.cli import console
 from uabt.cli.options import Job
 from uabt.report.data import to_json
-from uabt.report.views import VIEWS
 from uabt.shell import quoted
 from uabt.store import folder
 from uabt.store.result import Result
+from uabt.views import VIEWS
 
 
 def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> None:
     """Do the work, having first made sure that its result can be saved."""
     require_savable(out)
     result = work()
-    name = "-".join([result.command, *result.config.get("pair", ())])
+    name = "-".join([result.command, *result.config.get("pair", result.config.get("basket", ()))])
     announce(result, result.save(out) if out else folder.save_as_new(result.save, name), job)
 
 

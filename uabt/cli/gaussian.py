@@ -1,7 +1,7 @@
 """``uabt gaussian``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.studies import GaussianSettings
+from uabt.studies.settings import GaussianSettings
 
 
 @with_settings(GaussianSettings)
@@ -11,6 +11,6 @@ def gaussian(settings: GaussianSettings, job: Job, out: Out = None) -> None:
     Example: uabt gaussian --drift 0.1 --volatility 0.25 --window 500
     """
     from uabt.cli.delivery import deliver
-    from uabt.workflows.gaussian import run_gaussian
+    from uabt.studies.gaussian_run import run_gaussian
 
     deliver(lambda: run_gaussian(settings, job.runtime), job, out)

@@ -1,8 +1,8 @@
 """``uabt hedge``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.studies import HedgeSettings
 from uabt.learn.optional import require_learn
+from uabt.studies.settings import HedgeSettings
 
 
 @with_settings(HedgeSettings)
@@ -13,6 +13,6 @@ def hedge(settings: HedgeSettings, job: Job, out: Out = None) -> None:
     """
     require_learn("uabt hedge")
     from uabt.cli.delivery import deliver
-    from uabt.workflows.hedge import run_hedge
+    from uabt.studies.hedge_run import run_hedge
 
     deliver(lambda: run_hedge(settings, job.runtime), job, out)

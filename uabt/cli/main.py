@@ -12,6 +12,7 @@ from uabt import __version__
 from uabt.boundary import command_line
 from uabt.cli import console
 from uabt.cli.backtest import backtest
+from uabt.cli.book import book
 from uabt.cli.gaussian import gaussian
 from uabt.cli.hedge import hedge
 from uabt.cli.portfolio import portfolio
@@ -63,7 +64,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Example: uabt backtest --pair PEP KO",
 )
-for command in (backtest, sweep_alpha, signal, scan, report, prices, gaussian, portfolio, hedge):
+COMMANDS = (backtest, sweep_alpha, signal, scan, book, report, prices, gaussian, portfolio, hedge)
+for command in COMMANDS:
     app.command(cls=WarnsOfRepeats)(command)
 
 

@@ -19,9 +19,9 @@ Command = Callable[..., None]
 
 # The panels of --help, in their order. Every other setting goes under "Method".
 _PANELS = {
-    "Prices": "pair tickers pairs start end prices source",
+    "Prices": "pair basket tickers pairs weights start end prices returns source universe",
     "Method": "",
-    "Trading": "cost_bps borrow_bps lag max_leverage capital holdings",
+    "Trading": "cost_bps borrow_bps cash_rate lag max_leverage max_weight capital holdings",
     "Switches": "cost_aware offline",
     "Ambiguous files": " ".join(ReadingSettings.model_fields),
 }
@@ -102,6 +102,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
     shapes: dict[str | None, Any] = {
         "A B": tuple[str, str],
         "PATH": list[str],
+        "[NAME=]FILE": list[str],
         "TICKERS": list[str],
         "": bool,
     }
@@ -123,6 +124,6 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
 
 def _default_text(default: Any) -> str:
     values = default if isinstance(default, list) else [default]
-    if default is None or default is False or default == {} or not 0 < len(values) < 8:
+    if default is None or default is False or default in ({}, "none") or not 0 < len(values) < 8:
         return ""
     return f" Default: {','.join(f'{v:g}' if isinstance(v, float) else str(v) for v in values)}."

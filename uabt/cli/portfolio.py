@@ -1,8 +1,8 @@
 """``uabt portfolio``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.studies import PortfolioSettings
 from uabt.learn.optional import require_learn
+from uabt.studies.settings import PortfolioSettings
 
 
 @with_settings(PortfolioSettings)
@@ -13,6 +13,6 @@ def portfolio(settings: PortfolioSettings, job: Job, out: Out = None) -> None:
     """
     require_learn("uabt portfolio")
     from uabt.cli.delivery import deliver
-    from uabt.workflows.portfolio import run_portfolio
+    from uabt.studies.portfolio_run import run_portfolio
 
     deliver(lambda: run_portfolio(settings, job.runtime), job, out)

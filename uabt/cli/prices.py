@@ -28,11 +28,11 @@ def prices(
 
     Example: uabt prices KO --prices KO=download.xlsx --out KO.csv
     """
-    from uabt.report import prices as view
+    from uabt.report import prices_view as view
     from uabt.store.tables import to_csv
     from uabt.workflows.prices import inspect
 
-    if out and out.is_file() and _is_input(out, settings.prices):
+    if out and out.is_file() and _is_input(out, [*settings.prices, *settings.returns]):
         raise UsageError(f"{out} is among the files being read.", "pass another file to --out.")
     found = inspect(tickers or (), settings, job.runtime)
     if out:

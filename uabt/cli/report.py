@@ -37,10 +37,10 @@ def report(
 
     Example: uabt report --format html --out pep-ko.html
     """
-    from uabt.report.html import to_html
     from uabt.store.folder import files_of, latest_folder
     from uabt.store.result import load_run
     from uabt.store.tables import to_csv
+    from uabt.views import to_html
 
     run = run or latest_folder()
     result = load_run(run)

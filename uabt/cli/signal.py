@@ -11,7 +11,7 @@ def signal(settings: SignalSettings, job: Job) -> None:
 
     Example: uabt signal --pair PEP KO --capital 50000 --holdings PEP=100,KO=-250
     """
-    from uabt.report import signal as view
+    from uabt.report import signal_view as view
     from uabt.workflows.signal import load_current, run_signal
 
     found = run_signal(load_current(settings, job.runtime), settings, job.runtime)

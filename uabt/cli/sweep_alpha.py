@@ -12,6 +12,6 @@ def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
     """
     from uabt.cli.delivery import deliver
     from uabt.workflows.backtest import run_backtest
-    from uabt.workflows.simulation import load_pair
+    from uabt.workflows.basket import load_legs
 
-    deliver(lambda: run_backtest(load_pair(settings, job.runtime), settings, job.runtime), job, out)
+    deliver(lambda: run_backtest(load_legs(settings, job.runtime), settings, job.runtime), job, out)

@@ -13,6 +13,8 @@ MOST_POSITIONS = 10_000_000
 MOST_MODELS = 1_000_000
 MOST_STRATEGIES = 1000
 MOST_TICKERS = 5000
+MOST_ASSETS = 10_000
+MOST_CELLS = 50_000_000
 MOST_PAIRS = 1_000_000
 MOST_SCAN_ROWS = 3_000_000
 
@@ -30,6 +32,12 @@ def require_days_fit(days: int, *, columns: int, kept_per_day: int) -> None:
     _require(days, MOST_DAYS, "days", f"{shorter}.")
     _require(days * columns, MOST_POSITIONS, "days times strategies", f"{shorter}, or run fewer.")
     _require(days * kept_per_day, MOST_VALUES, "days times window", f"{shorter}.")
+
+
+def require_panel_fits(days: int, assets: int) -> None:
+    _require(assets, MOST_ASSETS, "assets", "name fewer tickers.")
+    _require(days, MOST_DAYS, "days", "pass a shorter history.")
+    _require(days * assets, MOST_CELLS, "days times assets", "pass fewer tickers or days.")
 
 
 def require_scan_fits(pairs: int, strategies: int) -> None:

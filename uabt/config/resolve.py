@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from uabt.config.fields import Settings, as_items
+from uabt.config.panels import BookSettings
 from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings, SweepSettings
 from uabt.config.sources import PeriodSettings
 from uabt.errors import UsageError, did_you_mean, listing
@@ -19,8 +20,17 @@ from uabt.market.entries import split_entry
 
 Kind = TypeVar("Kind", bound=Settings)
 
-SIBLINGS = (BacktestSettings, SweepSettings, SignalSettings, ScanSettings)
+SIBLINGS = (BacktestSettings, SweepSettings, SignalSettings, ScanSettings, BookSettings)
 """One file can serve all these commands, each of which takes its own keys."""
+
+RIVALS = (
+    {"prices", "returns", "source"},
+    {"pair", "basket"},
+    {"model", "forecasts"},
+    {"tickers", "pairs"},
+)
+TABLES = frozenset({"weights", "universe", "cash_rate"})
+"""The keywords that take a DataFrame or a Series in place of a file."""
 
 MOST_CONFIG_BYTES = 10 * 2**20
 
@@ -35,7 +45,7 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
     """Flags beat the config file, which beats the defaults. A flag left out is None."""
     given = {key: value for key, value in flags.items() if value is not None and value != []}
     stored = _read_config(kind, config) if config else {}
-    for rivals in ({"prices", "source"}, {"model", "forecasts"}, {"tickers", "pairs"}):
+    for rivals in RIVALS:
         if given.keys() & rivals:
             # Either flag replaces the file's whole choice.
             stored = {key: value for key, value in stored.items() if key not in rivals}
@@ -45,7 +55,13 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
 
 def from_keywords(kind: type[Kind], keywords: Mapping[str, Any]) -> Kind:
     """Settings from a Python call, in which None stands for the default."""
-    given = {key: _plain(value) for key, value in keywords.items() if value is not None}
+    given = {
+        key: value if key in TABLES else _plain(value)
+        for key, value in keywords.items()
+        if value is not None
+    }
+    if hasattr(given.get("basket") and keywords["basket"], "to_dict"):
+        given["basket"] = keywords["basket"].to_dict()
     with _worded(kind, given, str):
         return kind.model_validate(given)
 
@@ -79,10 +95,13 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     # Only the types are checked here. Whether settings fit together depends on the flags too.
     with _worded(kind, values, lambda key: f"{path}: {key}"), contextlib.suppress(UsageError):
         kind.model_validate(values, strict=True)
-    if "prices" in values:
-        values["prices"] = [_beside(path, entry) for entry in as_items(values["prices"])]
-    for key in ("forecasts", "pairs"):
-        if isinstance(values.get(key), str):
+    for key in values.keys() & {"prices", "returns", "weights"}:
+        if isinstance(named := values[key], dict):
+            values[key] = {name: str(path.parent / file) for name, file in named.items()}
+        else:
+            values[key] = [_beside(path, entry) for entry in as_items(named)]
+    for key in values.keys() & {"forecasts", "pairs", "universe", "cash_rate"}:
+        if isinstance(values[key], str) and not values[key].endswith("%"):
             values[key] = str(path.parent / values[key])
     return values
 
@@ -143,7 +162,7 @@ def _worded(
 
 
 def _quote(value: object) -> str:
-    text = repr(value)
+    text = f"a {type(value).__name__}" if hasattr(value, "iloc") else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 

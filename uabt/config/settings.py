@@ -1,14 +1,14 @@
-"""The settings of the commands that trade pairs."""
+"""The settings of the commands that size a pair or a basket from its forecasts."""
 
 import re
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
-from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, seed_setting, setting
+from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, setting
 from uabt.config.limits import MOST_STRATEGIES, require_draws_fit, require_strategies_fit
-from uabt.config.sources import PeriodSettings
+from uabt.config.terms import NO_LIMIT, Limit, Rate, TermsSettings, cash_setting, leverage_setting
 from uabt.engine.strategy import (
     AUTO,
     CALIBRATED,
@@ -41,6 +41,27 @@ def _as_holdings(value: Any) -> Any:
     return holdings
 
 
+def _as_basket(value: Any) -> Any:
+    """A ticker without a weight has 1. Some tickers hold an equals sign, as ES=F does."""
+    if isinstance(value, dict):
+        return {str(ticker): weight for ticker, weight in value.items()}
+    basket = {}
+    for item in map(str, as_list(value)):
+        match = re.fullmatch(r"(.*?)\s*=\s*([-+.\d].*)", item)
+        ticker, weight = match.groups() if match else (item, "1")
+        if not ticker or ticker in basket:
+            raise ValueError("should name each ticker once")
+        try:
+            basket[ticker] = float(weight)
+        except ValueError:
+            raise ValueError("should give each ticker's weight as a number") from None
+    return basket
+
+
+def _lifted(limit: Any) -> Any:
+    return None if limit == NO_LIMIT else limit
+
+
 def _as_model(value: Any) -> Any:
     """A built-in name, the name of a user's forecaster or, from Python, the forecaster itself."""
     if isinstance(value, str) and (value in MODEL_NAMES or re.fullmatch(r"[\w.]+:\w+", value)):
@@ -58,7 +79,7 @@ def _model_name(model: Any) -> str:
 ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
 
 
-class TradingSettings(PeriodSettings):
+class TradingSettings(TermsSettings):
     """How a pair is modelled and traded."""
 
     spread: Literal["returns", "log", "price"] = setting(
@@ -74,9 +95,6 @@ class TradingSettings(PeriodSettings):
     engine: Literal["fast", "arch"] = setting(
         "fast", "NAME", "What fits the GARCH model: fast, or the arch package itself."
     )
-    risk_aversion: float = setting(
-        0.87, "X", "Lambda, the aversion of the entropic utility.", ge=1e-6, le=1e6
-    )
     models: int | None = setting(
         None,
         "N",
@@ -85,19 +103,8 @@ class TradingSettings(PeriodSettings):
         ge=2,
         le=1_000_000,
     )
-    seed: int = seed_setting()
-    cost_bps: float = setting(
-        0.0, "X", "Basis points paid on each leg's dollars traded.", ge=0, le=10_000
-    )
-    borrow_bps: float = setting(
-        0.0, "X", "Basis points a year paid on the short leg.", ge=0, le=100_000
-    )
-    lag: int = setting(0, "N", "Days by which each trade is late.", ge=0, le=10_000)
-    max_leverage: float | None = setting(
-        None, "X", "The most dollars in both legs together, per dollar of capital.", gt=0
-    )
+    max_leverage: Annotated[Limit | None, AfterValidator(_lifted)] = leverage_setting(None)
     cost_aware: bool = setting(False, "", "Weigh the cost of each trade before making it.")
-    capital: float | None = setting(None, "X", "The capital, to show dollars.", gt=0, le=1e15)
 
     @property
     def is_garch(self) -> bool:
@@ -109,8 +116,9 @@ class TradingSettings(PeriodSettings):
         return not isinstance(self.model, str) or self.model not in MODEL_NAMES
 
     @property
-    def is_free(self) -> bool:
-        return not (self.cost_bps or self.borrow_bps)
+    def leg_weights(self) -> list[float] | None:
+        """Those of a basket. A pair has its hedge ratio instead."""
+        return None
 
     @property
     def default_distributions(self) -> list[str]:
@@ -158,12 +166,16 @@ class TradingSettings(PeriodSettings):
         return self
 
 
-class PairSettings(TradingSettings):
-    """What only a run on a single pair has."""
+class BasketSettings(TradingSettings):
+    """What only a run on a single pair or basket has."""
 
     pair: Pair | None = setting(
         None, "A B", "The two tickers. A positive position is long A and short B."
     )
+    basket: Annotated[dict[str, float], BeforeValidator(_as_basket)] | None = setting(
+        None, "LIST", "In place of a pair: one ticker, or fixed weights as in A=1,B=-0.5,C=-0.5."
+    )
+    cash_rate: Rate = cash_setting()
     forecasts: str | None = setting(
         None, "FILE", "A table of date, mean and variance, made elsewhere, in place of a model."
     )
@@ -172,11 +184,45 @@ class PairSettings(TradingSettings):
     def is_garch(self) -> bool:
         return super().is_garch and not self.forecasts
 
+    @property
+    def legs(self) -> list[str] | None:
+        return list(self.basket) if self.basket else self.pair
+
+    @property
+    def leg_weights(self) -> list[float] | None:
+        return list(self.basket.values()) if self.basket else None
+
+    @model_validator(mode="after")
+    def _sound_basket(self) -> Self:
+        if self.basket is None:
+            return self
+        if self.pair:
+            raise UsageError("--basket takes the place of --pair.", "omit one of them.")
+        if self.hedge_ratio != 1:
+            raise UsageError("A basket has fixed weights, and no --hedge-ratio.", "omit it.")
+        if not (self.basket and all(0 < abs(weight) <= 1e6 for weight in self.basket.values())):
+            raise UsageError(
+                "Each weight in --basket must be other than zero, and at most a million in size.",
+                "leave out a ticker that is not held.",
+            )
+        if self.cost_aware and len(self.basket) > 2:
+            raise UsageError(
+                f"--cost-aware sizes one or two legs, and the basket has {len(self.basket)}.",
+                "omit it; costs are still charged.",
+            )
+        return self
+
     @model_validator(mode="after")
     def _one_forecaster(self) -> Self:
         if self.forecasts and self.model != "garch":
             raise UsageError("--forecasts takes the place of --model.", "omit one of them.")
         return self
+
+
+class JudgedSettings(BasketSettings):
+    benchmark: Literal["hold"] | None = setting(
+        None, "NAME", "With hold, the strategies must also beat holding the pair or basket."
+    )
 
 
 class StrategySettings(TradingSettings):
@@ -215,11 +261,11 @@ class StrategySettings(TradingSettings):
         ]
 
 
-class BacktestSettings(StrategySettings, PairSettings):
+class BacktestSettings(StrategySettings, JudgedSettings):
     command: ClassVar[str] = "backtest"
 
 
-class SignalSettings(StrategySettings, PairSettings):
+class SignalSettings(StrategySettings, BasketSettings):
     command: ClassVar[str] = "signal"
 
     holdings: Annotated[dict[str, float], BeforeValidator(_as_holdings)] = setting(
@@ -265,7 +311,7 @@ class ScanSettings(StrategySettings):
         return self
 
 
-class SweepSettings(PairSettings):
+class SweepSettings(JudgedSettings):
     command: ClassVar[str] = "sweep-alpha"
 
     alphas: List[Alpha] = setting(

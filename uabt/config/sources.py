@@ -30,6 +30,9 @@ class ReadingSettings(Settings):
     ticker_column: Label | None = setting(
         None, "NAME", "The heading of a long table's tickers, or their column's number from 1."
     )
+    returns_unit: Literal["decimal", "percent"] | None = setting(
+        None, "UNIT", "How --returns writes a gain of 1%: decimal for 0.01, or percent for 1."
+    )
     sheet: Label | None = setting(None, "NAME", "A workbook's sheet, by name or number from 1.")
 
 
@@ -40,6 +43,9 @@ class SourceSettings(ReadingSettings):
         [],
         "PATH",
         "A file of prices, a folder of files named by ticker, or TICKER=FILE. Repeatable.",
+    )
+    returns: Annotated[list[str], BeforeValidator(as_items)] = setting(
+        [], "PATH", "Simple returns, given as for --prices and in their place."
     )
     source: Literal["auto", "sample", "yahoo"] = setting(
         "auto",

@@ -1,1 +1,1 @@
-"""From model distributions to positions, and from positions to P&L."""
+"""From target weights to P&L, and the labels of the strategies that ask for them."""

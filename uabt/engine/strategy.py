@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Final, Literal, Self
+from typing import Any, Final, Literal, Self
 
 from uabt.errors import UsageError, did_you_mean
 
 FLAT, PLUG_IN, CALIBRATED = "flat", "plug-in", "calibrated"
+AS_GIVEN = "as-given"
 AUTO: Final = "auto"
 DEFAULT_MODELS = {"subsample": 20_000, "kalman": 256, "bootstrap": 1000, "refit": 200}
 DISTRIBUTIONS = tuple(DEFAULT_MODELS)
@@ -23,6 +24,7 @@ NAMES = (FLAT, PLUG_IN, CALIBRATED, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in
 Level = float | Literal["auto"]
 
 _LABEL = re.compile(r"(?P<name>[^:@]*)(?::(?P<level>[^@]*))?(?:@(?P<size>.*))?", re.DOTALL)
+_SWEPT = re.compile(r"(?P<name>[a-z]+-cvar):(?P<level>\d[\d.]*(e-\d+)?)(?P<size>(@\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -104,13 +106,25 @@ class Strategy:
         return int(text)
 
 
-def cvar_families(strategies: Iterable[Strategy]) -> dict[str, list[Strategy]]:
-    """The CVaR strategies that differ only in alpha, in its order, by the label that they share."""
-    families: dict[str, list[Strategy]] = {}
-    for strategy in dict.fromkeys(strategies):
-        if strategy.measure == "cvar" and strategy.level != AUTO:
-            families.setdefault(replace(strategy, level=None).label, []).append(strategy)
-    return {name: sorted(group, key=lambda s: s.level or 0) for name, group in families.items()}
+def swept_families(labels: Sequence[str]) -> dict[str, dict[str, float]]:
+    """The CVaR strategies that were run at several levels, by the label that they share.
+
+    >>> swept_families(["flat", "kalman-cvar:0.5", "kalman-cvar:0.1", "kalman-cvar:auto"])
+    {'kalman-cvar': {'kalman-cvar:0.1': 0.1, 'kalman-cvar:0.5': 0.5}}
+    """
+    families: dict[str, dict[str, float]] = {}
+    matches = filter(None, map(_SWEPT.fullmatch, labels))
+    for match in sorted(matches, key=lambda match: float(match["level"])):
+        family = families.setdefault(match["name"] + match["size"], {})
+        family[match[0]] = float(match["level"])
+    in_order = sorted(families, key=lambda name: min(map(labels.index, families[name])))
+    return {name: families[name] for name in in_order if len(families[name]) > 1}
+
+
+def hindsight_best(utilities: Mapping[Any, float]) -> list[str]:
+    """The best level of each family that was run at several."""
+    families = swept_families(list(utilities)).values()
+    return [max(family, key=utilities.__getitem__) for family in families]
 
 
 def spell(level: Level) -> str:

@@ -30,50 +30,80 @@ class Inference:
     block: int | None = None
 
 
-def infer(
-    pnl: Mapping[str, Array],
-    plug_in: Array,
-    *,
-    aversion: float,
-    periods: float,
-    seed: int,
-    runtime: Runtime,
-) -> Inference:
-    """95% intervals for each strategy, and its p-value against flat, corrected for all of them.
+@dataclass(frozen=True)
+class Resampler:
+    """The tests of one run, which share its aversion, its year and its seed."""
 
-    The edge is the utility less that of the plug-in at the same volatility, on the same days.
-    """
-    # A strategy that never trades has no standard error, and a duplicate is no further try.
-    distinct = {daily.tobytes(): daily for daily in pnl.values() if daily.any()}
-    table = pd.DataFrame(np.nan, list(pnl), COLUMNS)
-    if not distinct or len(plug_in) < FEWEST_DAYS:
-        return Inference(table, len(distinct))
+    aversion: float
+    periods: float
+    seed: int
+    runtime: Runtime
 
-    profits = np.column_stack(list(distinct.values()))
-    controls = np.column_stack([metrics.scaled_to(plug_in, daily) for daily in distinct.values()])
-    utilities = daily_utility(profits, aversion)
-    series = np.column_stack([utilities, daily_utility(controls, aversion), profits])
-    block = block_length(utilities)
-    observed, drawn = resample(series, block=block, seed=seed, runtime=runtime)
+    def infer(self, pnl: Mapping[str, Array], plug_in: Array | None) -> Inference:
+        """95% intervals for each strategy, and its p-value against flat, corrected for them all.
 
-    own, control, profit = np.split(np.arange(series.shape[1]), 3)
-    # Only rounding can take the mean of a day's utility up to its bound, 1 / aversion.
-    entropic = -np.log(np.maximum(1 - aversion * drawn.mean[:, : profit[0]], 1e-300)) / aversion
-    days = len(series)
-    deviation = np.sqrt(np.maximum(drawn.variance[:, profit], 0) * days / (days - 1))
-    sharpe = drawn.mean[:, profit] * math.sqrt(periods) / np.where(deviation > 0, deviation, np.inf)
-    statistics = (entropic[:, own], sharpe, entropic[:, own] - entropic[:, control])
-    utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
-    sharpes = np.array([metrics.sharpe(daily, periods) for daily in distinct.values()])
-    estimates = (utility, sharpes, utility - controlled)
-    ends = [end for both in zip(statistics, estimates, strict=True) for end in _interval(*both)]
-    # One ruinous day gives a small t-statistic, which skewed resamples can fall short of.
-    p_values = np.maximum(spa_p_values(observed, drawn, len(own), days), 0.5 * (utility <= 0))
-    found = np.column_stack([p_values, *ends])
-    rows = dict(zip(distinct, found, strict=True))
-    undefined = np.full(len(COLUMNS), np.nan)
-    table[:] = np.array([rows.get(daily.tobytes(), undefined) for daily in pnl.values()])
-    return Inference(table, len(distinct), block)
+        The edge is the utility less that of the plug-in at the same volatility, on the same days.
+        """
+        distinct, aversion = _distinct(pnl), self.aversion
+        table = pd.DataFrame(np.nan, list(pnl), COLUMNS)
+        days = len(next(iter(pnl.values())))
+        if not distinct or days < FEWEST_DAYS:
+            return Inference(table, len(distinct))
+
+        profits = np.column_stack(list(distinct.values()))
+        unit = np.zeros(days) if plug_in is None else plug_in
+        controls = np.column_stack([metrics.scaled_to(unit, daily) for daily in distinct.values()])
+        utilities = daily_utility(profits, aversion)
+        series = np.column_stack([utilities, daily_utility(controls, aversion), profits])
+        block = block_length(utilities)
+        observed, drawn = resample(series, block=block, seed=self.seed, runtime=self.runtime)
+
+        own, control, profit = np.split(np.arange(series.shape[1]), 3)
+        # Only rounding can take the mean of a day's utility up to its bound, 1 / aversion.
+        entropic = -np.log(np.maximum(1 - aversion * drawn.mean[:, : profit[0]], 1e-300)) / aversion
+        deviation = np.sqrt(np.maximum(drawn.variance[:, profit], 0) * days / (days - 1))
+        ratios = drawn.mean[:, profit] / np.where(deviation > 0, deviation, np.inf)
+        utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
+        sharpe = np.array([metrics.sharpe(daily, self.periods) for daily in distinct.values()])
+        found = np.vstack(
+            [
+                _p_values(observed, drawn, len(own), days),
+                _interval(entropic[:, own], utility),
+                _interval(ratios * math.sqrt(self.periods), sharpe),
+                _interval(entropic[:, own] - entropic[:, control], utility - controlled),
+            ]
+        )
+        rows, undefined = dict(zip(distinct, found.T, strict=True)), np.full(len(COLUMNS), np.nan)
+        table[:] = np.array([rows.get(daily.tobytes(), undefined) for daily in pnl.values()])
+        if plug_in is None:
+            table[["edge_low", "edge_high"]] = np.nan
+        return Inference(table, len(distinct), block)
+
+    def p_values_against(self, contests: Mapping[str, tuple[Array, Array]]) -> "pd.Series[float]":
+        """For each P&L and its rival's, the p-value that it is no better, corrected for all."""
+        gaps = {
+            label: daily_utility(own, self.aversion) - daily_utility(rival, self.aversion)
+            for label, (own, rival) in contests.items()
+            if len(own) >= FEWEST_DAYS and not np.allclose(own, rival, rtol=1e-9, atol=1e-14)
+        }
+        if not (distinct := _distinct(gaps)):
+            return pd.Series(dtype=float)
+        series = np.column_stack(list(distinct.values()))
+        moments = resample(series, block=block_length(series), seed=self.seed, runtime=self.runtime)
+        found = dict(zip(distinct, _p_values(*moments, len(distinct), len(series)), strict=True))
+        return pd.Series({k: found.get(gap.tobytes(), np.nan) for k, gap in gaps.items()})
+
+
+def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
+    """A strategy that never trades has no standard error, and a duplicate is no further try."""
+    return {daily.tobytes(): daily for daily in series.values() if daily.any()}
+
+
+def _p_values(observed: Moments, drawn: Moments, count: int, days: int) -> Array:
+    """One ruinous day gives a loser a small t-statistic, which skewed resamples fall short of."""
+    behind = observed.mean[0, :count] <= 0
+    p_values: Array = np.maximum(spa_p_values(observed, drawn, count, days), 0.5 * behind)
+    return p_values
 
 
 def _interval(drawn: Array, estimates: Array) -> Array:

@@ -34,13 +34,13 @@ def headline(account: Account, *, aversion: float, periods: float) -> dict[str, 
         "annual_volatility": _deviation(pnl) * math.sqrt(periods),
         "max_drawdown": drawdown(pnl).min(),
         "days": len(pnl),
-        "days_held": int(np.count_nonzero(account.positions)),
+        "days_held": int(account.held.sum()),
         "turnover": account.traded.mean() * periods,
     }
 
 
 def risk(account: Account, days: NDArray[np.datetime64], periods: float) -> dict[str, float | str]:
-    pnl, held = account.pnl, account.positions != 0
+    pnl, held = account.pnl, account.held
     ranked, total = np.sort(pnl), np.cumsum(pnl)
     starts, stops = spells(drawdown(pnl) < 0)
     centred, deviation = pnl - pnl.mean(), pnl.std()

@@ -10,6 +10,7 @@ from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt
 from uabt.core.measures import Entropic
 from uabt.errors import counted
+from uabt.evaluate.books import Benchmark
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
 from uabt.evaluate.resampling import RESAMPLES
 
@@ -30,6 +31,8 @@ class Verdict:
     p_value: float
     leader: str | None
     doubts: list[str] = field(default_factory=list)
+    benchmark: str | None = None
+    beats_benchmark: bool | None = None
 
 
 def judge(
@@ -51,6 +54,33 @@ def judge(
         text = f"{verdict.text} No account could have held {verdict.leader}: it {loss}."
         verdict = replace(verdict, text=text)
     return verdict
+
+
+def with_benchmark(verdict: Verdict, summary: pd.DataFrame, benchmark: Benchmark) -> Verdict:
+    """The verdict with its second question: does any strategy beat the benchmark too?"""
+    p_values, text = summary["benchmark_p_value"].dropna(), ""
+    winners = p_values.index[(p_values < LEVEL) & (not verdict.doubts)]
+    rival = f"the benchmark, {benchmark.label}{' at the same volatility' * benchmark.matched}"
+    if len(winners):
+        best = verdict.leader if verdict.leader in winners else summary["utility"][winners].idxmax()
+        text = f" {best} beats {rival}, beyond chance ({_spell(p_values[str(best)])})."
+    elif len(p_values) and not verdict.doubts:
+        text = f" Nothing beats {rival}, beyond chance ({_spell(p_values.min())})."
+        if summary["utility"][benchmark.label] > summary["utility"][p_values.index].max():
+            text += f" {benchmark.label} did better than every other strategy that traded."
+    return replace(
+        verdict,
+        text=verdict.text + text,
+        benchmark=benchmark.label,
+        beats_benchmark=bool(len(winners)),
+    )
+
+
+def leader_of(summary: pd.DataFrame) -> str | None:
+    """The best of the strategies that beat flat beyond chance or, failing those, of all."""
+    trading = summary[summary["days_held"] > 0]
+    winners = _winners(trading)
+    return str((winners if len(winners) else trading)["utility"].idxmax()) if len(trading) else None
 
 
 def beyond_capital(row: Mapping[Any, Any]) -> str:
@@ -80,12 +110,12 @@ def too_good(summary: pd.DataFrame) -> Iterator[str]:
 def _on_statistics(
     summary: pd.DataFrame, pnl: pd.DataFrame, aversion: float, tried: int, free: bool
 ) -> Verdict:
-    if not tried:
+    leader = leader_of(summary)
+    if not (tried and leader):
         text = "No strategy ever traded, so none beats staying flat. There is nothing to test."
         return Verdict(text, beats_flat=False, p_value=1.0, leader=None)
     trading = summary[summary["days_held"] > 0]
-    winners = trading[(trading["p_value"] < LEVEL) & (trading["utility"] > 0)]
-    leader = str((winners if len(winners) else trading)["utility"].idxmax())
+    winners = _winners(trading)
     best, days = trading.to_dict("index")[leader], int(trading["days"].iloc[0])
     p_value = float(trading["p_value"].fillna(1.0).min())
     costs = "before costs" if free else "net of costs"
@@ -94,7 +124,7 @@ def _on_statistics(
         finding = f"Nothing beats staying flat, {'even ' if free else ''}{costs}."
         gains = trading[trading["utility_break_even_bps"] > 0]["utility_break_even_bps"]
         ending = (
-            f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a leg."
+            f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a trade."
             if len(gains)
             else f"Nearest is {leader}, with a utility x1000 of {1000 * best['utility']:.2g}."
         )
@@ -115,12 +145,16 @@ def _on_statistics(
             f"tried). The best, {leader}, is ahead {costs}, but that may be luck."
         )
     ending = (
-        f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a leg, "
+        f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a trade, "
         f"and its profit at {_bp(best['break_even_bps'])}."
     )
     if len(winners):
         ending += _weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion)
     return Verdict(f"{finding} {ending}", bool(len(winners)), p_value, leader)
+
+
+def _winners(summary: pd.DataFrame) -> pd.DataFrame:
+    return summary[(summary["p_value"] < LEVEL) & (summary["utility"] > 0)]
 
 
 def _weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:

@@ -10,13 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Mask, clipped, spells
+from uabt.core.arrays import Array, Mask, spells
 from uabt.core.doubt import Cause, Doubt
 from uabt.errors import UabtError
 from uabt.market.calendar import weekday_shares
 
 SKIPPING_ROWS = 20
 """So many shared rows in a row, each with unshared ones before it, show a slower series."""
+MOST_LEGS = 12
+"""Of a wide basket, only the first legs are compared two by two."""
 LEAST_LEAD = 0.15
 STANDARD_ERRORS = 4.5
 STRETCH = 250
@@ -55,8 +57,8 @@ def misalignments(prices: pd.DataFrame) -> Iterator[Doubt]:
         )
     closes = prices.to_numpy()
     # A back-adjusted future has no meaningful return.
-    moves = clipped(np.diff(np.log(closes) if (closes > 0).all() else closes, axis=0))
-    for first, second in itertools.combinations(range(prices.shape[1]), 2):
+    moves = _clipped(np.diff(np.log(closes) if (closes > 0).all() else closes, axis=0))
+    for first, second in itertools.combinations(range(min(prices.shape[1], MOST_LEGS)), 2):
         if doubt := _lead(moves[:, [first, second]], prices.columns[[first, second]], prices.index):
             yield doubt
 
@@ -94,3 +96,11 @@ def _lead(moves: Array, names: pd.Index, dates: pd.Index) -> Doubt | None:
         "both are dated alike and close at the same hour.",
         Cause.DATES if dominant.any() else None,
     )
+
+
+def _clipped(values: Array) -> Array:
+    """Each column within about four deviations of its mean, so that no crash decides a test."""
+    centre = values.mean(axis=0)
+    reach = 5 * np.abs(values - centre).mean(axis=0)
+    bounded: Array = np.clip(values, centre - reach, centre + reach)
+    return bounded

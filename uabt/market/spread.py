@@ -1,7 +1,7 @@
-"""The spread between two legs, over the days of a run and the warm-up before them."""
+"""The spread of a pair or a basket, over the days of a run and the warm-up before them."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -23,6 +23,7 @@ class Spread:
 
     The burn-in days are fitted but not traded; the Kalman filter settles on them. A spread that
     runs ``ahead`` ends on a day that has not happened yet, with the last prices as placeholders.
+    A ``basket`` gives each leg's weight. Without one the legs are a pair.
     """
 
     prices: pd.DataFrame
@@ -31,6 +32,7 @@ class Spread:
     window: int
     burn_in: int
     ahead: bool
+    basket: Sequence[float] | None = None
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
@@ -40,7 +42,7 @@ class Spread:
     @cached_property
     def windows(self) -> Windows:
         """A window for each burn-in day and each day of the run."""
-        first, second = np.ascontiguousarray(self.leg_changes[:-1].T)
+        first, second = np.ascontiguousarray(self._sides[:-1].T)
         if self.hedge_ratio == "rolling":
             hedge = rolling_slopes(first, second, self.window)
         else:
@@ -50,6 +52,8 @@ class Spread:
     @cached_property
     def legs(self) -> Array:
         """``[windows, legs]``: what a position of one holds of each leg."""
+        if self.basket:
+            return np.tile(self.basket, (len(self.windows), 1))
         return np.column_stack([np.ones(len(self.windows)), -self.windows.hedge])
 
     @property
@@ -64,8 +68,18 @@ class Spread:
     @property
     def realised(self) -> Array:
         """Each day's change of the modelled spread."""
-        first, second = self.leg_changes[self._first_row - 1 :].T
+        first, second = self._sides[self._first_row - 1 :].T
         return hedged(first, second, self.hedge)
+
+    @cached_property
+    def _sides(self) -> Array:
+        """The changes of what is held long and of what is held short, as if they were a pair."""
+        if not self.basket:
+            return self.leg_changes
+        sides = np.zeros((len(self.leg_changes), 2))
+        for weight, changes in zip(self.basket, self.leg_changes.T, strict=True):
+            sides[:, int(weight < 0)] += abs(weight) * changes
+        return sides
 
     @property
     def _first_row(self) -> int:
@@ -91,10 +105,11 @@ def build_spread(
     window: int,
     start: dt.date | None,
     end: dt.date | None,
+    basket: Sequence[float] | None = None,
     ahead: bool = False,
     with_burn_in: bool = True,
 ) -> tuple[Spread, list[str]]:
-    """The spread of two price columns from ``start`` to ``end``, with notes on days it lacks."""
+    """The spread of some price columns from ``start`` to ``end``, with notes on days it lacks."""
     # Joining before differencing makes both legs' changes span the same days.
     known = ~np.isnan(prices.to_numpy())
     joined = prices if known.all() else prices[known.all(axis=1)]
@@ -113,7 +128,7 @@ def build_spread(
     spare = first - window - 1 - (doubtful[-1] + 1 if len(doubtful) else 0)
     burn_in = int(min(window, spare)) if with_burn_in else 0
     used = joined.iloc[first - window - 1 - burn_in : stop]
-    spread = Spread(used, kind, hedge_ratio, window, burn_in, ahead)
+    spread = Spread(used, kind, hedge_ratio, window, burn_in, ahead, basket)
     _require_variance(spread)
     return spread, list(_shortfalls(prices, known, (spread.dates[0], last_day), window, start, end))
 
@@ -127,7 +142,7 @@ def _shortfalls(
     end: dt.date | None,
 ) -> Iterator[str]:
     """Why the run covers less than was asked for."""
-    joined = prices.index[known[:, 0] & known[:, 1]]
+    joined = prices.index[np.flatnonzero(known.all(axis=1))]
     if start and (
         joined[0] > pd.Timestamp(start) or joined[joined >= pd.Timestamp(start)][0] < days[0]
     ):
@@ -164,7 +179,8 @@ def _rows(
         )
     if stop < needed:
         raise UabtError(
-            f"Too few days: {pair} share {counted(stop, 'price')} up to "
+            f"Too few days: {pair} {'share' if joined.shape[1] > 1 else 'has'} "
+            f"{counted(stop, 'price')} up to "
             f"{dates[stop - 1]:%Y-%m-%d}, and a window of {window} needs {needed}.",
             "use a longer history, a later --end or a smaller --window.",
         )
@@ -203,8 +219,10 @@ def _require_variance(spread: Spread) -> None:
     changes = windows.first - np.median(windows.hedge) * windows.second
     # Copies of one series differ by the rounding of their files; the closest real pairs by 1%.
     if changes.std() <= 1e-4 * windows.first.std():
+        if spread.prices.shape[1] == 1:
+            raise UabtError(f"{spread.prices.columns[0]} never moves.", "check its prices.")
         raise UabtError(
             f"The spread of {' and '.join(spread.prices.columns)} has no variance: "
             "their prices move as one, or not at all.",
-            "choose two different securities.",
+            "choose different securities.",
         )

@@ -25,6 +25,7 @@ def _probability(value: float) -> str:
 
 COLUMNS = {
     "utility": Column("Utility x1000", UTILITY),
+    "annual_utility": Column("Gain after risk", GAIN),
     "sharpe": Column("Sharpe", RATIO),
     "annual_pnl": Column("Annual P&L", GAIN),
     "annual_volatility": Column("Annual volatility", SHARE),
@@ -56,6 +57,7 @@ COLUMNS = {
     "scaled_plug_in_utility": Column("Scaled plug-in", UTILITY),
     "edge": Column("Edge", UTILITY),
     "p_value": Column("p", _probability),
+    "benchmark_p_value": Column("p against benchmark", _probability),
     "q_value": Column("q", _probability),
     "utility_before": Column("Before x1000", UTILITY),
     "utility_after": Column("After x1000", UTILITY),

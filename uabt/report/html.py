@@ -3,22 +3,16 @@
 from importlib.resources import files
 from pathlib import Path
 
-import jinja2
-
-from uabt.errors import UabtError
 from uabt.report.figures import Figure
-from uabt.report.page import Browser
-from uabt.report.views import VIEWS
+from uabt.report.page import Browser, Page
 from uabt.shell import quoted
 from uabt.store.folder import CONFIG
 from uabt.store.result import Result
 
 
-def to_html(result: Result, run: Path) -> str:
-    """``run`` is the result's folder, for the commands that the page suggests."""
-    if result.command not in VIEWS:
-        raise UabtError(f"{run} is a run of an unknown command, {result.command}.", "upgrade uabt.")
-    page = VIEWS[result.command].page(result)
+def render(page: Page, result: Result, run: Path) -> str:
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("uabt.report"),
         autoescape=True,

@@ -17,7 +17,8 @@ def leader_sections(result: Result) -> list[Section]:
     if leader is None:
         return []
     pnl = result.pnl[leader]
-    parts = (_months(pnl), _days(pnl[result.positions[leader] != 0]), _drawdowns(pnl))
+    held = result.tables["positions" if "positions" in result.tables else "leverage"]
+    parts = (_months(pnl), _days(pnl[held[leader] != 0]), _drawdowns(pnl))
     return [Section(f"A closer look at {leader}", parts)]
 
 

@@ -1,4 +1,4 @@
-"""Charts of a pair's spread and of the models fitted to it."""
+"""Charts of a pair's or a basket's spread and of the models fitted to it."""
 
 import numpy as np
 
@@ -19,6 +19,8 @@ STATUS_MEANINGS = {
 
 
 def model_sections(result: Result) -> list[Section]:
+    if "forecasts" not in result.tables:
+        return []
     sections = [
         Section("The spread", [_prices(result), _spread(result)], side_by_side=True),
         Section("Fit diagnostics", _diagnostics(result), side_by_side=True),
@@ -31,7 +33,7 @@ def model_sections(result: Result) -> list[Section]:
 
 def _prices(result: Result) -> Figure:
     prices = result.prices.loc[result.pnl.index]
-    traces = [line(name, prices[name], colour(k)) for k, name in enumerate(prices)]
+    traces = [line(name, prices[name], colour(k)) for k, name in enumerate(prices.columns[:8])]
     if (prices <= 0).any(axis=None):
         return Figure("Prices", "Closes.", traces, height=280)
     return Figure(

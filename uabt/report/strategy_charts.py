@@ -1,31 +1,33 @@
 """Charts that compare a run's strategies."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy, cvar_families
+from uabt.engine.strategy import FLAT, PLUG_IN, swept_families
 from uabt.evaluate.curves import drawdown, rolling_sharpe, rolling_volatility
 from uabt.report import wording
 from uabt.report.figures import BAD, GOOD, GREY, INK, Figure, Trace, axis, colour, line, numbers
+from uabt.report.figures import label as escaped
 from uabt.store.result import Result
 
 RECENT_DAYS = 90
-PLAIN = {FLAT: INK, CALIBRATED: GOOD}
+PLAIN: dict[object, str] = {FLAT: INK, PLUG_IN: GREY}
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.0%", hoverformat=",.1%")}
 
 
 def featured(result: Result) -> list[str]:
     """The strategies worth a row each: of a family with several levels, only the best."""
-    swept = {s.label for family in _swept(result).values() for s in family}
-    hidden = swept - {*result.manifest["hindsight_best"], result.verdict["leader"]}
+    swept = {label for family in _swept(result).values() for label in family}
+    hidden = swept - {*result.manifest.get("hindsight_best", ()), result.verdict["leader"]}
     return [label for label in result.summary.index if label not in hidden]
 
 
 def named(result: Result, label: str) -> str:
-    return f"{label} (hindsight)" if label in result.manifest["hindsight_best"] else label
+    return f"{label} (hindsight)" if label in result.manifest.get("hindsight_best", ()) else label
 
 
 def utility(result: Result) -> Figure:
@@ -43,13 +45,21 @@ def drawdowns(result: Result) -> Figure:
     return Figure("Drawdown", "The cumulative P&L below its peak so far.", traces, PERCENT)
 
 
-def positions(result: Result) -> Figure:
+def by_strategy(result: Result, table: str, title: str, caption: str) -> Figure:
+    """A table of daily shares of capital."""
+    return Figure(title, caption, _lines(result, result.tables[table], list, width=1), PERCENT, 300)
+
+
+def positions(result: Result) -> list[Figure]:
     """Years of daily positions are a solid block of ink, so the chart opens on the last days."""
+    if "positions" not in result.tables:
+        return []
     unit = "Shares" if result.config["spread"] == "price" else "Dollars"
-    caption = f"{unit} of {result.config['pair'][0]} held per dollar of capital."
+    held = f"{unit} of {result.prices.columns[0]}" if "pair" in result.config else "Baskets"
+    caption = f"{held} held per dollar of capital."
     traces = _lines(result, result.positions, list, width=1)
     if len(result.positions) <= RECENT_DAYS:
-        return Figure("Positions", caption, traces)
+        return [Figure("Positions", caption, traces)]
     recent = result.positions[-RECENT_DAYS:]
     largest = 1.1 * np.abs(recent.to_numpy()).max() or 1.0
     layout = {
@@ -57,7 +67,7 @@ def positions(result: Result) -> Figure:
         "yaxis": axis(range=[-largest, largest]),
     }
     caption += f" These are the last {RECENT_DAYS} days; double-click to see all."
-    return Figure("Positions", caption, traces, layout)
+    return [Figure("Positions", caption, traces, layout)]
 
 
 def rolling(result: Result) -> list[Figure]:
@@ -78,7 +88,7 @@ def cost_ladder(result: Result) -> Figure:
     # Big traders fall far below zero, and would flatten the part that decides.
     top = max(1000 * ladder.to_numpy().max(), 0.1)
     layout = {
-        "xaxis": axis("Cost a leg, bp"),
+        "xaxis": axis("Cost a trade, bp"),
         "yaxis": axis(
             "Utility x1000", range=[max(-3 * top, 1000 * ladder.to_numpy().min() - 0.1), 1.2 * top]
         ),
@@ -106,9 +116,8 @@ def levels(result: Result) -> list[Figure]:
     return [Figure("The level that auto chose", "Zero stands for flat.", traces, height=240)]
 
 
-def _swept(result: Result) -> dict[str, list[Strategy]]:
-    families = cvar_families(map(Strategy.parse, result.summary.index))
-    return {name: family for name, family in families.items() if len(family) > 1}
+def _swept(result: Result) -> dict[str, dict[str, float]]:
+    return swept_families(list(result.summary.index))
 
 
 def _lines(
@@ -143,7 +152,7 @@ def _utility_by_strategy(result: Result) -> Figure:
         "orientation": "h",
         "name": "",
         "x": numbers(values),
-        "y": list(values.index),
+        "y": list(map(escaped, values.index)),
         "error_x": {
             "array": numbers(1000 * result.summary["utility_high"] - values),
             "arrayminus": numbers(values - 1000 * result.summary["utility_low"]),
@@ -153,10 +162,10 @@ def _utility_by_strategy(result: Result) -> Figure:
     }
     layout = {
         "xaxis": axis("Utility x1000"),
-        "yaxis": axis(autorange="reversed"),
+        "yaxis": axis(type="category", autorange="reversed"),
         "hovermode": "closest",
     }
-    caption = "With 95% intervals. To draw utility against alpha, run uabt sweep-alpha."
+    caption = "With 95% intervals."
     return Figure("Utility", caption, [bars], layout, 80 + 28 * len(values))
 
 
@@ -166,26 +175,24 @@ def _utility_by_alpha(result: Result) -> Figure:
     traces = [
         line(
             name,
-            values[[s.label for s in family]],
+            values[list(family)],
             colour(k),
-            x=[s.level for s in family],
+            x=list(family.values()),
             width=2,
             mode="lines+markers",
         )
         for k, (name, family) in enumerate(families.items())
     ]
-    alphas = sorted(
-        {s.level for family in families.values() for s in family if s.level is not None}
-    )
-    swept = {s.label for family in families.values() for s in family}
-    for name, value in values.drop(list(swept)).items():
-        strategy = Strategy.parse(str(name))
-        kin = Strategy(f"{strategy.distribution}-cvar", size=strategy.size).label
-        shade = (
-            colour(list(families).index(kin)) if kin in families else PLAIN.get(strategy.name, GREY)
+    alphas = sorted({alpha for family in families.values() for alpha in family.values()})
+    others = values.drop([label for family in families.values() for label in family])
+    for k, (name, value) in enumerate(others.items(), len(families)):
+        # A family's mixture and its auto level share its colour.
+        kin = re.sub("-mixture|-cvar:auto", "-cvar", str(name))
+        shade = colour(list(families).index(kin) if kin in families else k)
+        dash = "dot" if ":auto" in str(name) else "dash"
+        traces.append(
+            line(name, [value] * len(alphas), PLAIN.get(name, shade), x=alphas, dash=dash)
         )
-        dash = "dot" if strategy.level == AUTO else "dash"
-        traces.append(line(name, [value] * len(alphas), shade, x=alphas, dash=dash))
     layout = {"xaxis": axis("alpha (1 is the mean over models)"), "yaxis": axis("Utility x1000")}
     caption = f"Horizontal lines need no alpha. {wording.HINDSIGHT}"
     return Figure("Utility against alpha", caption, traces, layout, 440)

@@ -14,8 +14,23 @@ def title(result: Result) -> str:
     periods = result.manifest["data"]["periods_per_year"]
     frequency = frequency_of(periods) or ("daily" if periods > 160 else "")
     length = counted(len(dates), "day" if frequency == "daily" else f"{frequency} period".strip())
-    pair = " / ".join(result.config["pair"])
-    return f"{pair}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, {length}"
+    return f"{subject(result)}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, {length}"
+
+
+def subject(result: Result) -> str:
+    """What the run trades."""
+    config = result.config
+    if "pair" in config:
+        return " / ".join(config["pair"])
+    if "basket" in config:
+        legs = [f"{weight:+g} {ticker}" for ticker, weight in config["basket"].items()]
+        return legs[0].removeprefix("+1 ") if len(legs) == 1 else listing(legs, 5)
+    assets = counted(result.tables["assets"]["ticker"].nunique(), "asset")
+    return f"{listing(config['weights'], 4)} on {assets}" if "weights" in config else assets
+
+
+def has_cap(config: Mapping[str, Any]) -> bool:
+    return any(isinstance(config.get(f"max_{x}"), float | int) for x in ("leverage", "weight"))
 
 
 def origin(result: Result) -> str:
@@ -33,19 +48,29 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
 
 def terms(config: Mapping[str, Any]) -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
-    cost, borrow, cap = config["cost_bps"], config["borrow_bps"], config.get("max_leverage")
+    cost, borrow, rate = config["cost_bps"], config["borrow_bps"], config.get("cash_rate")
+    caps = [
+        f"{what} capped at {cap:g}"
+        for what, key in (("leverage", "max_leverage"), ("each weight", "max_weight"))
+        if isinstance(cap := config.get(key), float | int)
+    ]
     parts = [
-        f"Costs of {cost:g} bp a leg and borrow of {borrow:g} bp a year"
+        f"Costs of {cost:g} bp a trade and borrow of {borrow:g} bp a year"
         if cost or borrow
         else "No costs",
+        *(
+            [f"cash at {rate:.2%}" if isinstance(rate, float) else "cash at its rates"]
+            if rate
+            else []
+        ),
         f"trades {counted(config['lag'], 'day')} late" if config["lag"] else "no delay",
-        f"leverage capped at {cap:g}" if cap else "no cap on leverage",
+        *(caps or ["no cap on leverage"]),
     ]
-    if config["cost_aware"]:
+    if config.get("cost_aware"):
         parts[0] += ", weighed in each decision"
-    as_paper = not (cost or borrow or cap or config["lag"])
+    as_paper = "spread" in config and not (cost or borrow or caps or config["lag"])
     remedy = ", as in the paper; see --cost-bps, --lag and --max-leverage" if as_paper else ""
-    return f"{parts[0]}, {parts[1]} and {parts[2]}{remedy}."
+    return f"{', '.join(parts[:-1])} and {parts[-1]}{remedy}."
 
 
 def ruin(result: Result) -> str:

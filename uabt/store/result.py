@@ -11,6 +11,7 @@ import pandas as pd
 from uabt.boundary import names_keywords
 from uabt.errors import UabtError, listing
 from uabt.store import folder
+from uabt.store.weights import BasketWeights
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,12 +36,12 @@ class Result:
 
     @property
     def verdict(self) -> dict[str, Any]:
-        """The finding as ``text`` and, for a pair, ``beats_flat`` and its ``p_value``."""
+        """The finding as ``text`` and, if the run trades, ``beats_flat`` and its ``p_value``."""
         return dict(self.manifest["verdict"])
 
     @property
     def summary(self) -> pd.DataFrame:
-        """The table of results. For a pair it is indexed by strategy."""
+        """The table of results. For a run that trades it is indexed by strategy."""
         return self._table("summary")
 
     @property
@@ -62,6 +63,18 @@ class Result:
     def pnl(self) -> pd.DataFrame:
         """Each day's net P&L per unit of capital, a column per strategy."""
         return self._table("pnl")
+
+    @property
+    def weights(self) -> Mapping[str, pd.DataFrame]:
+        """Each strategy's targets, in dollars per dollar of capital, after any limits.
+
+        A row is dated at the close of its decision, as ``uabt.book`` takes them.
+        """
+        if "positions" in self.tables:
+            return BasketWeights(self.config, self.tables)
+        if "weights" not in self.manifest:
+            raise UabtError(f"A {self.command} run books no weights.", "see its tables.")
+        return {label: self.tables[name] for label, name in self.manifest["weights"].items()}
 
     @names_keywords
     def save(self, out: str | os.PathLike[str]) -> Path:

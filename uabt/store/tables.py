@@ -6,8 +6,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+import orjson
 import pandas as pd
 
+from uabt.core.arrays import Array
 from uabt.core.parsing import EXACT_FLOATS
 from uabt.runtime import blocks
 
@@ -40,11 +43,21 @@ def csv_chunks(table: pd.DataFrame) -> Iterator[bytes]:
     """``to_csv`` in pieces, since a large table's cells take ten times its memory as text."""
     names = [*filter(None, [table.index.name]), *table.columns]
     yield _encoded([",".join(_text_cell(str(name)) for name in names)])
+    is_floats = set(table.dtypes) == {np.dtype(float)}
     for rows in blocks(len(table), CHUNK_CELLS // len(names)):
         part = table.iloc[rows]
-        columns = [part.index.to_series()] if table.index.name else []
-        columns += [column for _, column in part.items()]
-        yield _encoded(map(",".join, zip(*map(_cells, columns), strict=True)))
+        columns = [_cells(part.index.to_series())] if table.index.name else []
+        if is_floats and not np.isinf(values := part.to_numpy()).any():
+            columns.append(_float_rows(values))
+        else:
+            columns += [_cells(column) for _, column in part.items()]
+        yield _encoded(map(",".join, zip(*columns, strict=True)))
+
+
+def _float_rows(values: Array) -> list[str]:
+    """Each row's cells as one text. orjson is as exact as ``repr``, and far faster."""
+    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text[2:-2].replace(b"null", b"").decode().split("],[")
 
 
 def _encoded(lines: Iterable[str]) -> bytes:
@@ -53,7 +66,7 @@ def _encoded(lines: Iterable[str]) -> bytes:
 
 def describe(table: pd.DataFrame) -> dict[str, object]:
     """What ``from_csv`` needs to restore the table."""
-    text = [str(name) for name, column in table.items() if column.dtype.kind not in "fiub"]
+    text = [str(name) for name, dtype in table.dtypes.items() if dtype.kind not in "fiub"]
     return {"index": table.index.name, "text": text}
 
 

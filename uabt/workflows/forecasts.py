@@ -1,51 +1,42 @@
 """From settings to a spread and its daily forecasts, whoever makes them."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from uabt.config.limits import require_days_fit
-from uabt.config.settings import PairSettings, TradingSettings
+from uabt.config.settings import BasketSettings, TradingSettings
 from uabt.core.doubt import Doubt
 from uabt.errors import UabtError
 from uabt.forecast import custom
 from uabt.forecast.fits import Fits
-from uabt.forecast.models import GIVEN, KEEP_RESIDUALS, MODELS, Model
+from uabt.forecast.models import GIVEN, KEEP_RESIDUALS, MODELS
 from uabt.forecast.rolling import rolling_fits
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.table import open_table
 from uabt.market.spread import Spread, build_spread
+from uabt.rules.sized.rule import Forecasts
+from uabt.rules.sized.vetting import look_ahead, vetted
 from uabt.runtime import Runtime
-from uabt.workflows.doubts import look_ahead, vetted
-
-
-@dataclass(frozen=True)
-class Forecasts:
-    """``fits`` has a row per window of ``spread``. ``notes`` say why the run lacks some days."""
-
-    spread: Spread
-    model: Model
-    fits: Fits
-    notes: list[str]
-    doubts: list[Doubt]
 
 
 def forecast(
     prices: pd.DataFrame, settings: TradingSettings, runtime: Runtime, *, ahead: bool
 ) -> Forecasts:
-    file = settings.forecasts if isinstance(settings, PairSettings) else None
+    file = settings.forecasts if isinstance(settings, BasketSettings) else None
     if file:
         spread, fits, notes = _from_file(prices, settings, Path(file), ahead)
     else:
         spread, notes = _spread(prices, settings, ahead)
         fits = _fit(spread, settings, runtime)
     fits, doubts = vetted(spread, fits)
+    doubts += map(Doubt, notes)
     if file or settings.has_own_model:
         doubts += look_ahead(spread, fits, settings.lag)
-        return Forecasts(spread, GIVEN, fits, notes, doubts)
-    return Forecasts(spread, MODELS[settings.model], fits, notes, doubts)
+        return Forecasts(spread, GIVEN, fits, doubts)
+    is_fast = settings.is_garch and settings.engine == "fast"
+    return Forecasts(spread, MODELS[settings.model], fits, doubts, audit=is_fast)
 
 
 def _fit(spread: Spread, settings: TradingSettings, runtime: Runtime) -> Fits:
@@ -64,6 +55,7 @@ def _spread(
         prices,
         kind=settings.spread,
         hedge_ratio=settings.hedge_ratio,
+        basket=settings.leg_weights,
         window=settings.window,
         start=settings.start,
         end=settings.end,

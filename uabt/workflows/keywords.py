@@ -5,13 +5,19 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict
 
+import pandas as pd
+
 from uabt.forecast.custom import Forecaster
 
 Path = str | os.PathLike[str]
+Table = Path | pd.DataFrame | pd.Series
+Limit = float | Literal["none"] | None
 
 
 class SourceOptions(TypedDict, total=False):
     prices: Path | Sequence[Path]
+    returns: Path | Sequence[Path]
+    returns_unit: Literal["decimal", "percent"] | None
     source: Literal["auto", "sample", "yahoo"]
     offline: bool
     start: str | dt.date | None
@@ -25,29 +31,35 @@ class SourceOptions(TypedDict, total=False):
     cache: bool
 
 
-class TradingOptions(TypedDict, total=False):
+class TermsOptions(TypedDict, total=False):
+    returns: pd.DataFrame | pd.Series
     start: str | dt.date | None
     end: str | dt.date | None
-    spread: Literal["returns", "log", "price"]
-    hedge_ratio: float | Literal["rolling"]
-    window: int
-    model: str | Forecaster | type[Forecaster]
-    engine: Literal["fast", "arch"]
     risk_aversion: float
-    models: int | None
     seed: int
     cost_bps: float
     borrow_bps: float
     lag: int
-    max_leverage: float | None
-    cost_aware: bool
+    max_leverage: Limit
     capital: float | None
     workers: int | None
     cache: bool
 
 
-class PairOptions(TradingOptions, total=False):
+class TradingOptions(TermsOptions, total=False):
+    spread: Literal["returns", "log", "price"]
+    hedge_ratio: float | Literal["rolling"]
+    window: int
+    model: str | Forecaster | type[Forecaster]
+    engine: Literal["fast", "arch"]
+    models: int | None
+    cost_aware: bool
+
+
+class BasketOptions(TradingOptions, total=False):
     pair: Sequence[str]
+    basket: str | Sequence[str] | Mapping[str, float]
+    cash_rate: float | Table | None
     forecasts: Path | None
 
 
@@ -58,8 +70,8 @@ class StrategyOptions(TradingOptions, total=False):
     subsample_size: int
 
 
-class BacktestOptions(StrategyOptions, PairOptions):
-    pass
+class BacktestOptions(StrategyOptions, BasketOptions, total=False):
+    benchmark: Literal["hold"] | None
 
 
 class ScanOptions(StrategyOptions, total=False):
@@ -71,10 +83,24 @@ class ScanOptions(StrategyOptions, total=False):
     scheduler: str | None
 
 
-class SignalOptions(BacktestOptions, total=False):
+class SignalOptions(StrategyOptions, BasketOptions, total=False):
     holdings: Mapping[str, float]
 
 
-class SweepOptions(PairOptions, total=False):
+class SweepOptions(BasketOptions, total=False):
+    benchmark: Literal["hold"] | None
     alphas: Sequence[float]
     subsample_size: int | Sequence[int]
+
+
+class PanelOptions(TermsOptions, total=False):
+    tickers: Sequence[str]
+    universe: Table | None
+    cash_rate: float | Table | None
+    max_weight: Limit
+    strategies: str | Sequence[str]
+    benchmark: str
+
+
+class BookOptions(PanelOptions, total=False):
+    weights: Table | Sequence[Path] | Mapping[str, Table]

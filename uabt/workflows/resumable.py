@@ -95,9 +95,10 @@ def _header(plan: Plan) -> dict[str, Any]:
 
 def _portable(settings: ScanSettings) -> dict[str, Any]:
     """The settings as JSON, with paths that hold from any folder."""
-    entries = [split_entry(entry, Path.cwd()) for entry in settings.prices]
     values = settings.model_dump(mode="json")
-    values["prices"] = [f"{ticker}={path}" if ticker else str(path) for ticker, path in entries]
+    for key in ("prices", "returns"):
+        entries = [split_entry(entry, Path.cwd()) for entry in values[key]]
+        values[key] = [f"{ticker}={path}" if ticker else str(path) for ticker, path in entries]
     if isinstance(settings.pairs, str):
         values["pairs"] = os.fspath(Path(settings.pairs).absolute())
     return values
@@ -111,6 +112,6 @@ def _agreed_settings(run: Path, stored: dict[str, Any], asked: ScanSettings) -> 
                 f"{run} began with {flag(key)} {stored[key]}, not {given[key]}.",
                 "omit the settings to resume it, or start a new scan.",
             )
-    if given.keys() & {"prices", "source"}:
+    if given.keys() & {"prices", "returns", "source"}:
         stored = {key: value for key, value in stored.items() if key not in SOURCE_KEYS}
     return from_keywords(ScanSettings, stored | given)

@@ -17,6 +17,7 @@ from uabt.config.limits import require_scan_fits
 from uabt.config.settings import ScanSettings
 from uabt.errors import UabtError, UsageError, counted
 from uabt.evaluate.discovery import cautions, judge_scan, ranked
+from uabt.evaluate.tables import in_order, with_dollars
 from uabt.forecast.custom import load_forecaster
 from uabt.market.audit import audit
 from uabt.market.history import Market
@@ -25,16 +26,14 @@ from uabt.runtime import Runtime, blocks
 from uabt.store.journal import Batch
 from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
-from uabt.workflows.prices import data_record, snapshot_config
+from uabt.workflows.prices import abridged, data_record, snapshot_config
 from uabt.workflows.scan_worker import DATES, DOUBTS, OK, SCREENED, Universe, scan_batch
-from uabt.workflows.simulation import with_dollars
 
 Pair = tuple[str, str]
 
 BATCH_DAYS = 20_000
 """About a third of a second of work. A pair's fixed costs count as 400 days."""
 COUNTS = ("days", "days_held", "drawdown_days", "days_capped")
-AUDIT_LINES = 5
 SURVIVORSHIP = (
     "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
 )
@@ -149,13 +148,9 @@ def _result(plan: Plan, tally: _Tally) -> Result:
             f"No pair could be run. For {' and '.join(plan.pairs[0])}: {tally.statuses[0]}",
             "check the tickers, the dates, --window and any --screen.",
         )
-    summary = ranked(with_dollars(_rows(plan, tally), settings.capital))
+    summary = in_order(ranked(with_dollars(_rows(plan, tally), settings.capital)))
     findings = audit(plan.market, _warm_up_start(plan), settings.end, joined=False)
-    warnings = findings[:AUDIT_LINES]
-    if len(findings) > AUDIT_LINES:
-        warnings.append(
-            f"audit.csv has {len(findings) - AUDIT_LINES:,} more findings on the prices."
-        )
+    warnings = abridged(findings, "audit.csv has")
     failures = [s for s in tally.statuses if s != OK and not s.startswith(SCREENED)]
     if failures:
         warnings.append(

@@ -1,5 +1,6 @@
 """A scan's work on a batch of pairs. It returns a few numbers for each, and no daily series."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,10 +13,12 @@ from uabt.core.doubt import Cause
 from uabt.core.measures import Entropic, daily_utility
 from uabt.errors import UabtError
 from uabt.evaluate.discovery import hac_t
+from uabt.evaluate.tables import point_metrics
 from uabt.market.screen import objection
+from uabt.rules.rule import Rule
 from uabt.runtime import Runtime
 from uabt.store.journal import Batch
-from uabt.workflows.simulation import Simulation, require_two, simulate
+from uabt.workflows.basket import require_distinct, sized_rule
 
 OK, SCREENED = "ok", "screened out"
 DATES = ("start", "end", "ruin_date")
@@ -59,27 +62,28 @@ def _outcome(universe: Universe, first: str, second: str) -> list[Row] | str:
     if unread := universe.unread.get(first) or universe.unread.get(second):
         return unread
     try:
-        require_two(first, second)
+        require_distinct(first, second)
         prices = universe.prices[[first, second]]
         if settings.screen and settings.split:
             start = settings.start and pd.Timestamp(settings.start)
-            known = prices.loc[start : pd.Timestamp(settings.split) - pd.Timedelta(days=1)]
+            known = prices.loc[start : pd.Timestamp(settings.split - dt.timedelta(days=1))]
             if reason := objection(known, settings.screen, settings.screen_level):
                 return f"{SCREENED}: {reason}"
-        return _rows(simulate(prices, settings, RUNTIME), settings)
+        return _rows(sized_rule(prices, settings, RUNTIME), settings)
     except UabtError as error:
         return error.message
 
 
-def _rows(simulation: Simulation, settings: ScanSettings) -> list[Row]:
-    desk, dates = simulation.desk, simulation.spread.dates
+def _rows(rule: Rule, settings: ScanSettings) -> list[Row]:
+    books, aversion = rule.book(), settings.risk_aversion
+    dates = books.dates
     cut = int(dates.searchsorted(pd.Timestamp(settings.split))) if settings.split else 0
     if settings.split and not 0 < cut < len(dates):
         raise UabtError(f"It has no days {'after' if cut else 'before'} the split.")
-    doubt = DOUBTS.index(next((doubt.cause for doubt in simulation.doubts if doubt.cause), ""))
+    doubt = DOUBTS.index(next((doubt.cause for doubt in rule.doubts() if doubt.cause), ""))
     rows = []
-    for strategy, metrics in zip(desk.strategies, simulation.point_metrics().values(), strict=True):
-        account, aversion = desk.account(strategy), settings.risk_aversion
+    for label, account in books.accounts.items():
+        metrics = point_metrics(books, label, aversion)
         row = {**metrics, "start": dates[0], "end": dates[-1], "doubt": doubt}
         row |= {name: _day_number(row[name]) for name in DATES}
         utility, row["t"], row["t_days"] = _evidence(account, slice(cut, None), aversion)
@@ -93,7 +97,7 @@ def _rows(simulation: Simulation, settings: ScanSettings) -> list[Row]:
 
 def _evidence(account: Account, days: slice, aversion: float) -> tuple[float, float, float]:
     """The utility on some days, its t-statistic, and how many of them had a position."""
-    pnl, held = account.pnl[days], np.count_nonzero(account.positions[days])
+    pnl, held = account.pnl[days], account.held[days].sum()
     return float(Entropic(aversion)(pnl)), hac_t(daily_utility(pnl, aversion)), float(held)
 
 

@@ -9,14 +9,14 @@ import jax
 import numpy as np
 import pandas as pd
 
-from uabt.config.studies import HedgeSettings
-from uabt.core.hedging import Cliquet, Layers, flatten
 from uabt.engine.strategy import PLUG_IN, Strategy
-from uabt.evaluate.hedges import FEWEST_MODELS, hedge_scores
-from uabt.learn.deep_hedge import BATCH, Trainer, new_network, pnl_moments
-from uabt.learn.heston import WIDTHS, Heston, perturbed
 from uabt.runtime import Runtime
 from uabt.store.result import Result
+from uabt.studies.hedge_heston import WIDTHS, Heston, perturbed
+from uabt.studies.hedge_option import Cliquet, Layers, flatten
+from uabt.studies.hedge_scores import FEWEST_MODELS, hedge_scores
+from uabt.studies.hedge_training import BATCH, Trainer, new_network, pnl_moments
+from uabt.studies.settings import HedgeSettings
 from uabt.workflows.manifest import manifest_for
 
 FIRST_RATE, SECOND_RATE = 0.02, 0.005

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
-from uabt.core.hedging import DAY
+from uabt.studies.hedge_option import DAY
 
 WIDTHS = {"plug-in": 0.0, "day": 1.0, "wide": 3.0}
 """The test distributions, in units of one day's change in a calibration."""

@@ -7,15 +7,21 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from uabt.config.studies import GaussianSettings
 from uabt.core.arrays import Array
 from uabt.core.measures import CVaR, Entropic, OuterMeasure
 from uabt.core.solver import solve
-from uabt.core.theory import PLAIN, best_alpha, best_aversion, gaussian_position, gaussian_value
 from uabt.engine.strategy import spell
 from uabt.runtime import Runtime, blocks
 from uabt.store.result import Result
-from uabt.uncertainty.histories import METHODS, histories, resampled
+from uabt.studies.gaussian_histories import METHODS, histories, resampled
+from uabt.studies.gaussian_theory import (
+    PLAIN,
+    best_alpha,
+    best_aversion,
+    gaussian_position,
+    gaussian_value,
+)
+from uabt.studies.settings import GaussianSettings
 from uabt.workflows.manifest import manifest_for
 
 BLOCK_TRIALS = 25

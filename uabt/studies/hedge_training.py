@@ -11,9 +11,9 @@ import numpy as np
 import optax
 
 from uabt.core.arrays import Array
-from uabt.core.hedging import LAYER_SIZES, Cliquet, Layers, network_position
-from uabt.learn.heston import Heston, perturbed, simulate
 from uabt.learn.optimiser import cvar_sgd
+from uabt.studies.hedge_heston import Heston, perturbed, simulate
+from uabt.studies.hedge_option import LAYER_SIZES, Cliquet, Layers, network_position
 
 BATCH = 256
 """Paths whose gradient enters each step, whatever the strategy."""

@@ -2,9 +2,9 @@
 
 import os
 
-from uabt.core.hedging import Cliquet, Policy
 from uabt.errors import UabtError, listing
 from uabt.store.result import Result, load_run
+from uabt.studies.hedge_option import Cliquet, Policy
 
 
 def load_policy(

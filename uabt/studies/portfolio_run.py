@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from uabt.config.limits import require_portfolio_fits
-from uabt.config.studies import PortfolioSettings
 from uabt.core.arrays import Array
 from uabt.core.measures import Entropic
-from uabt.core.portfolio import Portfolio, chance_of_no_drift, whiten
+from uabt.engine.ledger import Ledger, Terms
 from uabt.engine.strategy import PLUG_IN, spell
+from uabt.engine.targets import Targets
 from uabt.errors import UabtError, counted, listing
-from uabt.learn.portfolio import by_cvar_sgd, by_descent, shrunk_covariance
 from uabt.market.audit import audit
+from uabt.market.panel import Panel
 from uabt.runtime import Runtime
 from uabt.store.result import Result
+from uabt.studies.portfolio_problem import Portfolio, chance_of_no_drift, whiten
+from uabt.studies.portfolio_solvers import by_cvar_sgd, by_descent, shrunk_covariance
+from uabt.studies.settings import PortfolioSettings
 from uabt.workflows.manifest import manifest_for
-from uabt.workflows.prices import data_record, load, snapshot_config
+from uabt.workflows.prices import abridged, data_record, load, snapshot_config
 
 METHODS = {"descent": by_descent, "cvar-sgd": by_cvar_sgd}
 
@@ -43,12 +46,9 @@ def run_portfolio(settings: PortfolioSettings, runtime: Runtime) -> Result:
         "prices": snapshot,
     }
     first, last = past.index[0], past.index[-1]
-    findings = audit(market, first, last, joined=False)
-    more = [f"`uabt prices` shows {len(findings) - 5} more findings."] * (len(findings) > 5)
+    findings = abridged(audit(market, first, last, joined=False), "`uabt prices` shows")
     details: dict[str, Any] = {"verdict": _verdict(returns), "data": data_record(market, snapshot)}
-    manifest = manifest_for(
-        settings.command, notes + findings[:5] + more, also=("jax", "optax"), **details
-    )
+    manifest = manifest_for(settings.command, notes + findings, also=("jax", "optax"), **details)
     return Result(manifest, snapshot_config(settings, tickers=list(past), end=last.date()), tables)
 
 
@@ -118,16 +118,20 @@ def _outcomes(
     problem: Portfolio, exposures: dict[str, Array], weights: pd.DataFrame, after: pd.DataFrame
 ) -> pd.DataFrame:
     """What each closed-form portfolio expects, and what it got on the days after the window."""
-    moves = after.where(after > 0).ffill().pct_change()[1:].to_numpy()
+    ledger = Ledger(Panel.of(after.where(after > 0)), Terms())
+    days = np.arange(len(ledger.dates))
+
+    def realised(label: str) -> float:
+        daily = Targets(days, np.tile(weights[label], (len(days), 1)))
+        return float(Entropic(problem.aversion)(ledger.book(daily).pnl)) if len(days) else np.nan
+
     rows = {
         label: {
             "share_of_plug_in": np.linalg.norm(held) * problem.aversion / (problem.strength or 1),
             "leverage": weights[label].abs().sum(),
             "predicted_utility": held @ problem.signal - problem.aversion / 2 * held @ held,
-            "realised_utility": Entropic(problem.aversion)(moves @ weights[label])
-            if len(moves)
-            else np.nan,
-            "days": len(moves),
+            "realised_utility": realised(label),
+            "days": len(days),
         }
         for label, held in exposures.items()
     }

@@ -8,15 +8,25 @@ from rich.console import Console
 
 from uabt.report import terminal
 from uabt.report.figures import GREY, INK, Figure, axis, colour, line, numbers
-from uabt.report.glossary import HEDGE_TERMS
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
-from uabt.store.policy import load_policy
 from uabt.store.result import Result
+from uabt.studies.hedge_policy import load_policy
 
 TEST_SETS = ("day", "wide")
 SCORES = ("mean", "dispersion")
 SCORE = number(".3f", 1000)
+
+TERMS = {
+    "Mean, dispersion": "The mean and the standard deviation, across test models, of the standard "
+    "deviation of the hedged P&L.",
+    "day, wide": "Heston models around the plug-in's: as far as a day's recalibration moves them, "
+    "and three times as far.",
+    "delta": "The Black-Scholes delta of the running leg, at the initial volatility.",
+    "plug-in": "A network trained on the estimated model.",
+    "subsample-cvar": "Trained on the worst share alpha of subsamples, each of so many paths.",
+    "oracle": "Trained on the mixture of the wide test models.",
+}
 
 
 def show(result: Result, console: Console) -> None:
@@ -46,7 +56,7 @@ def page(result: Result) -> Page:
             "Test models", [_test_models(result, name) for name in parameters], side_by_side=True
         ),
     ]
-    return Page(_title(result), result.verdict["text"], [], sections, HEDGE_TERMS)
+    return Page(_title(result), result.verdict["text"], [], sections, TERMS)
 
 
 def _title(result: Result) -> str:

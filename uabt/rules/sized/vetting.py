@@ -43,7 +43,7 @@ def look_ahead(spread: Spread, fits: Fits, lag: int) -> Iterator[Doubt]:
     """For forecasts that uabt did not make. What a lag makes known in time is no look-ahead."""
     known = slice(-1 if spread.ahead else None)
     traded = delayed(np.where(fits.usable, fits.mean, 0.0), lag)
-    if correlation := foresight(traded[known], spread.realised[known]):
+    if correlation := foresight(traded[known, None], spread.realised[known, None]):
         yield Doubt(
             f"The forecasts have a correlation of {correlation:.2f} with the change that they "
             "trade, beyond what earlier changes explain. That is look-ahead: the row dated t may "

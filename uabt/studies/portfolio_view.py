@@ -5,12 +5,20 @@ from rich.console import Console
 
 from uabt.report import terminal, wording
 from uabt.report.figures import Figure, axis, colour, label, line, numbers
-from uabt.report.glossary import PORTFOLIO_TERMS
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
 from uabt.store.result import Result
 
 MOST_BARS = 40
+
+TERMS = {
+    "plug-in": "Takes the estimated means for the truth.",
+    "cvar": "Holds the plug-in's direction, less what the error of its mean could take away.",
+    "Utility": "The sure daily gain that is worth as much as the P&L. Flat scores 0.",
+    "descent": "Gradient ascent through as many fixed subsamples as its memory holds.",
+    "cvar-sgd": "Needs gradients for only the worst share alpha, and so can use memory / alpha.",
+    "Relative error": "The distance from the closed form's weights, over their length.",
+}
 
 
 def show(result: Result, console: Console) -> None:
@@ -29,9 +37,7 @@ def page(result: Result) -> Page:
         Section("Descent against CVaR-SGD", solvers, side_by_side=True),
         Section("Solver errors", [_errors(result)]),
     ]
-    return Page(
-        _title(result), result.verdict["text"], [wording.origin(result)], sections, PORTFOLIO_TERMS
-    )
+    return Page(_title(result), result.verdict["text"], [wording.origin(result)], sections, TERMS)
 
 
 def _title(result: Result) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 
 from uabt.core.account import Account
 from uabt.core.arrays import Array, Integers
-from uabt.engine.band import last_from, within_band
-from uabt.engine.ledger import Ledger
-from uabt.engine.positions import Sizer
 from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
-from uabt.engine.track_record import CALIBRATED_ALPHA, best_so_far, trust
+from uabt.rules.sized.band import last_from, within_band
+from uabt.rules.sized.basket import Basket
+from uabt.rules.sized.sizer import Sizer
+from uabt.rules.sized.track_record import CALIBRATED_ALPHA, best_so_far, trust
 
 AUTO_AVERSIONS = (10_000.0, 3000.0, 1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0)
 
@@ -23,9 +23,9 @@ class Desk:
     """
 
     def __init__(
-        self, sizer: Sizer, ledger: Ledger, strategies: Sequence[Strategy], alphas: Sequence[float]
+        self, sizer: Sizer, basket: Basket, strategies: Sequence[Strategy], alphas: Sequence[float]
     ) -> None:
-        self.sizer, self.ledger, self._alphas = sizer, ledger, sorted(alphas)
+        self.sizer, self.basket, self._alphas = sizer, basket, sorted(alphas)
         self.strategies = list(dict.fromkeys(strategies))
         needed = [c for s in self.strategies for c in (self.candidates(s) or [s])]
         self.optima = sizer.optima(list(dict.fromkeys(needed)))
@@ -40,7 +40,9 @@ class Desk:
 
     def account(self, strategy: Strategy) -> Account:
         if strategy not in self._accounts:
-            self._accounts[strategy] = self.ledger.book(self.decisions(strategy))
+            self._accounts[strategy] = self.basket.ledger.book(
+                self.basket.targets(self.decisions(strategy))
+            )
         return self._accounts[strategy]
 
     def candidates(self, strategy: Strategy) -> list[Strategy]:
@@ -68,7 +70,7 @@ class Desk:
         if strategy.name == CALIBRATED:
             share = float(self.trust(strategy)[-1])
             return share and share * self.last_from(held / share, Strategy(PLUG_IN))
-        return last_from(held, self.optima[strategy], self.ledger)
+        return last_from(held, self.optima[strategy], self.basket)
 
     def _decide(self, strategy: Strategy) -> Array:
         if candidates := self.candidates(strategy):
@@ -76,8 +78,8 @@ class Desk:
             return np.take_along_axis(options, self.choices(strategy)[None], axis=0).ravel()
         if strategy.name == CALIBRATED:
             # The record is that of the capped plug-in, so the trust applies to it too.
-            largest = self.ledger.largest_position(0)
+            largest = self.basket.largest_position
             plug_in: Array = np.clip(self.decisions(Strategy(PLUG_IN)), -largest, largest)
             return self.trust(strategy) * plug_in
         optima = self.optima[strategy]
-        return within_band(optima, self.ledger) if self.sizer.watches_costs else optima.ravel()
+        return within_band(optima, self.basket) if self.sizer.watches_costs else optima.ravel()

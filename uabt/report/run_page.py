@@ -1,16 +1,18 @@
-"""The page of a backtest or a sweep."""
+"""The page of any run that trades. A section appears if the run has its tables."""
 
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
 from uabt.report.columns import GAIN
-from uabt.report.glossary import PAIR_TERMS
+from uabt.report.glossary import OF_STRATEGIES, RUN_TERMS
+from uabt.report.holdings import holding_sections
 from uabt.report.leader import leader_sections
 from uabt.report.model_charts import model_sections
 from uabt.report.page import Page, Part, Section, Table, summary_table
 from uabt.store.result import Result
 
 GLANCE = "utility sharpe annual_pnl max_drawdown max_leverage break_even_bps"
-CONTROLS = "utility utility_interval p_value scaled_plug_in_utility edge edge_interval"
+EVIDENCE = "annual_utility utility utility_interval p_value benchmark_p_value"
+CONTROLS = "scaled_plug_in_utility edge edge_interval"
 RETURNS = """annual_pnl total_pnl annual_volatility sharpe sharpe_interval sortino days_held
     hit_rate best_five_share"""
 RISK = "max_drawdown drawdown_days value_at_risk cvar worst_day best_day skew excess_kurtosis"
@@ -21,16 +23,19 @@ DOLLARS = "total_pnl_dollars annual_pnl_dollars annual_costs_dollars max_drawdow
 EVERY_LEVEL = "utility utility_interval p_value sharpe annual_pnl max_drawdown days_held"
 
 
-def pair_page(result: Result) -> Page:
+def page(result: Result) -> Page:
     labels = charts.featured(result)
     featured = result.summary.loc[labels].rename(lambda label: charts.named(result, label))
 
     def table(title: str, names: str, caption: str = "") -> Table:
-        return summary_table(title, caption, featured, names.split())
+        known = [name for name in names.split() if name.removesuffix("_interval") in featured]
+        return summary_table(title, caption, featured, known)
 
-    controls = table(
-        "Against flat, and against a smaller plug-in", CONTROLS, _controls_caption(result)
-    )
+    if _has_control(result):
+        title, names = "Against flat, and against a smaller plug-in", f"{EVIDENCE} {CONTROLS}"
+    else:
+        title, names = "Against flat", EVIDENCE
+    controls = table(title, names, _controls_caption(result))
     returns: list[Part] = [
         charts.cumulative_pnl(result),
         table("Returns", RETURNS),
@@ -41,10 +46,11 @@ def pair_page(result: Result) -> Page:
             table("In dollars", DOLLARS, f"On a capital of {result.config['capital']:,.0f}.")
         )
     risk: list[Part] = [charts.drawdowns(result), table("Tails", RISK), table("Leverage", LEVERAGE)]
-    over_time = [*charts.rolling(result), charts.positions(result)]
+    over_time = [*charts.rolling(result), *charts.positions(result)]
     over_time += [*charts.trust(result), *charts.levels(result)]
     sections = [
         Section("Evidence", [charts.utility(result), controls]),
+        *holding_sections(result),
         Section("Costs", [table("Gross beside net", COSTS), charts.cost_ladder(result)]),
         Section("Returns", returns),
         Section("Risk", risk),
@@ -63,8 +69,8 @@ def pair_page(result: Result) -> Page:
                 None, [wording.terms(result.config), wording.ruin(result), wording.origin(result)]
             )
         ),
-        sections=sections,
-        terms=PAIR_TERMS,
+        sections=[section for section in sections if section.parts],
+        terms=_terms(result),
         dates=list(result.pnl.index.astype(str)),
         glance=_glance(result),
     )
@@ -78,16 +84,35 @@ def _glance(result: Result) -> Table | None:
     return summary_table(title, "", result.summary.loc[[leader]], GLANCE.split())
 
 
+def _has_control(result: Result) -> bool:
+    return bool(result.summary["scaled_plug_in_utility"].notna().any())
+
+
+def _terms(result: Result) -> dict[str, str]:
+    labels = " ".join(result.summary.index)
+    unused = {term for term in OF_STRATEGIES if term not in labels}
+    if _has_control(result):
+        unused.discard("plug-in")
+    else:
+        unused |= {"Scaled plug-in", "Edge"}
+    if "benchmark_p_value" not in result.summary:
+        unused.add("p against benchmark")
+    return {term: meaning for term, meaning in RUN_TERMS.items() if term not in unused}
+
+
 def _controls_caption(result: Result) -> str:
-    caption = "Nearly anything that bets less beats the plug-in, so these are the fair controls."
-    bootstrap = result.manifest["bootstrap"]
-    if bootstrap["block"] is None:
-        return caption
-    return (
-        f"{caption} The scaled plug-in uses hindsight. Intervals and p come from "
-        f"{bootstrap['resamples']:,} stationary-bootstrap resamples, with a mean block length "
-        f"of {bootstrap['block']}."
-    )
+    sentences, bootstrap = [], result.manifest["bootstrap"]
+    if _has_control(result):
+        sentences.append(
+            "Nearly anything that bets less beats the plug-in, so these are the fair controls. "
+            "The scaled plug-in uses hindsight."
+        )
+    if bootstrap["block"] is not None:
+        sentences.append(
+            f"Intervals and p come from {bootstrap['resamples']:,} stationary-bootstrap "
+            f"resamples, with a mean block length of {bootstrap['block']}."
+        )
+    return " ".join(sentences)
 
 
 def _years(result: Result, labels: list[str]) -> Table:

@@ -7,8 +7,8 @@ import optax
 from sklearn.covariance import ledoit_wolf
 
 from uabt.core.arrays import Array
-from uabt.core.portfolio import Portfolio
 from uabt.learn.optimiser import cvar_sgd
+from uabt.studies.portfolio_problem import Portfolio
 
 CHUNK = 25
 

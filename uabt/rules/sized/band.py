@@ -10,32 +10,40 @@ import numpy as np
 from uabt.core.account import BASIS_POINT
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel
-from uabt.engine.ledger import Ledger
+from uabt.rules.sized.basket import Basket
 
 # Whether a larger position trades less (+) or more (-) of each leg.
 SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
 BELOW_BOTH, PAST_FIRST, PAST_SECOND, PAST_BOTH = range(4)
 
 
-def cost_shifts(ledger: Ledger) -> Array:
+def cost_shifts(basket: Basket) -> Array:
     """``[4, days]``: the shift of the mean on each piece."""
-    first, second = ledger.terms.cost_bps * BASIS_POINT * np.abs(ledger.dollars_per_unit(0)).T
+    cost = basket.ledger.terms.cost_bps * BASIS_POINT
+    first, second = cost * np.abs(_two_legs(basket.dollars_per_unit())).T
     shifts: Array = SIDES[:, :1] * first + SIDES[:, 1:] * second
     return shifts
 
 
-def within_band(optima: Array, ledger: Ledger) -> Array:
+def within_band(optima: Array, basket: Basket) -> Array:
     """The decisions that follow from the ``[4, days]`` shifted optima, starting from flat."""
     # A late trade meets a holding that has drifted by moves which the decision cannot know.
-    units = ledger.legs(0) if ledger.terms.lag else ledger.shares_per_unit(0)
-    return _walk(optima.copy(), units.copy(), ledger.largest_position(0), 0.0, 0.0)
+    units = basket.legs if basket.ledger.terms.lag else basket.shares_per_unit()
+    return _walk(optima.copy(), _two_legs(units), basket.largest_position, 0.0, 0.0)
 
 
-def last_from(held: Array, optima: Array, ledger: Ledger) -> float:
+def last_from(held: Array, optima: Array, basket: Basket) -> float:
     """The last day's position for a trader who comes to it with ``held`` shares of each leg."""
-    units, largest = ledger.shares_per_unit(0)[-1:], ledger.largest_position(0)[-1:]
-    decision = _walk(optima[:, -1:].copy(), units.copy(), largest, *held.tolist())
+    units, largest = _two_legs(basket.shares_per_unit()[-1:]), basket.largest_position[-1:]
+    decision = _walk(optima[:, -1:].copy(), units, largest, *_two_legs(held[None])[0].tolist())
     return float(np.clip(decision, -largest, largest)[0]) + 0.0
+
+
+def _two_legs(legs: Array) -> Array:
+    """One asset is a pair that holds none of its second leg."""
+    both = np.zeros((len(legs), 2))
+    both[:, : legs.shape[1]] = legs
+    return both
 
 
 @kernel

@@ -5,7 +5,7 @@ from rich.console import Console
 
 from uabt.report import terminal
 from uabt.report.figures import GREY, INK, Figure, axis, colour, line
-from uabt.report.glossary import GAUSSIAN_TERMS
+from uabt.report.glossary import RUN_TERMS
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
 from uabt.store.result import Result
@@ -16,6 +16,17 @@ CURVES = {
     "cvar": ("CVaR", axis("alpha")),
     "entropic": ("Entropic", axis("Uncertainty aversion", type="log")),
     "variance": ("Variance adjustment", axis("Extra variance, in true variances", type="log")),
+}
+
+TERMS = {
+    "Out of sample": "Over both the estimate of the drift and the next change. Flat scores 0.",
+    "Mean-variance, entropic": "Two measures of that P&L. They differ since it is not Gaussian.",
+    "oracle": "Knows the true drift.",
+    "plug-in": "Takes the estimated drift for the truth.",
+    "variance": "The plug-in with so many true variances added to its own.",
+    **{term: RUN_TERMS[term] for term in ("mixture", "cvar", "entropic")},
+    "subsample, bootstrap": "Models fitted to draws from the estimated Gaussian, or from the "
+    "history itself.",
 }
 
 
@@ -41,7 +52,7 @@ def page(result: Result) -> Page:
         Section("The estimate", [_densities(result), _positions(result)], side_by_side=True),
         Section("Resampling against the closed forms", checks, side_by_side=True),
     ]
-    return Page(_title(result), result.verdict["text"], [], sections, GAUSSIAN_TERMS)
+    return Page(_title(result), result.verdict["text"], [], sections, TERMS)
 
 
 def _title(result: Result) -> str:

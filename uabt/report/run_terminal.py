@@ -1,4 +1,4 @@
-"""A backtest or a sweep in the terminal."""
+"""A run that trades, in the terminal."""
 
 from collections.abc import Sequence
 
@@ -8,31 +8,50 @@ from rich.text import Text
 
 from uabt.report import wording
 from uabt.report.columns import cell, heading
-from uabt.report.terminal import frame, new_table
+from uabt.report.holdings import largest_holdings
+from uabt.report.terminal import frame, from_page, new_table
+from uabt.report.text import plain
 from uabt.store.result import Result
 
 RESULTS = ("utility", "utility_interval", "scaled_plug_in_utility", "sharpe", "annual_pnl")
+RETURNS = ("annual_utility", "annual_pnl", "annual_volatility", "sharpe", "p_value")
+EXPOSURE = ("max_drawdown", "mean_leverage", "turnover", "annual_costs", "break_even_bps")
 TRADING = ("gross_utility", "utility_day_later", "break_even_bps", "max_drawdown", "max_leverage")
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
+COLOURED = ("utility", "annual_utility")
 BAR_HALF = 8
+HOLDINGS = 8
 
-KEY = (
-    "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight. "
-    "Break-even: the cost a leg that takes all the profit, or none if it loses before costs."
+BREAK_EVEN = (
+    "Break-even: the cost a trade that takes all the profit, or none if it loses before costs."
+)
+BASKET_KEY = (
+    "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight."
+)
+PANEL_KEY = (
+    "Gain after risk: the sure yearly gain that is worth as much; flat scores 0. "
+    "p: how often chance alone looks this good."
 )
 
 
 def show(result: Result, console: Console) -> None:
-    notes = [wording.HINDSIGHT] if result.manifest["hindsight_best"] else []
+    notes = [wording.HINDSIGHT] if result.manifest.get("hindsight_best") else []
     if result.command == "sweep-alpha":
         tables = [_sweep_table(result, console.options.ascii_only)]
         notes.append("Level auto chooses from past results alone, and pays for its switches.")
+    elif "assets" in result.tables:
+        tables = [_summary_table(result, RETURNS), _summary_table(result, EXPOSURE)]
+        notes += [PANEL_KEY, BREAK_EVEN]
     else:
-        held = "days_capped" if "max_leverage" in result.config else "days_held"
+        held = "days_capped" if wording.has_cap(result.config) else "days_held"
         tables = [_summary_table(result, RESULTS), _summary_table(result, (*TRADING, held))]
-        notes.append(KEY)
-        if "capital" in result.config:
-            tables.append(_summary_table(result, IN_DOLLARS))
+        notes += [BASKET_KEY, BREAK_EVEN]
+    if "capital" in result.config and result.command != "sweep-alpha":
+        tables.append(_summary_table(result, IN_DOLLARS))
+    if "assets" in result.tables and (leader := result.verdict["leader"]):
+        holdings = largest_holdings(result, leader, HOLDINGS)
+        tables.append(from_page(holdings))
+        notes.append(f"Holdings: {holdings.caption}")
     facts, notes = (
         [wording.origin(result), wording.terms(result.config)],
         [*notes, wording.ruin(result)],
@@ -44,9 +63,9 @@ def _summary_table(result: Result, names: Sequence[str]) -> Table:
     table = new_table("Strategy", list(map(heading, names)))
     for label, row in result.summary.iterrows():
         cells = [
-            Text(cell(row, name), _colour(row[name]) if name == "utility" else "") for name in names
+            Text(cell(row, name), _colour(row[name]) if name in COLOURED else "") for name in names
         ]
-        table.add_row(str(label), *cells)
+        table.add_row(Text(plain(str(label))), *cells)
     return table
 
 

@@ -1,0 +1,82 @@
+"""From any run's accounts to its summary, its tables and its verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.doubt import Doubt
+from uabt.evaluate import metrics, tables
+from uabt.evaluate.books import Books
+from uabt.evaluate.inference import Inference, Resampler
+from uabt.evaluate.resampling import RESAMPLES
+from uabt.evaluate.verdict import Verdict, judge, leader_of, too_good, with_benchmark
+from uabt.runtime import Runtime
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """``books`` has a matched benchmark at its final size."""
+
+    books: Books
+    tables: dict[str, pd.DataFrame]
+    verdict: Verdict
+    bootstrap: dict[str, Any]
+    warnings: list[str]
+
+
+def evaluate(
+    books: Books,
+    doubts: Sequence[Doubt],
+    *,
+    aversion: float,
+    seed: int,
+    capital: float | None,
+    runtime: Runtime,
+) -> Evaluation:
+    resampler = Resampler(aversion, books.periods, seed, runtime)
+    summary, inference = _rows(books, books.trials, resampler)
+    free = not any(a.cost_bps or a.borrow.any() for a in books.accounts.values())
+    pnl = {label: books.accounts[label].pnl for label in books.trials}
+    verdict = judge(
+        summary,
+        pd.DataFrame(pnl),
+        aversion=aversion,
+        tried=inference.tried,
+        free=free,
+        doubts=doubts,
+    )
+
+    if benchmark := books.benchmark:
+        rival, leader = books.accounts[benchmark.label].pnl, leader_of(summary)
+        if benchmark.matched and leader and rival.std():
+            books = books.with_scaled(benchmark.label, pnl[leader].std() / rival.std())
+        if benchmark.added:
+            added = _rows(books, [benchmark.label], resampler)[0]
+            summary = pd.concat([summary, added.assign(p_value=np.nan)])
+        gaps = {
+            label: (daily, metrics.scaled_to(rival, daily) if benchmark.matched else rival)
+            for label, daily in pnl.items()
+            if daily.any() and label != benchmark.label
+        }
+        summary["benchmark_p_value"] = resampler.p_values_against(gaps)
+        verdict = with_benchmark(verdict, summary, benchmark)
+    if verdict.doubts:
+        summary[summary.filter(like="p_value").columns] = np.nan
+
+    found = {
+        "summary": tables.in_order(tables.with_dollars(summary, capital)).rename_axis("strategy"),
+        "pnl": pd.DataFrame({k: account.pnl for k, account in books.accounts.items()}, books.dates),
+        "years": tables.years(books, aversion),
+        "costs": tables.cost_ladder(books, aversion),
+    }
+    bootstrap = {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block}
+    return Evaluation(books, found, verdict, bootstrap, list(too_good(summary)))
+
+
+def _rows(books: Books, labels: list[str], resampler: Resampler) -> tuple[pd.DataFrame, Inference]:
+    rows = {label: tables.point_metrics(books, label, resampler.aversion) for label in labels}
+    inference = resampler.infer({k: books.accounts[k].pnl for k in labels}, books.control)
+    return pd.DataFrame.from_dict(rows, orient="index").join(inference.table), inference

@@ -1,0 +1,44 @@
+"""The closes of any number of assets on one calendar."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array, Integers, Mask
+
+
+@dataclass(frozen=True)
+class Panel:
+    """``closes`` is ``[rows, assets]``, with NaN where an asset has no price.
+
+    ``members`` says where a position may be opened, if not everywhere.
+    """
+
+    dates: pd.DatetimeIndex
+    tickers: list[str]
+    closes: Array
+    members: Mask | None = None
+
+    @classmethod
+    def of(cls, prices: pd.DataFrame) -> Self:
+        closes = np.require(prices.to_numpy(dtype=float), requirements=["C", "W"])
+        return cls(pd.DatetimeIndex(prices.index, name="date"), list(prices.columns), closes)
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.closes, self.dates, self.tickers, copy=False)
+
+    def within(self, universe: pd.DataFrame) -> Self:
+        """This panel with a universe, each of whose rows holds until the next."""
+        listed = np.zeros((len(universe) + 1, len(self.tickers)), dtype=bool)
+        places = self.places_of(universe.columns)
+        listed[1:, places[places >= 0]] = universe.to_numpy()[:, places >= 0]
+        return replace(self, members=listed[universe.index.searchsorted(self.dates, side="right")])
+
+    def places_of(self, names: pd.Index) -> Integers:
+        """Each name's column, whatever its case where no ticker matches exactly, or else -1."""
+        exact = {ticker: place for place, ticker in enumerate(self.tickers)}
+        folded = {ticker.casefold(): place for ticker, place in exact.items()}
+        places = [exact.get(name, folded.get(name.casefold(), -1)) for name in map(str, names)]
+        return np.array(places, dtype=np.int64)

@@ -1,0 +1,144 @@
+"""A user's own weights, lined up with the prices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array, Integers
+from uabt.core.doubt import Cause, Doubt
+from uabt.engine.ledger import Ledger
+from uabt.engine.targets import Targets
+from uabt.errors import UabtError, counted, listing
+from uabt.evaluate.foresight import foresight
+from uabt.market.calendar import longest_gap
+from uabt.market.panel import Panel
+
+PERCENTAGES = 20.0
+"""Dollars held per dollar of capital, above which weights were more likely meant as percent."""
+SAMPLED_CELLS = 40_000
+
+
+@dataclass(frozen=True)
+class Given:
+    """A table of weights by date and ticker. ``place`` names it in messages."""
+
+    frame: pd.DataFrame
+    place: str
+
+    def on(self, panel: Panel) -> Targets:
+        """A row trades at its date's close or the next. Blank rows hold, and other blanks are 0."""
+        values = self.frame.to_numpy(dtype=float)
+        rows = panel.dates.searchsorted(self.frame.index).astype(np.int64)
+        said = np.flatnonzero(~np.isnan(values).all(axis=1) & (rows < len(panel.dates)))
+        if not len(said):
+            raise UabtError(
+                f"{self.place} has no row on or before the last price, {panel.dates[-1]:%Y-%m-%d}.",
+                "check its dates, and any --end.",
+            )
+        # Of a Saturday's row and Monday's, Monday's stands.
+        said = said[np.append(np.diff(rows[said]) > 0, True)]
+        aligned = np.zeros((len(said), len(panel.tickers)))
+        aligned[:, self._places(panel)] = values if len(said) == len(values) else values[said]
+        aligned[np.isnan(aligned)] = 0.0
+        if panel.members is not None:
+            aligned *= panel.members[rows[said]]
+        return Targets(rows[said], aligned)
+
+    def require_prices(self, targets: Targets, panel: Panel, *, whole: bool) -> None:
+        """``whole`` says that the run takes the table from its first row."""
+        active = self.frame.index[self.frame.abs().gt(0).any(axis=1)]
+        if whole and len(active) and (panel.dates[0] - active[0]).days > longest_gap(panel.dates):
+            day, row = active[0], self.frame.loc[active[0]]
+            raise self._too_early(str(row.abs().idxmax()), day, f"{panel.dates[0]:%Y-%m-%d}")
+        priced = ~np.isnan(panel.closes)
+        listed = np.where(priced.any(axis=0), priced.argmax(axis=0), len(priced))
+        early = (targets.values != 0) & (targets.rows[:, None] < listed)
+        if early.any():
+            decision, asset = divmod(int(early.argmax()), early.shape[1])
+            first = panel.dates[listed[asset] :][:1].strftime("%Y-%m-%d")
+            day = panel.dates[int(targets.rows[decision])]
+            raise self._too_early(panel.tickers[asset], day, "".join(first) or "no day of the run")
+
+    def doubts(self, targets: Targets, ledger: Ledger) -> Iterator[Doubt]:
+        yield from self._of_dates(ledger.panel)
+        yield from self._of_universe(ledger.panel)
+        yield from look_ahead(targets, ledger, self.place)
+
+    def scale_doubts(self, targets: Targets, panel: Panel) -> Iterator[Doubt]:
+        gross = np.array([np.abs(row).sum() for row in targets.values])
+        if gross.any() and np.median(gross[gross > 0]) >= PERCENTAGES:
+            first = int((gross >= PERCENTAGES).argmax())
+            yield Doubt(
+                f"{self.place}: the weights look like percentages, as on "
+                f"{panel.dates[int(targets.rows[first])]:%Y-%m-%d} they hold {gross[first]:,.0f} "
+                "times the capital. They are booked as they are; 5% is written 0.05 or 5%."
+            )
+
+    def _places(self, panel: Panel) -> Integers:
+        places = panel.places_of(self.frame.columns)
+        if (places < 0).any():
+            raise UabtError(
+                f"{self.place} names {listing(self.frame.columns[places < 0], 3)}, which the "
+                "run's prices lack.",
+                "add its prices and name it among the tickers, or remove that column.",
+            )
+        if len(twins := self.frame.columns[pd.Index(places).duplicated(keep=False)]):
+            raise UabtError(
+                f"{self.place} has several columns for one asset: {listing(twins)}.", "keep one."
+            )
+        return places
+
+    def _too_early(self, ticker: str, day: pd.Timestamp, first: str) -> UabtError:
+        return UabtError(
+            f"{self.place} holds {ticker} on {day:%Y-%m-%d}, but its prices begin on {first}.",
+            "leave it blank until then, or begin the run later with --start.",
+        )
+
+    def _of_dates(self, panel: Panel) -> Iterator[Doubt]:
+        dates, end = self.frame.index, panel.dates[-1]
+        if len(dates) > 2 and (end - dates[-1]) > 2 * np.diff(dates).max() + pd.Timedelta(days=7):
+            yield Doubt(
+                f"{self.place} ends on {dates[-1]:%Y-%m-%d}, and its last shares are held until "
+                f"{end:%Y-%m-%d}. A row of zeros would close them, and --end stops the run."
+            )
+
+    def _of_universe(self, panel: Panel) -> Iterator[Doubt]:
+        if panel.members is None:
+            return
+        frame = self.frame.loc[: panel.dates[-1]]
+        members = panel.members[panel.dates.searchsorted(frame.index)][:, self._places(panel)]
+        outside = frame.abs().gt(0).to_numpy() & ~members
+        if outside.any():
+            yield Doubt(
+                f"{self.place}: {counted(int(outside.sum()), 'weight')} outside the universe "
+                f"counted as zero ({listing(frame.columns[outside.any(axis=0)], 3)})."
+            )
+
+
+def look_ahead(targets: Targets, ledger: Ledger, place: str) -> Iterator[Doubt]:
+    """Whether weights know the first move that they earn, or the whole move until the next row."""
+    closes, opened = ledger.panel.closes, targets.rows + ledger.terms.lag
+    opened = opened[opened < len(closes) - 1]
+    held = np.flatnonzero(targets.values.any(axis=0))
+    held = held[:: 1 + len(held) * len(opened) // SAMPLED_CELLS][:SAMPLED_CELLS]
+    if not (len(held) and len(opened)):
+        return
+    closes, weights = closes[:, held], targets.values[: len(opened), held]
+    closed = np.append(opened[1:], len(closes) - 1)
+    for ends in [opened + 1] if (closed == opened + 1).all() else [closed, opened + 1]:
+        if correlation := foresight(weights, _returns(closes, opened, ends)):
+            yield Doubt(
+                f"{place} has a correlation of {correlation:.2f} with the returns that it earns, "
+                "beyond what earlier returns explain. That is look-ahead: a row dated t is "
+                "traded at t's close, and may use no later price.",
+                Cause.LOOK_AHEAD,
+            )
+            return
+
+
+def _returns(closes: Array, starts: Integers, ends: Integers) -> Array:
+    positive = np.where(closes > 0, closes, np.nan)
+    returns: Array = np.log(positive[ends] / positive[starts])
+    return returns

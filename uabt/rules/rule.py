@@ -1,0 +1,61 @@
+"""What a rule is. A new one needs only ``decide``."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from uabt.core.account import Account
+from uabt.core.doubt import Doubt
+from uabt.engine.ledger import Ledger
+from uabt.engine.targets import Targets
+from uabt.evaluate.books import Benchmark, Books
+from uabt.rules.holdings import holdings
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a rule adds to a run: ``tables`` by name, and ``details`` for the manifest."""
+
+    tables: Mapping[str, pd.DataFrame]
+    details: Mapping[str, Any]
+    warnings: Iterable[str] = ()
+
+
+class Rule(ABC):
+    """Decides targets on a ledger's panel. A row of them may use the closes up to its own."""
+
+    def __init__(self, ledger: Ledger, benchmark: Benchmark | None = None) -> None:
+        self.ledger, self.benchmark = ledger, benchmark
+
+    @abstractmethod
+    def decide(self) -> Mapping[str, Targets]:
+        """Each strategy's targets by its label, and the benchmark's."""
+
+    def control(self) -> Targets | None:
+        """The plug-in, if there is one. At the same volatility it is each strategy's fair rival."""
+        return None
+
+    def doubts(self) -> Iterable[Doubt]:
+        return ()
+
+    def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
+        return Findings(*holdings(self.ledger, self.targets, accounts))
+
+    @cached_property
+    def targets(self) -> Mapping[str, Targets]:
+        return self.decide()
+
+    def book(self) -> Books:
+        ledger, control = self.ledger, self.control()
+        return Books(
+            accounts={label: ledger.book(targets) for label, targets in self.targets.items()},
+            late={label: ledger.book(t, later=1).pnl for label, t in self.targets.items()},
+            control=None if control is None else ledger.book(control).pnl,
+            dates=ledger.dates,
+            periods=ledger.periods,
+            benchmark=self.benchmark,
+        )

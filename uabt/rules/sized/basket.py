@@ -1,0 +1,46 @@
+"""What a position of one holds of each leg, day by day."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from uabt.core.arrays import Array
+from uabt.engine.ledger import Ledger, delayed
+from uabt.engine.targets import Targets
+
+
+@dataclass(frozen=True)
+class Basket:
+    """``legs`` is ``[days, legs]``, in dollars per unit of capital or, ``in_shares``, in shares.
+
+    A pair is the basket ``[1, -hedge]``.
+    """
+
+    legs: Array
+    in_shares: bool
+    ledger: Ledger
+
+    @cached_property
+    def closes(self) -> Array:
+        """The close at which each day's position is opened."""
+        return self.ledger.panel.closes[self.ledger.start : -1]
+
+    def targets(self, decisions: Array, *, exempt: bool = False) -> Targets:
+        rows = self.ledger.start + np.arange(len(decisions))
+        return Targets(rows, self.legs, np.array(decisions), self.in_shares, exempt)
+
+    def shares_per_unit(self, lag: int = 0) -> Array:
+        """The legs are as old as the decision."""
+        legs = delayed(self.legs, lag)
+        return legs if self.in_shares else legs / self.closes
+
+    def dollars_per_unit(self, lag: int = 0) -> Array:
+        legs = delayed(self.legs, lag)
+        return legs * self.closes if self.in_shares else legs
+
+    @cached_property
+    def largest_position(self) -> Array:
+        gross = sum(np.abs(self.dollars_per_unit()).T)
+        with np.errstate(divide="ignore"):
+            return np.asarray(self.ledger.terms.max_leverage / gross)

@@ -1,0 +1,30 @@
+"""Why a strategy holds nothing on a run's last day, in words."""
+
+from uabt.engine.strategy import CALIBRATED, FLAT, Strategy
+from uabt.rules.sized.desk import Desk
+from uabt.rules.sized.track_record import AUTO_WARM_UP
+
+
+def why_flat(desk: Desk, strategy: Strategy) -> str:
+    fits = desk.sizer.fits[desk.sizer.burn_in :]
+    day = len(fits) - 1 - desk.basket.ledger.terms.lag
+    if strategy.name == FLAT:
+        return "It never trades."
+    if day < 0:
+        return "No decision is as old as the lag yet."
+    if not fits.usable[day]:
+        return f"The forecast is not usable: its status is {fits.status_labels[day]}."
+    if candidates := desk.candidates(strategy):
+        chosen = candidates[desk.choices(strategy)[day]]
+        if day < AUTO_WARM_UP:
+            return f"It watches {AUTO_WARM_UP} days before it trades, and has seen {day}."
+        if chosen.name == FLAT:
+            return "No level has done better than staying flat so far."
+        return f"It follows {chosen.label}. {why_flat(desk, chosen)}"
+    if strategy.name == CALIBRATED and not desk.trust(strategy)[day]:
+        return "The plug-in's record so far, net of costs, has not earned any trust."
+    if desk.sizer.watches_costs:
+        return "No expected gain is large enough to pay for the trade."
+    if strategy.measure == "cvar":
+        return f"The worst {strategy.level:.0%} of its models expect no gain, long or short."
+    return "The forecast expects no gain, long or short."

@@ -1,0 +1,134 @@
+"""The rule itself: all that the rest of uabt sees of forecasts, models and sizing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.account import Account
+from uabt.core.arrays import Array
+from uabt.core.doubt import Doubt
+from uabt.engine.ledger import Ledger, delayed
+from uabt.engine.strategy import PLUG_IN, SIZED, Strategy, hindsight_best
+from uabt.engine.targets import Targets
+from uabt.errors import counted, listing
+from uabt.evaluate.books import Benchmark
+from uabt.forecast.fits import Fits
+from uabt.forecast.models import Model
+from uabt.market.spread import Spread
+from uabt.rules.rule import Findings, Rule
+from uabt.rules.sized.band import cost_shifts
+from uabt.rules.sized.basket import Basket
+from uabt.rules.sized.desk import Desk
+from uabt.rules.sized.reasons import why_flat
+from uabt.rules.sized.sizer import Sampling, Sizer
+from uabt.rules.sized.tables import engine_audit, model_tables
+from uabt.runtime import Runtime
+from uabt.uncertainty.subsample import CAP
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """``fits`` has a row per window of ``spread``. arch may ``audit`` those of the fast engine."""
+
+    spread: Spread
+    model: Model
+    fits: Fits
+    doubts: Sequence[Doubt]
+    audit: bool = False
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """``alphas`` is the grid from which level ``auto`` chooses."""
+
+    strategies: Sequence[Strategy]
+    alphas: Sequence[float]
+    risk_aversion: float
+    sampling: Sampling
+    cost_aware: bool
+
+
+class Sized(Rule):
+    """Holds a multiple of one basket, decided each day from that day's forecast."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        forecasts: Forecasts,
+        sizing: Sizing,
+        runtime: Runtime,
+        benchmark: Benchmark | None = None,
+    ) -> None:
+        super().__init__(ledger, benchmark)
+        self.spread, self._forecasts = forecasts.spread, forecasts
+        spread = forecasts.spread
+        self.basket = Basket(spread.legs[spread.burn_in :], spread.kind == "price", ledger)
+        watches_costs = sizing.cost_aware and ledger.terms.cost_bps > 0
+        sizer = Sizer(
+            forecasts.model,
+            spread.windows,
+            forecasts.fits,
+            spread.burn_in,
+            cost_shifts(self.basket) if watches_costs else np.zeros((1, len(spread.dates))),
+            sizing.risk_aversion,
+            sizing.sampling,
+            runtime,
+        )
+        self._desk = Desk(sizer, self.basket, sizing.strategies, sizing.alphas)
+
+    def decide(self) -> Mapping[str, Targets]:
+        desk, basket = self._desk, self.basket
+        targets = {s.label: basket.targets(desk.decisions(s)) for s in desk.strategies}
+        if self.benchmark:
+            targets[self.benchmark.label] = basket.targets(np.ones(len(basket.legs)), exempt=True)
+        return targets
+
+    def control(self) -> Targets:
+        return self.basket.targets(self._desk.decisions(Strategy(PLUG_IN)))
+
+    def doubts(self) -> Iterator[Doubt]:
+        yield from self._forecasts.doubts
+
+    def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
+        tables = {"positions": self.positions(accounts), **model_tables(self.spread, self._desk)}
+        details = {"hindsight_best": hindsight_best(summary["utility"].to_dict())}
+        if not self._forecasts.audit:
+            return Findings(tables, details, self.cautions())
+        record, warnings = engine_audit(self.spread, self._desk)
+        return Findings(tables, details | {"engine_audit": record}, [*self.cautions(), *warnings])
+
+    def positions(self, accounts: Mapping[str, Account]) -> pd.DataFrame:
+        """The multiple of the basket that each strategy carries into each day's close."""
+        lag, columns = self.ledger.terms.lag, {}
+        for label, account in accounts.items():
+            sizes = self.targets[label].sizes
+            assert sizes is not None
+            # Adding zero turns -0.0 into 0.0.
+            columns[label] = delayed(sizes * account.kept, lag) + 0.0
+        return pd.DataFrame(columns, self.ledger.dates)
+
+    def last_positions(self, held: Array | None) -> "pd.Series[float]":
+        """The last day's positions. A cost-aware strategy trades from the shares ``held``."""
+        desk = self._desk
+        # With a lag the position was decided days ago, from what was held then.
+        if held is not None and desk.sizer.watches_costs and not self.ledger.terms.lag:
+            return pd.Series({s.label: desk.last_from(held, s) for s in desk.strategies})
+        last = self.positions({s.label: desk.account(s) for s in desk.strategies}).iloc[-1]
+        return last.rename(None)
+
+    def why_flat(self, label: str) -> str:
+        """Why a strategy holds nothing on the last day."""
+        return why_flat(self._desk, Strategy.parse(label))
+
+    def cautions(self) -> Iterator[str]:
+        desk = self._desk
+        on_scenarios = [s for s in desk.strategies if s.distribution in SIZED and s in desk.optima]
+        days = {s.label: desk.sizer.days_capped(desk.optima[s]) for s in on_scenarios}
+        if capped := [label for label, count in days.items() if count]:
+            yield (
+                f"{listing(capped, 3)}: capped at {CAP:g} times the plug-in on up to "
+                f"{counted(max(days.values()), 'day')}, where the subsamples held too few losses "
+                "to bound the position. A larger --subsample-size avoids that."
+            )

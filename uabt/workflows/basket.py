@@ -1,0 +1,70 @@
+"""From a pair's or a basket's prices to its rule: the path that all their commands share."""
+
+from collections import Counter
+
+import pandas as pd
+
+from uabt.config.settings import BasketSettings, TradingSettings
+from uabt.engine.ledger import Ledger
+from uabt.errors import UabtError, UsageError
+from uabt.evaluate.books import Benchmark
+from uabt.market.audit import audit
+from uabt.market.history import Market
+from uabt.market.panel import Panel
+from uabt.rules.sized.rule import Sized, Sizing
+from uabt.rules.sized.sizer import Sampling
+from uabt.runtime import Runtime
+from uabt.workflows.forecasts import forecast
+from uabt.workflows.prices import load
+from uabt.workflows.terms import Cash, terms_of
+
+
+def load_legs(settings: BasketSettings, runtime: Runtime) -> Market:
+    if settings.legs is None:
+        raise UsageError(
+            "No pair or basket was given.", "pass, for example, --pair PEP KO or --basket MSFT."
+        )
+    return load(settings.legs, settings, runtime)
+
+
+def leg_prices(market: Market) -> pd.DataFrame:
+    require_distinct(*(history.ticker for history in market.histories))
+    return market.frame()
+
+
+def require_distinct(*tickers: str) -> None:
+    counts = Counter(map(str.casefold, tickers))
+    if twice := [ticker for ticker in tickers if counts[ticker.casefold()] > 1]:
+        raise UabtError(
+            f"The spread of {twice[0]} against itself has no variance.", "choose different tickers."
+        )
+
+
+def sized_rule(
+    prices: pd.DataFrame,
+    settings: TradingSettings,
+    runtime: Runtime,
+    cash: Cash | None = None,
+    *,
+    benchmark: str | None = None,
+    ahead: bool = False,
+) -> Sized:
+    """With ``ahead`` the run gains a last day, the one after the prices end."""
+    forecasts = forecast(prices, settings, runtime, ahead=ahead)
+    panel = Panel.of(forecasts.spread.prices)
+    start = len(panel.dates) - len(forecasts.spread.dates) - 1
+    terms = terms_of(settings, cash.on(panel.dates, start) if cash else 0.0)
+    sizing = Sizing(
+        settings.chosen_strategies(),
+        settings.auto_alphas,
+        settings.risk_aversion,
+        Sampling(settings.default_size, settings.models, settings.seed),
+        settings.cost_aware,
+    )
+    held = Benchmark(benchmark, added=True, matched=True) if benchmark else None
+    return Sized(Ledger(panel, terms, start), forecasts, sizing, runtime, held)
+
+
+def audit_legs(rule: Sized, market: Market) -> list[str]:
+    used = rule.spread.known_prices.index
+    return audit(market, used[0], used[-1], joined=True)

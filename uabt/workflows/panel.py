@@ -1,0 +1,123 @@
+"""From settings to a ledger on many assets, and the inputs that repeat its run."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.limits import require_panel_fits
+from uabt.config.panels import PanelSettings
+from uabt.engine.ledger import Ledger
+from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
+from uabt.evaluate.books import Benchmark
+from uabt.market.audit import audit
+from uabt.market.dated import read_universe
+from uabt.market.history import Market
+from uabt.market.panel import Panel
+from uabt.rules.rule import Rule
+from uabt.runtime import Runtime
+from uabt.workflows.prices import abridged, load
+from uabt.workflows.run import Inputs
+from uabt.workflows.terms import Cash, read_cash, spelling, terms_of
+
+Load = Callable[[Sequence[str], bool], Market]
+"""Gives the market of some tickers and, if so asked, of the rest of the source too."""
+
+
+def loader(settings: PanelSettings, runtime: Runtime) -> Load:
+    return lambda tickers, rest: load(tickers, settings, runtime, with_rest=rest)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The prices, the universe and the cash rate of a run, before its first day is known."""
+
+    market: Market
+    panel: Panel
+    universe: pd.DataFrame | None
+    cash: Cash
+    settings: PanelSettings
+
+    @classmethod
+    def of(cls, market: Market, settings: PanelSettings) -> "Stage":
+        longest = max(len(history.prices) for history in market.histories)
+        require_panel_fits(longest, len(market.histories))
+        prices = market.frame().loc[: settings.end and pd.Timestamp(settings.end)]
+        require_panel_fits(*prices.shape)
+        if len(prices) < 2:
+            raise UabtError(
+                f"There {'is' if len(prices) else 'are'} {counted(len(prices), 'price')} up to "
+                "the run's end, and a day of P&L needs two.",
+                "use a longer history, or a later --end.",
+            )
+        panel, universe = Panel.of(prices), None
+        if settings.universe is not None:
+            universe = read_universe(settings.universe, spelling(settings))
+            panel = panel.within(universe)
+        return cls(market, panel, universe, read_cash(settings.cash_rate, settings), settings)
+
+    def ledger(self, earliest: int) -> Ledger:
+        """It opens at the close before ``start``, or at the row ``earliest`` if that is later."""
+        dates, asked = self.panel.dates, self.settings.start
+        start = max(earliest, int(dates.searchsorted(pd.Timestamp(asked))) - 1 if asked else 0)
+        if start >= len(dates) - 1:
+            raise UabtError(
+                f"The run has no days: its prices end on {dates[-1]:%Y-%m-%d}, and its first "
+                "trade is no earlier.",
+                "pass later prices, or an earlier --start.",
+            )
+        return Ledger(self.panel, terms_of(self.settings, self.cash.on(dates, start)), start)
+
+    def benchmark(self, label: str, strategies: Sequence[str], is_strategy: bool) -> Benchmark:
+        if not is_strategy:
+            (place,) = self.panel.places_of(pd.Index([label]))
+            if place < 0:
+                known = [*strategies, *self.panel.tickers]
+                raise UsageError(
+                    f"The benchmark {label} is neither a strategy nor a ticker of the run.",
+                    f"{did_you_mean(label, known)}Choose one of {listing(known)}.",
+                )
+            label = self.panel.tickers[place]
+        return Benchmark(label, added=label not in strategies)
+
+    def inputs(
+        self, rule: Rule, tables: Mapping[str, pd.DataFrame], resolved: Mapping[str, Any]
+    ) -> Inputs:
+        """The run's own ``tables`` and ``resolved`` settings, with those that every panel has."""
+        findings = self._audit(rule)
+        tables = {
+            "prices": self.panel.frame(),
+            **tables,
+            **self.cash.tables,
+            "audit": pd.DataFrame({"finding": findings}, dtype=str),
+        }
+        resolved = {**resolved, **self.cash.resolved}
+        warnings = [*self._shortfalls(rule.ledger), *abridged(findings, "audit.csv has")]
+        if self.universe is not None:
+            tables["universe"], resolved["universe"] = self.universe.astype(int), "universe.csv"
+        return Inputs(self.market, tables, resolved, warnings)
+
+    def _audit(self, rule: Rule) -> list[str]:
+        """A fault in an asset that nobody holds cannot matter."""
+        held = np.logical_or.reduce([own.values.any(axis=0) for own in rule.targets.values()])
+        histories = [h for h, is_held in zip(self.market.histories, held, strict=True) if is_held]
+        dates = self.panel.dates
+        market = replace(self.market, histories=histories)
+        return audit(market, dates[rule.ledger.start], dates[-1], joined=False)
+
+    def _shortfalls(self, ledger: Ledger) -> list[str]:
+        asked, dates, notes = self.settings.start, self.panel.dates, []
+        if asked and dates[ledger.start].date() >= asked:
+            notes.append(
+                f"The run starts on {ledger.dates[0]:%Y-%m-%d}, not {asked}: nothing can be "
+                "decided earlier."
+            )
+        if self.universe is not None:
+            listed = set(self.panel.places_of(self.universe.columns).tolist())
+            if absent := [t for k, t in enumerate(self.panel.tickers) if k not in listed]:
+                notes.append(f"The universe lacks {listing(absent, 3)}, so they are never held.")
+            if self.universe.index[0] > dates[ledger.start]:
+                notes.append(f"The universe is empty before {self.universe.index[0]:%Y-%m-%d}.")
+        return notes

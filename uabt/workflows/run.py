@@ -1,0 +1,70 @@
+"""The one path from a rule to a result: book its targets, evaluate them, and record it all."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from uabt.config.terms import TermsSettings
+from uabt.evaluate.evaluation import Evaluation, evaluate
+from uabt.market.history import Market
+from uabt.rules.rule import Rule
+from uabt.runtime import Runtime
+from uabt.store.result import Result
+from uabt.workflows.manifest import manifest_for
+from uabt.workflows.prices import data_record, snapshot_config
+
+NET_LONG = 0.25
+"""The share of the dollars held by which longs must exceed shorts for cash to matter."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What repeats a run: ``tables`` with its prices, and the settings that have been ``resolved``.
+
+    ``warnings`` are about those inputs.
+    """
+
+    market: Market
+    tables: Mapping[str, pd.DataFrame]
+    resolved: Mapping[str, Any]
+    warnings: Sequence[str]
+
+
+def run_rule(rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runtime) -> Result:
+    books, doubts = rule.book(), list(rule.doubts())
+    judged = evaluate(
+        books,
+        doubts,
+        aversion=settings.risk_aversion,
+        seed=settings.seed,
+        capital=settings.capital,
+        runtime=runtime,
+    )
+    findings = rule.findings(judged.books.accounts, judged.tables["summary"])
+    warnings = [doubt.text for doubt in doubts]
+    warnings += [*inputs.warnings, *findings.warnings, *judged.warnings]
+    if "cash_rate" not in inputs.resolved:
+        warnings += _unpaid_cash(judged)
+    manifest = manifest_for(
+        settings.command,
+        list(dict.fromkeys(warnings)),
+        verdict=asdict(judged.verdict),
+        data=data_record(inputs.market, inputs.tables["prices"], books.periods),
+        bootstrap=judged.bootstrap,
+        **findings.details,
+    )
+    tables = {**judged.tables, **inputs.tables, **findings.tables}
+    return Result(manifest, snapshot_config(settings, **inputs.resolved), tables)
+
+
+def _unpaid_cash(judged: Evaluation) -> Iterator[str]:
+    if leader := judged.verdict.leader:
+        account = judged.books.accounts[leader]
+        if account.net.mean() > max(NET_LONG * account.leverage.mean(), 0.01):
+            yield (
+                f"{leader} is net long by {account.net.mean():,.0%} of capital on average, and "
+                "pays nothing for that cash. Pass --cash-rate, unless the returns are already in "
+                "excess of cash."
+            )

@@ -1,0 +1,59 @@
+"""From settings to the ledger's terms."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.terms import TermsSettings
+from uabt.core.arrays import Array
+from uabt.engine.ledger import Terms
+from uabt.errors import UabtError
+from uabt.market.dated import read_rates
+from uabt.market.reader.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Cash:
+    """The cash rate, with the table and the setting that repeat it from a run's folder."""
+
+    rate: "float | pd.Series[float]" = 0.0
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    resolved: dict[str, Any] = field(default_factory=dict)
+
+    def on(self, dates: pd.DatetimeIndex, start: int) -> float | Array:
+        """The last rate known on each date. Before the first, which a warm-up may be, it is 0."""
+        if isinstance(self.rate, float):
+            return self.rate
+        if self.rate.index[0] > dates[start]:
+            raise UabtError(
+                f"The cash rates begin on {self.rate.index[0]:%Y-%m-%d}, and the run's first "
+                f"trade is on {dates[start]:%Y-%m-%d}.",
+                "add earlier rates to --cash-rate, or pass a later --start.",
+            )
+        return np.append(0.0, self.rate)[self.rate.index.searchsorted(dates, side="right")]
+
+
+def read_cash(source: Any, settings: TermsSettings) -> Cash:
+    if source is None:
+        return Cash()
+    if isinstance(source, float):
+        return Cash(source, resolved={"cash_rate": source})
+    rates = read_rates(source, spelling(settings))
+    return Cash(rates, {"cash_rates": rates.to_frame("rate")}, {"cash_rate": "cash_rates.csv"})
+
+
+def spelling(settings: TermsSettings) -> ReadOptions:
+    """Of the flags for ambiguous files, those that also hold for tables other than prices."""
+    return ReadOptions(settings.date_order, settings.decimal)
+
+
+def terms_of(settings: TermsSettings, cash_rate: float | Array) -> Terms:
+    leverage, weight = (limit(getattr(settings, f"max_{x}", None)) for x in ("leverage", "weight"))
+    return Terms(settings.cost_bps, settings.borrow_bps, settings.lag, leverage, weight, cash_rate)
+
+
+def limit(setting: float | str | None) -> float:
+    return setting if isinstance(setting, float) else math.inf
