@@ -48,7 +48,8 @@ def audit(
         findings += [f"{history.ticker}: {finding}" for finding in _of_one(history, span)]
     if joined:
         findings += _across(market.histories, span)
-        findings += (doubt.text for doubt in misalignments(market.frame().loc[span].dropna()))
+        if len(shared := market.frame().loc[span].dropna()) > 1:
+            findings += (doubt.text for doubt in misalignments(shared))
     return list(dict.fromkeys(findings))
 
 
@@ -58,7 +59,8 @@ def looks_like_returns(values: Array) -> bool:
         return False
     low, high = values.min(), values.max()
     is_gross = len(values) >= 30 and 0.2 < low < 0.99 and 1.01 < high < 2
-    if not (low < 0 < high or is_gross):
+    # One negative tick among prices does not put them around zero.
+    if not (is_gross or (low < 0 < high and abs(np.median(values)) < 2 * values.std())):
         return False
     # The variance of a change is twice that of the values, times one less their autocorrelation.
     return bool(np.diff(values).var() > (1.4 if is_gross else 1) * values.var())

@@ -93,8 +93,9 @@ def _holds_tickers(
         return False
     if (len(samples) == 1 and what != MEMBERS) or (names_values(heading) and not is_id):
         return False
+    others = (headings[k] for k in samples if k != column)
     has_values = any(
-        names_values(headings[k]) and is_anonymous(headings[k]) for k in samples if k != column
+        names_values(h, what if h.isupper() else None) and is_anonymous(h) for h in others
     )
     repeats = len(set(dates)) < len(dates)
     if is_worded:
