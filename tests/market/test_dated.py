@@ -36,12 +36,14 @@ def saved(tmp_path):
         gzip.compress(WEIGHTS.to_csv().encode(), mtime=0),
         "Book\n\nDatum;LOW;NA\n15.01.2024;12,5 %;(100%)\n16.01.2024;;\n17.01.2024;-0,07%;\n",
         "date,LOW,NA,\n2024-01-15,.125,(1),\n2024-01-16\n2024-01-17,-7e-4,#N/A,\n",
+        WEIGHTS.assign(Remarks="checked").to_csv(),
         LONG.to_csv(),
+        LONG.to_csv().replace("17,LOW", "17,low"),
         LONG.to_csv(header=False),
         LONG.assign(price=10.5, sector="Retail").to_csv(),
         ",,0\n2024-01-15,LOW,0.125\n2024-01-15,NA,-1\n2024-01-16,,\n2024-01-17,LOW,-0.0007\n",
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_weights_read_alike_however_they_were_saved(saved, content):
     pd.testing.assert_frame_equal(read_weights(saved(content), PLAIN), WEIGHTS, check_exact=True)
@@ -72,13 +74,25 @@ def test_weights_in_memory_may_be_wide_or_long(source):
 
 
 @pytest.mark.parametrize(
-    "names", ["OPEN,HIGH,LOW,CLOSE", "O,H,L,C", "NAV,SYM,RET,WT", "0005,7203,10001,1", "SYM,WT"]
+    "names",
+    [
+        "OPEN,HIGH,LOW,CLOSE",
+        "O,H,L,C",
+        "NAV,SYM,RET,WT",
+        "0005,7203,10001,1",
+        "SYM,WT",
+        "stock,bond",
+    ],
 )
 def test_tickers_that_are_named_like_headings_stay_tickers(saved, names):
     tickers = names.split(",")
     row = [0, 1, -1, 0][: len(tickers)]
     weights = read_weights(saved(f"date,{names}\n2024-01-15,{str(row)[1:-1]}\n"), PLAIN)
     assert weights.iloc[0].to_dict() == dict(zip(tickers, row, strict=True))
+
+
+def test_a_currency_below_a_title_is_a_ticker(saved):
+    assert list(read_weights(saved("Book,Macro\ndate,EUR\n2024-01-15,0.5\n"), PLAIN)) == ["EUR"]
 
 
 def test_a_long_tables_codes_keep_their_zeros(saved):

@@ -111,6 +111,11 @@ def test_what_cannot_be_a_return_is_refused(load, values, message):
         load(daily(*values))
 
 
+def test_a_file_of_bars_is_named_as_prices(load):
+    with pytest.raises(UabtError, match="look like prices"):
+        load("Date,Open,Close\n2024-01-15,50,51\n2024-01-16,51,52\n", "fund")
+
+
 def test_a_total_loss_on_the_last_row_ends_the_index_above_zero(load):
     (history,) = load(daily(0.01, 0.02, -1, None)).histories
     assert 0 < history.prices["2024-01-17"] < 1e-5

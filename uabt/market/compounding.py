@@ -71,9 +71,13 @@ def compound(
 
 
 def levels_in(values: Array) -> str | None:
-    """What values that nearly all gain over half look like, if not like decimal returns."""
+    """What the values look like if, as decimal returns, they would keep gaining over half."""
     known = values[~np.isnan(values)]
-    if len(known) < 2 or np.mean(known > 0.5) < 0.95:
+    if len(known) < 2:
+        return None
+    # A long history of adjusted prices may begin at a few cents.
+    never_falls = len(known) >= 20 and known.min() > 0
+    if np.mean(known > 0.5) < (0.5 if never_falls else 0.95):
         return None
     is_gross = abs(np.median(known) - 1) < 0.1 and known.max() < 2
     return "gross returns" if is_gross else "prices"

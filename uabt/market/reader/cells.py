@@ -1,6 +1,7 @@
 """Reads a column of plain numbers or of yes and no, in which nothing may pass for a blank."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -99,6 +100,7 @@ def read_flags(column: Column) -> Array:
 
 
 def _flag(text: str) -> float:
+    text = unicodedata.normalize("NFKC", text)
     if re.fullmatch(r"[01]([.,]0*)?", text):
         return float(text[0])
     return 0.0 if is_blank(text) else _FLAGS.get(text.casefold(), np.nan)

@@ -21,7 +21,15 @@ from uabt.market.reader.header import Header, find_header
 from uabt.market.reader.layout import Group, Layout, counts_rows, holds_times
 from uabt.market.reader.numbers import MARKS, decimal_mark, without_percent
 from uabt.market.reader.options import ReadOptions
-from uabt.market.reader.shape import Shape, find_shape, is_anonymous, long_shape, names_values
+from uabt.market.reader.owners import find_owners
+from uabt.market.reader.shape import (
+    Shape,
+    find_shape,
+    is_anonymous,
+    is_remark,
+    long_shape,
+    names_values,
+)
 from uabt.market.reader.sheet import NoPrices, Sheet
 from uabt.market.reader.timeline import read_timeline
 from uabt.market.reader.vocabulary import Role, role_of
@@ -57,7 +65,7 @@ class Grid:
                 target[rows] = read(column)
         else:
             given = read(self.columns[0]) if self.columns else None
-            owners, names = _owners(self.symbols, given)
+            owners, names = _owners(self.symbols, self.days, given)
             # A row with no ticker only keeps its date, however often.
             keys = np.where(owners < 0, -1 - np.arange(len(rows)), owners * len(days) + rows)
             self._require_once(self.symbols, keys, lambda row: f"{names[owners[row]]} on ")
@@ -90,9 +98,14 @@ class Grid:
             )
 
 
-def _owners(symbols: Column, given: Array | None) -> tuple[Integers, list[str]]:
+def _owners(
+    symbols: Column, days: pd.DatetimeIndex, given: Array | None
+) -> tuple[Integers, list[str]]:
     """Each row's place among the tickers, or -1 where it names none and gives nothing."""
     codes, texts = distinct(symbols.cells)
+    if len(set(map(str.casefold, texts))) < len(set(texts)):
+        usual = {s: o.name for o in find_owners(codes, texts, days) for s in o.spellings}
+        texts = [usual.get(text, text) for text in texts]
     places = {name: k for k, name in enumerate(dict.fromkeys(filter(None, texts)))}
     owners = np.array([places.get(text, -1) for text in texts])[codes]
     if given is not None and (lost := (owners < 0) & (np.abs(given) > 0)).any():
@@ -119,7 +132,11 @@ def open_grid(path: Path, options: ReadOptions, what: str) -> Grid:
 def _grid(sheet: Sheet, options: ReadOptions, what: str) -> Grid:
     place = sheet.name
     header = find_header(sheet, options.date_column, what)
-    header = replace(header, headings=header.tickers or header.headings, tickers=None)
+    # Beside "date" and below a title, EUR and GBP are tickers and not units.
+    units = (
+        header.units if header.units and role_of(header.units[header.anchor]) is Role.DATE else None
+    )
+    header = replace(header, headings=units or header.tickers or header.headings, tickers=None)
     layout, shape = _layout(header, options, what, place)
     dates = layout.groups[0].dates
     stated = options.decimal and MARKS[options.decimal]
@@ -167,7 +184,9 @@ def _layout(header: Header, options: ReadOptions, what: str, place: str) -> tupl
         dates = header.find(options.date_column, "--date-column", place)[0]
     rest = [k for k in range(len(headings)) if k != dates and not counts_rows(header, k, dates)]
     time = next((k for k in rest[:3] if _holds_clocks(header, k)), None)
-    samples = {k: [row[k] for row in header.rows] for k in rest if k != time}
+    samples = {
+        k: [row[k] for row in header.rows] for k in rest if k != time and not is_remark(headings[k])
+    }
     filled = {k: cells for k, cells in samples.items() if headings[k] or any(cells)}
     if options.ticker_column and header.has(options.ticker_column, filled):
         symbol = header.find(options.ticker_column, "--ticker-column", place)[0]

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.errors import UabtError, listing
@@ -45,9 +46,13 @@ class ReturnsTable:
         self._is_wide = len(grid.columns) > 1
         table = grid.spread(self._read, "")
         self._returns = dict(zip(table.columns, table.to_numpy().T, strict=True))
-        self._days = with_day_before(table.index)  # type: ignore[arg-type]
+        self._days = with_day_before(pd.DatetimeIndex(table.index))
         self._periods = calendar.usual_periods(table.index)
         self._unit = self._find_unit(grid.title)
+        # A file of bars must be named as such, and not as one that lacks the ticker.
+        levels = [name for name, values in self._returns.items() if levels_in(values)]
+        if 2 * len(levels) > len(self._returns) > 1:
+            self._require_no_levels(levels[0], self._returns[levels[0]], self._unit)
         self._notes = list(grid.notes)
         if grid.stop:
             self._notes.append(

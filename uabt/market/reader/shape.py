@@ -44,6 +44,12 @@ def is_anonymous(heading: str) -> bool:
     return heading in ("", "0") or (names_values(heading) and not is_short_ticker)
 
 
+def is_remark(heading: str) -> bool:
+    """Whether it heads a column that is meant for people. In capitals, NOTE is a ticker."""
+    is_named = re.fullmatch(r"(remark|note|comment)s?", heading, re.IGNORECASE) is not None
+    return is_named and not heading.isupper()
+
+
 def find_shape(
     headings: Sequence[str],
     samples: Mapping[int, Sequence[str]],
@@ -104,8 +110,12 @@ def _holds_tickers(
         return is_id or has_values or (repeats and len(samples) < 10) or (is_full and is_narrow)
     if all(re.fullmatch(r"\d{3,}", cell) for cell in cells):
         return is_id or has_values or (repeats and column == min(samples))
-    is_code = all(map(str.isalnum, cells))
-    return is_id and (has_values or not heading.isupper()) and is_code
+    # Under "stock" and "bond", 1 and 0 are weights.
+    return (
+        is_id
+        and (has_values or (repeats and not heading.isupper()))
+        and all(map(str.isalnum, cells))
+    )
 
 
 def _is_id(heading: str) -> bool:
