@@ -21,6 +21,8 @@ from uabt.market.reader.spaced import with_tabs, words
 SEPARATORS = ("\t", ";", "|", ",")
 SPARE_COLUMNS = 8
 HEAD_BYTES = 50_000
+PARALLEL_BYTES = 2**28
+"""The largest file to parse on all cores, which takes nearly four times its size in memory."""
 
 
 def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
@@ -108,6 +110,7 @@ def _body(
         stream.readline()
     # pandas reads a file on all cores, but a stream on one. It counts lines unlike us in quotes.
     direct = path is not None and path.is_file() and b'"' not in text[: stream.tell()]
+    direct &= len(text) <= PARALLEL_BYTES
     # Spare columns catch the cells of a row that is too long, which must not pass unseen.
     columns = range(width + SPARE_COLUMNS)
     as_text = columns if text_columns is None else text_columns
