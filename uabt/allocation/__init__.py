@@ -1,0 +1,1 @@
+"""The mathematics of sizing many bets together, free of dates and files."""

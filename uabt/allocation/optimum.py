@@ -1,0 +1,167 @@
+"""The best weights under limits, which are constraints of the problem and never a rescaling."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from uabt.allocation import multipliers
+from uabt.allocation.estimates import Estimates
+from uabt.allocation.pooled import Belief
+from uabt.allocation.problem import Problem, deviation
+from uabt.core.arrays import Array
+from uabt.core.gaussian import kappa
+from uabt.core.measures import Entropic, OuterMeasure
+from uabt.errors import UsageError
+
+Status = Literal["ok", "infeasible", "singular", "failed"]
+
+# A share that covers the rounding of a sum, in whatever order it is taken.
+ROUNDING = 1e-13
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Infinity lifts a limit. The volatility is a forecast for a year."""
+
+    long_only: bool = False
+    max_leverage: float = math.inf
+    max_weight: float = math.inf
+    max_volatility: float = math.inf
+
+    def __post_init__(self) -> None:
+        for name in ("max_leverage", "max_weight", "max_volatility"):
+            if not getattr(self, name) > 0:
+                raise UsageError(
+                    f"{name} must be above zero, not {getattr(self, name):g}.",
+                    "give a positive limit, or lift it.",
+                )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Weights in the order of the estimates' bets, and None unless the status is "ok"."""
+
+    weights: Array | None
+    status: Status
+
+
+def optimum(
+    estimates: Estimates,
+    belief: Belief,
+    measure: OuterMeasure,
+    *,
+    aversion: float,
+    limits: Limits,
+    held: Array | None = None,
+    cost: float = 0.0,
+) -> Solution:
+    """The weights ``w`` with the best ``measure`` of utility, over the belief's Sharpe ratios.
+
+    With exposures ``a = w * volatility`` and a belief ``N(m, V)``, they maximise
+    ``a'm - aversion / 2 a'Ca - cost |w - held|_1``, less ``kappa(alpha) sqrt(a'Va)`` for CVaR or
+    ``measure.aversion / 2 a'Va`` for the entropic measure. ``held`` follows the estimates' bets,
+    and ``cost`` is per period. A bet not traded is exactly as held, and one not held exactly zero.
+    """
+    size, volatility = len(estimates.bets), estimates.volatility
+    held = np.zeros(size) if held is None else np.array(held, dtype=float)
+    if held.shape != (size,) or not cost >= 0:
+        raise ValueError("held needs a weight for each of the estimates' bets, and cost >= 0.")
+    if size == 0 or (not isinstance(measure, Entropic) and measure.alpha == 0):
+        return Solution(np.zeros(size), "ok")
+    if estimates.singular:
+        return Solution(None, "singular")
+    uncertainty = belief.covariance * np.outer(volatility, volatility)
+    if not math.isfinite(uncertainty.sum() + belief.mean.sum() + held.sum()):
+        return Solution(None, "failed")
+    curvature, doubt = aversion * estimates.covariance, None
+    if isinstance(measure, Entropic):
+        curvature += measure.aversion * uncertainty
+    elif measure.alpha < 1 and uncertainty.any():
+        doubt = kappa(measure.alpha) ** 2 * uncertainty
+    problem = Problem(
+        mean=belief.mean * volatility,
+        curvature=curvature,
+        doubt=doubt,
+        cost=float(cost),
+        held=held,
+        lower=0.0 if limits.long_only else -float(limits.max_weight),
+        upper=float(limits.max_weight),
+        leverage=float(limits.max_leverage),
+        covariance=estimates.covariance,
+        volatility=limits.max_volatility / math.sqrt(estimates.periods),
+    )
+    return _solve(problem)
+
+
+def least_variance(estimates: Estimates, limits: Limits) -> Solution:
+    """The weights that add up to 1 with the least variance, or "infeasible" if none can."""
+    size = len(estimates.bets)
+    if size == 0 or limits.max_leverage < 1 or size * limits.max_weight < 1 - ROUNDING:
+        return Solution(None, "infeasible")
+    if estimates.singular:
+        return Solution(None, "singular")
+    # A leverage of 1 leaves no room for a short position.
+    long_only = limits.long_only or limits.max_leverage == 1
+    problem = Problem(
+        mean=np.zeros(size),
+        curvature=estimates.covariance,
+        doubt=None,
+        cost=0.0,
+        held=np.zeros(size),
+        lower=0.0 if long_only else -float(limits.max_weight),
+        upper=float(limits.max_weight),
+        leverage=math.inf if long_only else float(limits.max_leverage),
+        covariance=estimates.covariance,
+        volatility=math.inf,
+        invested=True,
+    )
+    solution = _solve(problem)
+    if solution.weights is None:
+        return solution
+    weights = _within_leverage(solution.weights, problem.held, limits.max_leverage)
+    # No other weights have less volatility, so a limit on it can only be met or missed.
+    yearly = deviation(weights, estimates.covariance) * math.sqrt(estimates.periods)
+    if yearly > limits.max_volatility:
+        return Solution(None, "infeasible")
+    return Solution(weights, "ok")
+
+
+def _solve(problem: Problem) -> Solution:
+    weights, blur = multipliers.solve(problem), 1e-12
+    if weights is None:
+        # Clarabel and sparse matrices are slow to import, and seldom needed.
+        from uabt.allocation import conic
+
+        weights, blur = conic.solve(problem), 1e-7
+    if weights is None or not np.isfinite(weights).all():
+        return Solution(None, "failed")
+    return Solution(_exact(weights, problem, blur), "ok")
+
+
+def _exact(weights: Array, problem: Problem, blur: float) -> Array:
+    """Weights rid of a solver's ``blur``: on the knots that they nearly touch, and within limits."""
+    volatility = np.sqrt(problem.covariance.diagonal())
+    # Near no position at all, the yardstick is what the best bet would be given alone.
+    alone = np.abs(problem.mean / volatility).max() if blur > ROUNDING * 100 else 0.0
+    reach = blur * max(np.abs(weights * volatility).max(), alone) / volatility
+    if problem.cost > 0:
+        weights = np.where(np.abs(weights - problem.held) <= reach, problem.held, weights)
+    weights = np.where(np.abs(weights) <= reach, 0.0, weights).clip(problem.lower, problem.upper)
+    weights = _within_leverage(weights, problem.held, problem.leverage)
+    risk = deviation(weights, problem.covariance)
+    if risk > problem.volatility:
+        weights *= problem.volatility / risk * (1 - ROUNDING)
+    return weights
+
+
+def _within_leverage(weights: Array, held: Array, limit: float) -> Array:
+    """Take any excess, which is of the order of a solver's tolerance, from the bets that trade."""
+    sizes, traded = np.abs(weights), weights != held
+    excess = sizes.sum() - limit * (1 - ROUNDING)
+    if excess <= 0:
+        return weights
+    if (tradable := sizes[traded].sum()) > 2 * excess:
+        return np.where(traded, weights * (1 - excess / tradable), weights)
+    return weights if sizes.sum() <= limit else weights * (1 - excess / sizes.sum())
