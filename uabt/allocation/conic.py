@@ -10,7 +10,10 @@ from scipy import sparse
 from uabt.allocation.problem import Problem
 from uabt.core.arrays import Array
 
-TOLERANCE = 1e-10
+# Near the limit of its precision the solver can stall. The last tolerance is its usual one.
+TOLERANCES = (1e-10, 1e-9, 1e-8)
+# Aiming just inside the limit on volatility spares a rescaling, which would trade every bet.
+MARGIN = 1e-6
 
 
 def solve(problem: Problem) -> Array | None:
@@ -49,29 +52,27 @@ def solve(problem: Problem) -> Array | None:
     if problem.invested:
         require(clarabel.ZeroConeT, total @ weights, 1.0)
     if problem.volatility < math.inf:
-        require_deviation(problem.covariance / problem.volatility**2, 0 * doubt, 1.0)
-    if problem.doubt is None:
-        require(clarabel.ZeroConeT, doubt, 0.0)
-    else:
-        require_deviation(problem.doubt / unit**2, doubt, 0.0)
+        require_deviation(problem.covariance / problem.volatility**2, 0 * doubt, 1 - MARGIN)
+    if problem.doubt is not None:
+        require_deviation(problem.doubt / unit, doubt, 0.0)
 
+    matrix = sparse.csc_matrix(sparse.vstack(matrices or [sparse.csr_array((0, 3 * size + 1))]))
     curvature = weights.T @ sparse.csr_array(np.triu(problem.curvature) / unit) @ weights
-    slopes = np.concatenate([-problem.mean, np.zeros(size), np.full(size, problem.cost), [unit]])
+    slopes = np.concatenate(
+        [-problem.mean, np.zeros(size), np.full(size, problem.cost), [math.sqrt(unit)]]
+    )
+    # A variable that no constraint mentions would make the solver's equations singular.
+    used = np.flatnonzero((np.arange(3 * size + 1) < size) | (matrix.getnnz(axis=0) > 0))
+    objective = sparse.csc_matrix(curvature)[used][:, used], slopes[used] / unit
+    constraints = matrix[:, used], np.concatenate([np.zeros(0), *limits]), cones
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = TOLERANCE
-    # "Almost solved" then means solved to what are the solver's usual tolerances.
-    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8
-    solution = clarabel.DefaultSolver(
-        sparse.csc_matrix(curvature),
-        slopes / unit,
-        sparse.csc_matrix(sparse.vstack(matrices)),
-        np.concatenate(limits),
-        cones,
-        settings,
-    ).solve()
-    solved = solution.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
-    return np.array(solution.x[:size]) if solved else None
+    for tolerance in TOLERANCES:
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+        solution = clarabel.DefaultSolver(*objective, *constraints, settings).solve()
+        if solution.status == clarabel.SolverStatus.Solved:
+            return np.array(solution.x[:size])
+    return None
 
 
 def _root(covariance: Array) -> Array:

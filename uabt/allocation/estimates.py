@@ -1,5 +1,6 @@
 """Volatilities, correlations and Sharpe ratios, from the returns known at a decision."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,7 @@ from scipy.linalg import lapack
 
 from uabt.allocation.record import CLIP, Record
 from uabt.core.arrays import Array, Integers, Mask
+from uabt.core.jit import kernel
 from uabt.errors import UsageError
 
 LEAST_RETURNS = 12
@@ -84,9 +86,9 @@ class Estimator:
             raise ValueError(f"{known} rows are not among the {len(self._returns)} given.")
         if tradable is None:
             tradable = np.ones(self._returns.shape[1], dtype=bool)
-        if known == 0:
-            return _nothing(float(self._periods[0]) if len(self._periods) else 1.0)
-        periods = float(self._periods[known - 1])
+        periods = float(self._periods[known - 1]) if known else 1.0
+        if known == 0 or not tradable.any():
+            return _nothing(periods)
         year = max(periods, LEAST_RETURNS)
         if self._window is None and not self._sample_covariance:
             record = self._record_at(known)
@@ -163,15 +165,19 @@ def _nothing(periods: float) -> Estimates:
 
 
 def _among(matrix: Array, bets: Integers) -> Array:
-    return matrix if len(bets) == len(matrix) else matrix[bets][:, bets]
+    return matrix if len(bets) == len(matrix) else matrix.take(bets, axis=0).take(bets, axis=1)
 
 
+@kernel
 def _pairwise(products: Array, squares: Array) -> Array:
     """Each pair's uncentred correlation on the rows that both have, and zero if they have none."""
-    norms = np.sqrt(squares * squares.T)
-    norms[norms == 0] = np.inf
-    correlation: Array = (products + products.T) / (2 * norms)
-    np.fill_diagonal(correlation, 1.0)
+    correlation = np.empty(products.shape)
+    for one in range(len(products)):
+        correlation[one, one] = 1.0
+        for other in range(one):
+            norm = math.sqrt(squares[one, other] * squares[other, one])
+            value = products[one, other] / norm if norm > 0 else 0.0
+            correlation[one, other] = correlation[other, one] = value
     return correlation
 
 

@@ -19,17 +19,23 @@ from uabt.core.arrays import Array
 PRECISION = 1e-10
 # Where rounding in an ill-conditioned problem leaves a root no sharper than this, it still stands.
 NOISE = 1e-8
-# The least `r`, as a share of the doubt that ignoring doubt would incur.
-LEAST_DOUBT = 1e-7
+# The least `r`, as a share of the doubt about bets each sized as if it were alone and sure.
+LEAST_DOUBT = 1e-8
 
 
 class _UnsettledError(Exception):
     """The conditions of optimality were not met."""
 
 
-def solve(problem: Problem) -> Array | None:
-    """The optimal weights, or None if they cannot be certified."""
+def solve(problem: Problem, start: Array | None = None) -> Array | None:
+    """The optimal weights, whatever the ``start``, or None if they cannot be certified."""
     weights = np.zeros(len(problem.mean))
+    if start is not None:
+        weights = np.minimum(np.maximum(start, problem.lower), problem.upper)
+        if (leverage := np.abs(weights).sum()) > problem.leverage * (1 + 1e-14):
+            weights *= problem.leverage / leverage
+    if not problem.curvature.diagonal().min() > 0:
+        return None
     try:
         if problem.invested:
             _invest(problem, weights)
@@ -68,19 +74,24 @@ def _limit_volatility(problem: Problem, weights: Array) -> None:
 
 
 def _weigh_doubt(problem: Problem, curvature: Array, weights: Array) -> None:
-    _quadratic(problem, curvature, problem.mean, weights)
     doubt = problem.doubt
-    if doubt is None or (most := deviation(weights, doubt)) == 0:
+    if doubt is None or not weights.any():
+        _quadratic(problem, curvature, problem.mean, weights)
+    if doubt is None or not weights.any():
         return
+    alone = (np.abs(problem.mean) + problem.cost) / curvature.diagonal()
+    least = LEAST_DOUBT * math.sqrt((alone**2).dot(np.abs(doubt.diagonal())))
+    if not 0 < least < math.inf:
+        raise _UnsettledError
 
     def overstatement(assumed: float) -> float:
         _quadratic(problem, curvature + doubt * (1 / assumed), problem.mean, weights)
         return assumed / max(deviation(weights, doubt), PRECISION * assumed)
 
     # With no root the optimum is at the kink of the square root, which as a rule is no position.
-    least, flat = LEAST_DOUBT * most, np.zeros_like(weights)
-    if _root(overstatement, most, least) == least and problem.value(flat) >= problem.value(weights):
-        weights[:] = flat
+    kinked = _root(overstatement, max(deviation(weights, doubt), least), least) == least
+    if kinked and problem.value(np.zeros_like(weights)) >= problem.value(weights):
+        weights[:] = 0.0
 
 
 def _quadratic(problem: Problem, curvature: Array, mean: Array, weights: Array) -> None:

@@ -19,6 +19,8 @@ Status = Literal["ok", "infeasible", "singular", "failed"]
 
 # A share that covers the rounding of a sum, in whatever order it is taken.
 ROUNDING = 1e-13
+# How far from a knot each solver may leave a weight that belongs on it, as a share of the largest.
+FAST_BLUR, CONIC_BLUR = 1e-9, 1e-7
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ def optimum(
     limits: Limits,
     held: Array | None = None,
     cost: float = 0.0,
+    start: Array | None = None,
 ) -> Solution:
     """The weights ``w`` with the best ``measure`` of utility, over the belief's Sharpe ratios.
 
@@ -63,16 +66,20 @@ def optimum(
     ``a'm - aversion / 2 a'Ca - cost |w - held|_1``, less ``kappa(alpha) sqrt(a'Va)`` for CVaR or
     ``measure.aversion / 2 a'Va`` for the entropic measure. ``held`` follows the estimates' bets,
     and ``cost`` is per period. A bet not traded is exactly as held, and one not held exactly zero.
+
+    A ``start`` near the answer, such as the last one, saves time and changes only rounding.
     """
     size, volatility = len(estimates.bets), estimates.volatility
     held = np.zeros(size) if held is None else np.array(held, dtype=float)
-    if held.shape != (size,) or not cost >= 0:
-        raise ValueError("held needs a weight for each of the estimates' bets, and cost >= 0.")
+    if held.shape != (size,) or (start is not None and np.shape(start) != (size,)):
+        raise ValueError("held and start need a weight for each of the estimates' bets.")
+    if not 0 <= cost < math.inf:
+        raise ValueError(f"A cost must be finite and at least zero, not {cost}.")
     if size == 0 or (not isinstance(measure, Entropic) and measure.alpha == 0):
         return Solution(np.zeros(size), "ok")
     if estimates.singular:
         return Solution(None, "singular")
-    uncertainty = belief.covariance * np.outer(volatility, volatility)
+    uncertainty = belief.covariance * volatility * volatility[:, None]
     if not math.isfinite(uncertainty.sum() + belief.mean.sum() + held.sum()):
         return Solution(None, "failed")
     curvature, doubt = aversion * estimates.covariance, None
@@ -92,7 +99,7 @@ def optimum(
         covariance=estimates.covariance,
         volatility=limits.max_volatility / math.sqrt(estimates.periods),
     )
-    return _solve(problem)
+    return _solve(problem, start)
 
 
 def least_variance(estimates: Estimates, limits: Limits) -> Solution:
@@ -128,23 +135,23 @@ def least_variance(estimates: Estimates, limits: Limits) -> Solution:
     return Solution(weights, "ok")
 
 
-def _solve(problem: Problem) -> Solution:
-    weights, blur = multipliers.solve(problem), 1e-12
+def _solve(problem: Problem, start: Array | None = None) -> Solution:
+    weights, blur = multipliers.solve(problem, start), FAST_BLUR
     if weights is None:
         # Clarabel and sparse matrices are slow to import, and seldom needed.
         from uabt.allocation import conic
 
-        weights, blur = conic.solve(problem), 1e-7
+        weights, blur = conic.solve(problem), CONIC_BLUR
     if weights is None or not np.isfinite(weights).all():
         return Solution(None, "failed")
     return Solution(_exact(weights, problem, blur), "ok")
 
 
 def _exact(weights: Array, problem: Problem, blur: float) -> Array:
-    """Weights rid of a solver's ``blur``: on the knots that they nearly touch, and within limits."""
+    """Weights rid of a solver's ``blur``: on the knots that they nearly touch, and in limits."""
     volatility = np.sqrt(problem.covariance.diagonal())
     # Near no position at all, the yardstick is what the best bet would be given alone.
-    alone = np.abs(problem.mean / volatility).max() if blur > ROUNDING * 100 else 0.0
+    alone = np.abs(problem.mean / volatility).max() if blur > FAST_BLUR else 0.0
     reach = blur * max(np.abs(weights * volatility).max(), alone) / volatility
     if problem.cost > 0:
         weights = np.where(np.abs(weights - problem.held) <= reach, problem.held, weights)

@@ -7,13 +7,19 @@ import numpy as np
 from scipy.linalg import lapack
 
 from uabt.allocation.estimates import Estimates
+from uabt.allocation.inverses import Inverses
 from uabt.core.arrays import Array
 
 # Yearly: the doubt about the best portfolio's Sharpe ratio, and how far a bet may stray from it.
 PRIOR_DEVIATION = 0.3
 DISPERSIONS = (0.0, 0.1, 0.2, 0.4, 0.8)
-# A prior less likely than this is not worth inverting a matrix for.
-NEGLIGIBLE = 1e-12
+
+# Given m, the estimates have the covariance A = error + tau^2 Cov(e). The priors need nine: the
+# error alone, then for each other tau one with deviations like C C and one with independent ones.
+_COMMON = np.kron(np.square(DISPERSIONS[1:]), [1, 0])
+_INDEPENDENT = np.kron(np.square(DISPERSIONS[1:]), [0, 1])
+# Which of the nine a prior uses, by [dispersion, direction].
+_WHICH = np.array([(0, 0, 0)] + [(2 * k - 1, 2 * k, 2 * k) for k in range(1, len(DISPERSIONS))])
 
 
 @dataclass(frozen=True)
@@ -51,85 +57,52 @@ def pooled(
     if estimates.singular or not len(sharpe):
         return Belief(np.full_like(sharpe, np.nan), np.full_like(error, np.nan))
     directions = _directions(estimates)[: 3 if minimum_variance else 2]
-    surprises = sharpe - prior_sharpe / math.sqrt(periods) * directions
-    doubt = PRIOR_DEVIATION**2 / periods
+    expected, doubt = prior_sharpe / math.sqrt(periods), PRIOR_DEVIATION**2 / periods
+    surprises = sharpe - expected * directions
 
-    # Given m, the estimates have the covariance A = error + tau^2 Cov(e). Priors share these:
-    # `which` [dispersions, directions] says whose factor each prior uses.
-    factors = _factors(estimates)
+    vectors = np.concatenate([sharpe[None], directions])
+    common = estimates.correlation.dot(estimates.correlation)
+    scales = _COMMON * (len(sharpe) / common.trace() / periods)
+    dispersed = Inverses(error, common, scales, _INDEPENDENT / periods, vectors)
+    undispersed, log_determinant = _solve(error, vectors)
+    solved = np.concatenate([undispersed[None], dispersed.solved])
+    log_determinants = np.concatenate([[log_determinant], dispersed.log_determinants])
     which = _WHICH[:, : len(directions)]
-    each = np.arange(len(directions))
-    both = np.concatenate([directions, surprises]).T
-    solved = np.array([_solve(factor, both).T for factor in factors])
-    along, pulls = solved[which, each], solved[which, each + len(directions)]
-    log_determinants = 2 * np.log([factor.diagonal() for factor in factors]).sum(axis=1)
+    along = solved[which, np.arange(1, len(vectors))]
+    pulls = solved[which, 0] - expected * along
 
-    # The doubt about m adds a matrix of rank one to A, which Sherman and Morrison's formula inverts.
-    inflation = 1 + doubt * (along * directions).sum(axis=-1)
-    revision = doubt / inflation * (along * surprises).sum(axis=-1)
+    # The doubt about m adds to A a matrix of rank one, which Sherman and Morrison can invert.
+    inflation = 1 + doubt * np.vecdot(along, directions)
+    revision = doubt / inflation * np.vecdot(along, surprises)
     pulls -= revision[..., None] * along
-    deviance = (pulls * surprises).sum(axis=-1) + log_determinants[which] + np.log(inflation)
+    deviance = np.vecdot(pulls, surprises) + log_determinants[which] + np.log(inflation)
     chances = np.exp((deviance.min() - deviance) / 2)
     chances /= chances.sum()
 
-    # A posterior's mean is sharpe - error @ pull. The whole covariance is the sum of what is
-    # left given m, of the doubt about m, and of the disagreement between the priors.
-    pull = (chances[..., None] * pulls).sum(axis=(0, 1))
+    # A posterior's mean is sharpe - error @ pull. The whole covariance adds up what is left given
+    # m (nothing, without dispersion), the doubt about m, and the priors' disagreement.
+    pull = chances.ravel().dot(pulls.reshape(-1, len(sharpe)))
+    shares = np.bincount(which.ravel(), chances.ravel())[1:].astype(float)
+    covariance = shares.sum() * error - error.dot(dispersed.weighted_sum(shares)).dot(error)
     about_m = np.sqrt(chances * doubt / inflation)[..., None] * along
     between = np.sqrt(chances)[..., None] * (pulls - pull)
-    loadings = np.concatenate([about_m, between]).reshape(-1, len(sharpe)) @ error
-    given_m = _unresolved(error, factors, np.bincount(which.ravel(), chances.ravel()))
-    covariance = given_m + loadings.T @ loadings
-    return Belief(sharpe - error @ pull, (covariance + covariance.T) / 2)
+    loadings = np.concatenate([about_m, between]).reshape(-1, len(sharpe)).dot(error)
+    covariance += loadings.T.dot(loadings)
+    return Belief(sharpe - error.dot(pull), (covariance + covariance.T) / 2)
 
 
 def _directions(estimates: Estimates) -> Array:
     """Sharpe ratios under which each textbook portfolio is the best, with a Sharpe ratio of 1."""
     correlation, volatility = estimates.correlation, estimates.volatility
-    directions = np.array([correlation.sum(axis=1), np.ones_like(volatility), 1 / volatility])
-    best = _solve(_cholesky(correlation.copy()), directions.T).T
-    scaled: Array = directions / np.sqrt((directions * best).sum(axis=1, keepdims=True))
+    directions = np.array([correlation.sum(axis=1), np.ones(len(volatility)), 1 / volatility])
+    best, _ = _solve(correlation, directions)
+    scaled: Array = directions / np.sqrt(np.vecdot(directions, best))[:, None]
     return scaled
 
 
-def _factors(estimates: Estimates) -> list[Array]:
-    """Cholesky factors of ``error + tau^2 Cov(e)``: for no dispersion, then two for each other.
-
-    These and their inverses cost less than the two generalised eigendecompositions that would
-    serve every ``tau``.
-    """
-    error, identity = estimates.error, np.eye(len(estimates.error))
-    common = estimates.correlation @ estimates.correlation
-    common *= len(common) / common.trace()
-    return [_cholesky(error.copy())] + [
-        _cholesky(error + dispersion**2 / estimates.periods * deviations)
-        for dispersion in DISPERSIONS[1:]
-        for deviations in (common, identity)
-    ]
-
-
-_WHICH = np.array([(0, 0, 0)] + [(2 * k - 1, 2 * k, 2 * k) for k in range(1, len(DISPERSIONS))])
-
-
-def _unresolved(error: Array, factors: list[Array], chances: Array) -> Array:
-    """The mean of ``error - error A^-1 error``, which is zero where there is no dispersion."""
-    mass, triangle = 0.0, np.zeros_like(error)
-    for factor, chance in zip(factors[1:], chances[1:], strict=True):
-        if chance > NEGLIGIBLE:
-            mass += chance
-            triangle += chance * lapack.dpotri(factor, lower=True)[0].T
-    precision = triangle + triangle.T
-    np.fill_diagonal(precision, triangle.diagonal())
-    unresolved: Array = mass * error - error @ precision @ error
-    return unresolved
-
-
-def _cholesky(matrix: Array) -> Array:
-    """The lower factor of a symmetric matrix, in its place."""
-    factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
-    return np.full_like(matrix, np.nan) if failed else factor
-
-
-def _solve(factor: Array, columns: Array) -> Array:
-    solution: Array = lapack.dpotrs(factor, columns, lower=True)[0]
-    return solution
+def _solve(matrix: Array, vectors: Array) -> tuple[Array, float]:
+    """A positive definite matrix's inverse times each vector, and its log determinant."""
+    factor, solved, failed = lapack.dposv(matrix.T, vectors.T, lower=True)
+    if failed:
+        return np.full_like(vectors, np.nan), math.nan
+    return solved.T, 2 * float(np.log(factor.diagonal()).sum())

@@ -11,10 +11,13 @@ import numpy as np
 
 from uabt.core.arrays import Array, Integers
 from uabt.core.jit import kernel, step
+from uabt.core.lanes import WIDTH, fill, load, store
 
 # Shares of the gradient's size: a slope that frees a weight, and one that voids the answer.
 WORTH_MOVING = 1e-11
 STATIONARY = 1e-8
+# The share of a weight's curvature that the other free weights must leave unexplained.
+DEFINITE = 1e-14
 
 
 @kernel
@@ -33,7 +36,7 @@ def minimise(
     It is true only if they then meet the conditions of optimality.
     """
     size = len(mean)
-    factor = np.empty((size, size))
+    factor = np.zeros((size, (size // WIDTH + 1) * WIDTH))
     free = np.empty(size, np.int64)
     # For a free weight, the ends of its piece. For one at rest, both are the weight.
     floor, ceiling = np.empty(size), np.empty(size)
@@ -48,10 +51,10 @@ def minimise(
             ceiling[bet] = _next_knot(weight, upper, held[bet], cost, leverage)
             free[count] = bet
             count += 1
-    if not _factorise(factor, curvature, free, 0, count):
+    if not _factorise(factor, curvature, free, count):
         return False
 
-    binding = False
+    binding, refinements = False, 0
     scale = _differentiate(curvature, mean, weights, gradient)
     for _ in range(50 * size + 100):
         # Newton's step on this face, where `price` is the multiplier of a binding leverage.
@@ -113,15 +116,19 @@ def minimise(
         if price < 0 and not binding:
             continue
         if chosen < 0:
-            return residual <= STATIONARY * scale
+            if residual <= STATIONARY * scale or refinements == 3:
+                return residual <= STATIONARY * scale
+            # A long step to small weights leaves its rounding in them, and another removes it.
+            refinements += 1
+            continue
         if heading > 0:
             ceiling[chosen] = _next_knot(weights[chosen], upper, held[chosen], cost, leverage)
         else:
             floor[chosen] = -_next_knot(-weights[chosen], -lower, -held[chosen], cost, leverage)
         free[count] = chosen
-        count += 1
-        if not _factorise(factor, curvature, free, count - 1, count):
+        if not _append(factor, curvature, free, count, move):
             return False
+        count += 1
     return False
 
 
@@ -158,21 +165,38 @@ def _differentiate(curvature: Array, mean: Array, weights: Array, gradient: Arra
 
 
 @step
-def _factorise(factor: Array, curvature: Array, free: Integers, first: int, count: int) -> bool:
-    """Extend the upper Cholesky factor of the free weights' curvature, if that is definite."""
-    column = np.empty(count)
-    for new in range(first, count):
-        bet = free[new]
-        for k in range(new):
-            column[k] = curvature[bet, free[k]]
-        _forward(factor, column, new)
-        pivot = curvature[bet, bet] - _dot(column, column, new)
-        if not pivot > 1e-14 * curvature[bet, bet]:
+def _factorise(factor: Array, curvature: Array, free: Integers, count: int) -> bool:
+    """Fill the upper Cholesky factor of the free weights' curvature, if that is definite."""
+    stride = factor.shape[1] // WIDTH
+    table = factor.reshape((len(factor) * stride, WIDTH))
+    for row in range(count):
+        for column in range(row, count):
+            factor[row, column] = curvature[free[row], free[column]]
+        for chunk in range(row // WIDTH, count // WIDTH + 1):
+            known = fill(0.0)
+            for earlier in range(row):
+                known += factor[earlier, row] * load(table, earlier * stride + chunk)
+            store(table, row * stride + chunk, load(table, row * stride + chunk) - known)
+        if not factor[row, row] > DEFINITE * curvature[free[row], free[row]]:
             return False
-        for k in range(new):
-            factor[k, new] = column[k]
-        factor[new, new] = math.sqrt(pivot)
+        reciprocal = 1 / math.sqrt(factor[row, row])
+        for chunk in range(row // WIDTH, count // WIDTH + 1):
+            store(table, row * stride + chunk, load(table, row * stride + chunk) * reciprocal)
     return True
+
+
+@step
+def _append(factor: Array, curvature: Array, free: Integers, new: int, scratch: Array) -> bool:
+    """Extend the factor by the free weight in place ``new``, if it stays definite."""
+    bet = free[new]
+    for k in range(new):
+        scratch[k] = curvature[bet, free[k]]
+    _forward(factor, scratch, new)
+    pivot = curvature[bet, bet] - _dot(scratch, scratch, new)
+    for k in range(new):
+        factor[k, new] = scratch[k]
+    factor[new, new] = math.sqrt(pivot)
+    return bool(pivot > DEFINITE * curvature[bet, bet])
 
 
 @step
@@ -204,8 +228,9 @@ def _backward(factor: Array, vector: Array, count: int) -> None:
     """Divide ``vector`` by the factor."""
     for k in range(count - 1, -1, -1):
         rest = vector[k]
-        for later in range(k + 1, count):
-            rest -= factor[k, later] * vector[later]
+        # The newest result comes last, so that the sum need not wait for it.
+        for later in range(count - 1, k, -1):
+            rest -= factor[k, np.uint64(later)] * vector[np.uint64(later)]
         vector[k] = rest / factor[k, k]
 
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg import blas
 
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel
@@ -48,30 +49,29 @@ class Record:
         _standardise(
             returns, periods, self.counts, self.variances, self.variance_mass, scores, present
         )
-        elapsed = np.cumsum(1 / periods)
-        years, ages = elapsed[-1], elapsed[-1] - elapsed
+        elapsed = (1 / periods).cumsum()
+        years, ages = float(elapsed[-1]), elapsed[-1] - elapsed[:, None]
 
-        decay, weights = _weight(years, CORRELATION_HALF_LIFE), _weight(ages, CORRELATION_HALF_LIFE)
-        clipped = scores.clip(-CLIP, CLIP)
-        weighted = clipped.T * weights
-        _accumulate(self.correlation_mass, decay, weights.dot(present))
-        _accumulate(self.products, decay, weighted.dot(clipped))
-        _accumulate(self.squares, decay, (weighted * clipped.T).dot(present))
+        decay = 0.5 ** (years / CORRELATION_HALF_LIFE)
+        weights = 0.5 ** (ages / CORRELATION_HALF_LIFE)
+        clipped = np.minimum(np.maximum(scores, -CLIP), CLIP)
+        weighted = weights * clipped
+        self.correlation_mass = decay * self.correlation_mass + (weights * present).sum(axis=0)
+        self.products = _accumulated(self.products, decay, weighted, clipped)
+        self.squares = _accumulated(self.squares, decay, weighted * clipped, present)
 
-        decay, weights = _weight(years, SHARPE_HALF_LIFE), _weight(ages, SHARPE_HALF_LIFE)
-        _accumulate(self.sharpe_mass, decay, weights.dot(present))
-        _accumulate(self.totals, decay, weights.dot(scores))
-        _accumulate(self.overlap, decay**2, (present.T * weights**2).dot(present))
+        decay, weights = 0.5 ** (years / SHARPE_HALF_LIFE), 0.5 ** (ages / SHARPE_HALF_LIFE)
+        weighted = weights * present
+        self.sharpe_mass = decay * self.sharpe_mass + weighted.sum(axis=0)
+        self.totals = decay * self.totals + (weights * scores).sum(axis=0)
+        self.overlap = _accumulated(self.overlap, decay**2, weighted, weighted)
         self.rows += len(returns)
 
 
-def _weight(years: Array, half_life: float) -> Array:
-    return 0.5 ** (years / half_life)
-
-
-def _accumulate(total: Array, decay: Array, more: Array) -> None:
-    total *= decay
-    total += more
+def _accumulated(total: Array, decay: float, left: Array, right: Array) -> Array:
+    """``decay * total + left' right``, in the place of ``total``."""
+    result: Array = blas.dgemm(1.0, right.T, left.T, decay, total.T, trans_b=1, overwrite_c=1).T
+    return result
 
 
 @kernel

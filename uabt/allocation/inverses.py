@@ -1,0 +1,140 @@
+"""The inverses of eight positive definite matrices at once, one in each SIMD lane.
+
+For 74 bets this takes a fraction of the time of eight calls to LAPACK, or of the two generalised
+eigendecompositions that could stand in for them.
+
+With ``A = LL'``, the one step is forward substitution on four rows at a time. Applied to the rows
+of ``A`` it gives ``L``, and to those of the identity ``U = inverse(L)'``, so that ``A^-1 = UU'``.
+"""
+
+import math
+
+import numpy as np
+
+from uabt.core.arrays import Array
+from uabt.core.jit import kernel, step
+from uabt.core.lanes import WIDTH, Lanes, fill, load, store
+
+ROWS = 4
+
+
+class Inverses:
+    """Of ``base + scales[k] * matrix + ridges[k] * I`` for each ``k`` below 8.
+
+    ``solved[k, c]`` is that inverse times ``vectors[c]``, of which there are at most four. A matrix
+    that is not positive definite gives NaN.
+    """
+
+    def __init__(
+        self, base: Array, matrix: Array, scales: Array, ridges: Array, vectors: Array
+    ) -> None:
+        self._size = size = len(base)
+        padded = -(-size // ROWS) * ROWS
+        # A row of the table holds one of L, then one of U moved right by ROWS. The last rows are
+        # for the vectors.
+        self._stride = padded + ROWS
+        self._table = _aligned(self._stride**2)
+        pivots, solved = np.empty((padded, WIDTH)), np.empty((ROWS * size, WIDTH))
+        _write(self._table, self._stride, base, matrix, np.array([scales, ridges]), vectors)
+        _invert(self._table, self._stride, pivots, solved)
+        self.solved: Array = solved.T.reshape(WIDTH, ROWS, size)[:, : len(vectors)]
+        self.log_determinants: Array = -2 * np.log(pivots).sum(axis=0)
+
+    def weighted_sum(self, weights: Array) -> Array:
+        total = np.empty((self._stride - ROWS, self._stride - ROWS))
+        _combine(self._table, self._stride, weights, total, np.empty((ROWS, WIDTH)))
+        return total[: self._size, : self._size]
+
+
+def _aligned(rows: int) -> Array:
+    """An empty table whose rows do not straddle cache lines, which would halve the speed."""
+    spare = np.empty((rows + 1) * WIDTH)
+    first = -spare.ctypes.data // spare.itemsize % WIDTH
+    return spare[first : first + rows * WIDTH].reshape(rows, WIDTH)
+
+
+@kernel
+def _write(
+    table: Array, stride: int, base: Array, matrix: Array, multiples: Array, vectors: Array
+) -> None:
+    """Lay out the matrices, padded with the identity, then the identity and the vectors."""
+    size, padded = len(base), stride - ROWS
+    scales, ridges = load(multiples, 0), load(multiples, 1)
+    for row in range(stride):
+        for column in range(stride):
+            store(table, row * stride + column, 0.0)
+        if row < size:
+            for column in range(row + 1):
+                store(
+                    table, row * stride + column, base[row, column] + matrix[row, column] * scales
+                )
+        if row < padded:
+            diagonal = row * stride + row
+            store(table, diagonal, load(table, diagonal) + (ridges if row < size else fill(1.0)))
+            store(table, diagonal + ROWS, 1.0)
+        elif row - padded < len(vectors):
+            for column in range(size):
+                store(table, row * stride + column, vectors[row - padded, column])
+
+
+@kernel
+def _invert(table: Array, stride: int, pivots: Array, solved: Array) -> None:
+    """Turn the table into L and U. ``pivots`` gets the reciprocals of L's diagonal."""
+    padded, size = stride - ROWS, len(solved) // ROWS
+    for block in range(0, stride, ROWS):
+        for column in range(min(block + ROWS, padded)):
+            _eliminate(table, block * stride, stride, 0, column)
+            if column >= block:
+                for lane in range(WIDTH):
+                    pivots[column, lane] = 1 / math.sqrt(table[column * stride + column, lane])
+            _scale(table, block * stride + column, stride, load(pivots, column))
+    for block in range(0, padded, ROWS):
+        for column in range(block, padded):
+            _eliminate(table, block * stride + ROWS, stride, block, column)
+            _scale(table, block * stride + ROWS + column, stride, load(pivots, column))
+    for row in range(size):
+        dots = _dots(table, padded * stride, stride, row * stride + ROWS, row, padded)
+        for k in range(ROWS):
+            store(solved, k * size + row, dots[k])
+
+
+@kernel
+def _combine(table: Array, stride: int, weights: Array, total: Array, scratch: Array) -> None:
+    for block in range(0, len(total), ROWS):
+        for row in range(block, len(total)):
+            dots = _dots(table, block * stride + ROWS, stride, row * stride + ROWS, row, len(total))
+            for k in range(ROWS):
+                store(scratch, k, dots[k])
+                entry = 0.0
+                for lane in range(WIDTH):
+                    entry += weights[lane] * scratch[k, lane]
+                total[row, block + k] = total[block + k, row] = entry
+
+
+@step
+def _eliminate(table: Array, rows: int, stride: int, first: int, column: int) -> None:
+    """Take from this column of four rows what their earlier columns account for."""
+    dots = _dots(table, rows, stride, column * stride, first, column)
+    for k in range(ROWS):
+        store(table, rows + k * stride + column, load(table, rows + k * stride + column) - dots[k])
+
+
+@step
+def _scale(table: Array, top: int, stride: int, factor: Lanes) -> None:
+    for k in range(ROWS):
+        store(table, top + k * stride, load(table, top + k * stride) * factor)
+
+
+@step
+def _dots(
+    table: Array, rows: int, stride: int, other: int, first: int, end: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The products of four rows with another, over the columns from ``first`` to ``end``."""
+    one = two = three = four = fill(0.0)
+    for column in range(first, end):
+        shared = load(table, other + column)
+        one += shared * load(table, rows + column)
+        two += shared * load(table, rows + stride + column)
+        three += shared * load(table, rows + 2 * stride + column)
+        four += shared * load(table, rows + 3 * stride + column)
+    return one, two, three, four
