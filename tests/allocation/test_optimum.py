@@ -14,6 +14,9 @@ from uabt.core.measures import CVaR, Entropic
 from uabt.core.portfolio import whiten
 from uabt.errors import UsageError
 
+# cvxpy is asked for more than its usual precision, and says so where it falls just short.
+pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+
 ESTIMATES = panels.estimates(panels.returns(bets=12, ragged=True))
 BELIEF = pooled(ESTIMATES)
 SIZE = len(ESTIMATES.bets)

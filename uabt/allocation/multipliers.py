@@ -60,7 +60,7 @@ def _invest(problem: Problem, weights: Array) -> None:
 
 def _limit_volatility(problem: Problem, weights: Array) -> None:
     _weigh_doubt(problem, problem.curvature, weights)
-    if deviation(weights, problem.covariance) <= problem.volatility:
+    if not problem.too_volatile(weights):
         return
     aversion = problem.curvature.trace() / problem.covariance.trace()
     # Aiming just inside the limit spares a rescaling, which would trade every bet.

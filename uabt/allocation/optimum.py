@@ -157,9 +157,8 @@ def _exact(weights: Array, problem: Problem, blur: float) -> Array:
         weights = np.where(np.abs(weights - problem.held) <= reach, problem.held, weights)
     weights = np.where(np.abs(weights) <= reach, 0.0, weights).clip(problem.lower, problem.upper)
     weights = _within_leverage(weights, problem.held, problem.leverage)
-    risk = deviation(weights, problem.covariance)
-    if risk > problem.volatility:
-        weights *= problem.volatility / risk * (1 - ROUNDING)
+    if problem.too_volatile(weights):
+        weights *= problem.volatility / deviation(weights, problem.covariance) * (1 - ROUNDING)
     return weights
 
 

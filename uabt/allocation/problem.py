@@ -29,6 +29,9 @@ class Problem:
     volatility: float
     invested: bool = False
 
+    def too_volatile(self, weights: Array) -> bool:
+        return self.volatility < math.inf and deviation(weights, self.covariance) > self.volatility
+
     def value(self, weights: Array) -> float:
         gain = weights @ (self.mean - self.curvature @ weights / 2)
         caution = 0.0 if self.doubt is None else deviation(weights, self.doubt)

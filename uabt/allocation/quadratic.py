@@ -20,7 +20,6 @@ STATIONARY = 1e-8
 DEFINITE = 1e-14
 
 
-@kernel
 def minimise(
     curvature: Array,
     mean: Array,
@@ -37,11 +36,32 @@ def minimise(
     """
     size = len(mean)
     factor = np.zeros((size, (size // WIDTH + 1) * WIDTH))
-    free = np.empty(size, np.int64)
+    space = factor, factor.reshape(-1, WIDTH), np.empty(size, np.int64), np.empty((5, size))
+    return _minimise(curvature, mean, cost, held, lower, upper, leverage, weights, *space)
+
+
+@kernel
+def _minimise(
+    curvature: Array,
+    mean: Array,
+    cost: float,
+    held: Array,
+    lower: float,
+    upper: float,
+    leverage: float,
+    weights: Array,
+    factor: Array,
+    table: Array,
+    free: Integers,
+    scratch: Array,
+) -> bool:
+    """``table`` is the factor seen as lanes. Space made here would be slow to compile."""
     # For a free weight, the ends of its piece. For one at rest, both are the weight.
-    floor, ceiling = np.empty(size), np.empty(size)
-    gradient, move, normal = np.empty(size), np.empty(size), np.empty(size)
-    count = 0
+    floor, ceiling = scratch[0], scratch[1]
+    gradient, move, normal = scratch[2], scratch[3], scratch[4]
+    size = len(mean)
+    # With a literal zero, numba would compile each step that takes the count twice.
+    count = size - size
     for bet in range(size):
         weight = weights[bet]
         floor[bet] = ceiling[bet] = weight
@@ -51,7 +71,7 @@ def minimise(
             ceiling[bet] = _next_knot(weight, upper, held[bet], cost, leverage)
             free[count] = bet
             count += 1
-    if not _factorise(factor, curvature, free, count):
+    if not _factorise(factor, table, curvature, free, count):
         return False
 
     binding, refinements = False, 0
@@ -76,7 +96,7 @@ def minimise(
         _backward(factor, move, count)
 
         # Go as far as the first knot, or the limit on leverage.
-        length, blocked, growth = 1.0, -1, 0.0
+        length, blocked, growth = 1.0, count, 0.0
         for k in range(count):
             bet = free[k]
             growth += move[k] * _side(floor[bet], 0.0)
@@ -89,14 +109,15 @@ def minimise(
         for k in range(count):
             bet = free[k]
             weights[bet] = min(max(weights[bet] + length * move[k], floor[bet]), ceiling[bet])
-        if blocked >= 0 and not reached:
+        stopped = reached or blocked < count
+        if stopped and not reached:
             bet = free[blocked]
             weights[bet] = ceiling[bet] if move[blocked] > 0 else floor[bet]
             floor[bet] = ceiling[bet] = weights[bet]
             _remove(factor, free, blocked, count)
             count -= 1
         scale = _differentiate(curvature, mean, weights, gradient)
-        if reached or blocked >= 0:
+        if stopped:
             continue
 
         # This face is solved. Leave it by the steepest way down, if there is one.
@@ -155,8 +176,10 @@ def _differentiate(curvature: Array, mean: Array, weights: Array, gradient: Arra
     for bet in range(len(mean)):
         gradient[bet] = 0.0
     for bet in range(len(mean)):
-        if weights[bet] != 0:
-            _add(gradient, weights[bet], curvature[bet], 0, len(mean))
+        weight = weights[bet]
+        if weight != 0:
+            for other in range(len(mean)):
+                gradient[other] += weight * curvature[bet, other]
     scale = 0.0
     for bet in range(len(mean)):
         scale = max(scale, (abs(gradient[bet]) + abs(mean[bet])) / math.sqrt(curvature[bet, bet]))
@@ -165,10 +188,9 @@ def _differentiate(curvature: Array, mean: Array, weights: Array, gradient: Arra
 
 
 @step
-def _factorise(factor: Array, curvature: Array, free: Integers, count: int) -> bool:
+def _factorise(factor: Array, table: Array, curvature: Array, free: Integers, count: int) -> bool:
     """Fill the upper Cholesky factor of the free weights' curvature, if that is definite."""
     stride = factor.shape[1] // WIDTH
-    table = factor.reshape((len(factor) * stride, WIDTH))
     for row in range(count):
         for column in range(row, count):
             factor[row, column] = curvature[free[row], free[column]]
@@ -219,8 +241,10 @@ def _remove(factor: Array, free: Integers, place: int, count: int) -> None:
 def _forward(factor: Array, vector: Array, count: int) -> None:
     """Divide ``vector`` by the factor's transpose."""
     for k in range(count):
-        vector[k] /= factor[k, k]
-        _add(vector, -vector[k], factor[k], k + 1, count)
+        vector[k] = solved = vector[k] / factor[k, k]
+        # An unsigned index cannot wrap around, which lets the compiler use vector instructions.
+        for later in range(np.uint64(k + 1), np.uint64(count)):
+            vector[later] -= solved * factor[k, later]
 
 
 @step
@@ -232,13 +256,6 @@ def _backward(factor: Array, vector: Array, count: int) -> None:
         for later in range(count - 1, k, -1):
             rest -= factor[k, np.uint64(later)] * vector[np.uint64(later)]
         vector[k] = rest / factor[k, k]
-
-
-@step
-def _add(total: Array, multiple: float, vector: Array, first: int, end: int) -> None:
-    # An unsigned index cannot wrap around, which lets the compiler use vector instructions.
-    for k in range(np.uint64(first), np.uint64(end)):
-        total[k] += multiple * vector[k]
 
 
 @step
