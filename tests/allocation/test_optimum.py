@@ -4,6 +4,7 @@ import math
 import cvxpy
 import numpy as np
 import pytest
+from uabt.core.portfolio import whiten
 
 from tests.allocation import panels
 from uabt.allocation import conic, multipliers
@@ -11,7 +12,6 @@ from uabt.allocation.optimum import Limits, Solution, least_variance, optimum
 from uabt.allocation.pooled import Belief, plug_in, pooled, subsample
 from uabt.core.gaussian import kappa
 from uabt.core.measures import CVaR, Entropic
-from uabt.core.portfolio import whiten
 from uabt.errors import UsageError
 
 # cvxpy is asked for more than its usual precision, and says so where it falls just short.

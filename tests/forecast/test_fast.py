@@ -98,7 +98,7 @@ def test_arch_refits_what_the_kernel_did_not_settle(monkeypatch):
     broken[1, LOGLIK] += 1
     monkeypatch.setattr(models, "fit_fast", lambda _: (broken.copy(), np.array([0, 0, 1]) > 0))
     mended = models.fit_fast_then_arch(windows)
-    np.testing.assert_array_equal(mended[0], fit_with_arch(windows[:1])[0])
+    np.testing.assert_array_equal(mended[0], fit_with_arch(windows[:1])[0, :-1])
     np.testing.assert_array_equal(mended[1:], broken[1:])
 
 

@@ -49,7 +49,7 @@ def test_flags_become_keywords(text, expected):
         (
             api.backtest,
             {"cost_bps": -1},
-            "cost_bps: Basis points paid on each leg's dollars traded.",
+            "cost_bps: Basis points paid on each dollar traded.",
         ),
         (api.backtest, {"model": "gjr", "strategies": "kalman-cvar"}, 'use model="garch", or'),
         (api.sweep_alpha, {"window": 9000}, "a later end or a smaller window."),

@@ -29,7 +29,7 @@ RIVALS = (
     {"model", "forecasts"},
     {"tickers", "pairs"},
 )
-TABLES = frozenset({"weights", "universe", "cash_rate"})
+TABLES = frozenset({"weights", "scores", "signals", "universe", "cash_rate", "forecasts"})
 """The keywords that take a DataFrame or a Series in place of a file."""
 
 MOST_CONFIG_BYTES = 10 * 2**20

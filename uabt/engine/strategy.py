@@ -40,15 +40,17 @@ class Strategy:
     size: int | None = None
 
     @classmethod
-    def parse(cls, label: str) -> Self:
+    def parse(cls, label: str, names: Sequence[str] = NAMES) -> Self:
         match = _LABEL.fullmatch(label.strip().lower())
         assert match, "every text has a name, be it empty"
         name, level, size = match.groups()
-        if name not in NAMES:
+        if name not in names:
+            plain = [known for known in names if not cls(known).distribution]
+            distributions = dict.fromkeys(filter(None, (cls(n).distribution for n in names)))
             raise UsageError(
                 f"There is no strategy {label!r}.",
-                f"{did_you_mean(name, NAMES)}Choose flat, plug-in, calibrated or "
-                f"DISTRIBUTION-MEASURE[:LEVEL], from {', '.join(DISTRIBUTIONS)} "
+                f"{did_you_mean(name, names)}Choose {', '.join(plain)} or "
+                f"DISTRIBUTION-MEASURE[:LEVEL], from {', '.join(distributions)} "
                 f"and {', '.join(MEASURES)}.",
             )
         bare = cls(name)
@@ -56,7 +58,8 @@ class Strategy:
 
     @property
     def distribution(self) -> str | None:
-        return next((d for d in DISTRIBUTIONS if self.name.startswith(f"{d}-")), None)
+        distribution, _, measure = self.name.partition("-")
+        return distribution if measure in MEASURES else None
 
     @property
     def measure(self) -> str | None:
@@ -75,7 +78,7 @@ class Strategy:
     def _read_level(self, text: str | None, label: str) -> Level | None:
         if text is None:
             return None
-        if self.name in (FLAT, PLUG_IN) or self.measure == "mixture":
+        if self.name != CALIBRATED and self.measure in (None, "mixture"):
             raise UsageError(f"The strategy {self.name} takes no level.", f"write {self.name}.")
         if text == AUTO:
             return AUTO

@@ -38,6 +38,32 @@ def periods_per_year(dates: pd.Index, last: int | None = None) -> float:
     return next((n for n in FREQUENCIES if abs(measured / n - 1) <= TOLERANCE), measured)
 
 
+def known_periods(dates: pd.Index) -> Array:
+    """For each row, the rows a year as they can be counted then, over the last two years."""
+    days, rows = _day_numbers(dates), np.arange(len(dates))
+    earlier = np.maximum(np.minimum(days.searchsorted(days - 730), rows - 1), 0)
+    measured = np.maximum(rows - earlier, 1) * 365.25 / np.maximum(days - days[earlier], 1)
+    customary = np.array(list(FREQUENCIES))
+    nearest = customary[np.abs(measured[:, None] / customary - 1).argmin(axis=1)]
+    return np.where(np.abs(measured / nearest - 1) <= TOLERANCE, nearest, measured)
+
+
+def period_starts(dates: pd.Index, period: str, first: int = 0) -> Integers:
+    """The row ``first``, and each later row that is the first of its day, week, month or quarter.
+
+    Unlike a period's last row, its first can be told without the dates that follow.
+    """
+    days, months = _day_numbers(dates), dates.to_numpy().astype("datetime64[M]").astype(np.int64)
+    numbers = {
+        "daily": days,
+        "weekly": (days + 3) // 7,
+        "monthly": months,
+        "quarterly": months // 3,
+    }
+    starts = np.flatnonzero(np.diff(numbers[period])) + 1
+    return np.append(first, starts[starts > first])
+
+
 def frequency_of(periods: float) -> str | None:
     """The word for so many periods a year, if there is one."""
     return FREQUENCIES.get(int(periods)) if periods == int(periods) else None

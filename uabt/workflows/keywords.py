@@ -60,7 +60,7 @@ class BasketOptions(TradingOptions, total=False):
     pair: Sequence[str]
     basket: str | Sequence[str] | Mapping[str, float]
     cash_rate: float | Table | None
-    forecasts: Path | None
+    forecasts: Table | None
 
 
 class StrategyOptions(TradingOptions, total=False):

@@ -1,0 +1,22 @@
+"""One path of weights in a book."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from uabt.core.doubt import Doubt
+from uabt.engine.targets import Targets
+
+
+@dataclass(frozen=True)
+class Bet:
+    """``targets`` are weights on the whole panel, from the first row that the bet can decide.
+
+    A book joins its bets' ``tables`` by name, with the bet's name as their first column.
+    """
+
+    name: str
+    targets: Targets
+    doubts: Sequence[Doubt] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
