@@ -34,6 +34,12 @@ def prices_of(pair: str) -> pd.DataFrame:
         return uabt.load_prices(pair.split("/"), prices=PRICES)
 
 
+def panel(name: str) -> pd.DataFrame:
+    """One of the real panels: excess returns, prices or membership."""
+    assert REAL is not None
+    return pd.read_csv(next(REAL.glob(f"data/panels/{name}.csv*")), index_col=0, parse_dates=True)
+
+
 def windows_of(pair: str, start: str | None = None, end: str | None = None) -> Windows:
     """The 150-day windows of the P&L days from ``start`` to ``end``."""
     first, last = (dt.date.fromisoformat(day) if day else None for day in (start, end))

@@ -55,9 +55,7 @@ def _other_pairs() -> list[list[str]]:
     """Pairs that had no part in setting the thresholds."""
     if data.REAL is None:
         return []
-    prices = pd.read_csv(
-        data.REAL / "data/panels/us_569_prices.csv.gz", index_col=0, parse_dates=True
-    )
+    prices = data.panel("us_569_prices")
     tickers = np.random.default_rng(0).permutation(prices.columns[prices.count() > 1000])
     pairs = list(zip(tickers[::2], tickers[1::2], strict=False))
     rows = uabt.scan_pairs(prices, pairs=pairs, model="gaussian", strategies="plug-in").summary

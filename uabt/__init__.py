@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from uabt.studies.gaussian_theory import gaussian_position, gaussian_value
     from uabt.studies.hedge_policy import load_policy
     from uabt.workflows.api import (
+        allocate,
         backtest,
         book,
         load_prices,
@@ -34,6 +35,7 @@ __all__ = [
     "Forecaster",
     "Result",
     "UabtError",
+    "allocate",
     "backtest",
     "book",
     "cvar_gradient",
@@ -55,6 +57,7 @@ _HOMES = {
     "Forecaster": "forecast.custom",
     "Result": "store.result",
     "UabtError": "errors",
+    "allocate": "workflows.api",
     "backtest": "workflows.api",
     "book": "workflows.api",
     "cvar_gradient": "learn.optional",

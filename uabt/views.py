@@ -21,7 +21,9 @@ class View:
 
 
 VIEWS = {
-    **dict.fromkeys(("backtest", "sweep-alpha", "book"), View(run_terminal.show, run_page.page)),
+    **dict.fromkeys(
+        ("backtest", "sweep-alpha", "allocate", "book"), View(run_terminal.show, run_page.page)
+    ),
     "scan": View(scan_view.show, scan_view.page),
     "gaussian": View(gaussian_view.show, gaussian_view.page),
     "portfolio": View(portfolio_view.show, portfolio_view.page),

@@ -48,7 +48,7 @@ def python_surface():
             yield from members(exported)
     for kind in RETURNED:
         yield from members(kind)
-    for name in ("Source", "Backtest", "Sweep", "Signal", "Scan", "Book"):
+    for name in ("Source", "Backtest", "Sweep", "Signal", "Scan", "Book", "Allocate"):
         yield from (
             f"{name}Options[{key}]" for key in getattr(keywords, f"{name}Options").__annotations__
         )

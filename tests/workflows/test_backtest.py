@@ -4,7 +4,7 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.config.panels import BookSettings
+from uabt.config.panels import AllocateSettings, BookSettings
 from uabt.config.settings import (
     MODEL_NAMES,
     BacktestSettings,
@@ -155,6 +155,7 @@ def test_row_order_and_kind_of_index_change_nothing(prices, change):
         (keywords.SignalOptions, SignalSettings),
         (keywords.ScanOptions, ScanSettings),
         (keywords.BookOptions, BookSettings),
+        (keywords.AllocateOptions, AllocateSettings),
     ],
 )
 def test_the_keywords_are_the_settings(options, settings):

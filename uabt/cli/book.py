@@ -6,7 +6,7 @@ from uabt.config.panels import BookSettings
 
 @with_settings(BookSettings)
 def book(settings: BookSettings, job: Job, out: Out = None) -> None:
-    """Backtest your own weights, on any number of assets.
+    """Size your own weights, scores or built-in signals by their evidence, as one netted book.
 
     Example: uabt book --weights data/weights.csv --prices data/example.csv
     """

@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 from uabt import __version__
 from uabt.boundary import command_line
 from uabt.cli import console
+from uabt.cli.allocate import allocate
 from uabt.cli.backtest import backtest
 from uabt.cli.book import book
 from uabt.cli.gaussian import gaussian
@@ -64,7 +65,19 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Example: uabt backtest --pair PEP KO",
 )
-COMMANDS = (backtest, sweep_alpha, signal, scan, book, report, prices, gaussian, portfolio, hedge)
+COMMANDS = (
+    backtest,
+    sweep_alpha,
+    signal,
+    scan,
+    allocate,
+    book,
+    report,
+    prices,
+    gaussian,
+    portfolio,
+    hedge,
+)
 for command in COMMANDS:
     app.command(cls=WarnsOfRepeats)(command)
 

@@ -19,10 +19,12 @@ Command = Callable[..., None]
 
 # The panels of --help, in their order. Every other setting goes under "Method".
 _PANELS = {
-    "Prices": "pair basket tickers pairs weights start end prices returns source universe",
+    "Prices": "pair basket tickers pairs start end prices returns source universe",
+    "Bets": "weights scores signals pair_rule top formation trading",
     "Method": "",
-    "Trading": "cost_bps borrow_bps cash_rate lag max_leverage max_weight capital holdings",
-    "Switches": "cost_aware offline",
+    "Trading": "cost_bps borrow_bps cash_rate lag capital holdings",
+    "Limits": "max_leverage max_weight max_volatility",
+    "Switches": "long_only neutral cost_aware offline",
     "Ambiguous files": " ".join(ReadingSettings.model_fields),
 }
 
@@ -103,6 +105,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         "A B": tuple[str, str],
         "PATH": list[str],
         "[NAME=]FILE": list[str],
+        "SIGNALS": list[str],
         "TICKERS": list[str],
         "": bool,
     }

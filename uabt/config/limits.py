@@ -15,6 +15,8 @@ MOST_STRATEGIES = 1000
 MOST_TICKERS = 5000
 MOST_ASSETS = 10_000
 MOST_CELLS = 50_000_000
+MOST_BETS = 2000
+MOST_WEIGHTS = 200_000_000
 MOST_PAIRS = 1_000_000
 MOST_SCAN_ROWS = 3_000_000
 
@@ -38,6 +40,19 @@ def require_panel_fits(days: int, assets: int) -> None:
     _require(assets, MOST_ASSETS, "assets", "name fewer tickers.")
     _require(days, MOST_DAYS, "days", "pass a shorter history.")
     _require(days * assets, MOST_CELLS, "days times assets", "pass fewer tickers or days.")
+
+
+def require_allocation_fits(bets: int) -> None:
+    _require(bets, MOST_BETS, "bets to size", "name fewer of them.")
+
+
+def require_bets_fit(weights: int) -> None:
+    _require(weights, MOST_WEIGHTS, "weights in its bets", "use fewer bets, tickers or days.")
+
+
+def require_courses_fit(rebalances: int, bets: int, strategies: int) -> None:
+    what, hint = "rebalances times bets times strategies", "--rebalance less often, or run fewer."
+    _require(rebalances * bets * strategies, MOST_VALUES, what, hint)
 
 
 def require_scan_fits(pairs: int, strategies: int) -> None:

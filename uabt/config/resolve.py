@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from uabt.config.fields import Settings, as_items
-from uabt.config.panels import BookSettings
+from uabt.config.panels import AllocateSettings, BookSettings
 from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings, SweepSettings
 from uabt.config.sources import PeriodSettings
 from uabt.errors import UsageError, did_you_mean, listing
@@ -20,7 +20,14 @@ from uabt.market.entries import split_entry
 
 Kind = TypeVar("Kind", bound=Settings)
 
-SIBLINGS = (BacktestSettings, SweepSettings, SignalSettings, ScanSettings, BookSettings)
+SIBLINGS = (
+    BacktestSettings,
+    SweepSettings,
+    SignalSettings,
+    ScanSettings,
+    AllocateSettings,
+    BookSettings,
+)
 """One file can serve all these commands, each of which takes its own keys."""
 
 RIVALS = (
@@ -45,7 +52,8 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
     """Flags beat the config file, which beats the defaults. A flag left out is None."""
     given = {key: value for key, value in flags.items() if value is not None and value != []}
     stored = _read_config(kind, config) if config else {}
-    for rivals in RIVALS:
+    # A book takes its pairs from among its tickers.
+    for rivals in RIVALS if kind is not BookSettings else RIVALS[:-1]:
         if given.keys() & rivals:
             # Either flag replaces the file's whole choice.
             stored = {key: value for key, value in stored.items() if key not in rivals}
@@ -95,7 +103,7 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     # Only the types are checked here. Whether settings fit together depends on the flags too.
     with _worded(kind, values, lambda key: f"{path}: {key}"), contextlib.suppress(UsageError):
         kind.model_validate(values, strict=True)
-    for key in values.keys() & {"prices", "returns", "weights"}:
+    for key in values.keys() & {"prices", "returns", "weights", "scores"}:
         if isinstance(named := values[key], dict):
             values[key] = {name: str(path.parent / file) for name, file in named.items()}
         else:

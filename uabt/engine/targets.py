@@ -37,23 +37,33 @@ class Targets:
         return Targets(rows, self.values[first:], sizes, self.in_shares, self.exempt)
 
 
-def netted(bets: Sequence[Targets], closes: Array, sizes: Targets | None = None) -> Targets:
+def netted(bets: Sequence[Targets], sizes: Targets, closes: Array) -> Targets:
     """The sum of some bets in weights, each times its column of ``sizes``.
 
-    It has a row wherever any of them has one. A bet that holds there counts at its drifted weights.
+    It has a row wherever the sizes have one, or a bet that has a size. A bet that holds there
+    counts at its drifted weights.
     """
-    if len(bets) == 1 and sizes is None:
+    if len(bets) == 1 and sizes.values.tolist() == [[1.0]]:
         return bets[0]
-    rows = np.unique(np.concatenate([bet.rows for bet in bets]))
-    factors = np.ones((len(rows), len(bets)))
-    if sizes is not None:
-        rows = np.union1d(rows[rows > sizes.rows[0]], sizes.rows)
-        factors = sizes.values[sizes.rows.searchsorted(rows, side="right") - 1]
+    active = (bet.rows[_factors(sizes, k, bet.rows) != 0] for k, bet in enumerate(bets))
+    rows = np.unique(np.concatenate([sizes.rows, *active]))
     total = np.zeros((len(rows), closes.shape[1]))
-    for bet, factor in zip(bets, factors.T, strict=True):
-        if factor.any():
-            _add_drifted(total, rows, factor.copy(), bet.rows, bet.values, closes)
+    for column, bet in enumerate(bets):
+        if (factors := _factors(sizes, column, rows)).any():
+            _add_drifted(total, rows, factors, bet.rows, bet.values, closes)
     return Targets(rows, total)
+
+
+def part_of(bet: Targets, sizes: Targets, column: int, rows: Integers, closes: Array) -> Array:
+    """What one bet adds to a netted sum at each of its ``rows``."""
+    part = np.zeros((len(rows), closes.shape[1]))
+    _add_drifted(part, rows, _factors(sizes, column, rows), bet.rows, bet.values, closes)
+    return part
+
+
+def _factors(sizes: Targets, column: int, rows: Integers) -> Array:
+    """A bet's size at each row, which is zero before the first."""
+    return np.append(0.0, sizes.values[:, column])[sizes.rows.searchsorted(rows, side="right")]
 
 
 @kernel

@@ -45,7 +45,8 @@ def known_periods(dates: pd.Index) -> Array:
     measured = np.maximum(rows - earlier, 1) * 365.25 / np.maximum(days - days[earlier], 1)
     customary = np.array(list(FREQUENCIES))
     nearest = customary[np.abs(measured[:, None] / customary - 1).argmin(axis=1)]
-    return np.where(np.abs(measured / nearest - 1) <= TOLERANCE, nearest, measured)
+    periods: Array = np.where(np.abs(measured / nearest - 1) <= TOLERANCE, nearest, measured)
+    return periods
 
 
 def period_starts(dates: pd.Index, period: str, first: int = 0) -> Integers:

@@ -15,9 +15,11 @@ MOST_DECISIONS = 1500
 
 
 def holding_sections(result: Result) -> list[Section]:
-    leader = result.verdict["leader"]
-    if "assets" not in result.tables or leader is None:
+    if "assets" not in result.tables or result.verdict["leader"] is None:
         return []
+    leader = result.manifest["focus"]
+    if not result.summary["days_held"][leader]:
+        leader = result.verdict["leader"]
     assets = assets_of(result, leader)
     parts: list[Part] = [
         charts.by_strategy(result, "leverage", "Gross exposure", "Long and short dollars added."),
@@ -42,9 +44,7 @@ def largest_holdings(result: Result, strategy: str, count: int) -> Table:
         [str(ticker), GAIN(row["weight"]), SHARE(row["mean_leverage"]), GAIN(row["pnl"])]
         for ticker, row in assets.iloc[order[:count]].iterrows()
     ]
-    caption = (
-        f"{strategy} after the close of {result.pnl.index[-1]:%Y-%m-%d}, as shares of capital."
-    )
+    caption = f"The holdings of {strategy} after the close of {result.pnl.index[-1]:%Y-%m-%d}."
     if len(assets) > count:
         caption += f" These are the largest {count} of {len(assets):,}; assets.csv has them all."
     headings = ["Holding", "Weight now", "Mean size", "Total P&L"]

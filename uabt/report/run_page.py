@@ -2,6 +2,7 @@
 
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
+from uabt.report.bets import bet_sections, pair_sections
 from uabt.report.columns import GAIN
 from uabt.report.glossary import OF_STRATEGIES, RUN_TERMS
 from uabt.report.holdings import holding_sections
@@ -50,7 +51,9 @@ def page(result: Result) -> Page:
     over_time += [*charts.trust(result), *charts.levels(result)]
     sections = [
         Section("Evidence", [charts.utility(result), controls]),
+        *bet_sections(result),
         *holding_sections(result),
+        *pair_sections(result),
         Section("Costs", [table("Gross beside net", COSTS), charts.cost_ladder(result)]),
         Section("Returns", returns),
         Section("Risk", risk),
@@ -66,7 +69,13 @@ def page(result: Result) -> Page:
         lead=result.verdict["text"],
         facts=list(
             filter(
-                None, [wording.terms(result.config), wording.ruin(result), wording.origin(result)]
+                None,
+                [
+                    wording.terms(result.config),
+                    wording.ruin(result),
+                    *wording.idleness(result),
+                    wording.origin(result),
+                ],
             )
         ),
         sections=[section for section in sections if section.parts],
@@ -81,7 +90,12 @@ def _glance(result: Result) -> Table | None:
     if leader is None:
         return None
     title = f"{leader}, the run's best with hindsight" if len(result.summary) > 1 else leader
-    return summary_table(title, "", result.summary.loc[[leader]], GLANCE.split())
+    return summary_table(title, "", result.summary.loc[[leader]], _glance_columns(result))
+
+
+def _glance_columns(result: Result) -> list[str]:
+    names = GLANCE.split()
+    return ["annual_utility", *names[1:]] if "assets" in result.tables else names
 
 
 def _has_control(result: Result) -> bool:

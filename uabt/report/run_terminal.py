@@ -1,12 +1,14 @@
 """A run that trades, in the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from uabt.report import wording
+from uabt.errors import listing
+from uabt.report import page, wording
+from uabt.report.bets import bets_table
 from uabt.report.columns import cell, heading
 from uabt.report.holdings import largest_holdings
 from uabt.report.terminal import frame, from_page, new_table
@@ -20,7 +22,7 @@ TRADING = ("gross_utility", "utility_day_later", "break_even_bps", "max_drawdown
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
 COLOURED = ("utility", "annual_utility")
 BAR_HALF = 8
-HOLDINGS = 8
+HOLDINGS, BETS = 8, 20
 
 BREAK_EVEN = (
     "Break-even: the cost a trade that takes all the profit, or none if it loses before costs."
@@ -48,15 +50,33 @@ def show(result: Result, console: Console) -> None:
         notes += [BASKET_KEY, BREAK_EVEN]
     if "capital" in result.config and result.command != "sweep-alpha":
         tables.append(_summary_table(result, IN_DOLLARS))
-    if "assets" in result.tables and (leader := result.verdict["leader"]):
-        holdings = largest_holdings(result, leader, HOLDINGS)
-        tables.append(from_page(holdings))
-        notes.append(f"Holdings: {holdings.caption}")
+    for table in _held(result):
+        tables.append(from_page(table))
+        notes.append(table.caption)
+    notes += [*_unsized(result), *wording.idleness(result)]
     facts, notes = (
         [wording.origin(result), wording.terms(result.config)],
         [*notes, wording.ruin(result)],
     )
     frame(console, wording.title(result), facts, tables, notes, result.verdict["text"])
+
+
+def _held(result: Result) -> Iterator[page.Table]:
+    """An allocation's bets are its holdings. A book has both."""
+    if "assets" not in result.tables:
+        return
+    is_book = "annual_saving" in result.manifest
+    if not is_book or "decisions" in result.tables or len(result.tables["bets"]) > 1:
+        yield bets_table(result, BETS, reasons=False)
+    if is_book and (holdings := largest_holdings(result, result.manifest["focus"], HOLDINGS)).rows:
+        yield holdings
+
+
+def _unsized(result: Result) -> Iterator[str]:
+    if "bets" in result.tables and result.manifest["focus"] not in result.manifest["never_traded"]:
+        for reason, bets in result.tables["bets"].groupby("reason", sort=False):
+            if reason:
+                yield f"No size for {listing(bets.index, 3)}. {reason!s}"
 
 
 def _summary_table(result: Result, names: Sequence[str]) -> Table:

@@ -112,7 +112,8 @@ def levels(result: Result) -> list[Figure]:
     if "levels" not in result.tables:
         return []
     chosen = result.tables["levels"].fillna(0.0)
-    traces = [line(name, chosen[name], colour(k)) for k, name in enumerate(chosen)]
+    dates = list(chosen.index.astype(str))
+    traces = [line(name, chosen[name], colour(k), x=dates) for k, name in enumerate(chosen)]
     return [Figure("The level that auto chose", "Zero stands for flat.", traces, height=240)]
 
 

@@ -47,6 +47,6 @@ def frame(
     for table in tables:
         console.print()
         console.print(table)
-    if small_print := " ".join(filter(None, notes)):
-        console.print(Text("\n" + plain(small_print), "dim"))
+    if small_print := "\n".join(map(plain, filter(None, notes))):
+        console.print(Text("\n" + small_print, "dim"))
     console.print(Text.assemble(("\nVerdict: ", "bold"), plain(verdict)))

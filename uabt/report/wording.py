@@ -8,6 +8,8 @@ from uabt.evaluate.verdict import beyond_capital
 from uabt.market.calendar import frequency_of
 from uabt.store.result import Result
 
+MOST_IDLE = 6
+
 
 def title(result: Result) -> str:
     dates = result.pnl.index
@@ -26,7 +28,9 @@ def subject(result: Result) -> str:
         legs = [f"{weight:+g} {ticker}" for ticker, weight in config["basket"].items()]
         return legs[0].removeprefix("+1 ") if len(legs) == 1 else listing(legs, 5)
     assets = counted(result.tables["assets"]["ticker"].nunique(), "asset")
-    return f"{listing(config['weights'], 4)} on {assets}" if "weights" in config else assets
+    return (
+        f"{listing(result.tables['bets'].index, 4)} on {assets}" if "weights" in config else assets
+    )
 
 
 def has_cap(config: Mapping[str, Any]) -> bool:
@@ -51,7 +55,11 @@ def terms(config: Mapping[str, Any]) -> str:
     cost, borrow, rate = config["cost_bps"], config["borrow_bps"], config.get("cash_rate")
     caps = [
         f"{what} capped at {cap:g}"
-        for what, key in (("leverage", "max_leverage"), ("each weight", "max_weight"))
+        for what, key in (
+            ("leverage", "max_leverage"),
+            ("each weight", "max_weight"),
+            ("sized volatility", "max_volatility"),
+        )
         if isinstance(cap := config.get(key), float | int)
     ]
     parts = [
@@ -64,6 +72,7 @@ def terms(config: Mapping[str, Any]) -> str:
             else []
         ),
         f"trades {counted(config['lag'], 'day')} late" if config["lag"] else "no delay",
+        *["long only"] * config.get("long_only", False),
         *(caps or ["no cap on leverage"]),
     ]
     if config.get("cost_aware"):
@@ -71,6 +80,15 @@ def terms(config: Mapping[str, Any]) -> str:
     as_paper = "spread" in config and not (cost or borrow or caps or config["lag"])
     remedy = ", as in the paper; see --cost-bps, --lag and --max-leverage" if as_paper else ""
     return f"{', '.join(parts[:-1])} and {parts[-1]}{remedy}."
+
+
+def idleness(result: Result) -> list[str]:
+    """Why each strategy that never traded did not. Those with one reason share a sentence."""
+    labels: dict[str, list[str]] = {}
+    for label, reason in result.manifest.get("never_traded", {}).items():
+        labels.setdefault(reason, []).append(label)
+    # Of a sweep's many idle levels, the last came nearest.
+    return [f"{listing(idle, 3)} never traded. {why}" for why, idle in labels.items()][-MOST_IDLE:]
 
 
 def ruin(result: Result) -> str:

@@ -1,59 +1,85 @@
-"""A book of bets, netted into one set of targets."""
+"""A book: each bet is a path of weights, and their sum is netted and booked once."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from uabt.core.account import Account
+from uabt.core.account import BASIS_POINT, Account
+from uabt.core.arrays import Mask
 from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger
-from uabt.engine.strategy import AS_GIVEN, FLAT
-from uabt.engine.targets import Targets, netted
+from uabt.engine.targets import Targets, netted, part_of
 from uabt.evaluate.books import Benchmark
-from uabt.rules.given import Given
-from uabt.rules.holdings import holdings
-from uabt.rules.rule import Findings, Rule
+from uabt.rules.allocated import Allocated, Plan
+from uabt.rules.bet import Bet
+from uabt.rules.records import Records
+from uabt.rules.rule import Findings
+from uabt.runtime import Runtime
 
 
-class Book(Rule):
+class Book(Allocated):
+    """``named`` are the assets that the user's own tables mention."""
+
     def __init__(
         self,
         ledger: Ledger,
-        bets: Sequence[tuple[Given, Targets]],
-        labels: Sequence[str],
+        bets: Sequence[Bet],
+        records: Records,
+        plan: Plan,
         benchmark: Benchmark,
+        runtime: Runtime,
+        named: Mask,
     ) -> None:
-        super().__init__(ledger, benchmark)
-        self._bets = [(given, targets.since(ledger.start)) for given, targets in bets]
-        self._labels = list(dict.fromkeys([*labels, benchmark.label]))
+        self._bets, self._named = bets, named
+        self._paths = [bet.targets.since(ledger.start) for bet in bets]
+        super().__init__(ledger, records, plan, benchmark, runtime)
 
-    def decide(self) -> Mapping[str, Targets]:
-        return {label: self._decide(label) for label in self._labels}
+    def combined(self, sizes: Targets) -> Targets:
+        return netted(self._paths, sizes, self.ledger.panel.closes)
+
+    def named_assets(self) -> Mask:
+        return self._named
 
     def doubts(self) -> Iterator[Doubt]:
-        for given, targets in self._bets:
-            yield from given.doubts(targets, self.ledger)
-            yield from given.scale_doubts(targets, self.ledger.panel)
+        for bet in self._bets:
+            yield from bet.doubts
+
+    def shares_of(self, label: str, account: Account) -> tuple[pd.DataFrame, dict[str, float]]:
+        """The book's costs are shared in proportion to those that each bet would pay alone."""
+        parts = [account] if len(self._bets) == 1 else list(self._parts(label, account))
+        gross, traded, borrow = (
+            np.array([getattr(part, name).sum() for part in parts])
+            for name in ("gross", "traded", "borrow")
+        )
+        price, a_year = account.cost_bps * BASIS_POINT, self.ledger.periods / len(account.pnl)
+        apart, together = price * traded + borrow, (account.gross - account.pnl).sum()
+        paid = apart * (together / apart.sum() if apart.any() else 0.0)
+        shares = pd.DataFrame({"pnl": gross - paid, "annual_saving": (apart - paid) * a_year})
+        totals = {
+            "turnover_unnetted": float(traded.sum() * a_year),
+            "annual_saving": float(shares["annual_saving"].sum()),
+        }
+        return shares, totals
 
     def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
-        panel, named = self.ledger.panel, np.zeros(len(self.ledger.panel.tickers), dtype=bool)
-        for given, _ in self._bets:
-            named[panel.places_of(given.frame.columns)] = True
-        return Findings(*holdings(self.ledger, self.targets, accounts, named))
+        found, own = super().findings(accounts, summary), defaultdict(list)
+        for bet in self._bets:
+            for name, table in bet.tables.items():
+                own[name].append(table.assign(bet=bet.name)[["bet", *table]])
+        joined = {name: pd.concat(tables, ignore_index=True) for name, tables in own.items()}
+        return replace(found, tables={**found.tables, **joined})
 
-    def _decide(self, label: str) -> Targets:
-        panel = self.ledger.panel
-        if label == FLAT:
-            return Targets.flat(self.ledger.start, len(panel.tickers))
-        if label == AS_GIVEN:
-            return netted([targets for _, targets in self._bets], panel.closes)
-        return one_asset(self.ledger, label)
-
-
-def one_asset(ledger: Ledger, ticker: str) -> Targets:
-    """A benchmark that keeps the whole capital in one asset, and so earns its returns."""
-    panel = ledger.panel
-    rows, weights = np.arange(ledger.start, len(panel.dates)), np.zeros(len(panel.tickers))
-    weights[panel.places_of(pd.Index([ticker]))] = 1.0
-    return Targets(rows, np.tile(weights, (len(rows), 1)), exempt=True)
+    def _parts(self, label: str, account: Account) -> Iterator[Account]:
+        """Each bet's own account at its size in the book, and scaled as the book was."""
+        strategy = next(s for s in self.plan.strategies if s.label == label)
+        sizes, rows, closes = (
+            self.sizes(strategy),
+            self.targets[label].rows,
+            self.ledger.panel.closes,
+        )
+        for column, path in enumerate(self._paths):
+            weights = part_of(path, sizes, column, rows, closes)
+            yield self.ledger.book(Targets(rows, weights, account.kept, exempt=True))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from uabt.boundary import names_keywords
 from uabt.config.fields import Settings
-from uabt.config.panels import BookSettings
+from uabt.config.panels import AllocateSettings, BookSettings
 from uabt.config.resolve import from_keywords
 from uabt.config.settings import (
     BacktestSettings,
@@ -26,10 +26,12 @@ from uabt.market.history import Market
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.store.signal import Signal
+from uabt.workflows.allocate import run_allocate
 from uabt.workflows.backtest import run_backtest
 from uabt.workflows.book import run_book
 from uabt.workflows.crew import scan_crew
 from uabt.workflows.keywords import (
+    AllocateOptions,
     BacktestOptions,
     BookOptions,
     ScanOptions,
@@ -102,10 +104,20 @@ def scan_pairs(prices: Prices | None = None, **options: Unpack[ScanOptions]) -> 
 
 
 @names_keywords
-def book(prices: Prices | None = None, **options: Unpack[BookOptions]) -> Result:
-    """Backtest ``weights``, a DataFrame by date and ticker, as ``uabt book`` does.
+def allocate(prices: Prices | None = None, **options: Unpack[AllocateOptions]) -> Result:
+    """Size each column from the records of all, walking forward, as ``uabt allocate`` does.
 
-    A row is traded at its own date's close, so a signal needs no shift.
+    ``result.tables["bets"]`` says what to hold now, and why.
+    """
+    settings, runtime = _resolve(AllocateSettings, options)
+    return run_allocate(_with_rest(_source(prices, options)), settings, runtime)
+
+
+@names_keywords
+def book(prices: Prices | None = None, **options: Unpack[BookOptions]) -> Result:
+    """Size ``weights``, ``scores`` and ``signals`` as one netted book, as ``uabt book`` does.
+
+    Tables are by date and ticker. A row is traded at its own date's close, and needs no shift.
 
     >>> prices = load_prices(["PEP", "KO"], start="2022-01-01")
     >>> weights = pd.DataFrame({"PEP": [0.5], "KO": [0.5]}, prices.index[:1])

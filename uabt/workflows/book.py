@@ -1,62 +1,49 @@
-"""A book of the user's own bets."""
+"""A book of bets, each sized by its own record."""
 
-from pathlib import Path
-
+from uabt.allocation.optimum import Limits
+from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import BookSettings
-from uabt.engine.strategy import AS_GIVEN, FLAT
-from uabt.errors import UabtError, UsageError
-from uabt.market.dated import read_weights
-from uabt.market.history import Market, NoSuchTicker
+from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
+from uabt.errors import UabtError, counted
+from uabt.rules.allocator import Method
 from uabt.rules.book import Book
-from uabt.rules.given import Given
+from uabt.rules.records import Records
 from uabt.runtime import Runtime
 from uabt.store.result import Result
-from uabt.workflows.panel import Load, Stage
+from uabt.workflows.bets import Sources
+from uabt.workflows.panel import SURVIVORSHIP, Load, Stage, market_for, plan_of
 from uabt.workflows.run import run_rule
-from uabt.workflows.terms import spelling
+from uabt.workflows.terms import limit
 
 
 def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
-    if not settings.weights:
-        raise UsageError("The book has no bets.", "pass a file of them to --weights.")
-    bets = {
-        name or "weights": Given(read_weights(source, spelling(settings)), _place(name, source))
-        for name, source in settings.weights.items()
-    }
-    is_strategy = settings.benchmark in (FLAT, AS_GIVEN)
-    stage = Stage.of(_market(load, bets, settings, is_strategy), settings)
-    aligned = [(bet, bet.on(stage.panel)) for bet in bets.values()]
-    ledger = stage.ledger(min(int(targets.rows[0]) for _, targets in aligned))
-    for bet, targets in aligned:
-        bet.require_prices(targets.since(ledger.start), stage.panel, whole=not settings.start)
-    benchmark = stage.benchmark(settings.benchmark, settings.strategies, is_strategy)
-    rule = Book(ledger, aligned, settings.strategies, benchmark)
+    sources = Sources.read(settings)
+    market = market_for(load, settings, sources.tickers, whole=bool(settings.signals))
+    stage = Stage.of(market, settings)
+    strategies, benchmark = stage.strategies(settings.chosen_strategies())
+    whole = stage.whole_ledger()
+    bets = sources.bets(whole, runtime, as_given=Strategy(AS_GIVEN) in strategies)
+    require_allocation_fits(len(bets))
+    records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] * bool(settings.signals)
+    plan = plan_of(settings, strategies, _method(settings))
 
-    names = {name: f"bet_{number}" for number, name in enumerate(bets, 1)}
-    tables = {names[name]: bet.frame for name, bet in bets.items()}
-    resolved = {"weights": {name: f"{table}.csv" for name, table in names.items()}}
-    return run_rule(rule, stage.inputs(rule, tables, resolved), settings, runtime)
+    first = records.first_row(None) if plan.walking else None
+    if plan.walking and first is None:
+        lack = f"No bet has the {counted(records.needed(-1), 'day')} of record that sizing takes"
+        if settings.strategies or benchmark.label not in (FLAT, AS_GIVEN, *stage.panel.tickers):
+            raise UabtError(f"{lack}.", "use a longer history, or --strategies flat,as-given.")
+        plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], plan.method)
+        notes.append(f"{lack}, so only as-given is run.")
+    earliest = min(int(bet.targets.rows[0]) for bet in bets if len(bet.targets.rows))
+    ledger = stage.ledger(earliest if first is None else first)
+    stage.require_fit(ledger, plan)
+    sources.require_prices(bets, whole.panel, ledger.start if settings.start else None)
+    rule = Book(ledger, bets, records, plan, benchmark, runtime, sources.named(stage.panel))
+    return run_rule(
+        rule, stage.inputs(rule, *sources.snapshot(bets, stage.panel), notes), settings, runtime
+    )
 
 
-def _place(name: str, source: object) -> str:
-    if isinstance(source, str):
-        return Path(source).name
-    return f"weights[{name!r}]" if name else "weights"
-
-
-def _market(
-    load: Load, bets: dict[str, Given], settings: BookSettings, is_strategy: bool
-) -> Market:
-    naming = [(str(ticker), bet.place) for bet in bets.values() for ticker in bet.frame]
-    if settings.tickers:
-        naming = [(ticker, "The list of tickers") for ticker in settings.tickers]
-    if not is_strategy:
-        naming.append((settings.benchmark, "--benchmark"))
-    first: dict[str, tuple[str, str]] = {}
-    for ticker, place in naming:
-        first.setdefault(ticker.casefold(), (ticker, place))
-    try:
-        return load([ticker for ticker, _ in first.values()], not settings.tickers)
-    except NoSuchTicker as error:
-        ticker, place = first[error.ticker.casefold()]
-        raise UabtError(f"{place} names {ticker}. {error.message}", error.hint) from error
+def _method(settings: BookSettings) -> Method:
+    most = map(limit, (settings.max_leverage, settings.max_weight, settings.max_volatility))
+    return Method(settings.risk_aversion, settings.prior_sharpe, Limits(True, *most), paths=True)

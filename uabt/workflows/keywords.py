@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 from collections.abc import Mapping, Sequence
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 import pandas as pd
 
@@ -100,7 +100,30 @@ class PanelOptions(TermsOptions, total=False):
     max_weight: Limit
     strategies: str | Sequence[str]
     benchmark: str
+    rebalance: Literal["daily", "weekly", "monthly", "quarterly"]
+    prior_sharpe: float
+    alpha: float | Literal["auto"] | None
+    alphas: Sequence[float] | None
+    uncertainty_aversion: float
+    max_volatility: Limit
+
+
+class AllocateOptions(PanelOptions, total=False):
+    window: int | None
+    covariance: Literal["shrunk", "sample"]
+    long_only: bool
+    cost_aware: bool
 
 
 class BookOptions(PanelOptions, total=False):
     weights: Table | Sequence[Path] | Mapping[str, Table]
+    scores: Table | Sequence[Path] | Mapping[str, Table]
+    signals: Any
+    pairs: Path | Sequence[Sequence[str]]
+    pair_rule: Literal["z-score", "garch"]
+    top: int
+    formation: int
+    trading: int
+    entry: float
+    exit: float
+    neutral: bool

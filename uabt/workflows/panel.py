@@ -7,20 +7,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.config.limits import require_panel_fits
+from uabt.config.limits import require_courses_fit, require_panel_fits
 from uabt.config.panels import PanelSettings
 from uabt.engine.ledger import Ledger
+from uabt.engine.strategy import Strategy
 from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
 from uabt.evaluate.books import Benchmark
 from uabt.market.audit import audit
+from uabt.market.calendar import period_starts
 from uabt.market.dated import read_universe
-from uabt.market.history import Market
+from uabt.market.history import Market, NoSuchTicker
 from uabt.market.panel import Panel
+from uabt.rules.allocated import Plan
+from uabt.rules.allocator import Method
 from uabt.rules.rule import Rule
 from uabt.runtime import Runtime
 from uabt.workflows.prices import abridged, load
 from uabt.workflows.run import Inputs
 from uabt.workflows.terms import Cash, read_cash, spelling, terms_of
+
+SURVIVORSHIP = (
+    "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
+)
 
 Load = Callable[[Sequence[str], bool], Market]
 """Gives the market of some tickers and, if so asked, of the rest of the source too."""
@@ -28,6 +36,34 @@ Load = Callable[[Sequence[str], bool], Market]
 
 def loader(settings: PanelSettings, runtime: Runtime) -> Load:
     return lambda tickers, rest: load(tickers, settings, runtime, with_rest=rest)
+
+
+def market_for(
+    load: Load, settings: PanelSettings, named: Mapping[str, str], *, whole: bool = True
+) -> Market:
+    """The run's tickers, or else the source's. ``named`` says where a bet names each ticker.
+
+    Unless the run needs the ``whole`` source, a folder or Yahoo gives only those that are named.
+    """
+    wanted = dict.fromkeys(settings.tickers, "") if settings.tickers else dict(named)
+    if settings.benchmark_strategy is None and (wanted or not whole):
+        wanted.setdefault(settings.benchmark, "--benchmark")
+    if whole and not settings.tickers:
+        # Only Yahoo cannot list its tickers.
+        wanted = wanted if settings.source == "yahoo" else {}
+    first: dict[str, str] = {}
+    for ticker in wanted:
+        first.setdefault(ticker.casefold(), ticker)
+    try:
+        return load(list(first.values()), bool(first) and not settings.tickers)
+    except NoSuchTicker as error:
+        if not (place := wanted[first[error.ticker.casefold()]]):
+            raise
+        raise UabtError(f"{place} names {error.ticker}. {error.message}", error.hint) from error
+
+
+def plan_of(settings: PanelSettings, strategies: Sequence[Strategy], method: Method) -> Plan:
+    return Plan(strategies, settings.auto_alphas, settings.rebalance, method)
 
 
 @dataclass(frozen=True)
@@ -56,7 +92,19 @@ class Stage:
         if settings.universe is not None:
             universe = read_universe(settings.universe, spelling(settings))
             panel = panel.within(universe)
+        if settings.tickers:
+            # A benchmark that is not among them is there to be compared with, and not to be held.
+            chosen = np.isin(
+                np.arange(prices.shape[1]), panel.places_of(pd.Index(settings.tickers))
+            )
+            if not chosen.all():
+                members = np.ones(prices.shape, bool) if panel.members is None else panel.members
+                panel = replace(panel, members=members & chosen)
         return cls(market, panel, universe, read_cash(settings.cash_rate, settings), settings)
+
+    def whole_ledger(self) -> Ledger:
+        """A ledger of all the panel's days, on which records are kept."""
+        return Ledger(self.panel, terms_of(self.settings, self.cash.on(self.panel.dates, -1)))
 
     def ledger(self, earliest: int) -> Ledger:
         """It opens at the close before ``start``, or at the row ``earliest`` if that is later."""
@@ -70,20 +118,33 @@ class Stage:
             )
         return Ledger(self.panel, terms_of(self.settings, self.cash.on(dates, start)), start)
 
-    def benchmark(self, label: str, strategies: Sequence[str], is_strategy: bool) -> Benchmark:
-        if not is_strategy:
-            (place,) = self.panel.places_of(pd.Index([label]))
-            if place < 0:
-                known = [*strategies, *self.panel.tickers]
-                raise UsageError(
-                    f"The benchmark {label} is neither a strategy nor a ticker of the run.",
-                    f"{did_you_mean(label, known)}Choose one of {listing(known)}.",
-                )
-            label = self.panel.tickers[place]
-        return Benchmark(label, added=label not in strategies)
+    def strategies(self, chosen: Sequence[Strategy]) -> tuple[list[Strategy], Benchmark]:
+        """The strategies to decide, with the benchmark among them unless it is a ticker."""
+        if rival := self.settings.benchmark_strategy:
+            return list(dict.fromkeys([*chosen, rival])), Benchmark(
+                rival.label, rival not in chosen
+            )
+        asked = self.settings.benchmark
+        (place,) = self.panel.places_of(pd.Index([asked]))
+        if place < 0:
+            known = [*(strategy.label for strategy in chosen), *self.panel.tickers]
+            raise UsageError(
+                f"The benchmark {asked} is neither a strategy nor a ticker of the run.",
+                f"{did_you_mean(asked, known)}Choose one of {listing(known)}.",
+            )
+        return list(chosen), Benchmark(self.panel.tickers[place], added=True)
+
+    def require_fit(self, ledger: Ledger, plan: Plan) -> None:
+        rebalances = period_starts(self.panel.dates, plan.rebalance, ledger.start)
+        courses = sum(1 + len(plan.candidates(strategy)) for strategy in plan.walking)
+        require_courses_fit(len(rebalances), len(self.panel.tickers), courses)
 
     def inputs(
-        self, rule: Rule, tables: Mapping[str, pd.DataFrame], resolved: Mapping[str, Any]
+        self,
+        rule: Rule,
+        tables: Mapping[str, pd.DataFrame],
+        resolved: Mapping[str, Any],
+        notes: Sequence[str],
     ) -> Inputs:
         """The run's own ``tables`` and ``resolved`` settings, with those that every panel has."""
         findings = self._audit(rule)
@@ -94,7 +155,7 @@ class Stage:
             "audit": pd.DataFrame({"finding": findings}, dtype=str),
         }
         resolved = {**resolved, **self.cash.resolved}
-        warnings = [*self._shortfalls(rule.ledger), *abridged(findings, "audit.csv has")]
+        warnings = [*self._shortfalls(rule.ledger), *abridged(findings, "audit.csv has"), *notes]
         if self.universe is not None:
             tables["universe"], resolved["universe"] = self.universe.astype(int), "universe.csv"
         return Inputs(self.market, tables, resolved, warnings)

@@ -31,12 +31,14 @@ def trust(plug_in_pnl: Array, *, alpha: float, aversion: float) -> Array:
     return share
 
 
-def best_so_far(candidates: Sequence[Array], *, aversion: float) -> Integers:
+def best_so_far(
+    candidates: Sequence[Array], *, aversion: float, warm_up: int = AUTO_WARM_UP
+) -> Integers:
     """For each decision, the candidate whose net P&L has had the best utility.
 
     The candidates run from the most cautious, which also takes ties and the warm-up.
     """
     record = known_total(daily_utility(np.column_stack(candidates), aversion))
-    record[:AUTO_WARM_UP] = 0.0
+    record[:warm_up] = 0.0
     chosen: Integers = record.argmax(axis=1)
     return chosen

@@ -1,0 +1,74 @@
+"""One daily decision against cvxportfolio's, and a wide allocation from start to end."""
+
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import data
+from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
+from tests import simulate
+from uabt.allocation.optimum import Limits
+from uabt.engine.ledger import Ledger, Terms
+from uabt.engine.strategy import Strategy
+from uabt.market.panel import Panel
+from uabt.rules.allocator import Method, allocate
+from uabt.rules.records import Records
+from uabt.runtime import Runtime
+
+DECISIONS = 500
+
+
+def run() -> None:
+    show([*_daily(), *_wide()])
+
+
+def _market(assets: int, days: int) -> pd.DataFrame:
+    """Random walks that share a market, with a drift."""
+    market = np.random.default_rng(3).normal(0.0004, 0.01, days).cumsum()
+    return simulate.universe(assets, days).mul(np.exp(market), axis=0)
+
+
+def _daily() -> list[list[str]]:
+    """Both estimate and solve each day, under a leverage of 2. Neither's ledger is timed."""
+    import cvxportfolio as cvx
+
+    returns = (data.panel("sp100_74") if data.REAL else _market(74, 2000).pct_change()[1:])[:2000]
+    records = Records.of_assets(Ledger(Panel.of((1 + returns).cumprod()), Terms()))
+    rows, method = np.arange(2000 - DECISIONS, 2000), Method(3.0, 0.5, Limits(max_leverage=2))
+    times = []
+
+    def ours() -> None:
+        strategies = [Strategy("pooled-cvar", 0.5)]
+        allocate(records, rows, strategies, method, lambda sizes, *_: sizes, Runtime(1))
+
+    def theirs() -> None:
+        objective = cvx.ReturnsForecast() - 1.5 * cvx.FullCovariance()
+        policy = cvx.SinglePeriodOptimization(objective, [cvx.LeverageLimit(2)])
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+            # With a column of cash it downloads nothing.
+            market = {"returns": returns.assign(cash=0.0), "cash_key": "cash"}
+            simulator = cvx.MarketSimulator(**market, base_location=Path(folder))
+            times.append(simulator.backtest(policy, returns.index[rows[0]]).policy_times.mean())
+
+    own, peer = median_seconds(ours, theirs, repeats=3)[0] / DECISIONS, np.median(times[1:])
+    return [
+        observed("A daily decision for 74 assets, milliseconds", 1000 * own, ".2f"),
+        observed("cvxportfolio's, milliseconds", 1000 * peer),
+        at_least("Times faster than cvxportfolio", peer / own, 10),
+    ]
+
+
+def _wide() -> list[list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        _market(500, 26 * 261).round(6).to_csv(path := Path(folder, "prices.csv"))
+        start = time.perf_counter()
+        memory = peak_megabytes("allocate", f"--prices={path}")
+        seconds = time.perf_counter() - start
+    return [
+        at_most("500 assets, monthly for 25 years, seconds", seconds, 180, ".0f"),
+        at_most("Peak MB", memory, 2000, ",.0f"),
+    ]

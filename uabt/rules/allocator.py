@@ -1,0 +1,180 @@
+"""Walks forward through the rebalances, and sizes every strategy's bets on the same estimates."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from uabt.allocation import pooled as beliefs
+from uabt.allocation.estimates import Estimates, Estimator
+from uabt.allocation.optimum import Limits, Solution, optimum
+from uabt.allocation.pooled import Belief
+from uabt.allocation.problem import deviation
+from uabt.core.arrays import Array, Integers
+from uabt.core.measures import CVaR, Entropic, OuterMeasure
+from uabt.engine.strategy import Strategy
+from uabt.rules.baselines import BASELINES
+from uabt.rules.records import Records
+from uabt.runtime import Runtime
+
+Drift = Callable[[Array, int, int], Array]
+"""What sizes decided at one row have become by a later one."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """How bets are sized.
+
+    Bets that are ``paths`` of weights have no natural unit, and are never reversed. Their limit on
+    volatility scales the optimum, and constrains it otherwise. With a ``cost`` above zero, each
+    trade must pay for itself within a year.
+    """
+
+    aversion: float
+    prior_sharpe: float
+    limits: Limits
+    paths: bool = False
+    window: int | None = None
+    sample_covariance: bool = False
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What is known at one rebalance."""
+
+    estimates: Estimates
+    method: Method
+
+    @cached_property
+    def pooled(self) -> Belief:
+        method = self.method
+        return beliefs.pooled(
+            self.estimates, prior_sharpe=method.prior_sharpe, minimum_variance=not method.paths
+        )
+
+    def belief(self, strategy: Strategy) -> Belief:
+        if strategy.distribution == "pooled":
+            return self.pooled
+        return (beliefs.subsample if strategy.distribution else beliefs.plug_in)(self.estimates)
+
+
+@dataclass(frozen=True)
+class Chance:
+    """The bet that came nearest to being worth holding: its yearly Sharpe ratio, and the doubt."""
+
+    bet: int = -1
+    sharpe: float = -math.inf
+    doubt: float = 1.0
+
+
+@dataclass
+class Course:
+    """One strategy's decisions, by rebalance. A row of NaN ``sizes`` holds what is there.
+
+    ``volatility`` and ``pnl`` are what the estimates promise for a year.
+    """
+
+    sizes: Array
+    volatility: Array
+    pnl: Array
+    statuses: list[str] = field(default_factory=list)
+    nearest: Chance = field(default_factory=Chance)
+
+
+def allocate(
+    records: Records,
+    rows: Integers,
+    strategies: Sequence[Strategy],
+    method: Method,
+    drift: Drift,
+    runtime: Runtime,
+) -> tuple[dict[Strategy, Course], Outlook]:
+    """Each strategy's course over the rebalances at ``rows``, and the outlook at the last."""
+    estimator = Estimator(
+        records.returns,
+        records.periods,
+        window=method.window,
+        sample_covariance=method.sample_covariance,
+    )
+    shape = len(rows), len(records.names)
+    courses = {s: Course(np.zeros(shape), *np.full((2, len(rows)), np.nan)) for s in strategies}
+    held = {strategy: np.zeros(shape[1]) for strategy in strategies}
+    # The number of BLAS threads changes the rounding, and on such matrices gains nothing.
+    with threadpool_limits(1):
+        for step, row in enumerate(rows.tolist()):
+            runtime.report("Sizing", step, len(rows))
+            outlook = Outlook(estimator.at(row + 1, records.available[row]), method)
+            for strategy, course in courses.items():
+                if step and method.cost:
+                    held[strategy] = drift(held[strategy], int(rows[step - 1]), row)
+                if _decide(course, step, strategy, outlook, held[strategy]):
+                    held[strategy] = course.sizes[step]
+    runtime.report("Sizing", len(rows), len(rows))
+    return courses, outlook
+
+
+def _decide(course: Course, step: int, strategy: Strategy, outlook: Outlook, held: Array) -> bool:
+    """Records one decision. Limits that cannot be met mean no position, and a failure no trade."""
+    estimates = outlook.estimates
+    if not len(estimates.bets):
+        course.statuses.append("no-bets")
+        return True
+    if strategy.name in BASELINES:
+        solution = BASELINES[strategy.name](estimates, outlook.method.limits)
+    else:
+        belief = outlook.belief(strategy)
+        solution = _optimise(strategy, outlook, belief, held[estimates.bets])
+    course.statuses.append(solution.status)
+    if solution.weights is None:
+        course.sizes[step] = 0.0 if solution.status == "infeasible" else np.nan
+        return solution.status == "infeasible"
+
+    course.sizes[step, estimates.bets] = sizes = solution.weights
+    year = math.sqrt(estimates.periods)
+    course.volatility[step] = deviation(sizes, estimates.covariance) * year
+    if strategy.name not in BASELINES:
+        course.pnl[step] = (sizes * estimates.volatility) @ belief.mean * estimates.periods
+        if not sizes.any():
+            chances = [course.nearest, _best_chance(outlook, belief)]
+            course.nearest = max(chances, key=lambda chance: chance.sharpe / (chance.doubt or 1))
+    return True
+
+
+def _optimise(strategy: Strategy, outlook: Outlook, belief: Belief, held: Array) -> Solution:
+    estimates, method = outlook.estimates, outlook.method
+    solution = optimum(
+        estimates,
+        belief,
+        _measure(strategy, method.aversion),
+        aversion=method.aversion,
+        limits=Limits(long_only=True) if method.paths else method.limits,
+        held=held,
+        cost=method.cost / estimates.periods,
+        start=held,
+    )
+    if not method.paths or solution.weights is None:
+        return solution
+    yearly = deviation(solution.weights, estimates.covariance) * math.sqrt(estimates.periods)
+    most = method.limits.max_volatility
+    return (
+        replace(solution, weights=solution.weights * most / yearly) if yearly > most else solution
+    )
+
+
+def _measure(strategy: Strategy, aversion: float) -> OuterMeasure:
+    if strategy.measure in ("cvar", "entropic"):
+        assert isinstance(strategy.level, float)
+        return (CVaR if strategy.measure == "cvar" else Entropic)(strategy.level)
+    return Entropic(aversion) if strategy.measure else CVaR(1.0)
+
+
+def _best_chance(outlook: Outlook, belief: Belief) -> Chance:
+    year, limits = math.sqrt(outlook.estimates.periods), outlook.method.limits
+    sharpe = year * (belief.mean if limits.long_only else np.abs(belief.mean))
+    doubt = year * np.sqrt(np.maximum(belief.covariance.diagonal(), 0.0))
+    best = int((sharpe / np.where(doubt > 0, doubt, 1.0)).argmax())
+    return Chance(int(outlook.estimates.bets[best]), float(sharpe[best]), float(doubt[best]))

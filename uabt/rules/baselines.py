@@ -1,0 +1,42 @@
+"""Ways to size many bets that need no expected returns."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from uabt.allocation.estimates import Estimates
+from uabt.allocation.optimum import Limits, Solution, least_variance
+from uabt.allocation.problem import deviation
+from uabt.engine.allocations import EQUAL, EQUAL_RISK, INVERSE_VOLATILITY, MIN_VARIANCE
+
+EQUAL_RISK_VOLATILITY = 0.1
+
+
+def equal(estimates: Estimates, limits: Limits) -> Solution:
+    return Solution(np.full(len(estimates.bets), 1 / len(estimates.bets)), "ok")
+
+
+def inverse_volatility(estimates: Estimates, limits: Limits) -> Solution:
+    """What the largest weights have beyond ``max_weight`` goes to the others."""
+    shares = 1 / estimates.volatility
+    weights, full = shares / shares.sum(), np.zeros(len(shares), dtype=bool)
+    while (weights > limits.max_weight).any():
+        full |= weights > limits.max_weight
+        left = (1 - full.sum() * limits.max_weight) / (shares[~full].sum() or 1.0)
+        weights = np.where(full, limits.max_weight, left * shares)
+    return Solution(weights, "ok")
+
+
+def equal_risk(estimates: Estimates, limits: Limits) -> Solution:
+    sizes = 1 / estimates.volatility
+    yearly = deviation(sizes, estimates.covariance) * math.sqrt(estimates.periods)
+    return Solution(sizes * EQUAL_RISK_VOLATILITY / yearly, "ok")
+
+
+BASELINES: dict[str, Callable[[Estimates, Limits], Solution]] = {
+    EQUAL: equal,
+    INVERSE_VOLATILITY: inverse_volatility,
+    MIN_VARIANCE: least_variance,
+    EQUAL_RISK: equal_risk,
+}

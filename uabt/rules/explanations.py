@@ -1,0 +1,170 @@
+"""Why an allocation holds what it holds, and where it is known to go wrong."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from uabt.allocation.optimum import Limits
+from uabt.core.account import Account
+from uabt.core.gaussian import kappa
+from uabt.core.measures import Entropic
+from uabt.engine.ledger import Ledger
+from uabt.engine.strategy import AUTO, Strategy
+from uabt.engine.targets import Targets
+from uabt.errors import counted, listing
+from uabt.evaluate.metrics import sharpe
+from uabt.rules.allocator import Course, Method, Outlook
+from uabt.rules.baselines import BASELINES
+from uabt.rules.records import Records
+
+DEVIATIONS = 1.96
+"""Intervals hold 95% of the belief."""
+HIGH_LEVERAGE = 10.0
+FAILURES = {
+    "infeasible": "could not meet the limits, and held nothing",
+    "singular": "met a singular covariance, and did not trade",
+    "failed": "found no optimum, and did not trade",
+}
+YEARLY = [
+    "volatility",
+    "raw_sharpe",
+    "expected_sharpe",
+    "expected_sharpe_low",
+    "expected_sharpe_high",
+]
+
+
+def bets(
+    records: Records,
+    ledger: Ledger,
+    outlook: Outlook | None,
+    focus: Strategy,
+    sizes: Targets,
+    shares: pd.DataFrame,
+) -> pd.DataFrame:
+    """A row per bet: what it earned alone in the run, and what the last rebalance made of it."""
+    own = [daily[~np.isnan(daily)] for daily in records.returns[ledger.start + 1 :].T]
+    table = pd.DataFrame(
+        {
+            "sharpe": [sharpe(daily, ledger.periods) if len(daily) else np.nan for daily in own],
+            "annual_pnl": [
+                daily.mean() * ledger.periods if len(daily) else np.nan for daily in own
+            ],
+        }
+    )
+    yearly = np.full((len(table), len(YEARLY)), np.nan)
+    if outlook and len(outlook.estimates.bets):
+        estimates = outlook.estimates
+        belief = outlook.belief(focus) if focus.distribution else outlook.pooled
+        reach = DEVIATIONS * np.sqrt(np.maximum(belief.covariance.diagonal(), 0))
+        ends = belief.mean + np.outer([0, -1, 1], reach)
+        figures = np.vstack([estimates.volatility, estimates.sharpe, ends])
+        yearly[estimates.bets] = math.sqrt(estimates.periods) * figures.T
+    table[YEARLY] = yearly
+    table["size"] = sizes.values[-1] + 0.0
+    table = table.join(shares)
+    table["pnl_share"] = table["pnl"] / (table["pnl"].sum() or np.nan) + 0.0
+    long_only = outlook is not None and outlook.method.limits.long_only
+    table["reason"] = [
+        "" if size else _why_none(records, bet, int(sizes.rows[-1]), table, long_only)
+        for bet, size in enumerate(table["size"])
+    ]
+    return table.set_axis(pd.Index(records.names, name="bet"))
+
+
+def _why_none(records: Records, bet: int, row: int, table: pd.DataFrame, long_only: bool) -> str:
+    record, expected = records.returns[: row + 1, bet], table["expected_sharpe"].iloc[bet]
+    if not records.available[row, bet]:
+        return "It has no recent price, or is outside the universe."
+    if np.isnan(expected):
+        count = int((~np.isnan(record)).sum())
+        if count >= records.needed(row) and not np.nan_to_num(record).any():
+            return "Its record has never moved."
+        return f"Its record of {counted(count, 'return')} is too short to size it."
+    if long_only and expected <= 0:
+        return "It is not expected to gain."
+    if not table["size"].any():
+        return "Its expected gain is too uncertain."
+    return "It adds too little to the other bets."
+
+
+def decisions(courses: Mapping[Strategy, Course], dates: pd.DatetimeIndex) -> pd.DataFrame:
+    """A row per strategy and rebalance."""
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "strategy": strategy.label,
+                "status": course.statuses,
+                "promised_volatility": course.volatility,
+                "promised_pnl": course.pnl,
+            },
+            dates,
+        )
+        for strategy, course in courses.items()
+    )
+
+
+def why_idle(strategy: Strategy, course: Course | None, records: Records, method: Method) -> str:
+    """Why a strategy never held anything, and what it would have taken."""
+    if course is None:
+        return "Its weights are all zero, cancel each other, or come too late to be traded."
+    if "ok" not in course.statuses:
+        failure = next((FAILURES[s] for s in course.statuses if s in FAILURES), None)
+        return f"It {failure}." if failure else "No bet ever had a record that could be sized."
+    if strategy.level == AUTO:
+        return "It watches for a year, and then no level had done better than staying flat."
+    if strategy.name in BASELINES or np.nan_to_num(course.sizes).any():
+        return "Its bets held nothing while it trusted them, or it decided too late to trade."
+    if strategy.measure == "cvar" and strategy.level == 0:
+        return "At level 0 it fears the worst case, which no edge can outweigh."
+    best, needed = course.nearest, "one above 0"
+    if strategy.measure == "cvar" and isinstance(strategy.level, float):
+        needed = f"{kappa(strategy.level) * best.doubt:.2f} to outweigh its uncertainty"
+    if method.cost:
+        needed += ", and more to pay for the trade"
+    return (
+        f"The bet that came nearest, {records.names[best.bet]}, had an expected Sharpe ratio of "
+        f"{best.sharpe:.2f}. It needed {needed}."
+    )
+
+
+def failures(courses: Mapping[Strategy, Course]) -> Iterator[str]:
+    for strategy, course in courses.items():
+        for status, count in Counter(course.statuses).items():
+            if status in FAILURES:
+                yield (
+                    f"{strategy.label} {FAILURES[status]}, at {count:,} of "
+                    f"{counted(len(course.statuses), 'rebalance')}; see decisions.csv."
+                )
+
+
+def thin_tails(sized: Mapping[str, Account], limits: Limits) -> Iterator[str]:
+    """The optimum takes returns for Gaussian, which only a limit makes safe."""
+    is_limited = min(limits.max_leverage, limits.max_volatility) < math.inf
+    most = HIGH_LEVERAGE if is_limited else 1.0
+    peaks = {label: account.leverage.max() for label, account in sized.items()}
+    if levered := [label for label, peak in peaks.items() if peak > most]:
+        yield (
+            f"{listing(levered, 3)} held up to {max(peaks.values()):,.1f} times the capital. The "
+            "sizing assumes Gaussian tails, and at high leverage real ones are ruinous. Set "
+            f"{'a lower' if is_limited else 'a'} --max-leverage."
+        )
+
+
+def faded_edge(label: str, account: Account, ledger: Ledger, aversion: float) -> Iterator[str]:
+    """Sharpe ratios are averaged over decades, so an edge is trusted long after it has gone."""
+    cut = 2 * len(account.pnl) // 3
+    if cut < ledger.periods:
+        return
+    before, since = (
+        Entropic(aversion)(part) * ledger.periods for part in np.split(account.pnl, [cut])
+    )
+    if since < 0 < before:
+        yield (
+            f"{label} gained {before:.1%} a year after risk until {ledger.dates[cut]:%Y-%m-%d}, "
+            f"and has lost {-since:.1%} a year since. Its edge may have faded, which its long "
+            "memory is slow to notice."
+        )
