@@ -53,7 +53,7 @@ BUGS = {
     ],
     (TABLES, "engine/ledger.py"): [
         Bug("Costs ignore the holding", "abs((bought - shares) * price)", "abs(bought * price)"),
-        Bug("Borrow on the long leg", "if shares < 0 else", "if shares > 0 else"),
+        Bug("Borrow on the long leg", "(shares < 0)", "(shares > 0)"),
         Bug("No borrow over weekends", "[self.start :]) / 360", "[self.start :]).clip(1, 1) / 360"),
         Bug("Records see the day itself", "axis=0), 1)", "axis=0), 0)"),
     ],

@@ -182,7 +182,7 @@ def _book(
                     state[asset, SHARES], state[asset, WAITING] = shares, np.nan
             elif state[asset, MISSING] >= GONE_AFTER:
                 shares = dollars = 0.0
-            lent = abs(dollars) if shares < 0 else 0.0
+            lent = abs(dollars) * (shares < 0)
             traded, short, net = traded + change, short + lent, net + dollars
             leverage, held = leverage + abs(dollars), held + (shares != 0)
             by_asset[PNL, asset] -= cost_now * change + borrow_now * lent + cash_now * dollars

@@ -57,13 +57,19 @@ def judge(
 
 
 def with_benchmark(verdict: Verdict, summary: pd.DataFrame, benchmark: Benchmark) -> Verdict:
-    """The verdict with its second question: does any strategy beat the benchmark too?"""
+    """The verdict with its second question: does any strategy beat the benchmark too?
+
+    It must also beat flat. On noise a risky benchmark loses, and doing nothing would beat it.
+    """
     p_values, text = summary["benchmark_p_value"].dropna(), ""
-    winners = p_values.index[(p_values < LEVEL) & (not verdict.doubts)]
+    ahead = p_values.index[(p_values < LEVEL) & (not verdict.doubts)]
+    winners = ahead.intersection(_winners(summary).index)
     rival = f"the benchmark, {benchmark.label}{' at the same volatility' * benchmark.matched}"
     if len(winners):
         best = verdict.leader if verdict.leader in winners else summary["utility"][winners].idxmax()
         text = f" {best} beats {rival}, beyond chance ({_spell(p_values[str(best)])})."
+    elif len(ahead):
+        text = f" {ahead[0]} is ahead of {rival}, but that is no edge, as it does not beat flat."
     elif len(p_values) and not verdict.doubts:
         text = f" Nothing beats {rival}, beyond chance ({_spell(p_values.min())})."
         if summary["utility"][benchmark.label] > summary["utility"][p_values.index].max():

@@ -107,7 +107,7 @@ class Allocated(Rule):
     @cached_property
     def focus(self) -> Strategy:
         """The strategy whose bets are explained. It is named before any result is seen."""
-        order = ("pooled-cvar", "pooled-entropic", "pooled-mixture", *SIZED_NAMES)
+        order = ("pooled-cvar", "subsample-cvar", *reversed(SIZED_NAMES))
 
         def merit(strategy: Strategy) -> tuple[int, bool, float]:
             place = order.index(strategy.name) if strategy.name in order else len(order)
