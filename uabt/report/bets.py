@@ -13,6 +13,7 @@ from uabt.store.result import Result
 
 MOST_BETS = 60
 MOST_PAIRS = 40
+DATED = ("start", "opened")
 SIZE = number(",.3g")
 
 
@@ -42,9 +43,6 @@ def pair_sections(result: Result) -> list[Section]:
     return [Section("Pairs", parts)]
 
 
-DATED = ("start", "opened")
-
-
 def _cell(column: object, value: object) -> str:
     if not isinstance(value, float):
         return str(value)
@@ -52,7 +50,7 @@ def _cell(column: object, value: object) -> str:
 
 
 def bets_table(result: Result, count: int, *, reasons: bool) -> Table:
-    """The bets that carry the most risk now."""
+    """The largest bets now."""
     bets, focus = _ranked(result), result.manifest["focus"]
     shown, is_book = bets[:count], "annual_saving" in bets
     columns = {
@@ -72,11 +70,11 @@ def bets_table(result: Result, count: int, *, reasons: bool) -> Table:
         assets = result.tables["assets"]
         now = assets[assets["strategy"] == focus].set_index("ticker")["weight"]
         columns["Weight today"] = map(GAIN, now[shown.index])
-    if reasons:
+    if reasons and shown["reason"].ne("").any():
         columns["Why none"] = iter(shown["reason"])
     caption = f"The bets of {focus}, as of its rebalance on {_last_rebalance(result):%Y-%m-%d}."
     if len(bets) > count:
-        caption += f" These {count} of {len(bets):,} carry the most risk; bets.csv has them all."
+        caption += f" These are the largest {count} of {len(bets):,}; bets.csv has them all."
     rows = list(zip(map(str, shown.index), *columns.values(), strict=True))
     return Table("Bets", f"{caption} {netting(result)}".strip(), ["Bet", *columns], rows)
 
@@ -99,7 +97,9 @@ def _last_rebalance(result: Result) -> pd.Timestamp:
 
 def _ranked(result: Result) -> pd.DataFrame:
     bets = result.tables["bets"]
-    risk = (bets["size"] * bets["volatility"].fillna(1.0)).abs()
+    # The sizes of a book's bets are in each one's own unit.
+    unit = bets["volatility"].fillna(1.0) if "annual_saving" in bets else 1.0
+    risk = (bets["size"] * unit).abs()
     return bets.iloc[np.lexsort((-bets["expected_sharpe"].fillna(-np.inf), -risk))]
 
 
