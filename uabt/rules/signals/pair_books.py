@@ -1,0 +1,187 @@
+"""Bets on pairs: a book that chooses its own each period, or one bet for each listed pair."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array, Integers
+from uabt.core.doubt import Cause, Doubt
+from uabt.errors import UabtError, UsageError, counted, did_you_mean
+from uabt.market.panel import Panel
+from uabt.rules.bet import Bet
+from uabt.rules.signals.formation import FEWEST_ROWS, PairRules, Period, trading_periods
+from uabt.rules.signals.matching import Match, closest, most_cointegrated
+from uabt.rules.signals.pair_rules import WINDOW, garch_course, z_score_course
+from uabt.rules.signals.standing import Standing, too_short
+from uabt.rules.signals.stints import Course, Stint, joined
+from uabt.runtime import Runtime
+
+METHODS = ("distance", "cointegration", "garch")
+PAIR_RULES = ("z-score", "garch")
+WIDESPREAD = 0.1
+"""The share of a book's pairs that a fault must touch to count against it. Among hundreds of
+pairs, a few fail a test by chance."""
+
+Chosen = tuple[Stint, Callable[[Array], Array]]
+
+
+def pair_book(
+    name: str, method: str, panel: Panel, rules: PairRules, seed: int, runtime: Runtime
+) -> Bet:
+    """The ``top`` pairs of each period as one bet, by one of the ``METHODS``."""
+    standing, periods = Standing(panel), trading_periods(panel.dates, rules)
+    choose = most_cointegrated if method == "cointegration" else closest
+    # In the order of their names, so that the order of the columns settles no tie.
+    assets = np.argsort(panel.tickers)
+
+    def form(period: Period) -> list[Chosen]:
+        members = assets if panel.members is None else assets[panel.members[period.start, assets]]
+        closes = panel.closes[period.formed, members]
+        closes = closes[~np.isnan(closes).all(axis=1)]
+        return _chosen(standing, period, closes, members, choose, rules.top)
+
+    by_period = runtime.map(f"Choosing {name}", form, periods)
+    chosen = [pair for pairs in by_period for pair in pairs]
+    if not chosen:
+        raise too_short(f"The signal {name}", _need(rules), panel)
+    doubts = list(_of_few_pairs(name, panel, periods, by_period, rules.top))
+    if method != "garch":
+        courses = [z_score_course(stint, scores, rules) for stint, scores in chosen]
+        return joined(name, courses, chosen[0][0].period.start, doubts)
+
+    def size(stint: Stint) -> tuple[Course, int | None, list[Doubt]]:
+        return garch_course(stint, rules.top, seed)
+
+    sized = runtime.map(f"Sizing {name}", size, [stint for stint, _ in chosen])
+    decided = [row for _, row, _ in sized if row is not None]
+    if not decided:
+        raise too_short(f"The signal {name}", f"a pair with {WINDOW + 1} prices in common", panel)
+    doubts += _summarised(name, [(course.stint, found) for course, _, found in sized])
+    return joined(name, [course for course, _, _ in sized], min(decided), doubts)
+
+
+def listed_pairs(
+    pairs: Sequence[tuple[str, str]],
+    panel: Panel,
+    rule: str,
+    rules: PairRules,
+    runtime: Runtime,
+    *,
+    seed: int = 0,
+) -> list[Bet]:
+    """A bet named ``A/B`` for each pair, under one of the ``PAIR_RULES``. ``top`` plays no part."""
+    if rule not in PAIR_RULES:
+        raise UsageError(
+            f"There is no pair rule {rule!r}.",
+            f"{did_you_mean(rule, PAIR_RULES)}Choose {' or '.join(PAIR_RULES)}.",
+        )
+    standing, periods = Standing(panel), trading_periods(panel.dates, rules)
+    alone = replace(rules, top=1)
+
+    def bet(legs: tuple[int, int]) -> Bet:
+        name = "/".join(panel.tickers[leg] for leg in legs)
+        if rule == "garch":
+            return _listed_garch(name, standing, legs, seed)
+        return _listed_z_score(name, standing, legs, periods, alone)
+
+    return runtime.map("Trading pairs", bet, list(dict.fromkeys(_legs(p, panel) for p in pairs)))
+
+
+def _listed_z_score(
+    name: str, standing: Standing, legs: tuple[int, int], periods: list[Period], rules: PairRules
+) -> Bet:
+    """As in a backtest, a pair is formed on the dates that its legs share."""
+    courses = []
+    for period in periods:
+        closes = standing.panel.closes[period.formed, legs]
+        shared = ~np.isnan(closes).any(axis=1)
+        # A holiday may open the formation, but a late listing or a long halt leaves it incomplete.
+        if standing.quoted[period.formed, legs].all():
+            chosen = _chosen(standing, period, closes[shared], np.array(legs), closest, 1)
+            courses += [z_score_course(stint, scores, rules) for stint, scores in chosen]
+    if not courses:
+        raise too_short(f"The pair {name}", _need(rules), standing.panel)
+    return joined(name, courses, courses[0].stint.period.start, [])
+
+
+def _listed_garch(name: str, standing: Standing, legs: tuple[int, int], seed: int) -> Bet:
+    stint = Stint(standing, Period(slice(0), 0, len(standing.panel.dates)), legs)
+    course, first, doubts = garch_course(stint, 1, seed)
+    if first is None:
+        raise too_short(f"The pair {name}", f"{WINDOW + 1} prices in common", standing.panel)
+    traded = replace(stint, period=replace(stint.period, start=first))
+    named = [replace(doubt, text=f"{name}: {doubt.text}") for doubt in doubts]
+    return joined(name, [Course(traded, course.orders[first:], course.cause)], first, named)
+
+
+def _chosen(
+    standing: Standing,
+    period: Period,
+    closes: Array,
+    assets: Integers,
+    choose: Callable[[Array, int], list[Match]],
+    top: int,
+) -> list[Chosen]:
+    """The best pairs among the ``assets`` whose formation ``closes`` are complete, and move."""
+    fit = (closes > 0).all(axis=0) & (closes != closes[:1]).any(axis=0)
+    if len(closes) < FEWEST_ROWS or fit.sum() < 2:
+        return []
+    places, chosen = assets[fit].tolist(), []
+    for match in choose(closes[:, fit], top):
+        legs = places[match.first], places[match.second]
+        figures = match.hedge, match.half_life, match.distance, match.p_value
+        chosen.append((Stint(standing, period, legs, *figures), match.scores))
+    return chosen
+
+
+def _legs(pair: tuple[str, str], panel: Panel) -> tuple[int, int]:
+    first, second = places = panel.places_of(pd.Index(pair)).tolist()
+    if -1 in places:
+        ticker = pair[places.index(-1)]
+        raise UabtError(
+            f"The pair {'/'.join(pair)} names {ticker}, which the run's prices lack.",
+            f"{did_you_mean(ticker, panel.tickers)}Add its prices, or remove that pair.",
+        )
+    if first == second:
+        raise UabtError(
+            f"The pair {'/'.join(pair)} names one asset twice.", "choose different tickers."
+        )
+    return first, second
+
+
+def _need(rules: PairRules) -> str:
+    return (
+        f"two assets that are no copies, with complete and moving prices on at least {FEWEST_ROWS} "
+        f"rows over the {counted(rules.formation, 'month')} before a trading period begins"
+    )
+
+
+def _of_few_pairs(
+    name: str, panel: Panel, periods: list[Period], by_period: list[list[Chosen]], top: int
+) -> Iterator[Doubt]:
+    counts = np.array([len(pairs) for pairs in by_period])
+    begun = counts.cumsum() > 0
+    if (short := begun & (counts < top)).any():
+        yield Doubt(
+            f"{name} found fewer than {counted(top, 'pair')} in {short.sum()} of its "
+            f"{counted(int(begun.sum()), 'period')}, first on "
+            f"{panel.dates[periods[short.argmax()].start]:%Y-%m-%d}, and left their share unused. "
+            "An asset needs a price on every row of the formation."
+        )
+
+
+def _summarised(name: str, found: Sequence[tuple[Stint, list[Doubt]]]) -> Iterator[Doubt]:
+    """One doubt for each cause, with its first case."""
+    cases: dict[Cause | None, list[str]] = defaultdict(list)
+    for stint, doubts in found:
+        for cause, doubt in {doubt.cause: doubt for doubt in doubts}.items():
+            cases[cause].append(f"{'/'.join(stint.tickers)}: {doubt.text}")
+    for cause, texts in cases.items():
+        yield Doubt(
+            f"{name} has a doubt about {len(texts):,} of the {counted(len(found), 'pair')} that it "
+            f"chose. The first is {texts[0]}",
+            cause if len(texts) >= WIDESPREAD * len(found) else None,
+        )

@@ -1,0 +1,102 @@
+"""What is known of each asset at each close: its last price, and whether and how much to hold."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from uabt.allocation.estimates import LEAST_RETURNS
+from uabt.allocation.record import VARIANCE_HALF_LIVES
+from uabt.core.arrays import Array, Integers, Mask
+from uabt.engine.ledger import GONE_AFTER
+from uabt.errors import UabtError, counted
+from uabt.market.calendar import day_gaps, known_periods
+from uabt.market.panel import Panel
+
+STALE_DAYS = 14
+VOLATILITY = 0.1
+"""A year's volatility of ``long``, were all its assets to move as one."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Each table is ``[rows, assets]``, and a row of it uses no later row of the panel."""
+
+    panel: Panel
+
+    @cached_property
+    def periods(self) -> Array:
+        return known_periods(self.panel.dates)
+
+    @cached_property
+    def prices(self) -> Array:
+        """The last close above zero."""
+        closes = self.panel.closes
+        return np.take_along_axis(np.where(closes > 0, closes, np.nan), latest(closes > 0), axis=0)
+
+    @cached_property
+    def quoted(self) -> Mask:
+        """Whether the last close is above zero, and recent enough that the gap may be a holiday."""
+        closes = self.panel.closes
+        last, days = latest(~np.isnan(closes)), np.append(0, day_gaps(self.panel.dates).cumsum())
+        quoted: Mask = np.take_along_axis(closes > 0, last, axis=0)
+        quoted &= last > np.arange(len(closes))[:, None] - GONE_AFTER
+        quoted &= last >= days.searchsorted(days - STALE_DAYS)[:, None]
+        return quoted
+
+    @cached_property
+    def tradable(self) -> Mask:
+        return self.quoted if self.panel.members is None else self.quoted & self.panel.members
+
+    @cached_property
+    def volatility(self) -> Array:
+        """A year's, from the allocator's variance. It is NaN until there is a year of returns.
+
+        The allocator's own record would also keep matrices of assets by assets.
+        """
+        closes, half_lives = self.panel.closes, np.array(VARIANCE_HALF_LIVES)[:, None]
+        squares, mass = np.zeros((2, len(half_lives), closes.shape[1]))
+        counts, yearly = np.zeros(closes.shape[1]), np.full(closes.shape, np.nan)
+        for row, periods in enumerate(self.periods[1:].tolist(), 1):
+            returns = closes[row] / self.prices[row - 1] - 1
+            present = returns > -1
+            decay = 0.5 ** (1 / (periods * half_lives))
+            squares = decay * squares + np.where(present, returns**2, 0.0)
+            mass = decay * mass + present
+            counts += present
+            ripe = counts >= max(periods, LEAST_RETURNS)
+            yearly[row, ripe] = periods * (squares[:, ripe] / mass[:, ripe]).sum(axis=0)
+        volatility: Array = np.sqrt(yearly / len(half_lives))
+        return volatility
+
+    @cached_property
+    def ready(self) -> Mask:
+        """The assets that a signal spreads its risk over."""
+        return self.tradable & (self.volatility > 0)
+
+    def units(self, rows: Integers) -> Array:
+        """The weights that give each ready asset an equal share of ``VOLATILITY``."""
+        ready = self.ready[rows]
+        risk = self.volatility[rows] * ready.sum(axis=1, keepdims=True)
+        units: Array = np.divide(VOLATILITY, risk, out=np.zeros(ready.shape), where=ready)
+        return units
+
+
+def latest(holds: Mask) -> Integers:
+    """For each row, the last row up to it on which ``holds`` is true, or else 0.
+
+    >>> latest(np.array([False, True, False, True])).tolist()
+    [0, 1, 1, 3]
+    """
+    rows: Integers = (holds.T * np.arange(len(holds))).T
+    return np.maximum.accumulate(rows, axis=0, out=rows)
+
+
+def too_short(subject: str, need: str, panel: Panel) -> UabtError:
+    dates, universe = panel.dates, "" if panel.members is None else ", and check --universe"
+    return UabtError(
+        f"{subject} can never decide: it needs {need}. The prices have "
+        f"{counted(len(dates), 'row')} of {counted(len(panel.tickers), 'asset')}, from "
+        f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}.",
+        f"use a longer history or a later --end{universe}.",
+    )

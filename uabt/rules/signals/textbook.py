@@ -1,0 +1,76 @@
+"""The built-in signals on single assets: long, trend, momentum and reversal."""
+
+import numpy as np
+import pandas as pd
+
+from uabt.core.arrays import Array, Integers, Mask
+from uabt.core.doubt import Doubt
+from uabt.engine.targets import Targets
+from uabt.errors import counted
+from uabt.market.calendar import period_starts
+from uabt.market.panel import Panel
+from uabt.rules.bet import Bet
+from uabt.rules.signals.standing import Standing, too_short
+
+A_YEAR = "an asset with a year of moving prices, and at least 12 returns"
+
+
+def long_bet(name: str, panel: Panel) -> Bet:
+    """Equal risk in every asset."""
+    standing = Standing(panel)
+    rows = _decisions(name, panel, standing.ready, "monthly", A_YEAR)
+    return Bet(name, Targets(rows, standing.units(rows)))
+
+
+def trend_bet(name: str, panel: Panel, months: int = 12) -> Bet:
+    """Equal risk in every asset, on the side of its return over the last ``months``."""
+    standing = Standing(panel)
+    growth = _growth(standing, np.maximum(_rows_in(standing, months), 1))
+    need = A_YEAR if months <= 12 else f"an asset with {months} months of moving prices"
+    rows = _decisions(name, panel, ~np.isnan(growth), "monthly", need)
+    sides = np.nan_to_num(np.sign(growth[rows] - 1))
+    return Bet(name, Targets(rows, standing.units(rows) * sides))
+
+
+def momentum_bet(name: str, panel: Panel) -> Bet:
+    """Long the winners and short the losers of the last year, leaving out its last month."""
+    standing = Standing(panel)
+    growth = _growth(standing, np.maximum(_rows_in(standing, 12), 1), _rows_in(standing, 1))
+    return _ranked(name, panel, growth, "monthly", A_YEAR)
+
+
+def reversal_bet(name: str, panel: Panel, rows: int = 5) -> Bet:
+    """Long the losers and short the winners of the last ``rows``."""
+    growth = _growth(Standing(panel), rows)
+    need = f"{A_YEAR}, and a price {counted(rows, 'row')} earlier"
+    return _ranked(name, panel, -growth, "daily" if rows == 1 else "weekly", need)
+
+
+def _ranked(name: str, panel: Panel, figures: Array, period: str, need: str) -> Bet:
+    """``4 / N**2`` times the centred rank, which is about half a dollar a side."""
+    rows = _decisions(name, panel, ~np.isnan(figures), period, need)
+    ranks = pd.DataFrame(figures[rows], copy=False).rank(axis=1).to_numpy()
+    count = np.maximum((~np.isnan(ranks)).sum(axis=1, keepdims=True), 1)
+    weights = np.nan_to_num(4 / count**2 * (ranks - (count + 1) / 2), copy=False)
+    alone = Doubt(f"{name} holds nothing: it ranks assets, and never has two to compare.")
+    return Bet(name, Targets(rows, np.ascontiguousarray(weights)), [alone] * int(count.max() < 2))
+
+
+def _decisions(name: str, panel: Panel, known: Mask, period: str, need: str) -> Integers:
+    possible = known.any(axis=1)
+    if not possible.any():
+        raise too_short(f"The signal {name}", need, panel)
+    return period_starts(panel.dates, period, int(possible.argmax()))
+
+
+def _rows_in(standing: Standing, months: int) -> Integers:
+    return np.rint(standing.periods * months / 12).astype(np.int64)
+
+
+def _growth(standing: Standing, since: Integers | int, until: Integers | int = 0) -> Array:
+    """The price ``until`` rows ago over that ``since`` rows ago, for the assets that are ready."""
+    rows, prices = np.arange(len(standing.prices)), standing.prices
+    growth: Array = prices[np.maximum(rows - until, 0)]
+    growth /= prices[np.maximum(rows - since, 0)]
+    growth[~standing.ready | (rows < since)[:, None]] = np.nan
+    return growth
