@@ -53,7 +53,12 @@ def pair_book(
         return joined(name, courses, chosen[0][0].period.start, doubts)
 
     def size(stint: Stint) -> tuple[Course, int | None, list[Doubt]]:
-        return garch_course(stint, rules.top, seed)
+        try:
+            return garch_course(stint, rules.top, seed)
+        except UabtError as error:
+            # A spread that has stopped moving is one idle pair, and no reason to lose the book.
+            idle = Course(stint, np.zeros(len(stint.closes)), "")
+            return idle, stint.period.start, [Doubt(error.message)]
 
     sized = runtime.map(f"Sizing {name}", size, [stint for stint, _ in chosen])
     decided = [row for _, row, _ in sized if row is not None]

@@ -88,7 +88,7 @@ class Course:
     def rows(self) -> Integers:
         """The panel's rows that need targets."""
         stint, held = self.stint, self.shares[:, 0] != 0
-        changed = np.diff(self.shares, axis=0, prepend=0, append=0).any(axis=1)
+        changed = np.asarray(np.diff(self.shares, axis=0, prepend=0, append=0).any(axis=1))
         # A weight set in a halt is bought at the next price, and would be other shares by then.
         halted = np.isnan(stint.standing.panel.closes[stint.period.rows, stint.legs])
         changed[1:-1] |= held[1:] & (halted[:-1] & ~halted[1:]).any(axis=1)
