@@ -51,6 +51,7 @@ def plain_shares(prices, top, entry, exit_at, by_distance):
     for start in pd.date_range("2002-01-01", prices.index[-1], freq="6MS"):
         days = prices.index
         formed = (days >= start - pd.DateOffset(months=12)) & (days < start)
+        formed[max(formed.argmax() - 1, 0)] = True
         traded = np.flatnonzero((days >= start) & (days < start + pd.DateOffset(months=6)))
         closes, found = prices.to_numpy(), []
         for a, b in combinations(range(prices.shape[1]), 2):
@@ -229,6 +230,8 @@ def test_monthly_prices(method):
     bet = book(method, prices, top=2)
     assert bet.tables["pairs"]["period_start"].iloc[:3:2].tolist() == ["2002-01-31", "2002-07-31"]
     assert booked(bet, prices).held.any()
+    formed = prices.index[trading_periods(prices.index, PairRules())[1].formed]
+    assert [str(day.date()) for day in formed[[0, -1]]] == ["2001-06-30", "2002-06-30"]
 
 
 def test_periods_follow_the_calendar_and_need_a_whole_formation():

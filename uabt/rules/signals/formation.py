@@ -56,7 +56,8 @@ def trading_periods(dates: pd.DatetimeIndex, rules: PairRules) -> list[Period]:
     starts, periods = (np.flatnonzero(np.diff(months // rules.trading)) + 1).tolist(), []
     for start, stop in zip(starts, [*starts[1:], len(dates)], strict=False):
         month = int(months[start]) // rules.trading * rules.trading - rules.formation
-        first = int(months.searchsorted(month))
+        # The first month's return begins at the close before it, where the prices have one.
+        first = max(int(months.searchsorted(month)) - 1, 0)
         if month < months[0] or start - first < FEWEST_ROWS:
             continue
         late = month == months[0] and dates[0].day - 1 > longest_gap(dates[:start])
