@@ -43,11 +43,12 @@ def own_bet(name: str, signal: Any, panel: Panel, runtime: Runtime) -> Bet:
     subject = f"The signal {name}"
     decide, rebalance, most_rows = _parts(signal, subject)
     asked, answers = period_starts(panel.dates, rebalance).tolist(), {}
+    tickers = pd.Index(panel.tickers)
     for done, row in enumerate(asked, 1):
-        past = _past(panel, slice(max(row + 1 - (most_rows or row + 1), 0), row + 1))
+        past = _past(panel, tickers, slice(max(row + 1 - (most_rows or row + 1), 0), row + 1))
         day = f"{panel.dates[row]:%Y-%m-%d}"
         if (answer := _ask(decide, past, subject, day)) is not None:
-            answers[row] = _lined_up(answer, panel, subject, day)
+            answers[row] = _lined_up(answer, panel, tickers, subject, day)
         runtime.report(f"Asking {name}", done, len(asked))
     if not answers:
         raise UabtError(
@@ -94,10 +95,10 @@ def _parts(signal: Any, subject: str) -> tuple[Callable[[pd.DataFrame], Any], st
     return decide, rebalance, None if most is None else int(most)
 
 
-def _past(panel: Panel, rows: slice) -> pd.DataFrame:
+def _past(panel: Panel, tickers: pd.Index, rows: slice) -> pd.DataFrame:
     """A slice, of closes or of dates, would keep the whole array within reach as its base."""
     dates = pd.DatetimeIndex(panel.dates[rows].to_numpy().copy(), name="date")
-    return pd.DataFrame(panel.closes[rows].copy(), dates, list(panel.tickers), copy=False)
+    return pd.DataFrame(panel.closes[rows].copy(), dates, tickers.copy(deep=True), copy=False)
 
 
 def _ask(
@@ -120,8 +121,13 @@ def _ask(
     return None if len(weights) and weights.isna().all() else weights
 
 
-def _lined_up(weights: "pd.Series[float]", panel: Panel, subject: str, day: str) -> Array:
-    places, values = panel.places_of(weights.index), weights.to_numpy()
+def _lined_up(
+    weights: "pd.Series[float]", panel: Panel, tickers: pd.Index, subject: str, day: str
+) -> Array:
+    values = weights.to_numpy()
+    # Looking up hundreds of names each day takes longer than most signals do.
+    in_order = weights.index.equals(tickers)
+    places = np.arange(len(tickers)) if in_order else panel.places_of(weights.index)
     if len(unknown := weights.index[places < 0]):
         raise UabtError(
             f"{subject} names {listing(unknown, 3)} for {day}, which the run's prices lack.",
