@@ -13,7 +13,7 @@ from uabt.store.result import Result
 
 MOST_BETS = 60
 MOST_PAIRS = 40
-DATED = ("start", "opened")
+DATED = ("period_start", "opened")
 SIZE = number(",.3g")
 
 

@@ -19,6 +19,10 @@ from uabt.market.pairs import read_pairs
 from uabt.market.panel import Panel
 from uabt.rules.bet import Bet
 from uabt.rules.given import Given
+from uabt.rules.signals.catalogue import signal_bet
+from uabt.rules.signals.formation import PairRules
+from uabt.rules.signals.pair_books import listed_pairs
+from uabt.rules.signals.scoring import scored
 from uabt.runtime import Runtime
 from uabt.workflows.terms import spelling
 
@@ -79,7 +83,20 @@ class Sources:
                 *(given.scale_doubts(targets, panel) if as_given else ()),
             ]
             bets.append(Bet(name, targets, doubts))
-        # SIGNALS
+        bets += [
+            scored(k, given, whole, neutral=settings.neutral) for k, given in self.scores.items()
+        ]
+        rules = PairRules(
+            settings.top, settings.formation, settings.trading, settings.entry, settings.exit
+        )
+        bets += [
+            signal_bet(name, signal, panel, rules=rules, seed=settings.seed, runtime=runtime)
+            for name, signal in settings.signals.items()
+        ]
+        if self.pairs:
+            bets += listed_pairs(
+                self.pairs, panel, settings.pair_rule, rules, runtime, seed=settings.seed
+            )
         require_bets_fit(sum(bet.targets.values.size for bet in bets))
         return bets
 

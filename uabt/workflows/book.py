@@ -11,13 +11,18 @@ from uabt.rules.records import Records
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.bets import Sources
-from uabt.workflows.panel import SURVIVORSHIP, Load, Stage, market_for, plan_of
+from uabt.workflows.panel import SURVIVORSHIP, Load, Stage, market_for, only_named, plan_of
 from uabt.workflows.run import run_rule
 from uabt.workflows.terms import limit
 
 
 def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
     sources = Sources.read(settings)
+    if sources.pairs and not (
+        settings.tickers or settings.signals or settings.weights or settings.scores
+    ):
+        # Each pair is a bet with a weight for every asset, so the others would only take memory.
+        load = only_named(load)
     market = market_for(load, settings, sources.tickers, whole=bool(settings.signals))
     stage = Stage.of(market, settings)
     strategies, benchmark = stage.strategies(settings.chosen_strategies())

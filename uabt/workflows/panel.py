@@ -38,6 +38,10 @@ def loader(settings: PanelSettings, runtime: Runtime) -> Load:
     return lambda tickers, rest: load(tickers, settings, runtime, with_rest=rest)
 
 
+def only_named(load: Load) -> Load:
+    return lambda tickers, _: load(tickers, False)
+
+
 def market_for(
     load: Load, settings: PanelSettings, named: Mapping[str, str], *, whole: bool = True
 ) -> Market:
