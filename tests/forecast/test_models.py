@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 
 import uabt
 from tests import simulate
-from uabt.config.settings import MODEL_NAMES
+from uabt.config.spellings import MODEL_NAMES
 from uabt.forecast.models import MODELS
 
 

@@ -1,19 +1,29 @@
 """The settings of the commands that size a pair or a basket from its forecasts."""
 
-import re
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, as_list, setting
+from uabt.config.fields import ALPHAS, Alpha, Date, List, Pair, Size, setting
 from uabt.config.limits import MOST_STRATEGIES, require_draws_fit, require_strategies_fit
-from uabt.config.terms import NO_LIMIT, Limit, Rate, TermsSettings, cash_setting, leverage_setting
+from uabt.config.spellings import MODEL_NAMES, Holdings, LegWeights, ModelName
+from uabt.config.terms import (
+    NO_LIMIT,
+    Limit,
+    Rate,
+    Table,
+    TermsSettings,
+    cash_setting,
+    leverage_setting,
+)
 from uabt.engine.strategy import (
     AUTO,
+    BASKET_NAMES,
     CALIBRATED,
     DEFAULT_MODELS,
     FLAT,
+    GIVEN,
     MEASURES,
     MOST_AVERSION,
     ON_GARCH,
@@ -23,60 +33,15 @@ from uabt.engine.strategy import (
 )
 from uabt.errors import UsageError
 
-MODEL_NAMES = ("garch", "gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
-
-
-def _as_holdings(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    items = [item.rpartition("=") for item in as_list(value)]
-    if not all(ticker for ticker, _, _ in items):
-        raise ValueError("should name each ticker before its shares")
-    holdings: dict[str, float] = {}
-    for ticker, _, shares in items:
-        try:
-            holdings[ticker.strip()] = holdings.get(ticker.strip(), 0.0) + float(shares)
-        except ValueError:
-            raise ValueError("should give each ticker's shares as a number") from None
-    return holdings
-
-
-def _as_basket(value: Any) -> Any:
-    """A ticker without a weight has 1. Some tickers hold an equals sign, as ES=F does."""
-    if isinstance(value, dict):
-        return {str(ticker): weight for ticker, weight in value.items()}
-    basket = {}
-    for item in map(str, as_list(value)):
-        match = re.fullmatch(r"(.*?)\s*=\s*([-+.\d].*)", item)
-        ticker, weight = match.groups() if match else (item, "1")
-        if not ticker or ticker in basket:
-            raise ValueError("should name each ticker once")
-        try:
-            basket[ticker] = float(weight)
-        except ValueError:
-            raise ValueError("should give each ticker's weight as a number") from None
-    return basket
+COINTEGRATION: Final = "cointegration"
+STATE_UNCERTAINTY = (
+    "pass --forecasts with a column mean_error, or with several models as in mean_1 and mean_2. "
+    "A forecaster returns uabt.Forecast(mean, variance, mean_error), or a list of forecasts."
+)
 
 
 def _lifted(limit: Any) -> Any:
     return None if limit == NO_LIMIT else limit
-
-
-def _as_model(value: Any) -> Any:
-    """A built-in name, the name of a user's forecaster or, from Python, the forecaster itself."""
-    if isinstance(value, str) and (value in MODEL_NAMES or re.fullmatch(r"[\w.]+:\w+", value)):
-        return value
-    if not hasattr(value, "forecast"):
-        raise ValueError("should be a built-in model or a forecaster")
-    return value
-
-
-def _model_name(model: Any) -> str:
-    kind = model if isinstance(model, type) else type(model)
-    return model if isinstance(model, str) else f"{kind.__module__}:{kind.__name__}"
-
-
-ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
 
 
 class TradingSettings(TermsSettings):
@@ -85,8 +50,13 @@ class TradingSettings(TermsSettings):
     spread: Literal["returns", "log", "price"] = setting(
         "returns", "KIND", "What is modelled: returns, log (returns) or price (differences)."
     )
-    hedge_ratio: Annotated[float, Field(ge=-1e6, le=1e6)] | Literal["rolling"] = setting(
-        1.0, "X", "Units of B held against one of A, or rolling for each window's OLS slope."
+    hedge_ratio: Annotated[float, Field(ge=-1e6, le=1e6)] | Literal["rolling", "cointegration"] = (
+        setting(
+            1.0,
+            "X",
+            "Units of B held against one of A, or rolling for each window's OLS slope. "
+            "A scan also takes cointegration.",
+        )
     )
     window: int = setting(150, "N", "Past changes in each day's fit.", ge=20, le=10_000)
     model: ModelName = setting(
@@ -116,13 +86,16 @@ class TradingSettings(TermsSettings):
         return not isinstance(self.model, str) or self.model not in MODEL_NAMES
 
     @property
+    def has_own_forecasts(self) -> bool:
+        return self.has_own_model
+
+    @property
     def leg_weights(self) -> list[float] | None:
         """Those of a basket. A pair has its hedge ratio instead."""
         return None
 
-    @property
-    def default_distributions(self) -> list[str]:
-        return ["subsample", "kalman"] if self.is_garch else ["subsample"]
+    def default_distributions(self, uncertain: bool) -> list[str]:
+        return ["subsample", *["kalman"] * self.is_garch, *[GIVEN] * uncertain]
 
     @property
     @abstractmethod
@@ -135,14 +108,13 @@ class TradingSettings(TermsSettings):
         return ALPHAS
 
     @abstractmethod
-    def chosen_strategies(self) -> list[Strategy]:
-        """The strategies to run, each with its level."""
+    def chosen_strategies(self, uncertain: bool = False) -> list[Strategy]:
+        """Each with its level. Forecasts that are ``uncertain`` add to the defaults."""
 
-    @property
-    def columns(self) -> int:
+    def columns(self, uncertain: bool = False) -> int:
         """How many series of positions the run holds, those behind ``auto`` included."""
-        autos = sum(strategy.level == AUTO for strategy in self.chosen_strategies())
-        return len(self.chosen_strategies()) + autos * len(self.auto_alphas)
+        strategies = self.chosen_strategies(uncertain)
+        return len(strategies) + sum(s.level == AUTO for s in strategies) * len(self.auto_alphas)
 
     @model_validator(mode="after")
     def _feasible_strategies(self) -> Self:
@@ -153,6 +125,10 @@ class TradingSettings(TermsSettings):
                 raise UsageError(
                     f"{label} draws GARCH parameters, which this forecaster lacks.",
                     "use --model garch, or a subsample, bootstrap or calibrated strategy.",
+                )
+            if distribution == GIVEN and not self.has_own_forecasts:
+                raise UsageError(
+                    f"{label} needs forecasts that state their own uncertainty.", STATE_UNCERTAINTY
                 )
             if distribution == "refit" and self.engine != "fast":
                 raise UsageError(
@@ -172,17 +148,31 @@ class BasketSettings(TradingSettings):
     pair: Pair | None = setting(
         None, "A B", "The two tickers. A positive position is long A and short B."
     )
-    basket: Annotated[dict[str, float], BeforeValidator(_as_basket)] | None = setting(
+    basket: LegWeights | None = setting(
         None, "LIST", "In place of a pair: one ticker, or fixed weights as in A=1,B=-0.5,C=-0.5."
     )
     cash_rate: Rate = cash_setting()
-    forecasts: str | None = setting(
-        None, "FILE", "A table of date, mean and variance, made elsewhere, in place of a model."
+    forecasts: Table = setting(
+        None,
+        "FILE",
+        "In place of a model: a table of date and mean, with any of variance, "
+        "mean_error, or several models as in mean_1 and mean_2.",
     )
 
     @property
+    def has_table(self) -> bool:
+        """Whether the forecasts were made elsewhere."""
+        return (
+            bool(self.forecasts) if isinstance(self.forecasts, str) else self.forecasts is not None
+        )
+
+    @property
+    def has_own_forecasts(self) -> bool:
+        return self.has_own_model or self.has_table
+
+    @property
     def is_garch(self) -> bool:
-        return super().is_garch and not self.forecasts
+        return super().is_garch and not self.has_table
 
     @property
     def legs(self) -> list[str] | None:
@@ -194,6 +184,12 @@ class BasketSettings(TradingSettings):
 
     @model_validator(mode="after")
     def _sound_basket(self) -> Self:
+        # The type admits it, so that a backtest can take a scan's config and name the ratio.
+        if self.hedge_ratio == COINTEGRATION:
+            raise UsageError(
+                "Only a scan finds --hedge-ratio cointegration, on the days before its split.",
+                "pass the number that the scan's summary gives for this pair.",
+            )
         if self.basket is None:
             return self
         if self.pair:
@@ -214,7 +210,7 @@ class BasketSettings(TradingSettings):
 
     @model_validator(mode="after")
     def _one_forecaster(self) -> Self:
-        if self.forecasts and self.model != "garch":
+        if self.has_table and self.model != "garch":
             raise UsageError("--forecasts takes the place of --model.", "omit one of them.")
         return self
 
@@ -231,8 +227,9 @@ class StrategySettings(TradingSettings):
     strategies: List[str] | None = setting(
         None,
         "LIST",
-        "Labels, separated by commas: flat, plug-in, calibrated, or one of subsample, kalman, "
-        "bootstrap and refit with one of mixture, cvar and entropic, as in kalman-cvar:0.3.",
+        "Labels, separated by commas: flat, plug-in, calibrated, z-score, or one of subsample, "
+        "kalman, bootstrap, refit and given with one of mixture, cvar and entropic, as in "
+        "kalman-cvar:0.3.",
         max_length=MOST_STRATEGIES,
     )
     alpha: Alpha | Literal["auto"] = setting(
@@ -242,23 +239,33 @@ class StrategySettings(TradingSettings):
         100.0, "X", "The aversion of the entropic measure over models.", ge=0, le=MOST_AVERSION
     )
     subsample_size: Size = setting(30, "N", "Draws in each subsample.")
+    entry: float = setting(2.0, "X", "The deviations from the mean at which z-score opens.", gt=0)
+    exit: float = setting(0.0, "X", "The deviations from the mean at which z-score closes.")
 
-    @property
-    def default_labels(self) -> list[str]:
-        solved = [f"{d}-{measure}" for d in self.default_distributions for measure in MEASURES]
+    def default_labels(self, uncertain: bool) -> list[str]:
+        solved = [f"{d}-{m}" for d in self.default_distributions(uncertain) for m in MEASURES]
         return [FLAT, PLUG_IN, *solved, CALIBRATED]
 
     @property
     def default_size(self) -> int:
         return self.subsample_size
 
-    def chosen_strategies(self) -> list[Strategy]:
+    def chosen_strategies(self, uncertain: bool = False) -> list[Strategy]:
         return [
-            Strategy.parse(label).with_levels(
+            Strategy.parse(label, BASKET_NAMES).with_levels(
                 alpha=self.alpha, uncertainty_aversion=self.uncertainty_aversion
             )
-            for label in self.strategies or self.default_labels
+            for label in self.strategies or self.default_labels(uncertain)
         ]
+
+    @model_validator(mode="after")
+    def _closes_inside(self) -> Self:
+        if self.exit >= self.entry:
+            raise UsageError(
+                f"--exit {self.exit:g} would close z-score as soon as it opens.",
+                f"keep it below --entry {self.entry:g}.",
+            )
+        return self
 
 
 class BacktestSettings(StrategySettings, JudgedSettings):
@@ -268,9 +275,7 @@ class BacktestSettings(StrategySettings, JudgedSettings):
 class SignalSettings(StrategySettings, BasketSettings):
     command: ClassVar[str] = "signal"
 
-    holdings: Annotated[dict[str, float], BeforeValidator(_as_holdings)] = setting(
-        {}, "LIST", "The shares that you hold now, as in PEP=100,KO=-250."
-    )
+    holdings: Holdings = setting({}, "LIST", "The shares that you hold now, as in PEP=100,KO=-250.")
 
 
 class ScanSettings(StrategySettings):
@@ -294,8 +299,8 @@ class ScanSettings(StrategySettings):
         le=1,
     )
 
-    @property
-    def default_labels(self) -> list[str]:
+    def default_labels(self, uncertain: bool) -> list[str]:
+        """A scan's columns are fixed before any forecast is made."""
         return [PLUG_IN, "subsample-cvar", CALIBRATED]
 
     @model_validator(mode="after")
@@ -304,6 +309,11 @@ class ScanSettings(StrategySettings):
             raise UsageError("Tickers and --pairs both say what to scan.", "omit one.")
         if self.screen_level is not None and not self.screen:
             raise UsageError("--screen-level needs a --screen.", "add one, or omit it.")
+        if self.hedge_ratio == COINTEGRATION and self.screen != COINTEGRATION:
+            raise UsageError(
+                "--hedge-ratio cointegration trades the relation that its screen finds.",
+                "add --screen cointegration and --split DATE.",
+            )
         if self.screen and not self.split:
             raise UsageError(
                 "A screen would pick pairs on the very days that judge them.", "add --split DATE."
@@ -332,10 +342,10 @@ class SweepSettings(JudgedSettings):
     def auto_alphas(self) -> list[float]:
         return self.alphas
 
-    def chosen_strategies(self) -> list[Strategy]:
+    def chosen_strategies(self, uncertain: bool = False) -> list[Strategy]:
         sizes = list(dict.fromkeys(self.subsample_size))
         families = [("subsample", size if len(sizes) > 1 else None) for size in sizes]
-        families += [(name, None) for name in self.default_distributions[1:]]
+        families += [(name, None) for name in self.default_distributions(uncertain)[1:]]
         strategies = [Strategy(FLAT), Strategy(PLUG_IN), Strategy(CALIBRATED)]
         for distribution, size in families:
             strategies.append(Strategy(f"{distribution}-mixture", size=size))

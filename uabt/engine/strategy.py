@@ -10,6 +10,7 @@ from uabt.errors import UsageError, did_you_mean
 
 FLAT, PLUG_IN, CALIBRATED = "flat", "plug-in", "calibrated"
 AS_GIVEN = "as-given"
+Z_SCORE, GIVEN = "z-score", "given"
 AUTO: Final = "auto"
 DEFAULT_MODELS = {"subsample": 20_000, "kalman": 256, "bootstrap": 1000, "refit": 200}
 DISTRIBUTIONS = tuple(DEFAULT_MODELS)
@@ -20,6 +21,8 @@ MOST_AVERSION = 1e9
 """Far beyond the point at which the entropic measure is the worst case."""
 MEASURES = ("mixture", "cvar", "entropic")
 NAMES = (FLAT, PLUG_IN, CALIBRATED, *(f"{d}-{m}" for d in DISTRIBUTIONS for m in MEASURES))
+BASKET_NAMES = (*NAMES, Z_SCORE, *(f"{GIVEN}-{measure}" for measure in MEASURES))
+"""With the baseline that uses no forecast, and those that need the user's own uncertainty."""
 
 Level = float | Literal["auto"]
 

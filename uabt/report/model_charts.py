@@ -78,12 +78,28 @@ def _diagnostics(result: Result) -> list[Part]:
             [[str(name), f"{days:,}"] for name, days in statuses.items()],
         ),
     ]
+    parts += _own_uncertainty(result)
     if forecasts["loglik"].notna().any():
         trace = line("log-likelihood", forecasts["loglik"], colour(0))
         parts.append(
             Figure("Log-likelihood", "Of each fit on its own window.", [trace], height=240)
         )
     return parts
+
+
+def _own_uncertainty(result: Result) -> list[Figure]:
+    forecasts, mean = result.forecasts, result.forecasts["mean"]
+    models = forecasts.filter(regex="^mean_")
+    if "mean_error" in models:
+        low, high = mean - models["mean_error"], mean + models["mean_error"]
+        caption = "The band is one standard error of the mean each way."
+    elif not models.empty:
+        low, high = models.min(axis=1), models.max(axis=1)
+        caption = f"The band holds the means of all {models.shape[1]} models."
+    else:
+        return []
+    traces = [*band(low, high, colour(0)), line("forecast", mean, colour(0), width=0.7)]
+    return [Figure("Your uncertainty", caption, traces, height=280)]
 
 
 def _kalman(result: Result, name: str) -> Figure:

@@ -6,10 +6,11 @@ from rich.console import Console
 
 from uabt.errors import counted
 from uabt.evaluate.discovery import passed_capital
+from uabt.market.screen import Relation
 from uabt.report import terminal, wording
 from uabt.report.columns import cell, heading
 from uabt.report.figures import BAD, GOOD, Figure, Trace, axis, colour, label, numbers
-from uabt.report.glossary import SCAN_TERMS
+from uabt.report.glossary import RELATION_TERMS, SCAN_TERMS
 from uabt.report.page import Browser, Page, Section, Table
 from uabt.shell import quoted
 from uabt.store.result import Result
@@ -37,7 +38,25 @@ def show(result: Result, console: Console) -> None:
     notes = [f"The first {len(rows)} of {len(summary):,} rows in summary.csv.", _ranking(result)]
     if passed_capital(top).any():
         notes.append("A row with ! lost more than the whole capital, in a day or from a peak.")
-    terminal.frame(console, _title(result), _facts(result), [table], notes, result.verdict["text"])
+    tables = [table]
+    if related := _relation(summary):
+        pairs = summary.dropna(subset=related[:1]).drop_duplicates(["first", "second"])
+        tables.append(terminal.from_page(_relations(pairs[:TOP_ROWS])))
+        notes.append("Each relation is that of the days before the split, its half-life in days.")
+    terminal.frame(console, _title(result), _facts(result), tables, notes, result.verdict["text"])
+
+
+def _relations(pairs: pd.DataFrame) -> Table:
+    names = _relation(pairs)
+    rows = [
+        [
+            f"{row['first']}/{row['second']}",
+            *(cell(row, name) for name in names),
+            "failed" if row["status"].startswith("screened") else "passed",
+        ]
+        for _, row in pairs.iterrows()
+    ]
+    return Table("", "", ["Pair", *map(heading, names), "Screen"], rows)
 
 
 def page(result: Result) -> Page:
@@ -53,7 +72,8 @@ def page(result: Result) -> Page:
                 "Audit", [Table("Findings on the prices", "", ["Ticker", ""], rows, prose=True)]
             )
         )
-    return Page(_title(result), result.verdict["text"], _facts(result), sections, SCAN_TERMS)
+    terms = SCAN_TERMS | (RELATION_TERMS if _relation(ran) else {})
+    return Page(_title(result), result.verdict["text"], _facts(result), sections, terms)
 
 
 def _title(result: Result) -> str:
@@ -73,7 +93,18 @@ def _facts(result: Result) -> list[str]:
 def _ranking(result: Result) -> str:
     split = result.config.get("split")
     basis = f"the days before {split}; p and q judge the days from then on" if split else "p"
-    return f"Ranked on {basis}. q is the least false discovery rate at which a row counts."
+    fitted = " The hedge ratios were fitted before it, so Before is in-sample." * _own_ratios(
+        result
+    )
+    return f"Ranked on {basis}.{fitted} q is the least false discovery rate at which a row counts."
+
+
+def _own_ratios(result: Result) -> bool:
+    return result.config.get("hedge_ratio") == "cointegration"
+
+
+def _relation(summary: pd.DataFrame) -> list[str]:
+    return [name for name in Relation._fields if name in summary]
 
 
 def _ran(summary: pd.DataFrame) -> pd.DataFrame:
@@ -103,8 +134,13 @@ def _browser(result: Result) -> Browser:
         "discoveries": np.flatnonzero(summary["discovery"]).tolist(),
         "columns": columns
         | {"Days held": numbers(summary["days_held"], 9)}
-        | {f"{heading(name)}, %": numbers(100 * summary[name], 3) for name in LOSSES},
+        | {f"{heading(name)}, %": numbers(100 * summary[name], 3) for name in LOSSES}
+        | {heading(name): numbers(summary[name], 3) for name in _relation(summary)},
     }
+    if _own_ratios(result):
+        # In full, since a rounded ratio would not give the row again.
+        data["ratios"] = ["" if np.isnan(x) else repr(x) for x in summary["hedge_ratio"].tolist()]
+        data["start"] = str(result.config["split"])
     caption = f"{_ranking(result)} Click a heading to sort, and a row for its backtest command."
     return Browser("Every pair and strategy", caption, data)
 

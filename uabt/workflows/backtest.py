@@ -21,11 +21,15 @@ def run_backtest(
     resolved: dict[str, Any] = {"pair": list(prices.columns)}
     if settings.basket:
         resolved = {"basket": dict(zip(prices, settings.basket.values(), strict=True))}
-    if settings.forecasts:
+    if settings.has_table:
         resolved["forecasts"] = "forecasts.csv"
     tables = {"prices": prices, **cash.tables}
     inputs = Inputs(market, tables, resolved | cash.resolved, audit_legs(rule, market))
     result = run_rule(rule, inputs, settings, runtime)
-    if settings.forecasts:
-        result.manifest["data"]["origins"]["forecasts"] = Path(settings.forecasts).name
+    if settings.has_table:
+        table = settings.forecasts
+        origin = (
+            Path(table).name if isinstance(table, str) else f"a {type(table).__name__} of forecasts"
+        )
+        result.manifest["data"]["origins"]["forecasts"] = origin
     return result

@@ -1,11 +1,18 @@
 """From a pair's or a basket's prices to its rule: the path that all their commands share."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pandas as pd
 
-from uabt.config.settings import BasketSettings, TradingSettings
+from uabt.config.settings import (
+    STATE_UNCERTAINTY,
+    BasketSettings,
+    StrategySettings,
+    TradingSettings,
+)
 from uabt.engine.ledger import Ledger
+from uabt.engine.strategy import GIVEN
 from uabt.errors import UabtError, UsageError
 from uabt.evaluate.books import Benchmark
 from uabt.market.audit import audit
@@ -54,15 +61,28 @@ def sized_rule(
     panel = Panel.of(forecasts.spread.prices)
     start = len(panel.dates) - len(forecasts.spread.dates) - 1
     terms = terms_of(settings, cash.on(panel.dates, start) if cash else 0.0)
+    held = Benchmark(benchmark, added=True, matched=True) if benchmark else None
+    sizing = _sizing(settings, forecasts.are_uncertain)
+    return Sized(Ledger(panel, terms, start), forecasts, sizing, runtime, held)
+
+
+def _sizing(settings: TradingSettings, uncertain: bool) -> Sizing:
+    strategies = settings.chosen_strategies(uncertain)
+    if not uncertain and (given := [s.label for s in strategies if s.distribution == GIVEN]):
+        raise UsageError(
+            f"{given[0]} needs forecasts that state their own uncertainty, and these do not.",
+            STATE_UNCERTAINTY,
+        )
     sizing = Sizing(
-        settings.chosen_strategies(),
+        strategies,
         settings.auto_alphas,
         settings.risk_aversion,
         Sampling(settings.default_size, settings.models, settings.seed),
         settings.cost_aware,
     )
-    held = Benchmark(benchmark, added=True, matched=True) if benchmark else None
-    return Sized(Ledger(panel, terms, start), forecasts, sizing, runtime, held)
+    if isinstance(settings, StrategySettings):
+        return replace(sizing, entry=settings.entry, exit_at=settings.exit)
+    return sizing
 
 
 def audit_legs(rule: Sized, market: Market) -> list[str]:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from uabt.cluster import Distribute
 from uabt.config.limits import require_scan_fits
-from uabt.config.settings import ScanSettings
+from uabt.config.settings import COINTEGRATION, ScanSettings
 from uabt.errors import UabtError, UsageError, counted
 from uabt.evaluate.discovery import cautions, judge_scan, ranked
 from uabt.evaluate.tables import in_order, with_dollars
@@ -22,6 +22,7 @@ from uabt.forecast.custom import load_forecaster
 from uabt.market.audit import audit
 from uabt.market.history import Market
 from uabt.market.pairs import read_pairs
+from uabt.market.screen import Relation
 from uabt.runtime import Runtime, blocks
 from uabt.store.journal import Batch
 from uabt.store.result import Result
@@ -36,6 +37,10 @@ BATCH_DAYS = 20_000
 COUNTS = ("days", "days_held", "drawdown_days", "days_capped")
 SURVIVORSHIP = (
     "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
+)
+IN_SAMPLE = (
+    "Each hedge ratio was fitted to the days before the split, so those days are in-sample and "
+    "only rank the pairs. Every other figure is from a run that starts at the split."
 )
 
 
@@ -130,15 +135,19 @@ class _Tally:
         self.statuses = [""] * pairs
         self.columns: list[str] = []
         self.values = np.empty((pairs, 0, 0))
+        self.relations = np.full((pairs, len(Relation._fields)), np.nan)
 
     def add(self, batch: Batch) -> None:
         for place, status in zip(batch.places, batch.statuses, strict=True):
             self.statuses[place] = status
-        if batch.columns and not self.columns:
-            self.columns = batch.columns
-            self.values = np.full((len(self.statuses), *batch.values.shape[1:]), np.nan)
-        if batch.columns:
-            self.values[batch.places] = batch.values
+        columns = [name for name in batch.columns if name not in Relation._fields]
+        if len(columns) < len(batch.columns):
+            self.relations[batch.places] = batch.values[:, 0, len(columns) :]
+        if columns and not self.columns:
+            self.columns = columns
+            self.values = np.full((len(self.statuses), batch.values.shape[1], len(columns)), np.nan)
+        if columns:
+            self.values[batch.places] = batch.values[:, :, : len(columns)]
 
 
 def _result(plan: Plan, tally: _Tally) -> Result:
@@ -149,6 +158,8 @@ def _result(plan: Plan, tally: _Tally) -> Result:
             "check the tickers, the dates, --window and any --screen.",
         )
     summary = in_order(ranked(with_dollars(_rows(plan, tally), settings.capital)))
+    # They come last, since a program may count the other columns by their place.
+    summary = summary[sorted(summary.columns, key=lambda name: name in Relation._fields)]
     findings = audit(plan.market, _warm_up_start(plan), settings.end, joined=False)
     warnings = abridged(findings, "audit.csv has")
     failures = [s for s in tally.statuses if s != OK and not s.startswith(SCREENED)]
@@ -157,6 +168,8 @@ def _result(plan: Plan, tally: _Tally) -> Result:
             f"{counted(len(failures), 'pair')} failed; see the status. The first: {failures[0]}"
         )
     warnings += cautions(summary)
+    if settings.hedge_ratio == COINTEGRATION:
+        warnings.append(IN_SAMPLE)
     verdict = judge_scan(summary, free=settings.is_free)
     ran = tally.statuses.count(OK)
     counts = {
@@ -205,4 +218,6 @@ def _rows(plan: Plan, tally: _Tally) -> pd.DataFrame:
             columns[name] = np.array(DOUBTS, dtype=object)[np.nan_to_num(values).astype(int)]
         else:
             columns[name] = values.astype(int) if name in COUNTS and ran.all() else values
+    if plan.settings.screen == COINTEGRATION:
+        columns |= dict(zip(Relation._fields, tally.relations[pair].T, strict=True))
     return pd.DataFrame(names | columns, copy=False)

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from uabt.config.settings import ScanSettings
+from uabt.config.settings import COINTEGRATION, ScanSettings
 from uabt.core.account import Account
 from uabt.core.doubt import Cause
 from uabt.core.measures import Entropic, daily_utility
 from uabt.errors import UabtError
 from uabt.evaluate.discovery import hac_t
 from uabt.evaluate.tables import point_metrics
-from uabt.market.screen import objection
-from uabt.rules.rule import Rule
+from uabt.market.screen import Relation, objection, relation
 from uabt.runtime import Runtime
 from uabt.store.journal import Batch
 from uabt.workflows.basket import require_distinct, sized_rule
@@ -45,36 +44,62 @@ class Universe:
 
 
 def scan_batch(universe: Universe, task: Task) -> Batch:
-    outcomes = [_outcome(universe, first, second) for _, first, second in task]
+    """Under the cointegration screen the last columns are each pair's relation, run or not."""
+    outcomes, relations = zip(*(_outcome(universe, a, b) for _, a, b in task), strict=True)
     ran = [rows for rows in outcomes if not isinstance(rows, str)]
     columns = list(ran[0][0]) if ran else []
-    values = np.full((len(task), len(ran[0]) if ran else 0, len(columns)), np.nan)
+    shared = list(Relation._fields) if universe.settings.screen == COINTEGRATION else []
+    values = np.full((len(task), len(ran[0]) if ran else 1, len(columns + shared)), np.nan)
     for place, rows in enumerate(outcomes):
         if not isinstance(rows, str):
-            values[place] = [list(row.values()) for row in rows]
+            values[place, :, : len(columns)] = [list(row.values()) for row in rows]
+    if shared:
+        values[:, :, len(columns) :] = np.array(relations)[:, None]
     statuses = [outcome if isinstance(outcome, str) else OK for outcome in outcomes]
-    return Batch([place for place, _, _ in task], statuses, columns, values)
+    return Batch([place for place, _, _ in task], statuses, columns + shared, values)
 
 
-def _outcome(universe: Universe, first: str, second: str) -> list[Row] | str:
+def _outcome(universe: Universe, first: str, second: str) -> tuple[list[Row] | str, Relation]:
     """A row per strategy, or the reason why there is none."""
-    settings = universe.settings
+    settings, found = universe.settings, Relation()
     if unread := universe.unread.get(first) or universe.unread.get(second):
-        return unread
+        return unread, found
     try:
         require_distinct(first, second)
         prices = universe.prices[[first, second]]
         if settings.screen and settings.split:
             start = settings.start and pd.Timestamp(settings.start)
             known = prices.loc[start : pd.Timestamp(settings.split - dt.timedelta(days=1))]
-            if reason := objection(known, settings.screen, settings.screen_level):
-                return f"{SCREENED}: {reason}"
-        return _rows(sized_rule(prices, settings, RUNTIME), settings)
+            if settings.screen == COINTEGRATION:
+                found = relation(known, in_shares=settings.spread == "price")
+            if reason := objection(known, settings.screen, settings.screen_level, found):
+                return f"{SCREENED}: {reason}", found
+        if settings.hedge_ratio == COINTEGRATION:
+            return _rows_at(found.hedge_ratio, prices, settings), found
+        return _rows(prices, settings), found
     except UabtError as error:
-        return error.message
+        return error.message, found
 
 
-def _rows(rule: Rule, settings: ScanSettings) -> list[Row]:
+def _rows_at(ratio: float, prices: pd.DataFrame, settings: ScanSettings) -> list[Row]:
+    """The ratio was fitted to the days before the split, which it flatters.
+
+    So they are a run of their own that only ranks the pair, and no track record begins in them.
+    """
+    assert settings.split
+    fixed, eve = {"hedge_ratio": ratio, "split": None}, settings.split - dt.timedelta(days=1)
+    later = _rows(prices, settings.model_copy(update=fixed | {"start": settings.split}))
+    earlier = _rows(prices, settings.model_copy(update=fixed | {"end": eve}))
+    return [
+        after
+        | {f"{name}_before": before[name] for name in ("utility", "t", "t_days")}
+        | {"utility_after": after["utility"], "doubt": after["doubt"] or before["doubt"]}
+        for before, after in zip(earlier, later, strict=True)
+    ]
+
+
+def _rows(prices: pd.DataFrame, settings: ScanSettings) -> list[Row]:
+    rule = sized_rule(prices, settings, RUNTIME)
     books, aversion = rule.book(), settings.risk_aversion
     dates = books.dates
     cut = int(dates.searchsorted(pd.Timestamp(settings.split))) if settings.split else 0

@@ -63,7 +63,8 @@ function browse(root) {
   }
 
   function choose(row) {
-    command.textContent = `uabt backtest --config ${root.dataset.config} --pair ${data.quoted[data.first[row]]} ${data.quoted[data.second[row]]}`;
+    const own = data.ratios?.[row] ? ` --hedge-ratio ${data.ratios[row]} --start ${data.start}` : "";
+    command.textContent = `uabt backtest --config ${root.dataset.config} --pair ${data.quoted[data.first[row]]} ${data.quoted[data.second[row]]}${own}`;
   }
 
   for (const name of data.strategies) strategy.add(new Option(name));

@@ -7,11 +7,12 @@ import numpy as np
 
 from uabt.core.account import Account
 from uabt.core.arrays import Array, Integers
-from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
+from uabt.engine.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Z_SCORE, Strategy
 from uabt.rules.sized.band import last_from, within_band
 from uabt.rules.sized.basket import Basket
 from uabt.rules.sized.sizer import Sizer
 from uabt.rules.sized.track_record import CALIBRATED_ALPHA, best_so_far, trust
+from uabt.rules.sized.z_score import ZScore
 
 AUTO_AVERSIONS = (10_000.0, 3000.0, 1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0)
 
@@ -23,9 +24,15 @@ class Desk:
     """
 
     def __init__(
-        self, sizer: Sizer, basket: Basket, strategies: Sequence[Strategy], alphas: Sequence[float]
+        self,
+        sizer: Sizer,
+        basket: Basket,
+        strategies: Sequence[Strategy],
+        alphas: Sequence[float],
+        z_score: ZScore,
     ) -> None:
         self.sizer, self.basket, self._alphas = sizer, basket, sorted(alphas)
+        self.z_score = z_score
         self.strategies = list(dict.fromkeys(strategies))
         needed = [c for s in self.strategies for c in (self.candidates(s) or [s])]
         self.optima = sizer.optima(list(dict.fromkeys(needed)))
@@ -70,6 +77,9 @@ class Desk:
         if strategy.name == CALIBRATED:
             share = float(self.trust(strategy)[-1])
             return share and share * self.last_from(held / share, Strategy(PLUG_IN))
+        if strategy.name == Z_SCORE:
+            largest = self.basket.largest_position[-1]
+            return float(np.clip(self.z_score.sides[-1], -largest, largest))
         return last_from(held, self.optima[strategy], self.basket)
 
     def _decide(self, strategy: Strategy) -> Array:
@@ -81,5 +91,7 @@ class Desk:
             largest = self.basket.largest_position
             plug_in: Array = np.clip(self.decisions(Strategy(PLUG_IN)), -largest, largest)
             return self.trust(strategy) * plug_in
+        if strategy.name == Z_SCORE:
+            return self.z_score.sides
         optima = self.optima[strategy]
         return within_band(optima, self.basket) if self.sizer.watches_costs else optima.ravel()

@@ -1,6 +1,8 @@
 """Why a strategy holds nothing on a run's last day, in words."""
 
-from uabt.engine.strategy import CALIBRATED, FLAT, Strategy
+import math
+
+from uabt.engine.strategy import CALIBRATED, FLAT, Z_SCORE, Strategy
 from uabt.rules.sized.desk import Desk
 from uabt.rules.sized.track_record import AUTO_WARM_UP
 
@@ -12,6 +14,10 @@ def why_flat(desk: Desk, strategy: Strategy) -> str:
         return "It never trades."
     if day < 0:
         return "No decision is as old as the lag yet."
+    if strategy.name == Z_SCORE:
+        if math.isnan(score := desk.z_score.scores[day]):
+            return "The prices are stale, or the spread is no more than their rounding."
+        return f"The spread's z-score is {score:+.2f}, and it opens beyond {desk.z_score.entry:g}."
     if not fits.usable[day]:
         return f"The forecast is not usable: its status is {fits.status_labels[day]}."
     if candidates := desk.candidates(strategy):

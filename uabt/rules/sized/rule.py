@@ -10,44 +10,58 @@ from uabt.core.account import Account
 from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger, delayed
-from uabt.engine.strategy import PLUG_IN, SIZED, Strategy, hindsight_best
+from uabt.engine.strategy import BASKET_NAMES, PLUG_IN, SIZED, Strategy, hindsight_best
 from uabt.engine.targets import Targets
 from uabt.errors import counted, listing
 from uabt.evaluate.books import Benchmark
 from uabt.forecast.fits import Fits
 from uabt.forecast.models import Model
+from uabt.forecast.opinions import Opinions
 from uabt.market.spread import Spread
 from uabt.rules.rule import Findings, Rule
 from uabt.rules.sized.band import cost_shifts
 from uabt.rules.sized.basket import Basket
 from uabt.rules.sized.desk import Desk
+from uabt.rules.sized.never_traded import never_traded
 from uabt.rules.sized.reasons import why_flat
 from uabt.rules.sized.sizer import Sampling, Sizer
 from uabt.rules.sized.tables import engine_audit, model_tables
+from uabt.rules.sized.z_score import ZScore
 from uabt.runtime import Runtime
 from uabt.uncertainty.subsample import CAP
 
 
 @dataclass(frozen=True)
 class Forecasts:
-    """``fits`` has a row per window of ``spread``. arch may ``audit`` those of the fast engine."""
+    """``fits`` has a row per window of ``spread``. arch may ``audit`` those of the fast engine.
+
+    ``opinions`` are the user's own forecasts, of which ``fits`` is the mean.
+    """
 
     spread: Spread
     model: Model
     fits: Fits
     doubts: Sequence[Doubt]
     audit: bool = False
+    opinions: Opinions | None = None
+
+    @property
+    def are_uncertain(self) -> bool:
+        """Whether they bring a distribution of models of their own."""
+        return self.opinions is not None and self.opinions.are_uncertain
 
 
 @dataclass(frozen=True)
 class Sizing:
-    """``alphas`` is the grid from which level ``auto`` chooses."""
+    """``alphas`` is the grid from which level ``auto`` chooses. The last two are z-score's."""
 
     strategies: Sequence[Strategy]
     alphas: Sequence[float]
     risk_aversion: float
     sampling: Sampling
     cost_aware: bool
+    entry: float = 2.0
+    exit_at: float = 0.0
 
 
 class Sized(Rule):
@@ -75,8 +89,10 @@ class Sized(Rule):
             sizing.risk_aversion,
             sizing.sampling,
             runtime,
+            forecasts.opinions,
         )
-        self._desk = Desk(sizer, self.basket, sizing.strategies, sizing.alphas)
+        z_score = ZScore(spread, sizing.entry, sizing.exit_at)
+        self._desk = Desk(sizer, self.basket, sizing.strategies, sizing.alphas, z_score)
 
     def decide(self) -> Mapping[str, Targets]:
         desk, basket = self._desk, self.basket
@@ -93,7 +109,10 @@ class Sized(Rule):
 
     def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
         tables = {"positions": self.positions(accounts), **model_tables(self.spread, self._desk)}
-        details = {"hindsight_best": hindsight_best(summary["utility"].to_dict())}
+        details = {
+            "hindsight_best": hindsight_best(summary["utility"].to_dict()),
+            "never_traded": never_traded(self._desk),
+        }
         if not self._forecasts.audit:
             return Findings(tables, details, self.cautions())
         record, warnings = engine_audit(self.spread, self._desk)
@@ -120,7 +139,7 @@ class Sized(Rule):
 
     def why_flat(self, label: str) -> str:
         """Why a strategy holds nothing on the last day."""
-        return why_flat(self._desk, Strategy.parse(label))
+        return why_flat(self._desk, Strategy.parse(label, BASKET_NAMES))
 
     def cautions(self) -> Iterator[str]:
         desk = self._desk

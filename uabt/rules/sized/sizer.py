@@ -11,17 +11,21 @@ from uabt.core.arrays import Array, Integers
 from uabt.core.ensemble import Ensemble
 from uabt.core.gaussian import plug_in_position
 from uabt.core.measures import CVaR, Entropic, OuterMeasure
-from uabt.core.solver import solve
+from uabt.core.solver import marginal_utility, solve
 from uabt.core.windows import Windows
-from uabt.engine.strategy import DEFAULT_MODELS, FLAT, PLUG_IN, Strategy
+from uabt.engine.strategy import DEFAULT_MODELS, FLAT, GIVEN, PLUG_IN, Strategy
 from uabt.forecast.fits import Fits
 from uabt.forecast.models import Model
+from uabt.forecast.opinions import Opinions
 from uabt.runtime import Runtime, blocks
-from uabt.uncertainty import bootstrap, kalman, refit, subsample
+from uabt.uncertainty import bootstrap, given, kalman, refit, subsample
 from uabt.uncertainty.draws import Stream, balanced_picks
 
 BLOCK_VALUES = 30_000
 """Gaussians held at once by one worker, over all the days of its block."""
+
+Build = Callable[[Integers], Ensemble]
+"""Gives the models of some days, which count from the first of the burn-in."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Sizer:
     """Sizes positions for the days of ``windows`` and ``fits`` after the first ``burn_in``.
 
     Each problem is solved once per row of ``shifts``, which is added to every model's mean.
+    ``opinions`` are the user's own forecasts, of which ``fits`` is the mean.
     """
 
     model: Model
@@ -51,6 +56,7 @@ class Sizer:
     risk_aversion: float
     sampling: Sampling
     runtime: Runtime
+    opinions: Opinions | None = None
 
     @property
     def watches_costs(self) -> bool:
@@ -81,11 +87,34 @@ class Sizer:
             "bootstrap": self._bootstrap,
             "kalman": self._kalman,
             "refit": self._refit,
+            GIVEN: self._given,
         }
         for (distribution, size), group in groups.items():
             positions = solvers[distribution]([self._measure(s) for s in group], size)
             solved.update(zip(group, np.moveaxis(positions, 2, 0), strict=True))
         return solved
+
+    def hurdle(self, strategy: Strategy, day: int) -> float:
+        """The size of forecast mean above which the strategy would trade on a day, before costs."""
+        if not (distribution := strategy.distribution):
+            return 0.0
+        measure, row = self._measure(strategy), self.burn_in + day
+        size, mean = strategy.size or self.sampling.subsample_size, self.fits.mean[row]
+        if distribution == GIVEN and self.opinions and self.opinions.error is not None:
+            return float(given.hurdle(self.opinions.error, measure)[row])
+        if distribution == "subsample" and not self.model.is_empirical:
+            count, seed = self.sampling.models_of(distribution), self.sampling.seed
+            standard = subsample.standard_models(models=count, size=size, seed=seed)
+            models = replace(standard, mean=mean + np.sqrt(self.fits.variance[row]) * standard.mean)
+        else:
+            builds = {"kalman": self._kalman_models, "refit": self._refit_models}
+            builds[GIVEN] = self._given_models
+            build = builds.get(distribution) or self._residual_models(self._picks(size))
+            models = build(np.array([row]))
+        # A larger forecast would move every model's mean alike, and the slope at zero with them.
+        facing = replace(models, mean=np.copysign(1.0, mean) * models.mean)
+        slope = marginal_utility(facing, [measure], aversion=self.risk_aversion, exposure=0.0)[0]
+        return float(abs(mean) - slope)
 
     def days_capped(self, optima: Array) -> int:
         """On how many days a scenario strategy wanted more than it may hold."""
@@ -118,47 +147,70 @@ class Sizer:
         return positions.reshape(*self.shifts.shape, -1)
 
     def _kalman(self, measures: list[OuterMeasure], size: int) -> Array:
+        # The filter runs here and once, not in each of the threads.
+        self.kalman_states  # noqa: B018
+        width = self.sampling.models_of("kalman")
+        return self._solve("Kalman models", self._kalman_models, measures, width=width)
+
+    def _kalman_models(self, days: Integers) -> Ensemble:
         states, models = self.kalman_states, self.sampling.models_of("kalman")
-
-        def build(days: Integers) -> Ensemble:
-            laws = states.mean[days], states.deviation[days]
-            past = self.windows.take(days)
-            return kalman.kalman_models(past, *laws, models=models, seed=self.sampling.seed)
-
-        return self._solve("Kalman models", build, measures, width=models)
+        laws, past = (states.mean[days], states.deviation[days]), self.windows.take(days)
+        return kalman.kalman_models(past, *laws, models=models, seed=self.sampling.seed)
 
     def _refit(self, measures: list[OuterMeasure], size: int) -> Array:
+        width = 2 * self.sampling.models_of("refit")
+        return self._solve("Refitting", self._refit_models, measures, width=width)
+
+    def _refit_models(self, days: Integers) -> Ensemble:
+        past, parameters = self.windows.take(days), self.fits.parameters[days]
         models = self.sampling.models_of("refit")
+        return refit.refit_models(past, parameters, models=models, seed=self.sampling.seed)
 
-        def build(days: Integers) -> Ensemble:
-            past, parameters = self.windows.take(days), self.fits.parameters[days]
-            return refit.refit_models(past, parameters, models=models, seed=self.sampling.seed)
+    def _given(self, measures: list[OuterMeasure], size: int) -> Array:
+        assert self.opinions
+        if self.opinions.error is None:
+            width = len(self.opinions.names)
+            return self._solve("Given models", self._given_models, measures, width=width)
+        law = self._means, self.fits.variance[self.burn_in :], self.opinions.error[self.burn_in :]
+        positions = [given.position(*law, m, aversion=self.risk_aversion) for m in measures]
+        return np.stack(positions, axis=2)
 
-        return self._solve("Refitting", build, measures, width=2 * models)
+    def _given_models(self, days: Integers) -> Ensemble:
+        assert self.opinions
+        mean, variance = self.opinions.mean[days], self.opinions.variance[days]
+        return Ensemble.of_gaussians(np.ascontiguousarray(mean), np.ascontiguousarray(variance))
 
     def _bootstrap(self, measures: list[OuterMeasure], size: int) -> Array:
+        return self._on_residuals("Bootstrap models", self._picks(size), measures)
+
+    def _picks(self, size: int) -> Integers:
         models, seed = self.sampling.models_of("bootstrap"), self.sampling.seed
         pool = self.windows.length - self.model.lags
-        members = balanced_picks(models, size, pool, seed=seed, stream=Stream.BOOTSTRAP)
-        return self._on_residuals("Bootstrap models", members, measures)
+        return balanced_picks(models, size, pool, seed=seed, stream=Stream.BOOTSTRAP)
 
     def _empirical(self) -> Array:
         whole_window = np.arange(self.windows.length)[None]
         return self._on_residuals("Empirical model", whole_window, [CVaR(1.0)])[..., 0]
 
     def _on_residuals(self, stage: str, members: Integers, measures: list[OuterMeasure]) -> Array:
+        build, limits = (
+            self._residual_models(members),
+            subsample.CAP * np.abs(self.gaussian_plug_in),
+        )
+        return self._solve(stage, build, measures, width=self.windows.length, limits=limits)
+
+    def _residual_models(self, members: Integers) -> Build:
         def build(days: Integers) -> Ensemble:
             fits = self.fits[days]
             residuals = self.model.residuals(self.windows.take(days), fits)
             return bootstrap.bootstrap_models(fits.mean, fits.variance, residuals, members)
 
-        limits = subsample.CAP * np.abs(self.gaussian_plug_in)
-        return self._solve(stage, build, measures, width=self.windows.length, limits=limits)
+        return build
 
     def _solve(
         self,
         stage: str,
-        build: Callable[[Integers], Ensemble],
+        build: Build,
         measures: list[OuterMeasure],
         *,
         width: int,

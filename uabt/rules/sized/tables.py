@@ -55,7 +55,9 @@ def _forecasts(spread: Spread, desk: Desk) -> pd.DataFrame:
     quality = {"loglik": fits.loglik, "status": fits.status_labels}
     parameters = dict(zip(PARAMETERS, fits.parameters.T, strict=True))
     hedge = np.nan if spread.basket else spread.hedge
-    return pd.DataFrame({**forecast, **quality, **parameters, "hedge_ratio": hedge}, spread.dates)
+    own = desk.sizer.opinions.columns() if desk.sizer.opinions else {}
+    columns = {**forecast, **quality, **parameters, "hedge_ratio": hedge, **own}
+    return pd.DataFrame(columns, spread.dates)
 
 
 def _kalman(spread: Spread, desk: Desk) -> pd.DataFrame:

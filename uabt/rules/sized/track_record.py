@@ -31,14 +31,23 @@ def trust(plug_in_pnl: Array, *, alpha: float, aversion: float) -> Array:
     return share
 
 
-def best_so_far(
-    candidates: Sequence[Array], *, aversion: float, warm_up: int = AUTO_WARM_UP
-) -> Integers:
+def evidence(pnl: Array) -> Array:
+    """For each decision, the profit so far in standard errors. Trust begins above kappa of them."""
+    errors = np.sqrt(known_total(pnl * pnl))
+    return np.divide(known_total(pnl), errors, out=np.full_like(pnl, np.nan), where=errors > 0)
+
+
+def utility_so_far(candidates: Sequence[Array], *, aversion: float) -> Array:
+    """``[decisions, candidates]``: the sum of the daily utilities known by then."""
+    return known_total(daily_utility(np.column_stack(candidates), aversion))
+
+
+def best_so_far(candidates: Sequence[Array], *, aversion: float, warm_up: int = AUTO_WARM_UP) -> Integers:
     """For each decision, the candidate whose net P&L has had the best utility.
 
     The candidates run from the most cautious, which also takes ties and the warm-up.
     """
-    record = known_total(daily_utility(np.column_stack(candidates), aversion))
+    record = utility_so_far(candidates, aversion=aversion)
     record[:warm_up] = 0.0
     chosen: Integers = record.argmax(axis=1)
     return chosen

@@ -10,6 +10,7 @@ from uabt.engine.ledger import delayed
 from uabt.errors import counted
 from uabt.evaluate.foresight import foresight
 from uabt.forecast.fits import Fits, Status
+from uabt.forecast.opinions import Opinions
 from uabt.market.alignment import misalignments
 from uabt.market.audit import looks_like_returns
 from uabt.market.quotes import ONLY_ROUNDING, STILL_ROWS, rounding_share, still_legs
@@ -39,17 +40,32 @@ def vetted(spread: Spread, fits: Fits) -> tuple[Fits, list[Doubt]]:
     return fits, doubts
 
 
-def look_ahead(spread: Spread, fits: Fits, lag: int) -> Iterator[Doubt]:
+def look_ahead(
+    spread: Spread, fits: Fits, lag: int, opinions: Opinions | None = None
+) -> Iterator[Doubt]:
     """For forecasts that uabt did not make. What a lag makes known in time is no look-ahead."""
     known = slice(-1 if spread.ahead else None)
-    traded = delayed(np.where(fits.usable, fits.mean, 0.0), lag)
-    if correlation := foresight(traded[known, None], spread.realised[known, None]):
-        yield Doubt(
-            f"The forecasts have a correlation of {correlation:.2f} with the change that they "
-            "trade, beyond what earlier changes explain. That is look-ahead: the row dated t may "
-            "use only closes before t, so a rolling figure needs .shift(1).",
-            Cause.LOOK_AHEAD,
-        )
+    for subject, signal in _signals(fits, opinions):
+        traded = delayed(np.where(fits.usable, signal, 0.0), lag)
+        if correlation := foresight(traded[known, None], spread.realised[known, None]):
+            yield Doubt(
+                f"{subject} have a correlation of {correlation:.2f} with the change that they "
+                "trade, beyond what earlier changes explain. That is look-ahead: the row dated t "
+                "may use only closes before t, so a rolling figure needs .shift(1).",
+                Cause.LOOK_AHEAD,
+            )
+            return
+
+
+def _signals(fits: Fits, opinions: Opinions | None) -> Iterator[tuple[str, Array]]:
+    """One model that knows the answer can hide in the mean of many, and still steer CVaR."""
+    if opinions and opinions.are_several:
+        for name, mean in zip(opinions.names, opinions.mean.T, strict=True):
+            yield f"The forecasts of the model {name}", mean
+    yield "The forecasts", fits.mean
+    if opinions and (error := opinions.error) is not None:
+        ratio = np.divide(fits.mean, error, out=np.zeros_like(error), where=error > 0)
+        yield "The forecasts over their mean_error", ratio
 
 
 def _of_still_legs(spread: Spread, still: Mask) -> Iterator[Doubt]:
