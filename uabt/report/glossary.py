@@ -25,6 +25,8 @@ RUN_TERMS = {
     "p against benchmark": "The same test as p, with the benchmark in place of flat.",
     "hold": "The pair or basket held throughout, at the best strategy's volatility.",
     "as-given": "Your weights as they are. Those of several bets are added and netted.",
+    "z-score": "Sells one unit of the spread when it lies far above its mean over the window, buys "
+    "one far below, and closes on the way back.",
     "equal": "Equal weights or, as equal-risk, equal risks at 10% volatility a year in all.",
     "inverse-volatility": "Fully invested, with less in what is more volatile.",
     "min-variance": "Fully invested, with the least variance that the limits allow.",
@@ -34,6 +36,7 @@ RUN_TERMS = {
     "kalman": "Models drawn from a Kalman filter over the daily parameter estimates.",
     "bootstrap": "Models made of a few of the window's own residuals, fat tails and all.",
     "refit": "Models fitted anew to windows simulated from the day's fit.",
+    "given-": "Your own models: several forecasts, or one with the standard error of its mean.",
     "calibrated": "Holds the share of the plug-in that its record so far, net of costs, justifies.",
     "mixture": "Pools all the models into one, and so has no aversion to their disagreement.",
     "cvar": "Maximises the mean utility over the worst share, alpha, of the models.",
@@ -52,4 +55,10 @@ SCAN_TERMS = {
     "(Benjamini and Yekutieli). A discovery has a q of at most 0.05. With a split, only rows that "
     "were ahead before it are tested.",
     **{term: RUN_TERMS[term] for term in ("plug-in", "subsample", "cvar", "calibrated")},
+}
+
+RELATION_TERMS = {
+    "Cointegration p": "How often two unrelated prices would keep this close before the split.",
+    "Hedge ratio": "Units of the second ticker against one of the first, fitted before the split.",
+    "Half-life": "The days in which a gap from that relation halved, before the split.",
 }

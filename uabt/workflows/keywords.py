@@ -48,7 +48,7 @@ class TermsOptions(TypedDict, total=False):
 
 class TradingOptions(TermsOptions, total=False):
     spread: Literal["returns", "log", "price"]
-    hedge_ratio: float | Literal["rolling"]
+    hedge_ratio: float | Literal["rolling", "cointegration"]
     window: int
     model: str | Forecaster | type[Forecaster]
     engine: Literal["fast", "arch"]
@@ -68,6 +68,8 @@ class StrategyOptions(TradingOptions, total=False):
     alpha: float | Literal["auto"]
     uncertainty_aversion: float
     subsample_size: int
+    entry: float
+    exit: float
 
 
 class BacktestOptions(StrategyOptions, BasketOptions, total=False):
