@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import warnings
 from urllib.parse import unquote, urlparse
 
 import curl_cffi
@@ -310,3 +311,20 @@ def test_auto_takes_the_sample_only_for_its_own_tickers_and_years(server):
     assert server.requests == 0
     assert len(uabt.load_prices("KO", start="2024-01-01")) == 3
     assert len(uabt.load_prices("KO", "AAA")) == 3
+
+
+@pytest.mark.parametrize(("minutes_ago", "rows"), [(-60, 2), (5, 2), (60, 3)])
+def test_todays_bar_is_kept_once_its_session_has_ended(server, minutes_ago, rows):
+    zone = f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 13:+d}"
+    now = pd.Timestamp.now(zone)
+    days = pd.date_range(end=now.tz_localize(None).normalize(), periods=3)
+    server.offer("AAA", [10.0, 10.5, 11.0], days=days, zone=zone)
+    end = int(now.timestamp()) - 60 * minutes_ago
+    period = {"start": end - 10_000, "end": end, "timezone": "X", "gmtoffset": 0}
+    periods = dict.fromkeys(("pre", "regular", "post"), period)
+    server.charts["AAA"]["meta"]["currentTradingPeriod"] = periods
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        assert len(load("AAA")) == rows
+        asked = server.requests
+        assert len(load("AAA")) == rows
+    assert server.requests == asked

@@ -1,6 +1,7 @@
 """The two streams: results on stdout; progress, warnings and errors on stderr."""
 
 import io
+import json
 import logging
 import sys
 from collections.abc import Iterable, Iterator
@@ -33,6 +34,18 @@ def show_error(error: UabtError) -> None:
     _tell("Error: ", "bold red", error.message)
     if error.hint:
         _tell("Hint: ", "bold", error.hint)
+
+
+@contextmanager
+def errors_as_json(wanted: bool) -> Iterator[None]:
+    """A scheduled job reads stdout, and must learn there too why it has no order."""
+    try:
+        yield
+    except UabtError as error:
+        if wanted:
+            fields = {"message": error.message, "hint": error.hint, "exit_code": error.exit_code}
+            print(json.dumps({"error": fields | {"tickers": getattr(error, "tickers", [])}}))
+        raise
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

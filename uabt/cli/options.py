@@ -22,9 +22,9 @@ _PANELS = {
     "Prices": "pair basket tickers pairs start end prices returns source universe",
     "Bets": "weights scores signals pair_rule top formation trading",
     "Method": "",
-    "Trading": "cost_bps borrow_bps cash_rate lag capital holdings",
+    "Trading": "cost_bps borrow_bps cash_rate lag capital holdings accept",
     "Limits": "max_leverage max_weight max_volatility",
-    "Switches": "long_only neutral cost_aware offline",
+    "Switches": "long_only neutral cost_aware strict offline",
     "Ambiguous files": " ".join(ReadingSettings.model_fields),
 }
 
@@ -106,6 +106,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         "PATH": list[str],
         "[NAME=]FILE": list[str],
         "SIGNALS": list[str],
+        "TICKER": list[str],
         "TICKERS": list[str],
         "": bool,
     }

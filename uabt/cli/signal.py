@@ -14,7 +14,8 @@ def signal(settings: SignalSettings, job: Job) -> None:
     from uabt.report import signal_view as view
     from uabt.workflows.signal import load_current, run_signal
 
-    found = run_signal(load_current(settings, job.runtime), settings, job.runtime)
+    with console.errors_as_json(job.json and settings.strict):
+        found = run_signal(load_current(settings, job.runtime), settings, job.runtime)
     console.show_warnings(found.warnings)
     if job.json:
         print(view.to_json(found))

@@ -10,10 +10,12 @@ from uabt.config.limits import MOST_STRATEGIES, require_draws_fit, require_strat
 from uabt.config.spellings import MODEL_NAMES, Holdings, LegWeights, ModelName
 from uabt.config.terms import (
     NO_LIMIT,
+    Accepted,
     Limit,
     Rate,
     Table,
     TermsSettings,
+    accept_setting,
     cash_setting,
     leverage_setting,
 )
@@ -276,6 +278,8 @@ class SignalSettings(StrategySettings, BasketSettings):
     command: ClassVar[str] = "signal"
 
     holdings: Holdings = setting({}, "LIST", "The shares that you hold now, as in PEP=100,KO=-250.")
+    strict: bool = setting(False, "", "Exit 3 with no order if the last prices are unfit.")
+    accept: Accepted = accept_setting()
 
 
 class ScanSettings(StrategySettings):

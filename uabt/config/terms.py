@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uabt.config.fields import seed_setting, setting
+from uabt.config.fields import Label, as_items, seed_setting, setting
 from uabt.config.sources import PeriodSettings
 
 NO_LIMIT = "none"
@@ -37,6 +37,7 @@ def _as_limit(value: Any) -> Any:
     return NO_LIMIT if str(value).lower() == NO_LIMIT else value
 
 
+Accepted = Annotated[list[Label], BeforeValidator(as_items)]
 Table = Annotated[Any, BeforeValidator(as_table)]
 Rate = Annotated[Any, BeforeValidator(_as_rate)]
 Limit = Annotated[Annotated[float, Field(gt=0)] | Literal["none"], BeforeValidator(_as_limit)]
@@ -58,6 +59,10 @@ def cash_setting() -> Any:
     return setting(
         None, "X|FILE", "The rate on net exposure, a decimal a year, or a file of them by date."
     )
+
+
+def accept_setting() -> Any:
+    return setting([], "TICKER", "Pass a large last move that you have checked. Repeatable.")
 
 
 class TermsSettings(PeriodSettings):

@@ -47,7 +47,7 @@ class Forecaster(Protocol):
 def load_forecaster(model: Any) -> Forecaster:
     """The forecaster that ``package.module:Name`` names, or a given class or object."""
     try:
-        found = _import(model) if isinstance(model, str) else model
+        found = import_named(model) if isinstance(model, str) else model
         forecaster: Forecaster = found() if isinstance(found, type) else found
     except (Exception, SystemExit) as error:
         raise UsageError(
@@ -103,7 +103,8 @@ def _form(rows: Array) -> str:
     return counted(len(rows), "forecast") + ("" if np.isnan(rows[0, 2]) else " with a mean_error")
 
 
-def _import(name: str) -> Any:
+def import_named(name: str) -> Any:
+    """The object that ``package.module:Name`` names."""
     module, _, attribute = name.partition(":")
     # A console script, unlike python itself, does not look in the current folder.
     if str(Path.cwd()) not in sys.path:

@@ -10,7 +10,7 @@ from uabt.core.arrays import Array, spells
 from uabt.errors import counted, listing
 from uabt.market import calendar
 from uabt.market.alignment import misalignments
-from uabt.market.history import History, Market
+from uabt.market.history import History, Market, common_currency
 
 STALE_RUN = 5
 """Unchanged prices in a row. Cheap stocks on a coarse tick reach three or four by chance."""
@@ -168,12 +168,8 @@ def _dividends(dates: pd.Index, adjusted: Array, plain: Array) -> Iterator[str]:
 
 
 def _across(histories: Sequence[History], span: slice) -> Iterator[str]:
-    currencies = {history.ticker: history.currency for history in histories if history.currency}
-    # A bare dollar or yen sign fits several codes.
-    fits = {"$": {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN"}, "¥": {"JPY", "CNY"}}
-    readings = [fits.get(currency, {currency}) for currency in currencies.values()]
-    if readings and not set.intersection(*readings):
-        named = listing(f"{ticker} in {currency}" for ticker, currency in currencies.items())
+    if not common_currency(histories):
+        named = listing(f"{h.ticker} in {h.currency}" for h in histories if h.currency)
         yield f"The legs are in different currencies: {named}. Nothing is converted."
     priced = {history.ticker: history.prices.loc[span].dropna().index for history in histories}
     if all(map(len, priced.values())):

@@ -23,7 +23,10 @@ NO_SUCH_TICKER = re.compile("no data found|not found|delisted|data doesn't exist
 
 @dataclass(frozen=True)
 class Download:
-    """What Yahoo sent, with None for a missing price. ``fetched`` is in the exchange's time."""
+    """What Yahoo sent, with None for a missing price. ``fetched`` is in the exchange's time.
+
+    ``closes_at`` is the Unix time at which the current session ends, if Yahoo says.
+    """
 
     ticker: str
     currency: str | None
@@ -31,6 +34,7 @@ class Download:
     dates: list[str]
     adjusted: list[float | None]
     close: list[float | None]
+    closes_at: int | None = None
 
 
 class UnknownTicker(UabtError):  # noqa: N818
@@ -89,22 +93,34 @@ def _attempt(ticker: str) -> Download:
                 period="max", auto_adjust=False, keepna=True, timeout=TIMEOUT_SECONDS
             )
             empty = bars.empty or bars["Adj Close"].isna().all()
-            currency = source.history_metadata.get("currency")
+            about = source.history_metadata
         except Exception as error:
             raise _stated(ticker, error) or _unstated(ticker, error, source) from error
     if empty:
         raise _unknown(ticker)
+    adjusted, close = (
+        [p if math.isfinite(p) else None for p in bars[name].tolist()]
+        for name in ("Adj Close", "Close")
+    )
     return Download(
         ticker,
-        currency,
+        about.get("currency"),
         dt.datetime.now(bars.index.tz),
         # The index is midnight at the exchange. Converting its zone would move dates.
         list(bars.index.strftime("%Y-%m-%d")),
-        *(
-            [p if math.isfinite(p) else None for p in bars[name].tolist()]
-            for name in ("Adj Close", "Close")
-        ),
+        adjusted,
+        close,
+        _session_end(about),
     )
+
+
+def _session_end(about: Any) -> int | None:
+    """yfinance may have turned the number into a timestamp."""
+    try:
+        end = about["currentTradingPeriod"]["regular"]["end"]
+        return int(end.timestamp() if hasattr(end, "timestamp") else end)
+    except (KeyError, TypeError, ValueError):
+        return None
 
 
 def _symbol(ticker: str) -> str:

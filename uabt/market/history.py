@@ -13,6 +13,9 @@ from uabt.errors import UabtError
 
 FIRST_YEAR, LAST_YEAR = 1600, 2400
 
+SAME_PRICE = 5e-4
+"""Two files may round one price differently, and a dividend moves it further than this."""
+
 
 class NoSuchTicker(UabtError):  # noqa: N818
     """The source does not hold ``ticker``, which is spelled as it was asked for."""
@@ -101,6 +104,41 @@ def tidy(
         days, prices, close = days[kept], prices[kept], None if close is None else close[kept]
     series = pd.Series(prices, days, copy=False)
     return History(ticker, series, origin, close, currency, repeated, notes)
+
+
+def joined(parts: Sequence[History]) -> History:
+    """One ticker's history from several files. Where they overlap, the longest one's prices stand."""
+    whole, *others = sorted(parts, key=lambda part: -part.prices.count())
+    prices = whole.prices
+    for part in others:
+        own, theirs = (side.dropna() for side in (prices, part.prices))
+        own, theirs = own.align(theirs, join="inner")
+        if len(clashes := own.index[~np.isclose(own, theirs, rtol=SAME_PRICE, atol=0)]):
+            day = clashes[0]
+            raise UabtError(
+                f"The files disagree about {whole.ticker} on {day:%Y-%m-%d}: {own[day]:.8g} in "
+                f"{whole.origin}, and {theirs[day]:.8g} in {part.origin}.",
+                "a split or a dividend rescales all earlier prices, so get the whole history anew.",
+            )
+        prices = prices.combine_first(part.prices)
+    if not common_currency(parts):
+        raise UabtError(f"The files quote {whole.ticker} in different currencies.", "pass one.")
+    return tidy(
+        whole.ticker,
+        as_index(prices.index.to_numpy()),
+        prices.to_numpy(),
+        " and ".join(part.origin for part in parts),
+        currency=next(filter(None, (part.currency for part in parts)), None),
+        notes=[note for part in parts for note in part.notes],
+    )
+
+
+def common_currency(histories: Sequence[History], alike: Mapping[str, str] | None = None) -> bool:
+    """Whether all that name a currency can mean the same, with some units counted ``alike``."""
+    # A bare dollar or yen sign fits several codes.
+    fits = {"$": {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN"}, "¥": {"JPY", "CNY"}}
+    named = {(alike or {}).get(h.currency, h.currency) for h in histories if h.currency}
+    return not named or bool(set.intersection(*(fits.get(code, {code}) for code in named)))
 
 
 def require_daily(place: str, days: pd.DatetimeIndex, clocks: Integers) -> None:

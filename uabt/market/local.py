@@ -4,13 +4,13 @@ import contextlib
 import functools
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from uabt.errors import UabtError, did_you_mean, listing
 from uabt.market.entries import split_entry
-from uabt.market.history import History, NoSuchTicker
+from uabt.market.history import History, NoSuchTicker, joined
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import ReturnsTable
 from uabt.market.reader.table import Table, open_table
@@ -143,7 +143,10 @@ class Catalogue:
 
 
 def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
-    """The offer of that name or else, whatever the case, the only one with a vendor's additions."""
+    """The offer of that name or else, whatever the case, the only one with a vendor's additions.
+
+    Prices under one name in several files are one history.
+    """
     wanted = ticker.casefold()
     listed = rf"(\w+:)?{re.escape(wanted)}"
     extended = rf"(?s){listed}([ ._:(].*)?|.*\({listed}\).*"
@@ -155,6 +158,9 @@ def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
         lambda offer: re.fullmatch(extended, offer.alias.casefold()),
     )
     matching = next(filter(None, ([o for o in offers if test(o)] for test in tests)), [])
+    files, names = ({getattr(o, key) for o in matching} for key in ("file", "name"))
+    if flag == "--prices" and len(files) == len(matching) > 1 == len(names):
+        return replace(matching[0], read=lambda name: joined([o.read(name) for o in matching]))
     if len(matching) > 1:
         raise UabtError(
             f"{ticker} could be any of {listing(offer.where for offer in matching)}.",

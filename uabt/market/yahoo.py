@@ -23,6 +23,8 @@ from uabt.market.history import History, as_index, tidy
 FORMAT_VERSION = 1
 MOST_LOST = 0.02
 """The share of a cached history that a new one may lack, since Yahoo does withdraw bad bars."""
+SETTLING = dt.timedelta(minutes=20)
+"""After the close, the auction and a delayed feed can still move the bar."""
 
 log = logging.getLogger("uabt")
 
@@ -64,21 +66,32 @@ def cache_path(ticker: str) -> Path:
     return cache_folder() / "yahoo" / f"{re.sub('[^A-Z0-9]', '_', ticker)[:40]}-{checksum:08x}.json"
 
 
+def _first_unfinished(sent: Download, moment: dt.datetime) -> str:
+    """The first date whose bar is not final at a ``moment`` in the exchange's time."""
+    today = moment.date()
+    if sent.closes_at is not None:
+        final = dt.datetime.fromtimestamp(sent.closes_at, moment.tzinfo) + SETTLING
+        if final.date() == today and final <= moment:
+            today += dt.timedelta(days=1)
+    return today.isoformat()
+
+
 def _is_current(kept: Download) -> bool:
-    """Today's bar is never used, so there is nothing new until the exchange's date changes.
+    """There is nothing new until the session ends, or the exchange's date changes.
 
     A missing last close and a lone row are lapses that Yahoo mends within the day.
     """
-    today, priced = kept.fetched.date(), _priced_days(kept)
-    last_finished = max(day for day in kept.dates if day < today.isoformat())
+    cut, priced = _first_unfinished(kept, kept.fetched), _priced_days(kept)
+    last_finished = max(day for day in kept.dates if day < cut)
     whole = len(priced) > 1 and priced[-1] == last_finished and kept.adjusted[-1] is not None
-    return whole and today == dt.datetime.now(kept.fetched.tzinfo).date()
+    now = dt.datetime.now(kept.fetched.tzinfo)
+    return whole and now.date() == kept.fetched.date() and cut == _first_unfinished(kept, now)
 
 
 def _priced_days(sent: Download) -> list[str]:
     """The finished days that have a price."""
-    today, bars = sent.fetched.date().isoformat(), zip(sent.dates, sent.adjusted, strict=True)
-    return sorted(day for day, price in bars if day < today and price is not None)
+    cut, bars = _first_unfinished(sent, sent.fetched), zip(sent.dates, sent.adjusted, strict=True)
+    return sorted(day for day, price in bars if day < cut and price is not None)
 
 
 def _require_no_loss(kept: Download, fresh: Download) -> None:
@@ -93,7 +106,8 @@ def _require_no_loss(kept: Download, fresh: Download) -> None:
 def _history(sent: Download, notes: list[str]) -> History:
     days = np.array(sent.dates, dtype="datetime64[D]")
     adjusted, close = np.array([sent.adjusted, sent.close], dtype=float)
-    final = np.flatnonzero((days < np.datetime64(sent.fetched.date())) & ~np.isnan(adjusted))
+    unfinished = np.datetime64(_first_unfinished(sent, sent.fetched))
+    final = np.flatnonzero((days < unfinished) & ~np.isnan(adjusted))
     if len(final) == 0:
         raise UnknownTicker(
             f"Yahoo has no finished day for {sent.ticker} yet.", "try again tomorrow."

@@ -11,7 +11,8 @@ from uabt.rules.records import Records
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.bets import Sources
-from uabt.workflows.panel import SURVIVORSHIP, Load, Stage, market_for, only_named, plan_of
+from uabt.workflows.panel import Load, Stage, market_for, only_named, plan_of
+from uabt.workflows.prices import SURVIVORSHIP
 from uabt.workflows.run import run_rule
 from uabt.workflows.terms import limit
 

@@ -87,6 +87,8 @@ class ScanOptions(StrategyOptions, total=False):
 
 class SignalOptions(StrategyOptions, BasketOptions, total=False):
     holdings: Mapping[str, float]
+    strict: bool
+    accept: str | Sequence[str]
 
 
 class SweepOptions(BasketOptions, total=False):

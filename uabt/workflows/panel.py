@@ -26,10 +26,6 @@ from uabt.workflows.prices import abridged, load
 from uabt.workflows.run import Inputs
 from uabt.workflows.terms import Cash, read_cash, spelling, terms_of
 
-SURVIVORSHIP = (
-    "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
-)
-
 Load = Callable[[Sequence[str], bool], Market]
 """Gives the market of some tickers and, if so asked, of the rest of the source too."""
 

@@ -19,6 +19,9 @@ from uabt.runtime import Runtime
 from uabt.store.tables import csv_chunks
 
 AUDIT_LINES = 5
+SURVIVORSHIP = (
+    "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
+)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from uabt.runtime import Runtime, blocks
 from uabt.store.journal import Batch
 from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
-from uabt.workflows.prices import abridged, data_record, snapshot_config
+from uabt.workflows.prices import SURVIVORSHIP, abridged, data_record, snapshot_config
 from uabt.workflows.scan_worker import DATES, DOUBTS, OK, SCREENED, Universe, scan_batch
 
 Pair = tuple[str, str]
@@ -35,9 +35,6 @@ Pair = tuple[str, str]
 BATCH_DAYS = 20_000
 """About a third of a second of work. A pair's fixed costs count as 400 days."""
 COUNTS = ("days", "days_held", "drawdown_days", "days_capped")
-SURVIVORSHIP = (
-    "Survivorship bias: tickers chosen today leave out those that failed, which flatters the past."
-)
 IN_SAMPLE = (
     "Each hedge ratio was fitted to the days before the split, so those days are in-sample and "
     "only rank the pairs. Every other figure is from a run that starts at the split."

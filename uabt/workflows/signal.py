@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from uabt.config.settings import SignalSettings
-from uabt.errors import UsageError, counted, listing
-from uabt.market.calendar import longest_gap
+from uabt.errors import UsageError, listing
+from uabt.market.fitness import MINOR_UNITS, Objection, objections, require_fit, unhedged
 from uabt.market.history import Market
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime
@@ -30,6 +30,9 @@ def load_current(settings: SignalSettings, runtime: Runtime) -> Market:
 def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Signal:
     prices, capital = leg_prices(market), settings.capital or DEFAULT_CAPITAL
     held = _held_shares(settings.holdings, list(prices.columns))
+    unfit = _objections(market, settings)
+    if settings.strict:
+        require_fit(unfit)
     rule = sized_rule(
         prices, settings, runtime, read_cash(settings.cash_rate, settings), ahead=True
     )
@@ -54,14 +57,29 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
     warnings = list(dict.fromkeys([*warnings, *audit_legs(rule, market), *rule.cautions()]))
     if market.source == "returns":
         warnings.append("Returns give no share prices, so only the dollars mean anything.")
-    if age > longest_gap(known.index):
-        warnings.append(
-            f"The prices are stale: the last close is from {as_of}, {counted(age, 'day')} ago. "
-            "Do not trade on this signal."
-        )
+    warnings += [
+        f"{label}: {warning}"
+        for label, legs in orders.groupby(level=0, sort=False)
+        if (warning := unhedged(*(legs[name].droplevel(0) for name in ("shares", "price"))))
+    ]
+    warnings += [f"{objection.text} Do not trade on this signal." for objection in unfit]
     reasons = {str(k): rule.why_flat(str(k)) for k, size in positions.items() if not size}
     origin = describe_source({h.ticker: h.origin for h in market.histories}, market.remark)
     return Signal(as_of, age, capital, positions, orders, reasons, origin, warnings)
+
+
+def _objections(market: Market, settings: SignalSettings) -> list[Objection]:
+    histories, today = market.histories, dt.date.today()
+    found = objections(histories, today=today, end=settings.end, accepted=settings.accept)
+    if minor := [history for history in histories if history.currency in MINOR_UNITS]:
+        currency, unit = MINOR_UNITS[str(minor[0].currency)]
+        tickers = [history.ticker for history in minor]
+        text = (
+            f"The prices of {listing(tickers)} are in {unit}, and a signal counts its capital in "
+            f"{unit} too, so its shares are 100 times too few for a capital in {currency}."
+        )
+        found.append(Objection(tickers, text, "`uabt orders` converts the unit."))
+    return found
 
 
 def _held_shares(holdings: Mapping[str, float], legs: list[str]) -> list[float]:

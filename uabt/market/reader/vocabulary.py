@@ -182,6 +182,8 @@ def currency_in(text: str) -> str | None:
     """A currency code that stands in ``text`` as a word of its own."""
     if re.search(r"\bGBp\b", text):
         return "GBX"
+    if minor := re.search(r"\b(ZAc|ILA)\b", text):
+        return minor[0]
     return next((word for word in re.findall(r"[A-Z]+", text) if word in CURRENCY_CODES), None)
 
 

@@ -1,10 +1,7 @@
 """A user's own signal, which is shown a copy of the past and nothing else."""
 
-import importlib
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +12,7 @@ from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger, Terms
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
+from uabt.forecast.custom import import_named
 from uabt.market.calendar import period_starts
 from uabt.market.panel import Panel
 from uabt.rules.bet import Bet
@@ -28,7 +26,7 @@ ANSWER = "return a Series or a dict of weights by ticker, or None to hold"
 def load_signal(name: str, spec: Any) -> Any:
     """The function or object that ``package.module:Name`` names, or that a class makes."""
     try:
-        found = _named(spec) if isinstance(spec, str) else spec
+        found = import_named(spec) if isinstance(spec, str) else spec
         return found() if isinstance(found, type) else found
     except (Exception, SystemExit) as error:
         raise UsageError(
@@ -62,14 +60,6 @@ def own_bet(name: str, signal: Any, panel: Panel, runtime: Runtime) -> Bet:
     # A function can still reach prices of its own, outside its argument.
     doubts += look_ahead(targets, Ledger(panel, Terms()), subject)
     return Bet(name, targets, doubts)
-
-
-def _named(spec: str) -> Any:
-    module, _, attribute = spec.partition(":")
-    # A console script, unlike python itself, does not look in the current folder.
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    return getattr(importlib.import_module(module), attribute)
 
 
 def _parts(signal: Any, subject: str) -> tuple[Callable[[pd.DataFrame], Any], str, int | None]:

@@ -42,7 +42,9 @@ def utility_so_far(candidates: Sequence[Array], *, aversion: float) -> Array:
     return known_total(daily_utility(np.column_stack(candidates), aversion))
 
 
-def best_so_far(candidates: Sequence[Array], *, aversion: float, warm_up: int = AUTO_WARM_UP) -> Integers:
+def best_so_far(
+    candidates: Sequence[Array], *, aversion: float, warm_up: int = AUTO_WARM_UP
+) -> Integers:
     """For each decision, the candidate whose net P&L has had the best utility.
 
     The candidates run from the most cautious, which also takes ties and the warm-up.
