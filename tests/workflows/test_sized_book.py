@@ -1,6 +1,7 @@
 """Books whose bets are sized by their records."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -97,3 +98,19 @@ def test_a_short_history_runs_as_given_unless_sizing_was_asked_for():
     assert any("so only as-given is run" in warning for warning in result.warnings)
     with pytest.raises(uabt.UabtError, match="252 days of record"):
         uabt.book(**short, strategies=POOLED)
+
+
+def test_every_kind_of_bet_is_sized_and_repeats_from_the_folder(cli):
+    def contrarian(past):
+        return -0.1 * np.sign(past.iloc[-1] - past.iloc[0])
+
+    options = {"signals": ["trend:3", "pairs:distance", contrarian], "top": 2, "formation": 3}
+    result = uabt.book(returns=RETURNS, scores=-RETURNS, pairs=[("T0", "t1")], **options)
+    names = ["scores", "trend:3", "pairs:distance", "contrarian", "T0/t1"]
+    assert [name.upper() for name in result.tables["bets"].index] == list(map(str.upper, names))
+    assert set(result.tables["trades"]["bet"].str.upper()) == {"PAIRS:DISTANCE", "T0/T1"}
+    result.save("first")
+    cli("book --config first/config.toml --out again")
+    pd.testing.assert_frame_equal(uabt.load_run("again").pnl, result.pnl, atol=1e-9)
+    cli("report first")
+    assert "Pairs chosen" in Path("first/report.html").read_text(encoding="utf-8")

@@ -106,8 +106,11 @@ def tidy(
     return History(ticker, series, origin, close, currency, repeated, notes)
 
 
-def joined(parts: Sequence[History]) -> History:
-    """One ticker's history from several files. Where they overlap, the longest one's prices stand."""
+def joined(parts: Sequence[History], otherwise: str) -> History:
+    """One ticker's history from several files. Where they overlap, the longest one stands.
+
+    ``otherwise`` is a way out for files that cannot be joined.
+    """
     whole, *others = sorted(parts, key=lambda part: -part.prices.count())
     prices = whole.prices
     for part in others:
@@ -118,15 +121,16 @@ def joined(parts: Sequence[History]) -> History:
             raise UabtError(
                 f"The files disagree about {whole.ticker} on {day:%Y-%m-%d}: {own[day]:.8g} in "
                 f"{whole.origin}, and {theirs[day]:.8g} in {part.origin}.",
-                "a split or a dividend rescales all earlier prices, so get the whole history anew.",
+                "a split or a dividend rescales all earlier prices, so get the whole history anew. "
+                f"Or {otherwise}",
             )
         prices = prices.combine_first(part.prices)
     if not common_currency(parts):
-        raise UabtError(f"The files quote {whole.ticker} in different currencies.", "pass one.")
+        raise UabtError(f"The files quote {whole.ticker} in different currencies.", otherwise)
     return tidy(
         whole.ticker,
         as_index(prices.index.to_numpy()),
-        prices.to_numpy(),
+        np.asarray(prices, dtype=float),
         " and ".join(part.origin for part in parts),
         currency=next(filter(None, (part.currency for part in parts)), None),
         notes=[note for part in parts for note in part.notes],

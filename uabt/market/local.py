@@ -160,7 +160,10 @@ def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
     matching = next(filter(None, ([o for o in offers if test(o)] for test in tests)), [])
     files, names = ({getattr(o, key) for o in matching} for key in ("file", "name"))
     if flag == "--prices" and len(files) == len(matching) > 1 == len(names):
-        return replace(matching[0], read=lambda name: joined([o.read(name) for o in matching]))
+        hint = _way_to_one(ticker, matching, flag)
+        return replace(
+            matching[0], read=lambda name: joined([o.read(name) for o in matching], hint)
+        )
     if len(matching) > 1:
         raise UabtError(
             f"{ticker} could be any of {listing(offer.where for offer in matching)}.",
