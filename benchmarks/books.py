@@ -47,7 +47,10 @@ def _among_noise() -> None:
         runs.append((rows, risk["0"] / (risk.sum() or np.nan), result.verdict["beats_flat"]))
     tables, shares, claims = zip(*runs, strict=True)
     means = pd.concat(tables).groupby(level=0, sort=False).mean()
-    rows = ([k, f"{sharpe:.2f}", f"{100 * gain:.1f}"] for k, (sharpe, gain) in means.iterrows())
+    rows = (
+        [k, f"{sharpe:.2f}", f"{100 * gain:.1f}".replace("nan", "")]
+        for k, (sharpe, gain) in means.iterrows()
+    )
     show(rows, [f"Mean of {SEEDS} seeds", "Sharpe ratio", "Annual utility, %"])
     print(
         f"\nAt the end pooled-cvar:0.5 gives the real signal {np.nanmedian(shares):.0%} of its "

@@ -28,6 +28,14 @@ gc.set_threshold(200_000)
 REAL_DATA = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Drawing a page in a browser takes seconds."""
+    for item in items:
+        if "browser" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_sessionfinish():
     """pytest collects garbage several times on its way out."""
     gc.freeze()

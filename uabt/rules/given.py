@@ -13,6 +13,7 @@ from uabt.engine.targets import Targets
 from uabt.errors import UabtError, counted, listing
 from uabt.evaluate.foresight import foresight
 from uabt.market.calendar import longest_gap
+from uabt.market.frame import UNNAMED
 from uabt.market.panel import Panel
 
 PERCENTAGES = 20.0
@@ -78,6 +79,8 @@ class Given:
 
     def _places(self, panel: Panel) -> Integers:
         places = panel.places_of(self.frame.columns)
+        if len(panel.tickers) == 1 and list(self.frame) == [UNNAMED]:
+            return np.zeros(1, dtype=np.int64)
         if (places < 0).any():
             raise UabtError(
                 f"{self.place} names {listing(self.frame.columns[places < 0], 3)}, which the "

@@ -27,7 +27,7 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
         raise UabtError(
             f"Too few days: no asset has {counted(needed, 'return')} before the last day, "
             f"{stage.panel.dates[-1]:%Y-%m-%d}, and it takes that many to size one.",
-            "use a longer history, a later --end or a smaller --window.",
+            "use a longer history, a later --end or a smaller --window, and check any --universe.",
         )
     ledger, plan = stage.ledger(first), plan_of(settings, strategies, _method(settings))
     stage.require_fit(ledger, plan)
