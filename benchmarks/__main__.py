@@ -20,6 +20,7 @@ BENCHMARKS = (
     "allocation",
     "allocation_speed",
     "books",
+    "comparisons",
     "scans",
     "universe",
     "studies",

@@ -7,7 +7,7 @@ from pathlib import Path
 from rich.console import Console
 
 from uabt.errors import UabtError
-from uabt.report import run_page, run_terminal, scan_view
+from uabt.report import comparison_view, run_page, run_terminal, scan_view
 from uabt.report.html import render
 from uabt.report.page import Page
 from uabt.store.result import Result
@@ -24,6 +24,7 @@ VIEWS = {
     **dict.fromkeys(
         ("backtest", "sweep-alpha", "allocate", "book"), View(run_terminal.show, run_page.page)
     ),
+    "compare": View(comparison_view.show, comparison_view.page),
     "scan": View(scan_view.show, scan_view.page),
     "gaussian": View(gaussian_view.show, gaussian_view.page),
     "portfolio": View(portfolio_view.show, portfolio_view.page),

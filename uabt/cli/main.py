@@ -14,6 +14,7 @@ from uabt.cli import console
 from uabt.cli.allocate import allocate
 from uabt.cli.backtest import backtest
 from uabt.cli.book import book
+from uabt.cli.compare import compare
 from uabt.cli.gaussian import gaussian
 from uabt.cli.hedge import hedge
 from uabt.cli.portfolio import portfolio
@@ -72,6 +73,7 @@ COMMANDS = (
     scan,
     allocate,
     book,
+    compare,
     report,
     prices,
     gaussian,

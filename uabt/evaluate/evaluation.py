@@ -1,15 +1,16 @@
 """From any run's accounts to its summary, its tables and its verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt
 from uabt.evaluate import metrics, tables
-from uabt.evaluate.books import Books
+from uabt.evaluate.books import Benchmark, Books
 from uabt.evaluate.inference import Inference, Resampler
 from uabt.evaluate.resampling import RESAMPLES
 from uabt.evaluate.verdict import Verdict, judge, leader_of, too_good, with_benchmark
@@ -56,12 +57,7 @@ def evaluate(
         if benchmark.added:
             added = _rows(books, [benchmark.label], resampler)[0]
             summary = pd.concat([summary, added.assign(p_value=np.nan)])
-        gaps = {
-            label: (daily, metrics.scaled_to(rival, daily) if benchmark.matched else rival)
-            for label, daily in pnl.items()
-            if daily.any() and label != benchmark.label
-        }
-        summary["benchmark_p_value"] = resampler.p_values_against(gaps)
+        summary["benchmark_p_value"] = resampler.p_values_against(contests(pnl, benchmark, rival))
         verdict = with_benchmark(verdict, summary, benchmark)
     if verdict.doubts:
         summary[summary.filter(like="p_value").columns] = np.nan
@@ -74,6 +70,17 @@ def evaluate(
     }
     bootstrap = {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block}
     return Evaluation(books, found, verdict, bootstrap, list(too_good(summary)))
+
+
+def contests(
+    pnl: Mapping[str, Array], benchmark: Benchmark, rival: Array
+) -> dict[str, tuple[Array, Array]]:
+    """Each trading strategy's P&L, with the benchmark's, ``rival``, at the size that it meets."""
+    return {
+        label: (daily, metrics.scaled_to(rival, daily) if benchmark.matched else rival)
+        for label, daily in pnl.items()
+        if daily.any() and label != benchmark.label
+    }
 
 
 def _rows(books: Books, labels: list[str], resampler: Resampler) -> tuple[pd.DataFrame, Inference]:

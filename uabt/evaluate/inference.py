@@ -32,12 +32,16 @@ class Inference:
 
 @dataclass(frozen=True)
 class Resampler:
-    """The tests of one run, which share its aversion, its year and its seed."""
+    """The tests of one run, which share its aversion, its year and its seed.
+
+    The p-values also allow for so many ``unseen`` strategies, which were tried and not kept.
+    """
 
     aversion: float
     periods: float
     seed: int
     runtime: Runtime
+    unseen: int = 0
 
     def infer(self, pnl: Mapping[str, Array], plug_in: Array | None) -> Inference:
         """95% intervals for each strategy, and its p-value against flat, corrected for them all.
@@ -67,7 +71,7 @@ class Resampler:
         sharpe = np.array([metrics.sharpe(daily, self.periods) for daily in distinct.values()])
         found = np.vstack(
             [
-                _p_values(observed, drawn, len(own), days),
+                _p_values(observed, drawn, len(own), days, self.unseen),
                 _interval(entropic[:, own], utility),
                 _interval(ratios * math.sqrt(self.periods), sharpe),
                 _interval(entropic[:, own] - entropic[:, control], utility - controlled),
@@ -90,7 +94,8 @@ class Resampler:
             return pd.Series(dtype=float)
         series = np.column_stack(list(distinct.values()))
         moments = resample(series, block=block_length(series), seed=self.seed, runtime=self.runtime)
-        found = dict(zip(distinct, _p_values(*moments, len(distinct), len(series)), strict=True))
+        p_values = _p_values(*moments, len(distinct), len(series), self.unseen)
+        found = dict(zip(distinct, p_values, strict=True))
         return pd.Series({k: found.get(gap.tobytes(), np.nan) for k, gap in gaps.items()})
 
 
@@ -99,11 +104,24 @@ def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
     return {daily.tobytes(): daily for daily in series.values() if daily.any()}
 
 
-def _p_values(observed: Moments, drawn: Moments, count: int, days: int) -> Array:
+def _p_values(observed: Moments, drawn: Moments, count: int, days: int, unseen: int) -> Array:
     """One ruinous day gives a loser a small t-statistic, which skewed resamples fall short of."""
     behind = observed.mean[0, :count] <= 0
     p_values: Array = np.maximum(spa_p_values(observed, drawn, count, days), 0.5 * behind)
+    if unseen:
+        # Bonferroni's bound holds however the unseen strategies depend on these and on each other.
+        alone = [_p_value_alone(observed.only(k), drawn.only(k), days) for k in range(count)]
+        p_values = np.minimum(p_values + unseen * np.array(alone), 1.0)
     return p_values
+
+
+def _p_value_alone(observed: Moments, drawn: Moments, days: int) -> float:
+    """Student's tail takes over where the resamples are too few to reach."""
+    from scipy.special import stdtr
+
+    error = math.sqrt(max(observed.long_run_variance[0, 0], 1e-300) / days)
+    tail = stdtr(days - 1, -observed.mean[0, 0] / error)
+    return float(max(spa_p_values(observed, drawn, 1, days)[0], tail))
 
 
 def _interval(drawn: Array, estimates: Array) -> Array:

@@ -24,9 +24,8 @@ def scaled_to(control: Array, pnl: Array) -> Array:
     return control * (pnl.std() / deviation if deviation > 0 else 0.0)
 
 
-def headline(account: Account, *, aversion: float, periods: float) -> dict[str, float]:
-    """The first columns of a summary."""
-    pnl = account.pnl
+def of_pnl(pnl: Array, *, aversion: float, periods: float) -> dict[str, float]:
+    """The columns of the headline that need no account of the trades."""
     return {
         "utility": float(Entropic(aversion)(pnl)),
         "sharpe": sharpe(pnl, periods),
@@ -34,6 +33,13 @@ def headline(account: Account, *, aversion: float, periods: float) -> dict[str, 
         "annual_volatility": _deviation(pnl) * math.sqrt(periods),
         "max_drawdown": drawdown(pnl).min(),
         "days": len(pnl),
+    }
+
+
+def headline(account: Account, *, aversion: float, periods: float) -> dict[str, float]:
+    """The first columns of a summary."""
+    return {
+        **of_pnl(account.pnl, aversion=aversion, periods=periods),
         "days_held": int(account.held.sum()),
         "turnover": account.traded.mean() * periods,
     }

@@ -33,6 +33,10 @@ class Moments:
     variance: Array
     long_run_variance: Array
 
+    def only(self, series: int) -> "Moments":
+        one = [series]
+        return Moments(self.mean[:, one], self.variance[:, one], self.long_run_variance[:, one])
+
 
 def block_length(series: Array) -> int:
     """The median of the series' optimal mean block lengths, as a usable whole number."""

@@ -48,8 +48,17 @@ def judge(
     verdict = _on_statistics(summary, pnl, aversion, tried, free)
     if evidence := [doubt for doubt in doubts if doubt.cause]:
         causes = list(dict.fromkeys(str(doubt.cause) for doubt in evidence))
-        text = f"No edge can be claimed, because of {' and '.join(causes)}. {evidence[0].text}"
-        verdict = Verdict(text, False, 1.0, verdict.leader, causes)
+        verdict = no_claim(causes, evidence[0].text, verdict.leader)
+    return with_losses(verdict, summary)
+
+
+def no_claim(causes: list[str], evidence: str, leader: str | None) -> Verdict:
+    text = f"No edge can be claimed, because of {' and '.join(causes)}. {evidence}"
+    return Verdict(text, False, 1.0, leader, causes)
+
+
+def with_losses(verdict: Verdict, summary: pd.DataFrame) -> Verdict:
+    """The verdict with any loss of its leader's that took more than the whole capital."""
     if verdict.leader and (loss := beyond_capital(summary.to_dict("index")[verdict.leader])):
         text = f"{verdict.text} No account could have held {verdict.leader}: it {loss}."
         verdict = replace(verdict, text=text)
@@ -113,9 +122,8 @@ def too_good(summary: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _on_statistics(
-    summary: pd.DataFrame, pnl: pd.DataFrame, aversion: float, tried: int, free: bool
-) -> Verdict:
+def against_flat(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
+    """The finding that every verdict opens with. It needs no account of the trades."""
     leader = leader_of(summary)
     if not (tried and leader):
         text = "No strategy ever traded, so none beats staying flat. There is nothing to test."
@@ -125,19 +133,11 @@ def _on_statistics(
     best, days = trading.to_dict("index")[leader], int(trading["days"].iloc[0])
     p_value = float(trading["p_value"].fillna(1.0).min())
     costs = "before costs" if free else "net of costs"
+    trials = "1 strategy" if tried == 1 else f"{tried} strategies"
 
     if best["utility"] <= 0:
         finding = f"Nothing beats staying flat, {'even ' if free else ''}{costs}."
-        gains = trading[trading["utility_break_even_bps"] > 0]["utility_break_even_bps"]
-        ending = (
-            f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a trade."
-            if len(gains)
-            else f"Nearest is {leader}, with a utility x1000 of {1000 * best['utility']:.2g}."
-        )
-        return Verdict(f"{finding} {ending}", False, p_value, leader)
-
-    trials = "1 strategy" if tried == 1 else f"{tried} strategies"
-    if len(winners):
+    elif len(winners):
         odds = f"{_spell(best['p_value'])}, allowing for {trials} tried"
         finding = f"{leader} beats staying flat {costs}, by more than chance explains ({odds})."
     elif days < FEWEST_DAYS:
@@ -150,20 +150,39 @@ def _on_statistics(
             f"Nothing beats staying flat beyond chance ({_spell(p_value)}, allowing for {trials} "
             f"tried). The best, {leader}, is ahead {costs}, but that may be luck."
         )
-    ending = (
-        f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a trade, "
-        f"and its profit at {_bp(best['break_even_bps'])}."
-    )
-    if len(winners):
-        ending += _weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion)
-    return Verdict(f"{finding} {ending}", bool(len(winners)), p_value, leader)
+    return Verdict(finding, bool(len(winners)), p_value, leader)
+
+
+def _on_statistics(
+    summary: pd.DataFrame, pnl: pd.DataFrame, aversion: float, tried: int, free: bool
+) -> Verdict:
+    verdict = against_flat(summary, tried=tried, free=free)
+    if not (leader := verdict.leader):
+        return verdict
+    trading = summary[summary["days_held"] > 0]
+    best = trading.to_dict("index")[leader]
+    if best["utility"] <= 0:
+        gains = trading[trading["utility_break_even_bps"] > 0]["utility_break_even_bps"]
+        ending = (
+            f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a trade."
+            if len(gains)
+            else f"Nearest is {leader}, with a utility x1000 of {1000 * best['utility']:.2g}."
+        )
+    else:
+        ending = (
+            f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a trade, "
+            f"and its profit at {_bp(best['break_even_bps'])}."
+        )
+    if verdict.beats_flat:
+        ending += weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion)
+    return replace(verdict, text=f"{verdict.text} {ending}")
 
 
 def _winners(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[(summary["p_value"] < LEVEL) & (summary["utility"] > 0)]
 
 
-def _weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:
+def weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:
     """A significant edge may still be the bounce between bid and ask, or have faded since."""
     recent = pnl[-(len(pnl) // RECENT_PART) :]
     cases = {
@@ -175,7 +194,9 @@ def _weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:
 
 
 def _spell(p_value: float) -> str:
-    return f"p = {p_value:.{2 if p_value >= 0.1 else 3}f}" if p_value else f"p < {1 / RESAMPLES:g}"
+    if p_value < 1 / RESAMPLES:
+        return f"p < {1 / RESAMPLES:g}"
+    return f"p = {p_value:.{2 if p_value >= 0.1 else 3}f}"
 
 
 def _bp(cost: float) -> str:

@@ -2,13 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar, Unpack
 
 import pandas as pd
 
 from uabt.boundary import names_keywords
+from uabt.config.comparisons import CompareSettings
 from uabt.config.fields import Settings
 from uabt.config.panels import AllocateSettings, BookSettings
 from uabt.config.resolve import from_keywords
@@ -29,7 +30,9 @@ from uabt.store.signal import Signal
 from uabt.workflows.allocate import run_allocate
 from uabt.workflows.backtest import run_backtest
 from uabt.workflows.book import run_book
+from uabt.workflows.comparison import run_compare
 from uabt.workflows.crew import scan_crew
+from uabt.workflows.entrants import Run
 from uabt.workflows.keywords import (
     AllocateOptions,
     BacktestOptions,
@@ -126,6 +129,25 @@ def book(prices: Prices | None = None, **options: Unpack[BookOptions]) -> Result
     """
     settings, runtime = _resolve(BookSettings, options)
     return run_book(_with_rest(_source(prices, options)), settings, runtime)
+
+
+@names_keywords
+def compare(
+    results: Run | Iterable[Run] | Mapping[str, Run],
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    trials: int = 0,
+    risk_aversion: float | None = None,
+    workers: int | None = None,
+    cache: bool = True,
+) -> Result:
+    """Judge runs on their common days, allowing for all of them, as ``uabt compare`` does.
+
+    ``results`` holds results or run folders, in a list or by name. ``vary`` runs a grid from one
+    run's settings, as in ``{"window": [100, 250]}``. ``trials`` counts the runs not kept.
+    """
+    settings = from_keywords(CompareSettings, {"trials": trials, "risk_aversion": risk_aversion})
+    return run_compare(results, {} if vary is None else vary, settings, Runtime(workers, cache))
 
 
 def _resolve(kind: type[Kind], options: Mapping[str, Any]) -> tuple[Kind, Runtime]:
