@@ -4,6 +4,9 @@ The books pay no costs and take little risk, so that on noise they are all but l
 which is the hardest case for the test.
 """
 
+import functools
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,28 +14,32 @@ import uabt
 from benchmarks.measure import at_least, at_most, observed, show
 from tests import simulate
 
-SETS, GRIDS, PLANTED = 300, 40, 40
+SETS, GRIDS, PLANTED = 250, 40, 40
 RUNS, DAYS = 5, 756
 PLANTED_SHARPE = 2.5
 
 
+@functools.cache
+def template() -> uabt.Result:
+    prices = simulate.universe(1, DAYS + 1)
+    weights = pd.DataFrame({"T0": 0.3}, prices.index)
+    return uabt.book(prices, weights=weights, strategies=["as-given"], cost_bps=0, workers=1)
+
+
 def books(seed: int, sharpe: float = 0.0) -> list[uabt.Result]:
-    """Each holds an asset of its own. The first one's has the given Sharpe ratio."""
-    returns = np.random.default_rng([seed, 3]).normal(0, 0.01, (DAYS, RUNS))
-    returns[:, 0] += 0.01 * sharpe / np.sqrt(252)
-    frame = pd.DataFrame(returns, pd.bdate_range("2001-01-01", periods=DAYS)).add_prefix("T")
-    terms = {"strategies": ["as-given"], "cost_bps": 0, "workers": 1}
-    return [
-        uabt.book(returns=frame[[name]], weights=pd.DataFrame({name: 0.3}, frame.index), **terms)
-        for name in frame
-    ]
+    """One real book, with a P&L drawn anew for each run. The first has the given Sharpe ratio."""
+    draws = np.random.default_rng([seed, 3]).standard_t(5, (RUNS, DAYS)) * np.sqrt(3 / 5)
+    draws[0] += sharpe / np.sqrt(252)
+    run = template()
+    frames = (pd.DataFrame({"as-given": 0.003 * daily}, run.pnl.index) for daily in draws)
+    return [replace(run, tables={**run.tables, "pnl": pnl}) for pnl in frames]
 
 
 def on_noise(seed: int) -> list[bool]:
     runs = books(seed)
-    best = min(runs, key=lambda run: run.verdict["p_value"])
-    kept = uabt.compare([best], trials=RUNS - 1, workers=1)
-    return [run.verdict["beats_flat"] for run in (best, uabt.compare(runs, workers=1), kept)]
+    best = max(runs, key=lambda run: run.pnl["as-given"].mean() / run.pnl["as-given"].std())
+    cases = ([best], 0), (runs, 0), ([best], RUNS - 1)
+    return [uabt.compare(kept, trials=n, workers=1).verdict["beats_flat"] for kept, n in cases]
 
 
 def on_grid(seed: int) -> bool:
@@ -55,7 +62,7 @@ def run() -> None:
     sets = f"% of {SETS} sets of {RUNS} noise runs"
     show(
         [
-            observed(f"Edge claimed by the best run's own verdict, {sets}", alone),
+            observed(f"Edge claimed by the best run judged alone, {sets}", alone),
             at_most(f"Edge claimed by their comparison, {sets}", together, 5),
             at_most(f"Edge claimed by the best alone, with --trials {RUNS - 1}, {sets}", kept, 5),
             at_most(f"Edge claimed on noise, % of {GRIDS} grids of three windows", grids, 5),

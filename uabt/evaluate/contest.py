@@ -170,6 +170,8 @@ def _verdict(
     verdict = against_flat(eligible, tried=tried, free=free)
     if leader and verdict.beats_flat:
         verdict = replace(verdict, text=verdict.text + weaknesses(math.nan, pnl[leader], aversion))
+    elif leader and eligible["utility"][leader] <= 0:
+        verdict = replace(verdict, text=f"{verdict.text} Nearest is {leader}.")
     return with_losses(verdict, eligible)
 
 

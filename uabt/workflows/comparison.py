@@ -87,11 +87,18 @@ def _with_variants(
     )
     _require_fit(len(result.pnl), sum(len(s.chosen_strategies()) for s in planned.values()))
     ran = run_variants(variants, runtime)
-    if any(entrant.settings == base.settings for entrant in ran):
+    if any(_repeats(entrant, base) for entrant in ran):
         return ran, list(grid)
     if base.name in planned:
         base = replace(base, contender=replace(base.contender, name=f"{base.name} (as saved)"))
     return [base, *ran], list(grid)
+
+
+def _repeats(variant: Entrant, base: Entrant) -> bool:
+    """Equal settings do not prove it, since a user's model is saved without its arguments."""
+    own, theirs = variant.contender.pnl, base.contender.pnl
+    alike = variant.settings == base.settings and own.shape == theirs.shape
+    return alike and np.allclose(own, theirs, atol=1e-7)
 
 
 def _aversion(aversions: Mapping[str, float], settings: CompareSettings) -> float:
