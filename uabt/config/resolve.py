@@ -64,7 +64,7 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
 def from_keywords(kind: type[Kind], keywords: Mapping[str, Any]) -> Kind:
     """Settings from a Python call, in which None stands for the default."""
     given = {
-        key: value if key in TABLES else _plain(value)
+        key: value if key in TABLES and not isinstance(value, os.PathLike) else _plain(value)
         for key, value in keywords.items()
         if value is not None
     }

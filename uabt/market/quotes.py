@@ -1,6 +1,6 @@
-"""Days on which a spread moves only because of how its legs are quoted.
+"""Days on which prices move, or stand still, only because of how they are quoted.
 
-Each day is judged on the prices before it.
+Each close is judged on the prices up to it.
 """
 
 import numpy as np
@@ -29,6 +29,17 @@ def still_legs(spread: Spread) -> Mask:
     known = moves[spread.window - 1 :]
     earlier = moves[spread.window - 1 - STILL_ROWS : -STILL_ROWS]
     still: Mask = (known == earlier) & (known > 0) & (spread.legs != 0)
+    return still
+
+
+def stopped(closes: Array) -> Mask:
+    """``[rows, assets]``: where a price was last repeated for ``STILL_ROWS`` rows or more."""
+    still = np.zeros(closes.shape, dtype=bool)
+    last, repeats = np.full(closes.shape[1], np.nan), np.zeros(closes.shape[1])
+    for row, prices in enumerate(closes):
+        blank = np.isnan(prices)
+        repeats = (repeats + ~blank) * (blank | (prices == last))
+        last, still[row] = np.where(blank, last, prices), repeats >= STILL_ROWS
     return still
 
 

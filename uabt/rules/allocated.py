@@ -12,9 +12,10 @@ import pandas as pd
 from uabt.core.account import Account
 from uabt.core.arrays import Array, Mask
 from uabt.engine.allocations import SIZED_NAMES
-from uabt.engine.ledger import Ledger
+from uabt.engine.ledger import GONE_AFTER, Ledger
 from uabt.engine.strategy import AS_GIVEN, AUTO, FLAT, PLUG_IN, Strategy, hindsight_best
 from uabt.engine.targets import Targets
+from uabt.errors import UabtError
 from uabt.evaluate.books import Benchmark
 from uabt.market.calendar import period_starts
 from uabt.rules import explanations
@@ -204,5 +205,13 @@ def one_asset(ledger: Ledger, ticker: str) -> Targets:
     """A benchmark that keeps the whole capital in one asset, and so earns its returns."""
     panel = ledger.panel
     rows, weights = np.arange(ledger.start, len(panel.dates)), np.zeros(len(panel.tickers))
-    weights[panel.places_of(pd.Index([ticker]))] = 1.0
+    (place,) = panel.places_of(pd.Index([ticker]))
+    weights[place], priced = 1.0, rows[panel.closes[rows, place] > 0]
+    if not len(priced) or max(priced[0] - rows[0], rows[-1] - priced[-1]) >= GONE_AFTER:
+        ends = panel.dates[priced[[0, -1]] if len(priced) else priced].strftime("%Y-%m-%d")
+        span = f"prices only from {' to '.join(ends)}" if len(ends) else "no prices"
+        raise UabtError(
+            f"The benchmark {ticker} has {span}, and would count as flat on the run's other days.",
+            "choose another, or fit the run to it with --start and --end.",
+        )
     return Targets(rows, np.tile(weights, (len(rows), 1)), exempt=True)

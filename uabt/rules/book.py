@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.account import BASIS_POINT, Account
-from uabt.core.arrays import Mask
+from uabt.core.arrays import Array, Integers, Mask
 from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger
 from uabt.engine.targets import Targets, netted, part_of
@@ -38,7 +38,8 @@ class Book(Allocated):
         super().__init__(ledger, records, plan, benchmark, runtime)
 
     def combined(self, sizes: Targets) -> Targets:
-        return netted(self._paths, sizes, self.ledger.panel.closes)
+        total = netted(self._paths, sizes, self.ledger.panel.closes)
+        return replace(total, values=self._within_universe(total.rows, total.values))
 
     def named_assets(self) -> Mask:
         return self._named
@@ -72,6 +73,11 @@ class Book(Allocated):
         joined = {name: pd.concat(tables, ignore_index=True) for name, tables in own.items()}
         return replace(found, tables={**found.tables, **joined})
 
+    def _within_universe(self, rows: Integers, weights: Array) -> Array:
+        """A bet that holds may drift past an asset's exit, but no new row may buy it back."""
+        members = self.ledger.panel.members
+        return weights if members is None else weights * members[rows]
+
     def _parts(self, label: str, account: Account) -> Iterator[Account]:
         """Each bet's own account at its size in the book, and scaled as the book was."""
         strategy = next(s for s in self.plan.strategies if s.label == label)
@@ -81,5 +87,5 @@ class Book(Allocated):
             self.ledger.panel.closes,
         )
         for column, path in enumerate(self._paths):
-            weights = part_of(path, sizes, column, rows, closes)
+            weights = self._within_universe(rows, part_of(path, sizes, column, rows, closes))
             yield self.ledger.book(Targets(rows, weights, account.kept, exempt=True))

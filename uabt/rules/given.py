@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Integers
-from uabt.core.doubt import Cause, Doubt
+from uabt.core.arrays import Integers
+from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError, counted, listing
-from uabt.evaluate.foresight import foresight
 from uabt.market.calendar import longest_gap
 from uabt.market.frame import UNNAMED
 from uabt.market.panel import Panel
+from uabt.rules.leaks import look_ahead
 
 PERCENTAGES = 20.0
 """Dollars held per dollar of capital, above which weights were more likely meant as percent."""
-SAMPLED_CELLS = 40_000
+LONG_WAIT = pd.Timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,11 @@ class Given:
             day = panel.dates[int(targets.rows[decision])]
             raise self._too_early(panel.tickers[asset], day, "".join(first) or "no day of the run")
 
-    def doubts(self, targets: Targets, ledger: Ledger) -> Iterator[Doubt]:
+    def doubts(self, targets: Targets, ledger: Ledger, start: int = 0) -> Iterator[Doubt]:
+        """``start`` is the row at which the user begins the run."""
         yield from self._of_dates(ledger.panel)
         yield from self._of_universe(ledger.panel)
-        yield from look_ahead(targets, ledger, self.place)
+        yield from look_ahead(targets, ledger, self.place, start)
 
     def scale_doubts(self, targets: Targets, panel: Panel) -> Iterator[Doubt]:
         gross = np.array([np.abs(row).sum() for row in targets.values])
@@ -101,6 +102,14 @@ class Given:
 
     def _of_dates(self, panel: Panel) -> Iterator[Doubt]:
         dates, end = self.frame.index, panel.dates[-1]
+        said = dates[self.frame.notna().any(axis=1) & (dates >= panel.dates[0]) & (dates <= end)]
+        closes = panel.dates[panel.dates.searchsorted(said)]
+        if len(late := np.flatnonzero(closes - said > LONG_WAIT)):
+            yield Doubt(
+                f"{self.place}: {counted(len(late), 'row')} had to wait over a week for a close, "
+                f"as that of {said[late[0]]:%Y-%m-%d} did until {closes[late[0]]:%Y-%m-%d}. Date "
+                "the rows like the prices."
+            )
         if len(dates) > 2 and (end - dates[-1]) > 2 * np.diff(dates).max() + pd.Timedelta(days=7):
             yield Doubt(
                 f"{self.place} ends on {dates[-1]:%Y-%m-%d}, and its last shares are held until "
@@ -114,34 +123,8 @@ class Given:
         members = panel.members[panel.dates.searchsorted(frame.index)][:, self._places(panel)]
         outside = frame.abs().gt(0).to_numpy() & ~members
         if outside.any():
+            names = listing(frame.columns[outside.any(axis=0)], 3)
             yield Doubt(
                 f"{self.place}: {counted(int(outside.sum()), 'weight')} outside the universe "
-                f"counted as zero ({listing(frame.columns[outside.any(axis=0)], 3)})."
+                f"or the run's tickers counted as zero ({names})."
             )
-
-
-def look_ahead(targets: Targets, ledger: Ledger, place: str) -> Iterator[Doubt]:
-    """Whether weights know the first move that they earn, or the whole move until the next row."""
-    closes, opened = ledger.panel.closes, targets.rows + ledger.terms.lag
-    opened = opened[opened < len(closes) - 1]
-    held = np.flatnonzero(targets.values.any(axis=0))
-    held = held[:: 1 + len(held) * len(opened) // SAMPLED_CELLS][:SAMPLED_CELLS]
-    if not (len(held) and len(opened)):
-        return
-    closes, weights = closes[:, held], targets.values[: len(opened), held]
-    closed = np.append(opened[1:], len(closes) - 1)
-    for ends in [opened + 1] if (closed == opened + 1).all() else [closed, opened + 1]:
-        if correlation := foresight(weights, _returns(closes, opened, ends)):
-            yield Doubt(
-                f"{place} has a correlation of {correlation:.2f} with the returns that it earns, "
-                "beyond what earlier returns explain. That is look-ahead: a row dated t is "
-                "traded at t's close, and may use no later price.",
-                Cause.LOOK_AHEAD,
-            )
-            return
-
-
-def _returns(closes: Array, starts: Integers, ends: Integers) -> Array:
-    positive = np.where(closes > 0, closes, np.nan)
-    returns: Array = np.log(positive[ends] / positive[starts])
-    return returns

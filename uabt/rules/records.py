@@ -12,6 +12,7 @@ from uabt.allocation.estimates import LEAST_RETURNS
 from uabt.core.arrays import Array, Mask
 from uabt.engine.ledger import GONE_AFTER, Ledger, Terms
 from uabt.market.calendar import known_periods
+from uabt.market.quotes import stopped
 from uabt.rules.bet import Bet
 
 QUIET_DAYS = 14
@@ -31,7 +32,8 @@ class Records:
     def of_assets(cls, whole: Ledger) -> Self:
         """``whole`` spans its panel. A return after a gap spans the gap, and all its interest."""
         panel = whole.panel
-        closes = np.where(panel.closes > 0, panel.closes, np.nan)
+        still = stopped(panel.closes)
+        closes = np.where((panel.closes > 0) & ~still, panel.closes, np.nan)
         rows = np.arange(len(closes), dtype=np.int32)[:, None]
         last = np.maximum.accumulate(np.where(np.isnan(closes), -1, rows), axis=0)
         before = np.maximum(last[:-1], 0)
@@ -42,6 +44,7 @@ class Records:
 
         recent = panel.dates.searchsorted(panel.dates - pd.Timedelta(days=QUIET_DAYS))
         available = last >= np.maximum(recent[:, None], rows - GONE_AFTER + 1)
+        available &= ~still
         if panel.members is not None:
             available &= panel.members
         return cls(panel.tickers, panel.dates, returns, available)

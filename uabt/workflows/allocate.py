@@ -5,6 +5,7 @@ from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import AllocateSettings
 from uabt.core.account import BASIS_POINT
 from uabt.errors import UabtError, counted
+from uabt.market.quotes import stopped
 from uabt.rules.allocated import Assets
 from uabt.rules.allocator import Method
 from uabt.rules.records import Records
@@ -22,6 +23,8 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
     require_allocation_fits(len(stage.panel.tickers))
     records = Records.of_assets(stage.whole_ledger())
     first = records.first_row(settings.window)
+    if first is None and stopped(stage.panel.closes)[-1].all():
+        raise UabtError("No asset's price ever moves for long.", "check them with `uabt prices`.")
     if first is None:
         needed = settings.window or records.needed(-1)
         raise UabtError(
@@ -32,9 +35,6 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
     ledger, plan = stage.ledger(first), plan_of(settings, strategies, _method(settings))
     stage.require_fit(ledger, plan)
     rule = Assets(ledger, records, plan, benchmark, runtime)
-    statuses = {status for course in rule.courses.values() for status in course.statuses}
-    if statuses == {"no-bets"}:
-        raise UabtError("No asset's price ever moves.", "check them with `uabt prices`.")
     if any(set(course.statuses) == {"singular"} for course in rule.courses.values()):
         raise UabtError(
             "The sample covariance is singular at every rebalance: there are as many assets as "

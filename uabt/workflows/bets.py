@@ -76,15 +76,17 @@ class Sources:
     def bets(self, whole: Ledger, runtime: Runtime, *, as_given: bool) -> list[Bet]:
         """The weights come first. Their scale matters only if they are run ``as_given``."""
         settings, panel, bets = self.settings, whole.panel, []
+        start = int(panel.dates.searchsorted(pd.Timestamp(settings.start))) if settings.start else 0
         for name, given in self.weights.items():
             targets = given.on(panel)
             doubts = [
-                *given.doubts(targets, whole),
+                *given.doubts(targets, whole, start),
                 *(given.scale_doubts(targets, panel) if as_given else ()),
             ]
             bets.append(Bet(name, targets, doubts))
         bets += [
-            scored(k, given, whole, neutral=settings.neutral) for k, given in self.scores.items()
+            scored(k, given, whole, neutral=settings.neutral, start=start)
+            for k, given in self.scores.items()
         ]
         rules = PairRules(
             settings.top, settings.formation, settings.trading, settings.entry, settings.exit

@@ -133,6 +133,7 @@ def _examine(rerun: Rerun, base: RunSettings, result: Result) -> Iterator[str]:
         _require_panel(rerun, settings)
         return
     assert not isinstance(base, PanelSettings), "a variant has its run's command"
+    assert settings.hedge_ratio != "cointegration", "only a scan takes that word"
     if settings.has_own_model:
         load_forecaster(settings.model)
         if settings.model == base.model:

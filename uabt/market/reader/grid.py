@@ -129,6 +129,11 @@ def open_grid(path: Path, options: ReadOptions, what: str) -> Grid:
     raise UabtError(f"No sheet of {path.name} has a column of dates with {what}.", "add one.")
 
 
+def _names_a_month(cell: str, days: pd.DatetimeIndex) -> bool:
+    fields = re.findall(r"\d+|[^\W\d_]+", cell)
+    return bool((days.day == 1).all()) and len(fields) < 3 and sum(map(str.isdigit, cell)) <= 6
+
+
 def _grid(sheet: Sheet, options: ReadOptions, what: str) -> Grid:
     place = sheet.name
     header = find_header(sheet, options.date_column, what)
@@ -160,6 +165,11 @@ def _grid(sheet: Sheet, options: ReadOptions, what: str) -> Grid:
         raise NoPrices(f"{place} has no dates.", "write them as YYYY-MM-DD.")
     days, notes = trading_dates(place, timeline.days, *timeline.times[timeline.clocks].T)
     notes += _undated_rows(cells, rows, dates, shape, header, place)
+    if what in ("weights", "scores") and _names_a_month(str(cells[dates].iloc[rows[0]]), days):
+        notes.append(
+            f"{place} names months and no days, so each row is dated on the 1st and traded then. "
+            "A row that uses its month's last close needs that close's date."
+        )
     if sheet.title and not options.sheet:
         notes.append(f"{place} is the first sheet with {what}; --sheet takes another.")
     # A slice shares the cells, where a list of rows would copy them.

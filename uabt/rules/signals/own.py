@@ -16,7 +16,7 @@ from uabt.forecast.custom import import_named
 from uabt.market.calendar import period_starts
 from uabt.market.panel import Panel
 from uabt.rules.bet import Bet
-from uabt.rules.given import look_ahead
+from uabt.rules.leaks import look_ahead
 from uabt.runtime import Runtime
 
 REBALANCES = ("daily", "weekly", "monthly", "quarterly")

@@ -10,6 +10,7 @@ import pandas as pd
 from uabt.core.arrays import Array, Integers
 from uabt.core.doubt import Cause, Doubt
 from uabt.errors import UabtError, UsageError, counted, did_you_mean
+from uabt.market.alignment import misalignments, require_one_frequency
 from uabt.market.panel import Panel
 from uabt.rules.bet import Bet
 from uabt.rules.signals.formation import FEWEST_ROWS, PairRules, Period, trading_periods
@@ -50,6 +51,7 @@ def pair_book(
     doubts = list(_of_few_pairs(name, panel, periods, by_period, rules.top))
     if method != "garch":
         courses = [z_score_course(stint, scores, rules) for stint, scores in chosen]
+        doubts += _summarised(name, [(stint, _out_of_step(stint)) for stint, _ in chosen])
         return joined(name, courses, chosen[0][0].period.start, doubts)
 
     def size(stint: Stint) -> tuple[Course, int | None, list[Doubt]]:
@@ -88,6 +90,8 @@ def listed_pairs(
 
     def bet(legs: tuple[int, int]) -> Bet:
         name = "/".join(panel.tickers[leg] for leg in legs)
+        prices = panel.frame().iloc[:, list(legs)]
+        require_one_frequency(prices, prices.notna().to_numpy())
         if rule == "garch":
             return _listed_garch(name, standing, legs, seed)
         return _listed_z_score(name, standing, legs, periods, alone)
@@ -109,7 +113,17 @@ def _listed_z_score(
             courses += [z_score_course(stint, scores, rules) for stint, scores in chosen]
     if not courses:
         raise too_short(f"The pair {name}", _need(rules), standing.panel)
-    return joined(name, courses, courses[0].stint.period.start, [])
+    whole = Stint(standing, Period(slice(0), 0, len(standing.panel.dates)), legs)
+    named = [replace(doubt, text=f"{name}: {doubt.text}") for doubt in _out_of_step(whole)]
+    return joined(name, courses, courses[0].stint.period.start, named)
+
+
+def _out_of_step(stint: Stint) -> list[Doubt]:
+    """Over a pair's formation and its trading."""
+    rows = slice(stint.period.formed.start, stint.period.stop)
+    panel = stint.standing.panel
+    prices = pd.DataFrame(panel.closes[rows, stint.legs], panel.dates[rows], stint.tickers).dropna()
+    return list(misalignments(prices)) if len(prices) > 1 else []
 
 
 def _listed_garch(name: str, standing: Standing, legs: tuple[int, int], seed: int) -> Bet:

@@ -9,7 +9,7 @@ from uabt.rules.given import Given
 from uabt.rules.signals.standing import Standing, too_short
 
 
-def scored(name: str, given: Given, ledger: Ledger, *, neutral: bool) -> Bet:
+def scored(name: str, given: Given, ledger: Ledger, *, neutral: bool, start: int = 0) -> Bet:
     """The weights of ``long``, times each score over the root mean square of all scores so far.
 
     A blank is no score: it holds nothing, and is left out of every mean.
@@ -30,4 +30,4 @@ def scored(name: str, given: Given, ledger: Ledger, *, neutral: bool) -> Bet:
         weights -= held * (weights.sum(axis=1) / np.maximum(held.sum(axis=1), 1))[:, None]
     first = int(held.any(axis=1).argmax())
     targets = Targets(rows[first:], weights[first:])
-    return Bet(name, targets, list(given.doubts(targets.since(ledger.start), ledger)))
+    return Bet(name, targets, list(given.doubts(targets, ledger, start)))

@@ -12,6 +12,7 @@ from uabt.engine.ledger import GONE_AFTER
 from uabt.errors import UabtError, counted
 from uabt.market.calendar import day_gaps, known_periods
 from uabt.market.panel import Panel
+from uabt.market.quotes import stopped
 
 STALE_DAYS = 14
 VOLATILITY = 0.1
@@ -72,7 +73,7 @@ class Standing:
     @cached_property
     def ready(self) -> Mask:
         """The assets that a signal spreads its risk over."""
-        return self.tradable & (self.volatility > 0)
+        return self.tradable & (self.volatility > 0) & ~stopped(self.panel.closes)
 
     def units(self, rows: Integers) -> Array:
         """The weights that give each ready asset an equal share of ``VOLATILITY``."""
@@ -98,5 +99,5 @@ def too_short(subject: str, need: str, panel: Panel) -> UabtError:
         f"{subject} can never decide: it needs {need}. The prices have "
         f"{counted(len(dates), 'row')} of {counted(len(panel.tickers), 'asset')}, from "
         f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}.",
-        f"use a longer history or a later --end{universe}.",
+        f"check the prices, and use a longer history or a later --end{universe}.",
     )
