@@ -43,9 +43,13 @@ def errors_as_json(wanted: bool) -> Iterator[None]:
         yield
     except UabtError as error:
         if wanted:
-            fields = {"message": error.message, "hint": error.hint, "exit_code": error.exit_code}
-            print(json.dumps({"error": fields | {"tickers": getattr(error, "tickers", [])}}))
+            show_error_as_json(error)
         raise
+
+
+def show_error_as_json(error: UabtError) -> None:
+    fields = {"message": error.message, "hint": error.hint, "exit_code": error.exit_code}
+    print(json.dumps({"error": fields | {"tickers": getattr(error, "tickers", [])}}))
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

@@ -19,12 +19,12 @@ Command = Callable[..., None]
 
 # The panels of --help, in their order. Every other setting goes under "Method".
 _PANELS = {
-    "Prices": "pair basket tickers pairs start end prices returns source universe",
+    "Prices": "pair basket tickers pairs start end prices returns source universe today",
     "Bets": "weights scores signals pair_rule top formation trading",
     "Method": "",
-    "Trading": "cost_bps borrow_bps cash_rate lag capital holdings accept",
+    "Trading": "cost_bps borrow_bps cash_rate lag capital holdings accept strategy min_trade",
     "Limits": "max_leverage max_weight max_volatility",
-    "Switches": "long_only neutral cost_aware strict offline",
+    "Switches": "long_only neutral cost_aware strict fractional offline",
     "Ambiguous files": " ".join(ReadingSettings.model_fields),
 }
 
@@ -79,6 +79,8 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
 
         fields = sorted(kind.model_fields.items(), key=lambda field: _place_in_help(field[0]))
         parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
+        # So that an argument without a default may follow the flags.
+        parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         run.__name__, run.__doc__ = command.__name__, command.__doc__

@@ -1,10 +1,14 @@
 """Walk-forward sizing of many assets."""
 
+from collections.abc import Sequence
+
 from uabt.allocation.optimum import Limits
 from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import AllocateSettings
 from uabt.core.account import BASIS_POINT
+from uabt.engine.strategy import Strategy
 from uabt.errors import UabtError, counted
+from uabt.evaluate.books import Benchmark
 from uabt.market.quotes import stopped
 from uabt.rules.allocated import Assets
 from uabt.rules.allocator import Method
@@ -19,7 +23,20 @@ from uabt.workflows.terms import limit
 
 def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Result:
     stage = Stage.of(market_for(load, settings, {}), settings)
-    strategies, benchmark = stage.strategies(settings.chosen_strategies())
+    rule = allocation_rule(
+        stage, settings, *stage.strategies(settings.chosen_strategies()), runtime
+    )
+    inputs = stage.inputs(rule, {}, {}, [SURVIVORSHIP] * (len(rule.records.names) > 1))
+    return run_rule(rule, inputs, settings, runtime)
+
+
+def allocation_rule(
+    stage: Stage,
+    settings: AllocateSettings,
+    strategies: Sequence[Strategy],
+    benchmark: Benchmark,
+    runtime: Runtime,
+) -> Assets:
     require_allocation_fits(len(stage.panel.tickers))
     records = Records.of_assets(stage.whole_ledger())
     first = records.first_row(settings.window)
@@ -41,8 +58,7 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
             "returns, or one asset is a combination of others.",
             "use --covariance shrunk, a longer --window, or fewer tickers.",
         )
-    inputs = stage.inputs(rule, {}, {}, [SURVIVORSHIP] * (len(records.names) > 1))
-    return run_rule(rule, inputs, settings, runtime)
+    return rule
 
 
 def _method(settings: AllocateSettings) -> Method:

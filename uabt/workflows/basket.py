@@ -12,7 +12,7 @@ from uabt.config.settings import (
     TradingSettings,
 )
 from uabt.engine.ledger import Ledger
-from uabt.engine.strategy import GIVEN
+from uabt.engine.strategy import GIVEN, Strategy
 from uabt.errors import UabtError, UsageError
 from uabt.evaluate.books import Benchmark
 from uabt.market.audit import audit
@@ -55,19 +55,23 @@ def sized_rule(
     *,
     benchmark: str | None = None,
     ahead: bool = False,
+    only: Strategy | None = None,
 ) -> Sized:
-    """With ``ahead`` the run gains a last day, the one after the prices end."""
+    """With ``ahead`` the run gains a last day, the one after the prices end.
+
+    It decides all the strategies of the settings, or ``only`` one.
+    """
     forecasts = forecast(prices, settings, runtime, ahead=ahead)
     panel = Panel.of(forecasts.spread.prices)
     start = len(panel.dates) - len(forecasts.spread.dates) - 1
     terms = terms_of(settings, cash.on(panel.dates, start) if cash else 0.0)
     held = Benchmark(benchmark, added=True, matched=True) if benchmark else None
-    sizing = _sizing(settings, forecasts.are_uncertain)
+    sizing = _sizing(settings, forecasts.are_uncertain, only)
     return Sized(Ledger(panel, terms, start), forecasts, sizing, runtime, held)
 
 
-def _sizing(settings: TradingSettings, uncertain: bool) -> Sizing:
-    strategies = settings.chosen_strategies(uncertain)
+def _sizing(settings: TradingSettings, uncertain: bool, only: Strategy | None) -> Sizing:
+    strategies = [only] if only else settings.chosen_strategies(uncertain)
     if not uncertain and (given := [s.label for s in strategies if s.distribution == GIVEN]):
         raise UsageError(
             f"{given[0]} needs forecasts that state their own uncertainty, and these do not.",

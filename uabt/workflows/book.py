@@ -1,11 +1,16 @@
 """A book of bets, each sized by its own record."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from uabt.allocation.optimum import Limits
 from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import BookSettings
 from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.errors import UabtError, counted
+from uabt.evaluate.books import Benchmark
 from uabt.rules.allocator import Method
+from uabt.rules.bet import Bet
 from uabt.rules.book import Book
 from uabt.rules.records import Records
 from uabt.runtime import Runtime
@@ -15,6 +20,9 @@ from uabt.workflows.panel import Load, Stage, market_for, only_named, plan_of
 from uabt.workflows.prices import SURVIVORSHIP
 from uabt.workflows.run import run_rule
 from uabt.workflows.terms import limit
+
+KEPT_SIGNALS = "kept_signals"
+"""In a manifest, the signals that were given as objects, and so were saved as weights."""
 
 
 def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
@@ -27,7 +35,23 @@ def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
     market = market_for(load, settings, sources.tickers, whole=bool(settings.signals))
     stage = Stage.of(market, settings)
     strategies, benchmark = stage.strategies(settings.chosen_strategies())
-    whole = stage.whole_ledger()
+    rule, bets, notes = book_rule(stage, sources, strategies, benchmark, runtime)
+    inputs = stage.inputs(rule, *sources.snapshot(bets, stage.panel), notes)
+    result = run_rule(rule, inputs, settings, runtime)
+    if kept := [name for name, signal in settings.signals.items() if not isinstance(signal, str)]:
+        return replace(result, manifest={**result.manifest, KEPT_SIGNALS: kept})
+    return result
+
+
+def book_rule(
+    stage: Stage,
+    sources: Sources,
+    strategies: Sequence[Strategy],
+    benchmark: Benchmark,
+    runtime: Runtime,
+) -> tuple[Book, list[Bet], list[str]]:
+    """The rule, its bets, and notes on them."""
+    settings, whole = sources.settings, stage.whole_ledger()
     bets = sources.bets(whole, runtime, as_given=Strategy(AS_GIVEN) in strategies)
     require_allocation_fits(len(bets))
     records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] * bool(settings.signals)
@@ -45,9 +69,7 @@ def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
     stage.require_fit(ledger, plan)
     sources.require_prices(bets, whole.panel, ledger.start if settings.start else None)
     rule = Book(ledger, bets, records, plan, benchmark, runtime, sources.named(stage.panel))
-    return run_rule(
-        rule, stage.inputs(rule, *sources.snapshot(bets, stage.panel), notes), settings, runtime
-    )
+    return rule, bets, notes
 
 
 def _method(settings: BookSettings) -> Method:

@@ -1,0 +1,62 @@
+"""``uabt orders``."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uabt.cli import console
+from uabt.cli.options import Job, running_option, with_settings
+from uabt.config.live import OrdersSettings
+from uabt.errors import UsageError
+
+
+class Layout(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+@with_settings(OrdersSettings)
+def orders(
+    settings: OrdersSettings,
+    job: Job,
+    run: Annotated[
+        Path, typer.Argument(help="A saved backtest, sweep, allocation or book.", metavar="RUN")
+    ],
+    holdings: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The shares that you hold, as ticker,shares or a broker's export.",
+            rich_help_panel="Trading",
+        ),
+    ] = None,
+    journal: Annotated[
+        Path | None, running_option("--journal", "Record the day in this folder.", "DIR")
+    ] = None,
+    layout: Annotated[
+        Layout | None, running_option("--format", "table, csv or json. By default table.", "NAME")
+    ] = None,
+) -> None:
+    """Show the orders that take your holdings to a saved run's next position. It sends none.
+
+    Example: uabt orders runs/mine --strategy equal --capital 50000 --holdings held.csv
+    """
+    from uabt.report import orders_view as view
+    from uabt.workflows.orders import run_orders
+
+    if job.json and layout not in (None, Layout.JSON):
+        raise UsageError(f"--json and --format {layout} ask for two formats.", "omit one.")
+    ticket = run_orders(run, settings, job.runtime, holdings=holdings, journal=journal)
+    console.show_warnings(ticket.warnings)
+    if job.json or layout is Layout.JSON:
+        print(view.to_json(ticket))
+    elif layout is Layout.CSV:
+        sys.stdout.buffer.write(view.to_csv(ticket))
+        for note in view.asides(ticket) if not job.quiet else ():
+            console.show_note(note)
+    else:
+        view.show(ticket, console.stdout())

@@ -1,0 +1,36 @@
+"""``uabt reconcile``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uabt.cli import console
+from uabt.cli.options import Job, running_option, with_settings
+from uabt.config.live import ReconcileSettings
+
+
+@with_settings(ReconcileSettings)
+def reconcile(
+    settings: ReconcileSettings,
+    job: Job,
+    journal: Annotated[
+        Path, typer.Argument(help="A folder that orders --journal wrote.", metavar="JOURNAL")
+    ],
+    run: Annotated[
+        Path | None, running_option("--run", "The journal's run, if it has moved.", "DIR")
+    ] = None,
+) -> None:
+    """Set a journal beside a fresh backtest, and explain where trading has differed from it.
+
+    Example: uabt reconcile journal --prices prices.csv
+    """
+    from uabt.report import reconcile_view as view
+    from uabt.workflows.reconcile import run_reconcile
+
+    found = run_reconcile(journal, settings, job.runtime, run=run)
+    console.show_warnings(found.warnings)
+    if job.json:
+        print(view.to_json(found))
+    else:
+        view.show(found, console.stdout())

@@ -1,0 +1,93 @@
+"""Orders in the terminal, as CSV and as JSON."""
+
+import json
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+from rich.text import Text
+
+from uabt.errors import counted, listing
+from uabt.report.terminal import new_table
+from uabt.report.text import number, plain
+from uabt.store import tables
+from uabt.store.trading import Ticket
+
+FORMAT_VERSION = 1
+COUNTS = ("held", "target", "shares")
+
+
+def show(ticket: Ticket, console: Console) -> None:
+    orders, unit = ticket.orders, f" {ticket.currency}" if ticket.currency else ""
+    title = f"Orders for {ticket.strategy}, after the close of {ticket.as_of}"
+    console.print(Text(plain(title), "bold"))
+    capital = f"Capital: {ticket.capital:,.0f}{unit or ', in the currency of the prices'}."
+    console.print(Text(f"{plain(ticket.origin)}\n{plain(capital)}\n", "dim"))
+    table = new_table(
+        "Ticker", ["Weight", "Held", "Target", "Order", f"Price{unit}", f"Value{unit}"]
+    )
+    for ticker, row in orders.iterrows():
+        shares = row["shares"]
+        table.add_row(
+            Text(plain(str(ticker))),
+            number("+.1%")(row["weight"]),
+            _count(row["held"]),
+            _count(row["target"]),
+            f"{'buy' if shares > 0 else 'sell'} {_count(abs(shares))}" if shares else "none",
+            f"{row['price']:,.2f}" if abs(row["price"]) >= 1 else f"{row['price']:.4g}",
+            number("+,.0f")(row["value"]),
+        )
+    if len(orders):
+        console.print(table)
+        console.print()
+    value, summary = orders["value"][orders["shares"] != 0], "Nothing to trade."
+    if len(value):
+        summary = (
+            f"{counted(len(value), 'order')}: buy {value[value > 0].sum():,.0f} and sell "
+            f"{abs(value[value < 0].sum()):,.0f}{unit}. uabt sends none of them."
+        )
+    for line in (summary, *asides(ticket)):
+        console.print(Text(plain(line)))
+
+
+def asides(ticket: Ticket) -> list[str]:
+    held = [f"{_count(shares)} {name}" for name, shares in ticket.outside.items()]
+    outside = [f"Outside the run, and left alone: {listing(held, len(held))}."] * bool(held)
+    return [*outside, *ticket.notes]
+
+
+def to_csv(ticket: Ticket) -> bytes:
+    table = ticket.orders[[*COUNTS, "price", "value"]]
+    whole = [name for name in COUNTS if (table[name] % 1 == 0).all()]
+    table = table.astype(dict.fromkeys(whole, "int64"))
+    return tables.to_csv(table.assign(currency=ticket.currency or "", as_of=str(ticket.as_of)))
+
+
+def to_json(ticket: Ticket) -> str:
+    content = {
+        "format_version": FORMAT_VERSION,
+        "as_of": ticket.as_of.isoformat(),
+        "today": ticket.today.isoformat(),
+        "strategy": ticket.strategy,
+        "capital": ticket.capital,
+        "currency": ticket.currency,
+        "orders": [_order(str(ticker), row) for ticker, row in ticket.orders.iterrows()],
+        "outside": [{"ticker": name, "held": _plain(n)} for name, n in ticket.outside.items()],
+        "origin": ticket.origin,
+        "notes": ticket.notes,
+        "warnings": ticket.warnings,
+    }
+    return json.dumps(content, indent=2, allow_nan=False)
+
+
+def _order(ticker: str, row: "pd.Series[float]") -> dict[str, Any]:
+    figures = {str(key): _plain(x) if key in COUNTS else float(x) for key, x in row.items()}
+    return {"ticker": ticker, **figures}
+
+
+def _plain(shares: float) -> float:
+    return int(shares) if float(shares).is_integer() else float(shares)
+
+
+def _count(shares: float) -> str:
+    return f"{shares:,.6f}".rstrip("0").rstrip(".")

@@ -1,0 +1,179 @@
+"""A journal of orders: a header, and one small file a day that lists that day's versions.
+
+A file is replaced whole under a lock that ends with its process, so neither a crash nor a second
+job can double or lose an entry.
+"""
+
+import contextlib
+import datetime as dt
+import json
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from uabt.errors import UabtError, UsageError
+from uabt.files import real_path, write_atomically
+
+FORMAT_VERSION = 1
+HEADER, LOCK, DAYS = "journal.json", ".lock", "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9].json"
+
+
+@dataclass(frozen=True)
+class Owner:
+    """``run`` is where the run lay, and ``beside`` the way there from the journal."""
+
+    run: str
+    beside: str
+    fingerprint: str
+    strategy: str
+
+    @classmethod
+    def of(cls, journal: Path, run: Path, fingerprint: str, strategy: str) -> "Owner":
+        beside = whole = real_path(run)
+        # On Windows no relative path leads to another drive.
+        with contextlib.suppress(ValueError):
+            beside = Path(os.path.relpath(whole, real_path(journal)))
+        return cls(str(whole), beside.as_posix(), fingerprint, strategy)
+
+
+@dataclass(frozen=True)
+class Line:
+    """``exact`` is the target before rounding. ``closes`` are those of the entry's ``dates``."""
+
+    held: float
+    exact: float
+    shares: float
+    closes: list[float | None]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One run of the job: its ``lines`` by ticker, or else the reason that it was ``refused``.
+
+    A few earlier closes are kept with the last, to tell a rescaled history from a revised price.
+    """
+
+    today: str
+    inputs: dict[str, Any]
+    holdings: dict[str, float] | None = None
+    as_of: str | None = None
+    capital: float = 0.0
+    dates: list[str] = field(default_factory=list)
+    lines: dict[str, Line] = field(default_factory=dict)
+    refused: str | None = None
+    recorded: str = field(default="", compare=False)
+
+
+def record(journal: Path, owner: Owner, entry: Entry) -> int:
+    """Add the entry unless it repeats its day's last. Returns the number of its version."""
+    require_owner(journal, owner)
+    try:
+        journal.mkdir(parents=True, exist_ok=True)
+        with _locked(journal / LOCK):
+            for draft in journal.glob(".*.json.*.partial"):
+                draft.unlink()
+            if not require_owner(journal, owner):
+                _write(journal / HEADER, {"format_version": FORMAT_VERSION, **asdict(owner)})
+            path = journal / f"{entry.today}.json"
+            versions = _read_day(path) if path.exists() else []
+            if versions[-1:] != [entry]:
+                now = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
+                versions.append(replace(entry, recorded=now))
+                orders = [k for k, version in enumerate(versions, 1) if not version.refused]
+                counts = max(orders, default=len(versions))
+                _write(path, {"counts": counts, "versions": list(map(asdict, versions))})
+            return len(versions)
+    except OSError as error:
+        raise UabtError(
+            f"The journal {journal} cannot be written: {error.strerror}.",
+            "check the path, its permissions and the disk.",
+        ) from error
+
+
+def require_owner(journal: Path, owner: Owner) -> bool:
+    """Whether the journal has been begun. It must then be that of ``owner``."""
+    # Listed first, since another job may begin the journal at any moment, and the header leads.
+    is_used = journal.is_file() or any(journal.glob("[!.]*"))
+    if not (journal / HEADER).exists():
+        if is_used:
+            raise UsageError(f"{journal} exists, and is not a journal.", "name a new folder.")
+        return False
+    found = read_owner(journal)
+    if (found.fingerprint, found.strategy) != (owner.fingerprint, owner.strategy):
+        raise UsageError(
+            f"The journal {journal} belongs to {found.strategy} of the run that was saved as "
+            f"{found.run}.",
+            "keep one journal for each run and strategy.",
+        )
+    return True
+
+
+def read_owner(journal: Path) -> Owner:
+    if not (journal / HEADER).is_file():
+        raise UabtError(
+            f"{journal} is not a journal: it has no {HEADER}.",
+            "name a folder that `uabt orders --journal` wrote.",
+        )
+    with _reading(journal / HEADER) as header:
+        if (version := header["format_version"]) > FORMAT_VERSION:
+            raise UabtError(
+                f"{journal} has format {version}, and this uabt reads up to {FORMAT_VERSION}.",
+                "upgrade uabt.",
+            )
+        return Owner(*(str(header[key]) for key in Owner.__annotations__))
+
+
+def newest_first(journal: Path, today: dt.date) -> Iterator[Entry]:
+    """Every version of every day up to ``today``."""
+    for path in sorted(journal.glob(DAYS), reverse=True):
+        if path.stem <= today.isoformat():
+            yield from reversed(_read_day(path))
+
+
+def _read_day(path: Path) -> list[Entry]:
+    with _reading(path) as day:
+        entries = [
+            Entry(**own | {"lines": {t: Line(**line) for t, line in own["lines"].items()}})
+            for own in day["versions"]
+        ]
+        for entry in entries:
+            for date in (entry.today, *entry.dates, *([] if entry.refused else [entry.as_of])):
+                dt.date.fromisoformat(str(date))
+        return entries
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[Any]:
+    try:
+        yield json.loads(path.read_bytes())
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise UabtError(
+            f"{path} is damaged: {cause}.", "restore it, or move it out of the journal."
+        ) from error
+
+
+def _write(path: Path, content: dict[str, Any]) -> None:
+    text = json.dumps(content, allow_nan=False, separators=(",", ":"))
+    write_atomically(path, text.encode() + b"\n")
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    with path.open("ab") as file:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
+            try:
+                yield
+            finally:
+                msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX)
+            yield

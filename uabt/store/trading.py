@@ -1,0 +1,45 @@
+"""What ``orders`` and ``reconcile`` found, in memory."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import pandas as pd
+
+CAUSES = ("revised", "skipped", "refused", "unfilled", "rounding")
+MISSED = ("skipped", "refused", "unfilled")
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """``orders`` is by ticker: held, target, shares, price, value, weight and exact.
+
+    Money is in ``currency``, if the prices name one. ``outside`` are holdings that are left alone.
+    """
+
+    as_of: dt.date
+    today: dt.date
+    strategy: str
+    capital: float
+    currency: str | None
+    orders: pd.DataFrame
+    outside: dict[str, float]
+    origin: str
+    notes: list[str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    """Each difference is the account less the backtest, in money.
+
+    ``days`` has each day's ``status``, and the ``live`` and ``backtest`` P&L to the next close.
+    ``differences`` has a row per date, ticker and cause: its ``shares``, ``position`` and ``pnl``.
+    ``rescalings`` are the splits: date, ticker and the new shares for each old one.
+    """
+
+    strategy: str
+    currency: str | None
+    days: pd.DataFrame
+    differences: pd.DataFrame
+    rescalings: list[tuple[str, str, float]]
+    warnings: list[str]

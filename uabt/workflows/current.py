@@ -1,0 +1,142 @@
+"""Current prices of a run's tickers, made to begin where the run's did.
+
+Estimates, track records, the Kalman filter and the first rebalance all count from the first
+price, so a history that began elsewhere would give other positions than the run's.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.live import CurrentSettings
+from uabt.config.sources import SOURCE_KEYS, SourceSettings
+from uabt.engine.ledger import GONE_AFTER
+from uabt.errors import UsageError, listing
+from uabt.files import real_path
+from uabt.market.download import UnknownTicker
+from uabt.market.entries import split_entry
+from uabt.market.fitness import Objection, require_fit
+from uabt.market.history import History, Market, NoSuchTicker
+from uabt.runtime import Runtime
+from uabt.workflows.followed import Followed
+from uabt.workflows.prices import load
+
+REVISION = 0.05
+"""A difference in one day's return that neither a dividend nor rounding is likely to explain."""
+
+
+def current_market(
+    run: Followed, settings: CurrentSettings, today: dt.date, runtime: Runtime
+) -> tuple[Market, list[str]]:
+    """The run's tickers in the run's order, up to ``today``, and warnings."""
+    loaded, saved = _load(run, settings, runtime), run.result.prices
+    read = [ticker for ticker in run.tickers if not {ticker, ticker.upper()} & set(loaded.unread)]
+    found = dict(zip(read, loaded.histories, strict=True))
+    warnings = list(_of_absent(run, loaded, found, settings))
+    is_signed = getattr(run.settings, "spread", None) == "price"
+    extended: list[str] = []
+    short: list[str] = []
+    histories, revised = [], []
+    for ticker in run.tickers:
+        old = saved[ticker].dropna()
+        absent = History(ticker, old, "the run", None, None, (), ())
+        history = _between(found.get(ticker, absent), (old if len(old) else saved).index[0], today)
+        new = history.prices.dropna()
+        if _differ(old, new):
+            revised.append(ticker)
+        if len(old) and len(new) and new.index[0] > old.index[0]:
+            earlier = _earlier(old, new, is_signed)
+            (short if earlier is None else extended).append(ticker)
+            if earlier is not None:
+                prices = pd.concat([earlier, history.prices.loc[new.index[0] :]])
+                history = replace(history, prices=prices, close=None)
+        histories.append(replace(history, ticker=ticker))
+    if extended:
+        warnings.append(
+            f"The prices of {listing(extended, 3)} begin later than the run's, so the run's own "
+            "stand before them, rescaled to join."
+        )
+    if short:
+        warnings.append(
+            f"The prices of {listing(short, 3)} do not reach back to the run's, so estimates and "
+            "track records start afresh, and the target may differ from the run's. Pass prices "
+            f"from {saved.index[-1]:%Y-%m-%d} or earlier."
+        )
+    if revised:
+        warnings.append(
+            f"The prices of {listing(revised, 3)} differ from the run's by over {REVISION:.0%} in "
+            "a day's return. Check that they are the same securities, adjusted alike."
+        )
+    return replace(loaded, histories=histories), warnings
+
+
+def _load(run: Followed, settings: CurrentSettings, runtime: Runtime) -> Market:
+    own = {real_path(run.folder), real_path(run.folder / "prices.csv")}
+    if run.result.manifest["data"]["source"] == "returns" and any(
+        real_path(split_entry(entry)[1]) in own for entry in settings.prices
+    ):
+        raise UsageError(
+            f"{run.folder} was made from returns, so its prices.csv holds no share prices.",
+            "pass the real ones to --prices.",
+        )
+    where = settings.model_dump(include=set(SOURCE_KEYS))
+    if settings.source == "auto" and not settings.prices:
+        where["source"] = "yahoo"
+    source = SourceSettings(**where)
+    try:
+        return load(run.tickers, source, runtime)
+    except (NoSuchTicker, UnknownTicker):
+        # Vendors drop what has been delisted.
+        return load(run.tickers, source, runtime, lenient=True)
+
+
+def _of_absent(
+    run: Followed, loaded: Market, found: dict[str, History], settings: CurrentSettings
+) -> Iterator[str]:
+    """A ticker that the source lacks is delisted only if the run, or the user, says so."""
+    alive = run.result.prices.iloc[-GONE_AFTER:].notna().any()
+    absent = [ticker for ticker in run.tickers if ticker not in found and alive[ticker]]
+    accepted = set(map(str.casefold, settings.accept))
+    require_fit(
+        [
+            Objection(
+                [ticker],
+                f"{ticker} has no current price. {loaded.unread.get(ticker, '')}".strip(),
+                f"pass its prices or, if it has been delisted, --accept {ticker}.",
+            )
+            for ticker in absent
+            if ticker.casefold() not in accepted
+        ]
+    )
+    if absent:
+        yield f"The source lacks {listing(absent, 3)}, whose prices end with the run's."
+
+
+def _between(history: History, first: pd.Timestamp, today: dt.date) -> History:
+    rows = history.prices.index.slice_indexer(first, pd.Timestamp(today))
+    close = None if history.close is None else history.close[rows]
+    return replace(history, prices=history.prices.iloc[rows], close=close)
+
+
+def _differ(old: "pd.Series[float]", new: "pd.Series[float]") -> bool:
+    then, now = (side.to_numpy() for side in old.align(new, join="inner"))
+    if len(then) < 2 or min(then.min(), now.min()) <= 0:
+        return False
+    return bool(np.abs(np.diff(np.log(now / then))).max() > REVISION)
+
+
+def _earlier(
+    old: "pd.Series[float]", new: "pd.Series[float]", is_signed: bool
+) -> "pd.Series[float] | None":
+    """The run's prices before the current ones, adjusted as those have been since."""
+    then, now = (side.to_numpy() for side in old.align(new, join="inner"))
+    if not len(then):
+        return None
+    before: pd.Series[float] = old[old.index < new.index[0]]
+    # A future is back-adjusted by a difference, and a share by a ratio.
+    if is_signed and len(then) > 1 and np.allclose(now - then, now[0] - then[0]):
+        return before + float(now[0] - then[0])
+    return before * float(now[0] / then[0]) if min(now[0], then[0]) > 0 else None

@@ -1,0 +1,174 @@
+"""A run's settings with fresh weights, scores, forecasts, universe and rates in place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from uabt.config.live import CurrentSettings
+from uabt.config.panels import BookSettings, PanelSettings
+from uabt.errors import UsageError, did_you_mean, listing
+from uabt.market.cadence import is_overdue
+from uabt.market.calendar import day_gaps, longest_gap
+from uabt.market.dated import read_rates, read_universe, read_weights
+from uabt.market.entries import split_entry
+from uabt.market.fitness import Objection, require_fit
+from uabt.market.reader.options import ReadOptions
+from uabt.workflows.book import KEPT_SIGNALS
+from uabt.workflows.followed import Followed, Tradable
+from uabt.workflows.forecast_table import read_forecasts
+
+
+@dataclass(frozen=True)
+class Refreshed:
+    """``stale`` names each table that has missed a row."""
+
+    settings: Tradable
+    stale: list[Objection]
+    warnings: list[str]
+
+
+def refreshed(run: Followed, given: CurrentSettings, closes: pd.DatetimeIndex) -> Refreshed:
+    """The run from its own first day to the last of ``closes``."""
+    settings, tables = run.settings, _Tables(run, given, closes)
+    is_panel = isinstance(settings, PanelSettings)
+    uses = {
+        "weights": isinstance(settings, BookSettings) and settings.weights,
+        "scores": isinstance(settings, BookSettings) and settings.scores,
+        "universe": is_panel,
+        "forecasts": getattr(settings, "has_table", False),
+    }
+    for key, is_used in uses.items():
+        if getattr(given, key) and not is_used:
+            raise UsageError(f"The run {run.folder} takes no --{key}.", "omit it.")
+    update: dict[str, Any] = {"start": run.first_day.date(), "end": None}
+    if is_panel:
+        update["strategies"] = [run.strategy.label]
+    if isinstance(settings, BookSettings):
+        update["weights"] = tables.bets("weights", settings.weights, given.weights)
+        update["scores"] = tables.bets("scores", settings.scores, given.scores)
+    if uses["forecasts"]:
+        update |= tables.forecasts()
+    if given.universe:
+        fresh = read_universe(given.universe, tables.spelling).astype(int)
+        update["universe"] = tables.continued("universe", fresh, given.universe).fillna(0)
+    if isinstance(given.cash_rate, str):
+        fresh = read_rates(given.cash_rate, tables.spelling).to_frame("rate")
+        update["cash_rate"] = tables.continued("cash_rates", fresh, given.cash_rate)
+    elif given.cash_rate is not None:
+        update["cash_rate"] = given.cash_rate
+    return Refreshed(settings.model_copy(update=update), tables.stale, tables.warnings)
+
+
+@dataclass(frozen=True)
+class _Tables:
+    """Fresh files are read here, so that the flags for their spelling never reach the run's."""
+
+    run: Followed
+    given: CurrentSettings
+    closes: pd.DatetimeIndex
+    stale: list[Objection] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def spelling(self) -> ReadOptions:
+        return ReadOptions(self.given.date_order, self.given.decimal)
+
+    def continued(self, table: str, fresh: pd.DataFrame, file: str) -> pd.DataFrame:
+        saved = self.run.result.tables.get(table)
+        return fresh if saved is None else self._joined(saved, fresh, file)
+
+    def bets(self, what: str, own: dict[str, Any], entries: Sequence[str]) -> dict[str, Any]:
+        files, frames = _matched(what, list(own), entries), {}
+        for name, path in own.items():
+            frame, file = self.run.result.tables[Path(path).stem], files.get(name)
+            if file:
+                fresh = self._known(read_weights(file, self.spelling, what=what), file)
+                frame = self._joined(frame, fresh, str(file))
+            frames[name], dates = frame, pd.DatetimeIndex(frame.index)
+            is_kept = not file and name in self.run.result.manifest.get(KEPT_SIGNALS, ())
+            if is_kept and self.closes[-1] > self.run.result.prices.index[-1]:
+                text = f"The signal {name} was an object, so the run kept only its past weights."
+                hint = f"pass --weights {name}=FILE, or run again with package.module:Name."
+                self.stale.append(Objection([], text, hint))
+            elif is_overdue(dates, self.closes):
+                place = file.name if file else f"the run's {Path(path).name}"
+                last = dates[dates <= self.closes[-1]][-1]
+                text = (
+                    f"The {what} of {name} in {place} are stale: their last row is from "
+                    f"{last:%Y-%m-%d}, and another was due by {self.closes[-1]:%Y-%m-%d}."
+                )
+                hint = f"pass --{what} {name}=FILE with that row. A blank row holds the shares."
+                self.stale.append(Objection([], text, hint))
+        return frames
+
+    def forecasts(self) -> dict[str, Any]:
+        """No position can be worked out without a forecast for each day, and for the next."""
+        saved = read_forecasts(str(self.run.folder / "forecasts.csv"), ReadOptions()).rows
+        rows, place, start = saved, "The run's forecasts.csv", self.run.first_day
+        if file := self.given.forecasts:
+            table = read_forecasts(file, self.spelling)
+            rows, place = table.rows, table.name
+            self.warnings.extend(table.notes)
+            if set(rows) <= set(saved):
+                rows = self._joined(saved[rows.columns], rows, file)
+            elif rows.index[0] > start:
+                start = rows.index[0]
+                self.warnings.append(
+                    f"{place} has other columns than the run's forecasts and begins later, so "
+                    "track records start afresh, and the target may differ from the run's."
+                )
+        days, as_of = self.closes[self.closes >= start], self.closes[-1]
+        lacking = [f"{day:%Y-%m-%d}" for day in days.difference(pd.DatetimeIndex(rows.index))[:1]]
+        later = rows.index[rows.index > as_of]
+        if not len(later) or (later[0] - as_of).days > longest_gap(self.closes):
+            lacking.append(f"the day after {as_of:%Y-%m-%d}")
+        hint = "pass --forecasts with a row for each day, up to the next close."
+        text = f"{place} is stale: it has no forecast for {' or for '.join(lacking)}."
+        require_fit([Objection([], text, hint)] if lacking else [])
+        return {"forecasts": rows, "start": start.date()}
+
+    def _joined(self, saved: pd.DataFrame, fresh: pd.DataFrame, file: str) -> pd.DataFrame:
+        """A table that begins where the run's did, so that its record does too."""
+        if saved.index[0] in fresh.index:
+            return fresh.loc[saved.index[0] :]
+        earlier = saved[saved.index < fresh.index[0]]
+        if not len(earlier):
+            return fresh
+        gap = (fresh.index[0] - earlier.index[-1]).days
+        has_hole = len(saved) > 1 and gap > int(day_gaps(saved.index).max()) + 3
+        self.warnings.append(
+            f"{Path(file).name} begins on {fresh.index[0]:%Y-%m-%d}, so the run's own rows stand "
+            f"before it, up to {earlier.index[-1]:%Y-%m-%d}."
+            + " Any rows in between are lost to the record, which may change the target."
+            * has_hole
+        )
+        spelt = {str(name).casefold(): name for name in saved.columns}
+        return pd.concat([earlier, fresh.rename(columns=lambda c: spelt.get(c.casefold(), c))])
+
+    def _known(self, frame: pd.DataFrame, file: Path) -> pd.DataFrame:
+        ours = frame.columns.str.casefold().isin([t.casefold() for t in self.run.tickers])
+        if len(strangers := frame.columns[~ours & frame.abs().gt(0).any().to_numpy()]):
+            raise UsageError(
+                f"{file.name} names {listing(strangers, 3)}, which the run lacks.",
+                "remove those, or make a new run with their prices.",
+            )
+        return frame.loc[:, ours]
+
+
+def _matched(what: str, names: Sequence[str], entries: Sequence[str]) -> dict[str, Path]:
+    """A file goes by its own name, unless it is given one or the run has only one such bet."""
+    files = {}
+    for given, path in map(split_entry, entries):
+        name = given or (names[0] if len(names) == 1 else path.name.partition(".")[0])
+        if name not in names:
+            raise UsageError(
+                f"The run has no {what} named {name}.",
+                f"{did_you_mean(name, names)}Pass --{what} NAME=FILE with one of {listing(names)}.",
+            )
+        if name in files:
+            raise UsageError(f"--{what} gives {name} two files.", "omit one.")
+        files[name] = path
+    return files

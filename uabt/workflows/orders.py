@@ -1,0 +1,234 @@
+"""From a saved run, current prices and holdings to orders, or to the reason for none."""
+
+import datetime as dt
+import hashlib
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.live import OrdersSettings
+from uabt.config.panels import PanelSettings
+from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
+from uabt.market.broker import Holdings, read_holdings
+from uabt.market.entries import split_entry
+from uabt.market.fitness import MINOR_UNITS, Unfit, major_unit, unhedged
+from uabt.market.history import Market
+from uabt.report.wording import describe_source
+from uabt.runtime import Runtime
+from uabt.store import order_journal
+from uabt.store.order_journal import Entry, Line, Owner
+from uabt.store.trading import Ticket
+from uabt.workflows.attribution import scale_of
+from uabt.workflows.clearance import Clearance
+from uabt.workflows.current import current_market
+from uabt.workflows.followed import Followed
+from uabt.workflows.fresh import refreshed
+from uabt.workflows.replay import Replay, closes_of, replay
+from uabt.workflows.signal import DEFAULT_CAPITAL
+
+KEPT_CLOSES = (0, 3, 10)
+"""How many rows before the last lie the closes that a journal keeps."""
+LARGE_RESCALING = 0.15
+
+
+def run_orders(
+    folder: Path,
+    settings: OrdersSettings,
+    runtime: Runtime,
+    *,
+    holdings: Path | None = None,
+    journal: Path | None = None,
+) -> Ticket:
+    """With a ``journal`` the day is recorded first, so that no order is shown and then lost."""
+    run, today = Followed.open(folder, settings.strategy), settings.today or dt.date.today()
+    for ticker in settings.accept:
+        if ticker.casefold() not in map(str.casefold, run.tickers):
+            raise UsageError(
+                f"--accept names {ticker}, which the run lacks.",
+                f"{did_you_mean(ticker, run.tickers)}It has {listing(run.tickers)}.",
+            )
+    day = _Day(run, settings, runtime, today, Entry(today.isoformat(), _inputs(settings, holdings)))
+    if journal is None:
+        return day.ticket(holdings, None)
+    owner = Owner.of(journal, folder, run.fingerprint, run.strategy.label)
+    order_journal.require_owner(journal, owner)
+    try:
+        ticket = day.ticket(holdings, journal)
+    except UabtError as error:
+        # A slip in the flags is no day of trading.
+        if not isinstance(error, UsageError):
+            order_journal.record(journal, owner, replace(day.entry, refused=error.message))
+        raise
+    version = order_journal.record(journal, owner, day.entry)
+    again = f", as version {version} of that day, which is the one that counts" * (version > 1)
+    return replace(ticket, notes=[*ticket.notes, f"Recorded in {journal} for {today}{again}."])
+
+
+@dataclass
+class _Day:
+    """``entry`` grows with what is known, so that a refusal is recorded with it."""
+
+    run: Followed
+    settings: OrdersSettings
+    runtime: Runtime
+    today: dt.date
+    entry: Entry
+
+    def ticket(self, holdings: Path | None, journal: Path | None) -> Ticket:
+        run, settings, held = self.run, self.settings, Holdings({}, {})
+        if holdings:
+            held = read_holdings(holdings, run.tickers, settings.decimal)
+            self.entry = replace(self.entry, holdings=held.shares | held.outside)
+        market, warnings = current_market(run, settings, self.today, self.runtime)
+        origin = describe_source({h.ticker: h.origin for h in market.histories}, market.remark)
+        prices = market.frame()
+        as_of = prices.index[-1].date() if len(prices) else self.today
+        digest = hashlib.sha256(prices.fillna(0.0).to_numpy(dtype="<f8").tobytes()).hexdigest()
+        inputs = self.entry.inputs | {"origin": origin, "prices_sha256": digest[:16]}
+        self.entry = replace(self.entry, as_of=as_of.isoformat(), inputs=inputs)
+
+        previous = _previous(journal, self.today, as_of) if journal else None
+        since = dt.date.fromisoformat(str(previous.as_of)) if previous else None
+        clearance = Clearance(market, held.shares, self.today, settings.accept, since)
+        is_basket = not isinstance(run.settings, PanelSettings)
+        clearance.require(run.tickers if is_basket else [])
+        try:
+            fresh = refreshed(run, settings, closes_of(run, market))
+            path = replay(run, fresh.settings, market, self.runtime)
+            warnings += [*fresh.warnings, *path.warnings, *clearance.clear(path, fresh.stale)]
+        except UabtError as error:
+            # A last price of zero, for one, stops the rule before it can say what it holds.
+            if not isinstance(error, UsageError | Unfit):
+                clearance.require(clearance.living)
+            raise
+
+        capital = settings.capital or run.settings.capital or DEFAULT_CAPITAL
+        orders = _orders(path, market, held.shares, capital, settings, whole_basket=is_basket)
+        self.entry = _with_orders(self.entry, orders, path, capital)
+        if not (settings.capital or run.settings.capital):
+            warnings.append(
+                f"Neither the run nor --capital gives a capital, so it is {capital:,.0f}."
+            )
+        if not holdings:
+            warnings.append("Without --holdings, these orders assume that you hold nothing.")
+        if not settings.fractional and (lopsided := unhedged(orders["exact"], orders["price"])):
+            warnings.append(lopsided)
+        warnings += _lookalikes(held, orders)
+        if previous and holdings:
+            warnings += _unsplit(previous, path, held.shares)
+        listed = [h for h in market.histories if h.ticker in orders.index] or market.histories
+        codes = [code for h in listed if (code := major_unit(h)[1])]
+        notes = [
+            f"Prices quoted in {MINOR_UNITS[code][1]} are shown in {MINOR_UNITS[code][0]}."
+            for code in sorted({str(h.currency) for h in listed} & set(MINOR_UNITS))
+        ]
+        if dust := int(orders.pop("is_dust").sum()):
+            notes.append(f"--min-trade {settings.min_trade:,g} drops {counted(dust, 'order')}.")
+        return Ticket(
+            as_of,
+            self.today,
+            run.strategy.label,
+            capital,
+            max(codes, key=len, default=None),
+            orders,
+            held.outside,
+            origin,
+            notes,
+            list(dict.fromkeys(warnings)),
+        )
+
+
+def _orders(
+    path: Replay,
+    market: Market,
+    holdings: Mapping[str, float],
+    capital: float,
+    settings: OrdersSettings,
+    *,
+    whole_basket: bool,
+) -> pd.DataFrame:
+    """A row for each asset that is held or wanted."""
+    tickers = pd.Index(path.ledger.panel.tickers, name="ticker")
+    units = np.array([major_unit(history)[0] for history in market.histories])
+    price, exact = path.marks.iloc[-1].to_numpy() * units, path.last_shares * capital / units
+    held = np.array([holdings.get(ticker, 0.0) for ticker in tickers])
+    if settings.fractional:
+        # Else the arithmetic's last digits would be ordered every day.
+        target, shares = exact, np.where(np.isclose(exact, held, 1e-12, 1e-9), 0.0, exact - held)
+    else:
+        # A fraction that is held stays, where rounding up the sale would turn it into a short.
+        target = np.round(exact)
+        shares = np.trunc(target - held)
+    is_dust = (shares != 0) & (np.abs(shares * price) < settings.min_trade)
+    shares = np.where(is_dust, 0.0, shares)
+    columns = {"held": held, "target": target, "shares": shares, "price": price}
+    columns |= {"value": shares * price, "weight": exact * price / capital, "exact": exact}
+    # Adding zero turns -0.0 into 0.0.
+    orders: pd.DataFrame = (pd.DataFrame(columns, tickers) + 0.0).assign(is_dust=is_dust)
+    return orders.loc[(held != 0) | (exact != 0) | whole_basket]
+
+
+def _inputs(settings: OrdersSettings, holdings: Path | None) -> dict[str, Any]:
+    """The flags, and a digest of each table. The prices get theirs once they are read."""
+    flags = settings.model_dump(mode="json", exclude_defaults=True, exclude={"today", "strategy"})
+    tables = [*settings.weights, *settings.scores, settings.universe, settings.forecasts]
+    named = [split_entry(t)[1] for t in (*tables, settings.cash_rate) if isinstance(t, str)]
+    files = {}
+    for path in filter(Path.is_file, [*named, *([holdings] if holdings else [])]):
+        with path.open("rb") as file:
+            files[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    return {"flags": flags, "sha256": files}
+
+
+def _with_orders(entry: Entry, orders: pd.DataFrame, path: Replay, capital: float) -> Entry:
+    kept = path.marks.iloc[[max(len(path.marks) - 1 - back, 0) for back in KEPT_CLOSES]]
+    lines = {
+        str(ticker): Line(
+            float(row["held"]),
+            float(row["exact"]),
+            float(row["shares"]),
+            [None if math.isnan(close) else close for close in kept[str(ticker)].tolist()],
+        )
+        for ticker, row in orders.iterrows()
+    }
+    dates = [f"{day:%Y-%m-%d}" for day in kept.index]
+    return replace(entry, capital=capital, dates=dates, lines=lines)
+
+
+def _previous(journal: Path, today: dt.date, as_of: dt.date) -> Entry | None:
+    """The last order on an earlier close. A refusal has passed no move."""
+    entries = order_journal.newest_first(journal, today)
+    return next((e for e in entries if not e.refused and str(e.as_of) < as_of.isoformat()), None)
+
+
+def _lookalikes(held: Holdings, orders: pd.DataFrame) -> Iterator[str]:
+    """VOD may be VOD.L or another security, and only the user knows."""
+
+    def root(name: str) -> str:
+        return re.sub(r"[. ][a-z]{1,4}( equity)?$", "", name.casefold())
+
+    unheld = {root(ticker): ticker for ticker in orders.index if ticker not in held.shares}
+    for name in held.outside:
+        if ticker := unheld.get(root(name)):
+            yield (
+                f"You hold {name}, which is not taken for the run's {ticker}. If they are one "
+                "security, rename it in the holdings, or the order buys it a second time."
+            )
+
+
+def _unsplit(previous: Entry, path: Replay, held: Mapping[str, float]) -> Sequence[str]:
+    """A broker may book a split a day later than a vendor does."""
+    scales = {ticker: scale_of(previous, ticker, path.marks) for ticker in previous.lines}
+    return [
+        f"The history of {ticker} has been rescaled by {scales[ticker]:.3g} since "
+        f"{previous.as_of}, as by a split, and your shares have not. Check them before you trade."
+        for ticker, line in previous.lines.items()
+        if abs(math.log(scales[ticker])) > LARGE_RESCALING
+        and held.get(ticker) == line.held + line.shares
+    ]

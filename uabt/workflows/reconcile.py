@@ -1,0 +1,138 @@
+"""A journal beside a fresh backtest of its run."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.live import ReconcileSettings
+from uabt.core.arrays import Array
+from uabt.errors import UabtError, counted
+from uabt.market.fitness import major_unit, objections
+from uabt.runtime import Runtime
+from uabt.store import order_journal
+from uabt.store.folder import MANIFEST
+from uabt.store.order_journal import Entry, Owner
+from uabt.store.trading import Reconciliation
+from uabt.workflows.attribution import Ordered, Parts, explain
+from uabt.workflows.current import current_market
+from uabt.workflows.followed import Followed
+from uabt.workflows.fresh import refreshed
+from uabt.workflows.replay import closes_of, replay
+
+NEGLIGIBLE = 1e-9
+"""Of the capital. Anything smaller is the arithmetic's own rounding."""
+
+
+def run_reconcile(
+    journal: Path, settings: ReconcileSettings, runtime: Runtime, *, run: Path | None = None
+) -> Reconciliation:
+    owner, today = order_journal.read_owner(journal), settings.today or dt.date.today()
+    entries = list(order_journal.newest_first(journal, today))[::-1]
+    versions: dict[pd.Timestamp, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if not entry.refused:
+            versions[pd.Timestamp(str(entry.as_of))].append(entry)
+    if not versions:
+        raise UabtError(
+            f"{journal} has no order up to {today}, and {counted(len(entries), 'refusal')}.",
+            "reconcile once `uabt orders` has given one.",
+        )
+    followed = _run_of(journal, owner, run)
+    market, warnings = current_market(followed, settings, today, runtime)
+    closes = closes_of(followed, market)
+    if closes[-1] < max(versions):
+        raise UabtError(
+            f"The prices end on {closes[-1]:%Y-%m-%d}, and the journal has an order for "
+            f"{max(versions):%Y-%m-%d}.",
+            "pass current prices, or an earlier --today.",
+        )
+    fresh = refreshed(followed, settings, closes)
+    path = replay(followed, fresh.settings, market, runtime)
+    dates = path.ledger.panel.dates
+
+    orders = {_row(dates, day): Ordered.of(versions[day]) for day in sorted(versions)}
+    refused = {_refused_row(dates, e, orders) for e in entries if e.refused}
+    first, last = min({*orders, *refused}), max({*orders, *refused})
+    # The job may be yet to run on the last close.
+    rows = range(first, max(last, len(dates) - 2) + 1)
+    statuses = [
+        "ordered" if k in orders else "refused" if k in refused else "skipped" for k in rows
+    ]
+    capital = pd.Series({k: own.entry.capital for k, own in orders.items()}).reindex(rows)
+    capitals = np.asarray(capital.ffill().bfill(), dtype=np.float64)[:, None]
+    units = np.array([major_unit(history)[0] for history in market.histories])
+    backtest = np.array([path.shares(row) for row in rows]) * capitals / units
+    parts = explain(backtest, statuses, {k - first: own for k, own in orders.items()}, path.marks)
+
+    marks = path.marks.to_numpy() * units
+    gains = np.nan_to_num(np.diff(marks, axis=0, append=marks[-1:]))[rows]
+    prices = np.nan_to_num(marks[rows])
+    columns = {
+        "status": statuses,
+        "live": (parts.held * gains).sum(axis=1),
+        "backtest": (backtest * gains).sum(axis=1),
+        "live_position": (parts.held * prices).sum(axis=1),
+        "backtest_position": (backtest * prices).sum(axis=1),
+    }
+    days = pd.DataFrame(columns, dates[first : rows.stop])
+    differences = _listed(parts, days.index, followed.tickers, prices, gains, capitals)
+
+    traded = {ticker for own in orders.values() for ticker in own.entry.lines}
+    histories = [history for history in market.histories if history.ticker in traded]
+    unfit = objections(
+        histories, today=dates[-1].date(), accepted=settings.accept, since=dates[first].date()
+    )
+    warnings += [*fresh.warnings, *(objection.text for objection in [*fresh.stale, *unfit[:5]])]
+    if blind := sum(own.before.holdings is None for own in orders.values()):
+        warnings.append(
+            f"On {counted(blind, 'day')} the job had no --holdings, so the orders before are "
+            "taken as filled."
+        )
+    currency = max(filter(None, (major_unit(h)[1] for h in histories)), key=len, default=None)
+    return Reconciliation(owner.strategy, currency, days, differences, parts.rescalings, warnings)
+
+
+def _run_of(journal: Path, owner: Owner, named: Path | None) -> Followed:
+    """The run is sought where it lay beside the journal, so that the two can move together."""
+    places = [named] if named else [journal / owner.beside, Path(owner.run)]
+    for place in places:
+        if named or (place / MANIFEST).is_file():
+            run = Followed.open(place, owner.strategy)
+            if run.fingerprint == owner.fingerprint:
+                return run
+    raise UabtError(
+        f"The run that {journal} follows is not in {places[-1]}.", "pass its folder to --run."
+    )
+
+
+def _row(dates: pd.DatetimeIndex, day: pd.Timestamp) -> int:
+    return max(int(dates.searchsorted(day, side="right")) - 1, 0)
+
+
+def _refused_row(dates: pd.DatetimeIndex, entry: Entry, orders: dict[int, Ordered]) -> int:
+    """The close that a refused job was for. With stale prices, or none, it never saw that close."""
+    row = _row(dates, pd.Timestamp(entry.today))
+    seen = _row(dates, pd.Timestamp(entry.as_of or entry.today))
+    return seen if seen == row - 1 and seen not in orders else row
+
+
+def _listed(
+    parts: Parts,
+    days: pd.Index,
+    tickers: Sequence[str],
+    prices: Array,
+    gains: Array,
+    capital: Array,
+) -> pd.DataFrame:
+    tables = []
+    for cause, shares in parts.causes.items():
+        position, pnl = shares * prices, shares * gains
+        cells = np.nonzero(np.maximum(np.abs(position), np.abs(pnl)) > NEGLIGIBLE * capital)
+        names = {"date": days[cells[0]], "ticker": np.array(tickers)[cells[1]], "cause": cause}
+        money = {"shares": shares[cells], "position": position[cells], "pnl": pnl[cells]}
+        tables.append(pd.DataFrame(names | money))
+    return pd.concat(tables).sort_values("date", kind="stable", ignore_index=True)

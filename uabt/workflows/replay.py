@@ -1,0 +1,124 @@
+"""One strategy of a saved run, decided again on current prices. Nothing is evaluated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from uabt.config.panels import AllocateSettings, BookSettings, PanelSettings
+from uabt.core.arrays import Array, Mask
+from uabt.engine.ledger import Ledger
+from uabt.engine.strategy import AS_GIVEN, FLAT
+from uabt.engine.targets import Targets
+from uabt.errors import UabtError
+from uabt.evaluate.books import Benchmark
+from uabt.market.history import Market
+from uabt.market.panel import Panel
+from uabt.runtime import Runtime
+from uabt.workflows.allocate import allocation_rule
+from uabt.workflows.basket import sized_rule
+from uabt.workflows.bets import Sources
+from uabt.workflows.book import book_rule
+from uabt.workflows.followed import Followed, Tradable
+from uabt.workflows.panel import Stage
+from uabt.workflows.terms import read_cash
+
+
+@dataclass(frozen=True)
+class Replay:
+    """``movers`` are the assets whose prices bear on the decisions, held or not.
+
+    Those that are not held matter only up to the row ``decided``, the last with a decision.
+    """
+
+    ledger: Ledger
+    targets: Targets
+    movers: Mask
+    decided: int
+    warnings: Sequence[str]
+
+    @cached_property
+    def marks(self) -> pd.DataFrame:
+        """Each asset's last known close on each day."""
+        return self.ledger.panel.frame().ffill()
+
+    @property
+    def wanted(self) -> Mask:
+        return _lately_held(self.targets, self.ledger)
+
+    @cached_property
+    def last_shares(self) -> Array:
+        return self.shares(-1)
+
+    def shares(self, row: int) -> Array:
+        """What the backtest holds after the trades at a row's close, per unit of capital."""
+        ledger, panel = self.ledger, self.ledger.panel
+        stop = row % len(panel.dates) + 1
+        if stop <= ledger.start:
+            return np.zeros(len(panel.tickers))
+        terms = replace(ledger.terms, cash_rate=0.0)
+        weights = Ledger(_first(panel, stop), terms, ledger.start).book(self.targets).last_weights
+        prices = self.marks.iloc[row].to_numpy()
+        shares: Array = np.divide(weights, prices, out=np.zeros_like(weights), where=weights != 0)
+        return shares
+
+
+def closes_of(run: Followed, market: Market) -> pd.DatetimeIndex:
+    """The days on which the run can trade: any asset's, or those that a basket's legs share."""
+    prices = market.frame()
+    days = prices.index if isinstance(run.settings, PanelSettings) else prices.dropna().index
+    if not len(days) or days[-1] < run.first_day:
+        raise UabtError(
+            f"The prices end before the run's first day, {run.first_day:%Y-%m-%d}.",
+            "pass later prices, or a later --today.",
+        )
+    return pd.DatetimeIndex(days)
+
+
+def replay(run: Followed, settings: Tradable, market: Market, runtime: Runtime) -> Replay:
+    strategy, label = run.strategy, run.strategy.label
+    if not isinstance(settings, AllocateSettings | BookSettings):
+        cash = read_cash(settings.cash_rate, settings)
+        sized = sized_rule(market.frame(), settings, runtime, cash, ahead=True, only=strategy)
+        # The day ahead has placeholders for prices, and its position is opened at the last close.
+        known = _first(sized.ledger.panel, len(sized.ledger.panel.dates) - 1)
+        notes = [*(doubt.text for doubt in sized.doubts()), *sized.cautions()]
+        legs, last = np.ones(len(known.tickers), dtype=bool), len(known.dates) - 1
+        return Replay(replace(sized.ledger, panel=known), sized.targets[label], legs, last, notes)
+
+    stage, itself = Stage.of(market, settings), Benchmark(label, added=False)
+    panel = stage.panel
+    members = np.ones(panel.closes.shape, dtype=bool) if panel.members is None else panel.members
+    if isinstance(settings, AllocateSettings):
+        assets = allocation_rule(stage, settings, [strategy], itself, runtime)
+        decided, notes = int(assets.rebalances[-1]), []
+        course = assets.courses.get(strategy)
+        if course and (status := course.statuses[-1]) != "ok":
+            notes.append(f"The rebalance of {panel.dates[decided]:%Y-%m-%d} ended as {status}.")
+        movers = np.asarray(members[decided:].any(axis=0)) & (strategy.name != FLAT)
+        return Replay(assets.ledger, assets.targets[label], movers, decided, notes)
+
+    sources = Sources.read(settings)
+    book, bets, _ = book_rule(stage, sources, [strategy], itself, runtime)
+    # A sized book rests on every bet's record, also where it gives the bet nothing.
+    movers = np.logical_or.reduce([_lately_held(bet.targets, book.ledger) for bet in bets])
+    if settings.signals:
+        movers |= members[-1]
+    elif settings.scores or sources.pairs:
+        movers |= members[-1] & sources.named(panel)
+    elif strategy.name in (FLAT, AS_GIVEN):
+        movers[:] = False
+    notes = [doubt.text for doubt in book.doubts()]
+    return Replay(book.ledger, book.targets[label], movers, len(panel.dates) - 1, notes)
+
+
+def _first(panel: Panel, rows: int) -> Panel:
+    return Panel(panel.dates[:rows], panel.tickers, panel.closes[:rows])
+
+
+def _lately_held(targets: Targets, ledger: Ledger) -> Mask:
+    """The assets in the decision that stood before the last close, or in any since."""
+    traded = len(ledger.panel.dates) - 2 - ledger.terms.lag
+    return np.asarray(targets.since(traded).values.any(axis=0))
