@@ -45,6 +45,7 @@ def test_a_workbook_and_a_ticker_named_cash(tmp_path):
         ("Symbol,Qty\nKO,$500\n", "is not a number"),
         ("Symbol,Qty\nKO;5\n", "another separator"),
         ("Symbol;Qty\nKO;1.200\nCASH;600\n", "a fraction or thousands"),
+        ('Symbol,Qty,Name\nXOM,5,"Exxon\nKO,5,Coke\n', "line 2: a quote is never closed"),
         ("Symbol,Qty,Side\nKO,5,maybe\n", "is no side"),
     ],
 )

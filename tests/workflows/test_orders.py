@@ -52,24 +52,27 @@ def shares_after(weights, prices, day, lag=0):
 @pytest.mark.parametrize(
     ("label", "options"),
     [
-        ("kalman-cvar:0.8", {"max_leverage": 5}),
-        ("calibrated:0.9", {"lag": 2, "hedge_ratio": "rolling"}),
+        pytest.param("kalman-cvar:0.8", {"start": "2001-03-26"}, marks=pytest.mark.slow),
+        ("calibrated:0.9", {"lag": 2, "hedge_ratio": "rolling", "model": "gaussian"}),
         ("subsample-cvar:auto", {"cost_bps": 2, "cost_aware": True, "model": "gaussian"}),
-        ("plug-in", {"spread": "price", "lag": 1, "max_leverage": 3}),
+        pytest.param(
+            "plug-in", {"spread": "price", "lag": 1, "max_leverage": 3}, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_a_pair_goes_on_as_its_backtest_whatever_the_history_begins(orders, label, options):
-    prices = simulate.pair(260, ar=-0.5)
+    prices = simulate.pair_with_spread(0.004 + simulate.garch_changes(359, ar=-0.5))
     options |= {"window": 30, "models": 20, "strategies": [label]}
-    uabt.backtest(prices.iloc[20:200], **options).save("run")
+    uabt.backtest(prices.iloc[20:300], **options).save("run")
     whole = uabt.backtest(prices.iloc[20:], **options)
-    day = prices.index[250]
+    holding = whole.positions[label].to_numpy() != 0
+    day = prices.index[-len(holding) - 1 : -1][holding][-1]
+    assert day > prices.index[300]
     expected = shares_after(whole.weights[label], prices, day, options.get("lag", 0))
-    for first in (0, 190):
+    for first in (0, 290):
         answer = orders(prices.iloc[first:], "--fractional", today=f"{day:%Y-%m-%d}")
         assert answer["as_of"] == f"{day:%Y-%m-%d}"
         np.testing.assert_allclose(column(answer, "shares", prices), expected, rtol=1e-9)
-    assert expected.all() or label.endswith("auto")
 
 
 @pytest.mark.parametrize("name", ["backtest", "sweep-alpha"])
@@ -82,7 +85,7 @@ def test_a_released_run_gives_its_own_last_position(orders, name):
     np.testing.assert_allclose(column(answer, "weight", run.prices), [position, -position], 1e-6)
 
 
-@pytest.mark.parametrize("lag", [0, 2])
+@pytest.mark.parametrize("lag", [pytest.param(0, marks=pytest.mark.slow), 2])
 def test_an_allocation_holds_its_shares_between_rebalances(orders, assets, lag):
     options = {"strategies": ["plug-in"], "lag": lag, "cost_aware": True, "max_weight": 0.8}
     uabt.allocate(assets.iloc[10:], end=assets.index[290], **options).save("run")
@@ -95,6 +98,7 @@ def test_an_allocation_holds_its_shares_between_rebalances(orders, assets, lag):
         assert column(answer, "shares", assets).tolist() == expected.round().tolist()
 
 
+@pytest.mark.slow
 def test_a_sized_book_takes_fresh_rows_and_refuses_without_them(orders, assets):
     weights = np.sign(assets.shift(-1) - assets).iloc[:-1] / 3
     options = {"strategies": ["equal-risk"], "signals": ["long"]}

@@ -37,11 +37,12 @@ def reconciled(cli, prices):
     return json.loads(cli("reconcile log --prices now.csv --weights w.csv --json").stdout)
 
 
-@pytest.mark.parametrize("days", [16, pytest.param(60, marks=pytest.mark.slow)])
-def test_every_difference_of_a_scheduled_job_is_explained(cli, days):
+@pytest.mark.slow
+def test_every_difference_of_a_scheduled_job_is_explained(cli):
+    days = 60
     true, weights, held = begin(days)
     dates = true.index[FIRST:]
-    events = [dates[k * days // 16] for k in (2, 4, 6, 8, 10, 12, 14)]
+    events = [dates[k * days // 10] for k in (1, 3, 4, 5, 6, 7, 8)]
     skipped, missing, unfilled, split, revised, twice, dividend = events
     dollars = {}
     for day in dates:

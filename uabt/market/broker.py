@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -111,7 +112,8 @@ def _matcher(tickers: Sequence[str]) -> Callable[[str], str | None]:
     """Brokers write BRK-B as BRK.B, BRK/B or BRK B, and some put the exchange first."""
 
     def loosely(name: str) -> str:
-        return re.sub(r"[-./\s]+", "-", re.sub(r"^\w+:\s*|\*+$", "", name.casefold()))
+        bare = re.sub(r"^\w+:\s*|[*.]+$", "", unicodedata.normalize("NFKC", name).casefold())
+        return re.sub(r"[-./\s]+", "-", bare)
 
     folded = {ticker.casefold(): ticker for ticker in tickers}
     loose: dict[str, str | None] = {}
@@ -155,12 +157,17 @@ def _rows(path: Path) -> tuple[Rows, str | None]:
 def _split(text: str, separator: str, name: str) -> Rows:
     lines = [line.strip(" ") for line in text.split("\n")]
     reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), {}
+    start = end = 0
     try:
         for row in reader:
+            start, end = end, reader.line_num
             if any(cells := list(map(clean, row))) and not cells[0].startswith(("#", "sep=")):
-                rows[reader.line_num] = cells
+                rows[start + 1] = cells
     except csv.Error as error:
         raise UabtError(f"{name}, line {reader.line_num}: {error}.", "export it again.") from error
+    # Such a cell would swallow all the holdings below it.
+    if any(lines[start + 1 :]) and "".join(lines[start:]).count('"') % 2:
+        raise UabtError(f"{name}, line {start + 1}: a quote is never closed.", "close it.")
     return rows
 
 

@@ -57,7 +57,7 @@ def asides(ticket: Ticket) -> list[str]:
 
 
 def to_csv(ticket: Ticket) -> bytes:
-    table = ticket.orders[[*COUNTS, "price", "value"]]
+    table = ticket.orders[[*COUNTS, "price", "value"]].round({"value": 2})
     whole = [name for name in COUNTS if (table[name] % 1 == 0).all()]
     table = table.astype(dict.fromkeys(whole, "int64"))
     return tables.to_csv(table.assign(currency=ticket.currency or "", as_of=str(ticket.as_of)))

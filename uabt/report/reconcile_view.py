@@ -25,8 +25,8 @@ ROWS = {
     "All": CAUSES,
 }
 SMALL_PRINT = (
-    "Each figure is the account less the backtest. A position is the sum over the assets, "
-    "whatever their sign, so opposite causes can offset in All. P&L is at current closes, before "
+    "Each figure is the account less the backtest. Positions add the assets' gaps without "
+    "their signs, so All can be less than its parts. P&L is at current closes, before "
     "costs and financing. The last order is taken as filled."
 )
 
