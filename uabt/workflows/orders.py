@@ -171,7 +171,7 @@ def _orders(
     columns |= {"value": shares * price, "weight": exact * price / capital, "exact": exact}
     # Adding zero turns -0.0 into 0.0.
     orders: pd.DataFrame = (pd.DataFrame(columns, tickers) + 0.0).assign(is_dust=is_dust)
-    return orders.loc[(held != 0) | (exact != 0) | whole_basket]
+    return orders.iloc[np.flatnonzero((held != 0) | (exact != 0) | whole_basket)]
 
 
 def _inputs(settings: OrdersSettings, holdings: Path | None) -> dict[str, Any]:
