@@ -17,8 +17,11 @@ from uabt.cli.book import book
 from uabt.cli.compare import compare
 from uabt.cli.gaussian import gaussian
 from uabt.cli.hedge import hedge
+from uabt.cli.json_errors import AnswersInJson
+from uabt.cli.orders import orders
 from uabt.cli.portfolio import portfolio
 from uabt.cli.prices import prices
+from uabt.cli.reconcile import reconcile
 from uabt.cli.repeats import WarnsOfRepeats
 from uabt.cli.report import report
 from uabt.cli.scan import scan
@@ -82,6 +85,8 @@ COMMANDS = (
 )
 for command in COMMANDS:
     app.command(cls=WarnsOfRepeats)(command)
+for command in (orders, reconcile):
+    app.command(cls=AnswersInJson)(command)
 
 
 def _show_version(asked: bool) -> None:
