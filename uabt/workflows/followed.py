@@ -9,25 +9,20 @@ from typing import Self
 
 import pandas as pd
 
-from uabt.config.panels import AllocateSettings, BookSettings, PanelSettings
+from uabt.config.panels import PanelSettings
 from uabt.config.resolve import from_flags
-from uabt.config.settings import BacktestSettings, SweepSettings
 from uabt.engine.strategy import FLAT, Strategy
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.store.folder import CONFIG
 from uabt.store.result import Result, load_run
-
-Tradable = BacktestSettings | SweepSettings | AllocateSettings | BookSettings
-KINDS: dict[str, type[Tradable]] = {
-    kind.command: kind for kind in (BacktestSettings, SweepSettings, AllocateSettings, BookSettings)
-}
+from uabt.workflows.rerun import KINDS, RunSettings
 
 
 @dataclass(frozen=True)
 class Followed:
     folder: Path
     result: Result
-    settings: Tradable
+    settings: RunSettings
     strategy: Strategy
 
     @classmethod
@@ -38,7 +33,7 @@ class Followed:
                 f"{folder} is a {result.command} run, which holds no position to trade.",
                 f"name a run of one of {listing(KINDS)}.",
             )
-        settings: Tradable = from_flags(KINDS[result.command], {}, folder / CONFIG)
+        settings: RunSettings = from_flags(KINDS[result.command], {}, folder / CONFIG)
         return cls(folder, result, settings, _strategy(result, settings, label))
 
     @property
@@ -59,7 +54,7 @@ class Followed:
         return digest.hexdigest()[:32]
 
 
-def _strategy(result: Result, settings: Tradable, label: str | None) -> Strategy:
+def _strategy(result: Result, settings: RunSettings, label: str | None) -> Strategy:
     """Never the best by default, since that would be hindsight."""
     if isinstance(settings, PanelSettings):
         chosen, rival = settings.chosen_strategies(), settings.benchmark_strategy

@@ -17,7 +17,7 @@ from uabt.market.entries import split_entry
 from uabt.market.fitness import Objection, require_fit
 from uabt.market.reader.options import ReadOptions
 from uabt.workflows.book import KEPT_SIGNALS
-from uabt.workflows.followed import Followed, Tradable
+from uabt.workflows.followed import Followed, RunSettings
 from uabt.workflows.forecast_table import read_forecasts
 
 
@@ -25,7 +25,7 @@ from uabt.workflows.forecast_table import read_forecasts
 class Refreshed:
     """``stale`` names each table that has missed a row."""
 
-    settings: Tradable
+    settings: RunSettings
     stale: list[Objection]
     warnings: list[str]
 

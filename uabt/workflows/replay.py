@@ -21,7 +21,7 @@ from uabt.workflows.allocate import allocation_rule
 from uabt.workflows.basket import sized_rule
 from uabt.workflows.bets import Sources
 from uabt.workflows.book import book_rule
-from uabt.workflows.followed import Followed, Tradable
+from uabt.workflows.followed import Followed, RunSettings
 from uabt.workflows.panel import Stage
 from uabt.workflows.terms import read_cash
 
@@ -77,7 +77,7 @@ def closes_of(run: Followed, market: Market) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(days)
 
 
-def replay(run: Followed, settings: Tradable, market: Market, runtime: Runtime) -> Replay:
+def replay(run: Followed, settings: RunSettings, market: Market, runtime: Runtime) -> Replay:
     strategy, label = run.strategy, run.strategy.label
     if not isinstance(settings, AllocateSettings | BookSettings):
         cash = read_cash(settings.cash_rate, settings)
