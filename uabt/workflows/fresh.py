@@ -17,8 +17,9 @@ from uabt.market.entries import split_entry
 from uabt.market.fitness import Objection, require_fit
 from uabt.market.reader.options import ReadOptions
 from uabt.workflows.book import KEPT_SIGNALS
-from uabt.workflows.followed import Followed, RunSettings
+from uabt.workflows.followed import Followed
 from uabt.workflows.forecast_table import read_forecasts
+from uabt.workflows.rerun import RunSettings
 
 
 @dataclass(frozen=True)

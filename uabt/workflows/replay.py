@@ -21,8 +21,9 @@ from uabt.workflows.allocate import allocation_rule
 from uabt.workflows.basket import sized_rule
 from uabt.workflows.bets import Sources
 from uabt.workflows.book import book_rule
-from uabt.workflows.followed import Followed, RunSettings
+from uabt.workflows.followed import Followed
 from uabt.workflows.panel import Stage
+from uabt.workflows.rerun import RunSettings
 from uabt.workflows.terms import read_cash
 
 
