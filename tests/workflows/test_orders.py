@@ -213,3 +213,20 @@ def test_every_error_is_json(cli, flags, code, words):
     error = json.loads(cli(f"orders --json {flags}", FORMAT_1 / "backtest", code=code).stdout)
     assert error["error"]["exit_code"] == code
     assert words in error["error"]["message"] + error["error"]["hint"]
+
+
+def test_fresh_scores_universe_and_rates_give_the_longer_books_position(orders, assets):
+    tables = {
+        "scores": assets.pct_change(20)[20:],
+        "universe": pd.DataFrame({"T0": [1, 0], "T1": 1, "T2": 1}, assets.index[[0, 320]]),
+        "cash_rate": pd.Series(0.03, assets.index),
+    }
+    known = {name: table[: assets.index[299]] for name, table in tables.items()}
+    uabt.book(assets[:300], strategies=["as-given"], **known).save("run")
+    whole = uabt.book(assets, strategies=["as-given"], **tables)
+    for name, table in tables.items():
+        table.to_csv(f"{name}.csv")
+    flags = "--scores scores.csv --universe universe.csv --cash-rate cash_rate.csv --fractional"
+    expected = shares_after(whole.weights["as-given"], assets, assets.index[-1])
+    assert (expected != 0).tolist() == [False, True, True]
+    np.testing.assert_allclose(column(orders(assets, flags), "shares", assets), expected, 1e-9)

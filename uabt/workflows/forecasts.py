@@ -56,11 +56,11 @@ def _own(
     return Forecasts(spread, GIVEN, fits, doubts, opinions=opinions)
 
 
-def _spread(
-    prices: pd.DataFrame, settings: TradingSettings, ahead: bool
+def spread_of(
+    prices: pd.DataFrame, settings: TradingSettings, *, ahead: bool = False
 ) -> tuple[Spread, list[str]]:
     assert settings.hedge_ratio != "cointegration", "a scan puts the number in its place"
-    spread, notes = build_spread(
+    return build_spread(
         prices,
         kind=settings.spread,
         hedge_ratio=settings.hedge_ratio,
@@ -71,6 +71,12 @@ def _spread(
         ahead=ahead,
         with_burn_in=settings.is_garch,
     )
+
+
+def _spread(
+    prices: pd.DataFrame, settings: TradingSettings, ahead: bool
+) -> tuple[Spread, list[str]]:
+    spread, notes = spread_of(prices, settings, ahead=ahead)
     keeps_residuals = isinstance(settings.model, str) and settings.model in KEEP_RESIDUALS
     kept = settings.window if keeps_residuals else 0
     require_days_fit(len(spread.dates), columns=settings.columns(), kept_per_day=kept)

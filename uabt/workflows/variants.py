@@ -14,13 +14,13 @@ from uabt.config.panels import BookSettings, PanelSettings
 from uabt.config.sources import SOURCE_KEYS
 from uabt.errors import UsageError, counted, did_you_mean, listing
 from uabt.forecast.custom import load_forecaster
-from uabt.market.spread import build_spread
 from uabt.rules.signals.catalogue import LABELS, WITH_SPAN
 from uabt.rules.signals.own import load_signal
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.basket import leg_prices
 from uabt.workflows.entrants import Entrant, naming, spelled
+from uabt.workflows.forecasts import spread_of
 from uabt.workflows.panel import Stage, market_for
 from uabt.workflows.rerun import KINDS, Rerun, RunSettings
 
@@ -133,21 +133,11 @@ def _examine(rerun: Rerun, base: RunSettings, result: Result) -> Iterator[str]:
         _require_panel(rerun, settings)
         return
     assert not isinstance(base, PanelSettings), "a variant has its run's command"
-    assert settings.hedge_ratio != "cointegration", "only a scan takes that word"
     if settings.has_own_model:
         load_forecaster(settings.model)
         if settings.model == base.model:
             yield f"The model {settings.model} is made anew from its name, with no arguments."
-    spread, _ = build_spread(
-        leg_prices(rerun.market(settings.legs)),
-        kind=settings.spread,
-        hedge_ratio=settings.hedge_ratio,
-        basket=settings.leg_weights,
-        window=settings.window,
-        start=settings.start,
-        end=settings.end,
-        with_burn_in=settings.is_garch,
-    )
+    spread, _ = spread_of(leg_prices(rerun.market(settings.legs)), settings)
     dates, first = rerun.prices.index, spread.dates[0]
     asked = result.pnl.index[0] if settings.start == base.start else settings.start or dates[0]
     spare = int(dates.searchsorted(result.pnl.index[0])) - 1 - base.window
