@@ -4,7 +4,6 @@ import math
 import cvxpy
 import numpy as np
 import pytest
-from uabt.core.portfolio import whiten
 
 from tests.allocation import panels
 from uabt.allocation import conic, multipliers
@@ -13,6 +12,7 @@ from uabt.allocation.pooled import Belief, plug_in, pooled, subsample
 from uabt.core.gaussian import kappa
 from uabt.core.measures import CVaR, Entropic
 from uabt.errors import UsageError
+from uabt.studies.portfolio_problem import whiten
 
 # cvxpy is asked for more than its usual precision, and says so where it falls just short.
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
