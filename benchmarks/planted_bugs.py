@@ -36,7 +36,7 @@ BUGS = {
         Bug("Kurtosis not in excess", "deviation**4) - 3", "deviation**4)"),
         Bug("Mean leverage of one leg", "leverage.mean()", "leverage.mean() / 2"),
         Bug("Gross Sharpe after costs", "sharpe(account.gross,", "sharpe(account.pnl,"),
-        Bug("Drawdown of gross P&L", "drawdown(pnl).min()", "drawdown(account.gross).min()"),
+        Bug("Drawdown at the end", "drawdown(pnl).min()", "drawdown(pnl)[-1]"),
         Bug("Hit rate over all days", ".sum(), held.sum())", ".sum(), len(held))"),
     ],
     (SUMMARY, "evaluate/inference.py"): [
