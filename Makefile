@@ -21,7 +21,7 @@ lowest: .venv/installed-dev
 	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
 	$(BIN)/uv venv --quiet --python $(BIN)/python "$$work/env"; \
 	$(BIN)/uv pip install --quiet --python "$$work/env" --resolution lowest-direct --editable .; \
-	$(BIN)/uv pip install --quiet --python "$$work/env" hypothesis pyarrow pytest; \
+	$(BIN)/uv pip install --quiet --python "$$work/env" hypothesis psutil pyarrow pytest; \
 	NUMBA_CACHE_DIR="$$work/kernels" "$$work/env/bin/pytest" -m "not slow" $(ON_LOWEST)
 
 lint: .venv/installed-dev
