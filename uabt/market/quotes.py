@@ -10,6 +10,8 @@ from uabt.market.spread import Spread
 
 STILL_ROWS = 10
 """A leg that has not moved for this many rows is taken for halted or delisted."""
+QUIET_DAYS = 14
+"""Calendar days without a price, after which an asset gets no new weight."""
 
 RECENT_ROWS = 20
 ONLY_ROUNDING = 0.4

@@ -12,11 +12,8 @@ from uabt.allocation.estimates import LEAST_RETURNS
 from uabt.core.arrays import Array, Mask
 from uabt.engine.ledger import GONE_AFTER, Ledger, Terms
 from uabt.market.calendar import known_periods
-from uabt.market.quotes import stopped
+from uabt.market.quotes import QUIET_DAYS, stopped
 from uabt.rules.bet import Bet
-
-QUIET_DAYS = 14
-"""Calendar days without a price, after which an asset gets no new weight."""
 
 
 @dataclass(frozen=True)

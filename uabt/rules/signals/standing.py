@@ -12,9 +12,8 @@ from uabt.engine.ledger import GONE_AFTER
 from uabt.errors import UabtError, counted
 from uabt.market.calendar import day_gaps, known_periods
 from uabt.market.panel import Panel
-from uabt.market.quotes import stopped
+from uabt.market.quotes import QUIET_DAYS, stopped
 
-STALE_DAYS = 14
 VOLATILITY = 0.1
 """A year's volatility of ``long``, were all its assets to move as one."""
 
@@ -42,7 +41,7 @@ class Standing:
         last, days = latest(~np.isnan(closes)), np.append(0, day_gaps(self.panel.dates).cumsum())
         quoted: Mask = np.take_along_axis(closes > 0, last, axis=0)
         quoted &= last > np.arange(len(closes))[:, None] - GONE_AFTER
-        quoted &= last >= days.searchsorted(days - STALE_DAYS)[:, None]
+        quoted &= last >= days.searchsorted(days - QUIET_DAYS)[:, None]
         return quoted
 
     @cached_property
