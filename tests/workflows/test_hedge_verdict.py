@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from uabt.studies.hedge_run import _verdict
 from uabt.studies.hedge_scores import hedge_scores
+from uabt.studies.hedge_verdict import verdict
 
 
 def summary(models, spread):
@@ -17,13 +17,13 @@ def summary(models, spread):
 
 @pytest.mark.parametrize(("models", "spread"), [(2, 0.1), (4, 0.1), (9, 0.1), (50, 0)])
 def test_too_few_models_give_no_finding(models, spread):
-    verdict = _verdict(summary(models, spread), models)
-    assert "too few models to tell" in verdict
-    assert "noise" not in verdict
-    assert "claim" not in verdict
+    text = verdict(summary(models, spread), models)
+    assert "too few models to tell" in text
+    assert "noise" not in text
+    assert "claim" not in text
 
 
 def test_enough_models_give_one():
-    verdict = _verdict(summary(10, 0.1), 10)
-    assert "dispersion is 50.0% lower under day" in verdict
-    assert verdict.endswith("holds here.")
+    text = verdict(summary(10, 0.1), 10)
+    assert "dispersion is 50.0% lower under day" in text
+    assert text.endswith("holds here.")

@@ -14,8 +14,9 @@ from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.studies.hedge_heston import WIDTHS, Heston, perturbed
 from uabt.studies.hedge_option import Cliquet, Layers, flatten
-from uabt.studies.hedge_scores import FEWEST_MODELS, hedge_scores
+from uabt.studies.hedge_scores import hedge_scores
 from uabt.studies.hedge_training import BATCH, Trainer, new_network, pnl_moments
+from uabt.studies.hedge_verdict import verdict
 from uabt.studies.settings import HedgeSettings
 from uabt.workflows.manifest import manifest_for
 
@@ -69,7 +70,7 @@ def run_hedge(settings: HedgeSettings, runtime: Runtime) -> Result:
         "test_models": pd.concat(drawn, ignore_index=True),
         "policies": names[2:].reset_index(drop=True).join(parameters),
     }
-    details = {"verdict": {"text": _verdict(summary, settings.models)}, "option": vars(option)}
+    details = {"verdict": {"text": verdict(summary, settings.models)}, "option": vars(option)}
     manifest = manifest_for(settings.command, [], also=("jax", "optax"), **details)
     return Result(manifest, settings.model_dump(), tables)
 
@@ -95,40 +96,3 @@ def _train(
         )
         for h in hedges
     ]
-
-
-def _verdict(summary: pd.DataFrame, models: int) -> str:
-    """On the most averse hedge, which is named before any result is seen."""
-    own = summary[summary["test_set"] == PLUG_IN].set_index("strategy")["mean"]
-    averse = summary[summary["size"].notna()].groupby("test_set", sort=False).head(1)
-    rows = {row["test_set"]: row for row in averse.to_dict("records")}
-
-    def change(test_set: str, name: str) -> str:
-        value, error = (rows[test_set][f"{name}_change{end}"] for end in ("", "_error"))
-        if not abs(value) > 2 * error:
-            return f"within noise under {test_set}"
-        return f"{abs(value):.1%} {'lower' if value < 0 else 'higher'} under {test_set}"
-
-    opening = (
-        f"Under its own model the plug-in hedge leaves a P&L deviation of {own[PLUG_IN]:.4f}, "
-        f"against {own['delta']:.4f} for delta."
-    )
-    first = rows["wide"]
-    claims = [
-        (rows[test_set][f"{name}_change"], rows[test_set][f"{name}_change_error"])
-        for test_set, name in itertools.product(("day", "wide"), ("mean", "dispersion"))
-    ]
-    if models < FEWEST_MODELS or not np.isfinite(claims).all():
-        return (
-            f"{opening} There are too few models to tell whether {first['strategy']} does better "
-            f"under others: a standard error needs at least {FEWEST_MODELS} that differ, and "
-            f"--models is {models}."
-        )
-    holds = all(value < -2 * error for value, error in claims)
-    return (
-        f"{opening} With {first['strategy']} at size "
-        f"{first['size']:g}, dispersion is {change('day', 'dispersion')} and "
-        f"{change('wide', 'dispersion')}; the mean is {change('day', 'mean')} and "
-        f"{change('wide', 'mean')}. The paper's claim that both are "
-        f"lower {'holds here' if holds else 'does not hold in full'}."
-    )
