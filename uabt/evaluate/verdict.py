@@ -166,11 +166,11 @@ def _on_statistics(
         ending = (
             f"{gains.idxmax()} would be ahead only at costs below {_bp(gains.max())} a trade."
             if len(gains)
-            else f"Nearest is {leader}, with a utility x1000 of {1000 * best['utility']:.2g}."
+            else f"Nearest is {leader}, at {best['annual_utility']:+,.1%} a year after risk."
         )
     else:
         ending = (
-            f"Its lead in utility ends at a cost of {_bp(best['utility_break_even_bps'])} a trade, "
+            f"Its lead over flat ends at a cost of {_bp(best['utility_break_even_bps'])} a trade, "
             f"and its profit at {_bp(best['break_even_bps'])}."
         )
     if verdict.beats_flat:

@@ -1,16 +1,20 @@
-"""How each column of a summary is headed and spelled."""
+"""How each column of a summary is headed, spelled and explained."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
 from uabt.report.text import Format, number
+from uabt.store.result import Result
 
 
 @dataclass(frozen=True)
 class Column:
+    """``meaning`` is one line, or empty where a trader needs none."""
+
     heading: str
     spell: Format
+    meaning: str = ""
 
 
 UTILITY = number("+,.2f", 1000)
@@ -18,57 +22,111 @@ GAIN, SHARE, COUNT = number("+,.1f", 100, "%"), number(",.1f", 100, "%"), number
 
 RATIO, TIMES, DOLLARS = number("+.2f"), number(",.1f"), number("+,.0f")
 
+RUINED = "!"
+PER_PERIOD = """utility utility_low utility_high gross_utility utility_day_later utility_before
+    utility_after scaled_plug_in_utility edge edge_low edge_high"""
+"""The columns that are saved per period, and shown per year."""
+
 
 def _probability(value: float) -> str:
     return "<0.001" if value < 0.001 else number(".3f")(value)
 
 
+_GAIN_AFTER_RISK = Column(
+    "Gain after risk", GAIN, "Yearly P&L less a charge for risk. Not trading scores 0."
+)
 COLUMNS = {
-    "utility": Column("Utility x1000", UTILITY),
-    "annual_utility": Column("Gain after risk", GAIN),
-    "sharpe": Column("Sharpe", RATIO),
-    "annual_pnl": Column("Annual P&L", GAIN),
-    "annual_volatility": Column("Annual volatility", SHARE),
-    "max_drawdown": Column("Max drawdown", GAIN),
-    "days_held": Column("Days held", COUNT),
-    "turnover": Column("Yearly turnover", COUNT),
-    "total_pnl": Column("Total P&L", GAIN),
-    "sortino": Column("Sortino", RATIO),
-    "drawdown_days": Column("Longest drawdown, days", COUNT),
-    "value_at_risk": Column("VaR", GAIN),
-    "cvar": Column("CVaR", GAIN),
+    "utility": _GAIN_AFTER_RISK,
+    "annual_utility": _GAIN_AFTER_RISK,
+    "sharpe": Column("Sharpe", RATIO, "Annual P&L over annual volatility."),
+    "annual_pnl": Column("Annual P&L", GAIN, "Mean profit a year after costs, in % of capital."),
+    "annual_volatility": Column("Annual volatility", SHARE, "How much a year's P&L varies."),
+    "max_drawdown": Column("Max drawdown", GAIN, "The deepest fall from a peak, in % of capital."),
+    "days_held": Column("Days held", COUNT, "The days with a position."),
+    "turnover": Column("Yearly turnover", TIMES, "Dollars traded a year, per dollar of capital."),
+    "total_pnl": Column("Total P&L", GAIN, "The days' P&L added up. It does not compound."),
+    "sortino": Column("Sortino", RATIO, "Annual P&L over the volatility of losses alone."),
+    "drawdown_days": Column("Longest drawdown, days", COUNT, "The longest wait for a new peak."),
+    "value_at_risk": Column("Bad day", GAIN, "One day in twenty was this bad or worse."),
+    "cvar": Column("Mean bad day", GAIN, "The mean P&L of the worst 5% of days."),
     "worst_day": Column("Worst day", GAIN),
     "best_day": Column("Best day", GAIN),
-    "skew": Column("Skew", number("+.1f")),
-    "excess_kurtosis": Column("Excess kurtosis", TIMES),
-    "hit_rate": Column("Hit rate", SHARE),
-    "best_five_share": Column("Best five days", number(",.0f", 100, "%")),
-    "mean_leverage": Column("Mean leverage", TIMES),
-    "max_leverage": Column("Max leverage", TIMES),
-    "days_capped": Column("Days capped", COUNT),
-    "ruin_date": Column("Capital lost on", lambda day: str(day) or "never"),
-    "gross_utility": Column("Gross utility", UTILITY),
-    "gross_sharpe": Column("Gross Sharpe", RATIO),
-    "gross_annual_pnl": Column("Gross annual P&L", GAIN),
-    "annual_costs": Column("Annual costs", SHARE),
-    "break_even_bps": Column("Break-even bp", TIMES),
-    "utility_break_even_bps": Column("Utility break-even, bp", TIMES),
-    "utility_day_later": Column("One day later", UTILITY),
-    "scaled_plug_in_utility": Column("Scaled plug-in", UTILITY),
-    "edge": Column("Edge", UTILITY),
-    "p_value": Column("p", _probability),
-    "benchmark_p_value": Column("p against benchmark", _probability),
-    "q_value": Column("q", _probability),
-    "utility_before": Column("Before x1000", UTILITY),
-    "utility_after": Column("After x1000", UTILITY),
-    "cointegration_p_value": Column("Cointegration p", _probability),
-    "hedge_ratio": Column("Hedge ratio", number(",.3f")),
-    "half_life": Column("Half-life", TIMES),
+    "skew": Column("Skew", number("+.1f"), "Below zero, the largest days are mostly losses."),
+    "excess_kurtosis": Column("Excess kurtosis", TIMES, "How fat the tails are. Normal is 0."),
+    "hit_rate": Column("Hit rate", SHARE, "The share of days held that made money."),
+    "best_five_share": Column(
+        "Best five days", number(",.0f", 100, "%"), "Their share of the total profit."
+    ),
+    "mean_leverage": Column("Mean leverage", TIMES, "Longs plus shorts, per dollar of capital."),
+    "max_leverage": Column(
+        "Max leverage", TIMES, "The most longs plus shorts, per dollar of capital."
+    ),
+    "days_capped": Column("Days capped", COUNT, "The days on which a limit cut the position."),
+    "ruin_date": Column(
+        "Capital lost on",
+        lambda day: str(day) or "never",
+        "The first day on which the total loss reached the whole capital.",
+    ),
+    "gross_utility": Column("Before costs", GAIN, "The gain after risk if trading were free."),
+    "gross_sharpe": Column("Gross Sharpe", RATIO, "The Sharpe ratio if trading were free."),
+    "gross_annual_pnl": Column("Gross annual P&L", GAIN, "The annual P&L if trading were free."),
+    "annual_costs": Column("Annual costs", SHARE, "Trading and borrow costs, in % of capital."),
+    "break_even_bps": Column(
+        "Break-even bp", TIMES, "The cost a trade that takes all profit. 1 bp is 0.01%."
+    ),
+    "utility_break_even_bps": Column(
+        "Break-even after risk, bp", TIMES, "The cost a trade that takes all the gain after risk."
+    ),
+    "utility_day_later": Column(
+        "One day later", GAIN, "The gain after risk if each trade came a day later."
+    ),
+    "scaled_plug_in_utility": Column(
+        "Scaled plug-in", GAIN, "What merely betting less gains: plug-in at this risk."
+    ),
+    "edge": Column("Edge", GAIN, "The gain after risk less the scaled plug-in's."),
+    "p_value": Column("p", _probability, "How often luck looks this good. Under 0.05 counts."),
+    "benchmark_p_value": Column(
+        "p against benchmark", _probability, "How often luck beats the benchmark by this much."
+    ),
+    "q_value": Column("q", _probability, "p, allowing for all the tests. Up to 0.05 counts."),
+    "utility_before": Column("Gain before", GAIN, "The gain after risk before the split."),
+    "utility_after": Column("Gain after", GAIN, "The gain after risk from the split on."),
+    "cointegration_p_value": Column(
+        "Cointegration p", _probability, "How often two unrelated prices keep this close."
+    ),
+    "hedge_ratio": Column(
+        "Hedge ratio", number(",.3f"), "Units of the second ticker against one of the first."
+    ),
+    "half_life": Column("Half-life", TIMES, "The days in which a gap between the two halves."),
     "total_pnl_dollars": Column("Total dollars", DOLLARS),
     "annual_pnl_dollars": Column("Yearly dollars", DOLLARS),
     "annual_costs_dollars": Column("Yearly costs", COUNT),
-    "max_drawdown_dollars": Column("Max drawdown", DOLLARS),
+    "max_drawdown_dollars": Column("Worst fall, dollars", DOLLARS),
 }
+
+
+def periods_per_year(result: Result) -> float:
+    return float(result.manifest.get("data", result.manifest)["periods_per_year"])
+
+
+def yearly(table: pd.DataFrame, periods: float) -> pd.DataFrame:
+    """A table with its utilities as gains a year, which is how ``COLUMNS`` spells them.
+
+    A run of the first release gains its ``annual_utility`` here.
+    """
+    scaled = {name: table[name] * periods for name in PER_PERIOD.split() if name in table}
+    if "utility" in scaled:
+        scaled["annual_utility"] = scaled["utility"]
+    return table.assign(**scaled)
+
+
+def yearly_summary(result: Result) -> pd.DataFrame:
+    return yearly(result.summary, periods_per_year(result))
+
+
+def marked(label: object, row: pd.Series) -> str:
+    """A strategy's label, with a mark if it lost more than its whole capital."""
+    return f"{label} {RUINED}" if row["max_drawdown"] <= -1 else str(label)
 
 
 def heading(name: str) -> str:

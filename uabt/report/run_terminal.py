@@ -2,63 +2,62 @@
 
 from collections.abc import Iterator, Sequence
 
+import pandas as pd
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from uabt.errors import listing
 from uabt.report import page, wording
+from uabt.report.answer import answer_of
 from uabt.report.bets import bets_table
-from uabt.report.columns import cell, heading
+from uabt.report.columns import cell, heading, marked, yearly_summary
 from uabt.report.holdings import largest_holdings
-from uabt.report.terminal import frame, from_page, new_table
+from uabt.report.terminal import frame, from_page, key, new_table
 from uabt.report.text import plain
 from uabt.store.result import Result
 
-RESULTS = ("utility", "utility_interval", "scaled_plug_in_utility", "sharpe", "annual_pnl")
-RETURNS = ("annual_utility", "annual_pnl", "annual_volatility", "sharpe", "p_value")
+RESULTS = ("annual_utility", "annual_pnl", "annual_volatility", "sharpe", "p_value", "days_held")
 EXPOSURE = ("max_drawdown", "mean_leverage", "turnover", "annual_costs", "break_even_bps")
-TRADING = ("gross_utility", "utility_day_later", "break_even_bps", "max_drawdown", "max_leverage")
+TRADING = ("max_drawdown", "max_leverage", "break_even_bps", "utility_day_later")
+SWEPT = ("annual_utility", "annual_volatility")
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
-COLOURED = ("utility", "annual_utility")
 BAR_HALF = 8
 HOLDINGS, BETS = 8, 20
+PANEL_KEY = ""
 
-BREAK_EVEN = (
-    "Break-even: the cost a trade that takes all the profit, or none if it loses before costs."
-)
-BASKET_KEY = (
-    "Flat has utility 0. Scaled plug-in: its utility at the same volatility, with hindsight."
-)
-PANEL_KEY = (
-    "Gain after risk: the sure yearly gain that is worth as much; flat scores 0. "
-    "p: how often chance alone looks this good."
-)
+HINDSIGHT = "best"
+SWEEP_KEY = {
+    "Bars": "The gain after risk again, on a square-root scale.",
+    HINDSIGHT: "The best alpha, which only hindsight can know.",
+}
 
 
 def show(result: Result, console: Console) -> None:
-    notes = [wording.HINDSIGHT] if result.manifest.get("hindsight_best") else []
+    summary = yearly_summary(result)
+    labels = [marked(label, row) for label, row in summary.iterrows()]
     if result.command == "sweep-alpha":
-        tables = [_sweep_table(result, console.options.ascii_only)]
-        notes.append("Level auto chooses from past results alone, and pays for its switches.")
-    elif "assets" in result.tables:
-        tables = [_summary_table(result, RETURNS), _summary_table(result, EXPOSURE)]
-        notes += [PANEL_KEY, BREAK_EVEN]
+        bars = _sweep_table(summary, result.manifest["hindsight_best"], console.options.ascii_only)
+        tables = [bars, key(map(heading, SWEPT), SWEEP_KEY), key(labels)]
     else:
-        held = "days_capped" if wording.has_cap(result.config) else "days_held"
-        tables = [_summary_table(result, RESULTS), _summary_table(result, (*TRADING, held))]
-        notes += [BASKET_KEY, BREAK_EVEN]
-    if "capital" in result.config and result.command != "sweep-alpha":
-        tables.append(_summary_table(result, IN_DOLLARS))
+        tables = [*_explained(summary, RESULTS), key(labels), *_explained(summary, _risks(result))]
+        if "capital" in result.config:
+            tables.append(_summary_table(summary, IN_DOLLARS))
+    notes = []
     for table in _held(result):
-        tables.append(from_page(table))
+        tables += [from_page(table), key(table.headings)]
         notes.append(table.caption)
     notes += [*_unsized(result), *wording.idleness(result)]
-    facts, notes = (
-        [wording.origin(result), wording.terms(result.config)],
-        [*notes, wording.ruin(result)],
-    )
-    frame(console, wording.title(result), facts, tables, notes, result.verdict["text"])
+    facts = [wording.terms(result.config), wording.origin(result)]
+    frame(console, wording.title(result), facts, tables, notes, answer_of(result))
+
+
+def _risks(result: Result) -> Sequence[str]:
+    if "assets" in result.tables:
+        return EXPOSURE
+    gross = ["gross_utility"] * wording.has_costs(result.config)
+    capped = ["days_capped"] * wording.has_cap(result.config)
+    return [*TRADING, *(gross or ["scaled_plug_in_utility"]), *capped]
 
 
 def _held(result: Result) -> Iterator[page.Table]:
@@ -79,29 +78,34 @@ def _unsized(result: Result) -> Iterator[str]:
                 yield f"No size for {listing(bets.index, 3)}. {reason!s}"
 
 
-def _summary_table(result: Result, names: Sequence[str]) -> Table:
+def _explained(summary: pd.DataFrame, names: Sequence[str]) -> list[Table]:
+    return [_summary_table(summary, names), key(map(heading, names))]
+
+
+def _summary_table(summary: pd.DataFrame, names: Sequence[str]) -> Table:
     table = new_table("Strategy", list(map(heading, names)))
-    for label, row in result.summary.iterrows():
-        cells = [
-            Text(cell(row, name), _colour(row[name]) if name in COLOURED else "") for name in names
-        ]
-        table.add_row(Text(plain(str(label))), *cells)
+    for label, row in summary.iterrows():
+        table.add_row(*_cells(label, row, names))
     return table
 
 
-def _sweep_table(result: Result, ascii_only: bool) -> Table:
-    names = ("utility", "sharpe")
+def _cells(label: object, row: pd.Series, names: Sequence[str]) -> list[Text]:
+    colours = {"annual_utility": _colour(row["annual_utility"])}
+    figures = [Text(cell(row, name), colours.get(name, "")) for name in names]
+    return [Text(plain(marked(label, row))), *figures]
+
+
+def _sweep_table(summary: pd.DataFrame, best: Sequence[str], ascii_only: bool) -> Table:
+    names = (*SWEPT, "sharpe")
     table = new_table("Strategy", list(map(heading, names)))
-    table.add_column("Utility,\nsquare-root scale", justify="center", no_wrap=True)
+    table.add_column("Bars", justify="center", no_wrap=True)
     table.add_column(no_wrap=True)
-    largest = result.summary["utility"].abs().max()
-    for label, row in result.summary.iterrows():
+    largest = summary["utility"].abs().max()
+    for label, row in summary.iterrows():
         if "-mixture" in str(label):
             table.add_section()
-        cells = [cell(row, name) for name in names]
         bar = _bar(row["utility"] / largest if largest else 0.0, ascii_only)
-        best = label in result.manifest["hindsight_best"]
-        table.add_row(str(label), *cells, bar, "best, hindsight" if best else "")
+        table.add_row(*_cells(label, row, names), bar, HINDSIGHT if label in best else "")
     return table
 
 

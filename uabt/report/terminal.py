@@ -1,14 +1,15 @@
 """The look that all terminal views share. Their tables fit 80 columns."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from uabt.report import page
+from uabt.report import glossary, page
+from uabt.report.answer import Answer
 from uabt.report.text import plain
 
 HEADING_WIDTH, NAME_WIDTH = 8, 32
@@ -32,21 +33,45 @@ def from_page(table: page.Table) -> Table:
     return shown
 
 
+def labelled(lines: Mapping[str, str], style: str = "") -> Table:
+    """Sentences beside their labels."""
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style=style or "bold", max_width=NAME_WIDTH, overflow="fold")
+    grid.add_column(style=style, overflow="fold")
+    for label, text in lines.items():
+        grid.add_row(Text(plain(label)), Text(plain(text)))
+    return grid
+
+
+def key(words: Iterable[str], own: Mapping[str, str] = {}) -> Table:
+    """A line on each heading or label that the glossary knows, and then a view's ``own``."""
+    return labelled({**glossary.key(words), **own}, "dim")
+
+
 def frame(
     console: Console,
     title: str,
     facts: Iterable[str],
     tables: Iterable[Table],
     notes: Iterable[str],
-    verdict: str,
+    answer: Answer,
 ) -> None:
-    """What was run, its tables, the small print, and the verdict last."""
-    console.print(Text(plain(title), "bold"))
-    for fact in facts:
-        console.print(Text(plain(fact), "dim"))
+    """The answer, what was run, its tables and keys, and the small print.
+
+    The verdict comes last, since that is where a terminal leaves its reader.
+    """
+    console.print(Text(plain(title)), end="\n\n")
+    console.print(Text(plain(answer.decision), "bold"))
+    console.print(labelled(answer.points))
+    _small_print(console, facts)
     for table in tables:
-        console.print()
-        console.print(table)
-    if small_print := "\n".join(map(plain, filter(None, notes))):
-        console.print(Text("\n" + small_print, "dim"))
-    console.print(Text.assemble(("\nVerdict: ", "bold"), plain(verdict)))
+        if table.row_count:
+            console.print()
+            console.print(table)
+    _small_print(console, notes)
+    console.print(Text.assemble(("\nVerdict: ", "bold"), plain(answer.finding)))
+
+
+def _small_print(console: Console, sentences: Iterable[str]) -> None:
+    if text := "\n".join(map(plain, filter(None, sentences))):
+        console.print(Text("\n" + text, "dim"))

@@ -1,4 +1,4 @@
-"""The sentences about a pair's run that the terminal and the page share."""
+"""The sentences about a run that the terminal and the page share."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,14 +9,19 @@ from uabt.market.calendar import frequency_of
 from uabt.store.result import Result
 
 MOST_IDLE = 6
+REALISTIC = "--cost-bps 2 --borrow-bps 50 --max-leverage 4"
 
 
 def title(result: Result) -> str:
     dates = result.pnl.index
+    return f"{subject(result)}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, {length(result)}"
+
+
+def length(result: Result) -> str:
     periods = result.manifest["data"]["periods_per_year"]
     frequency = frequency_of(periods) or ("daily" if periods > 160 else "")
-    length = counted(len(dates), "day" if frequency == "daily" else f"{frequency} period".strip())
-    return f"{subject(result)}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, {length}"
+    unit = "day" if frequency == "daily" else f"{frequency} period".strip()
+    return counted(len(result.pnl), unit)
 
 
 def subject(result: Result) -> str:
@@ -31,6 +36,10 @@ def subject(result: Result) -> str:
     return (
         f"{listing(result.tables['bets'].index, 4)} on {assets}" if "weights" in config else assets
     )
+
+
+def has_costs(config: Mapping[str, Any]) -> bool:
+    return bool(config["cost_bps"] or config["borrow_bps"])
 
 
 def has_cap(config: Mapping[str, Any]) -> bool:
@@ -63,9 +72,8 @@ def terms(config: Mapping[str, Any]) -> str:
         if isinstance(cap := config.get(key), float | int)
     ]
     parts = [
-        f"Costs of {cost:g} bp a trade and borrow of {borrow:g} bp a year"
-        if cost or borrow
-        else "No costs",
+        f"Costs of {cost:g} bp ({cost / 100:g}%) a trade" if cost or borrow else "No costs",
+        *[f"{borrow:g} bp a year to borrow shorts"] * bool(borrow),
         *(
             [f"cash at {rate:.2%}" if isinstance(rate, float) else "cash at its rates"]
             if rate
@@ -78,8 +86,8 @@ def terms(config: Mapping[str, Any]) -> str:
     if config.get("cost_aware"):
         parts[0] += ", weighed in each decision"
     as_paper = "spread" in config and not (cost or borrow or caps or config["lag"])
-    remedy = ", as in the paper; see --cost-bps, --lag and --max-leverage" if as_paper else ""
-    return f"{', '.join(parts[:-1])} and {parts[-1]}{remedy}."
+    remedy = f" These defaults are the paper's. For a realistic run, add {REALISTIC}."
+    return f"{', '.join(parts[:-1])} and {parts[-1]}.{remedy * as_paper}"
 
 
 def idleness(result: Result) -> list[str]:

@@ -1,0 +1,199 @@
+"""The answer in plain words, with which the terminal, the page and a notebook all lead."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from uabt.core.doubt import Cause
+from uabt.engine.strategy import swept_families
+from uabt.errors import counted, listing
+from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
+from uabt.evaluate.resampling import RESAMPLES
+from uabt.evaluate.verdict import beyond_capital, weaknesses
+from uabt.report import wording
+from uabt.report.columns import GAIN, SHARE, periods_per_year, yearly_summary
+from uabt.shell import quoted
+from uabt.store.result import Result
+
+LONG_WINDOW = 1000
+"""The window at which docs/what-works.md finds most of the plug-in's loss gone."""
+
+CURES = {
+    Cause.LOOK_AHEAD: "Make each row use only what was known at its date's close.",
+    Cause.DATES: "Check that the prices share one calendar and one closing time.",
+    Cause.ROUNDING: "Use prices with more decimals, or begin after the coarse ones with --start.",
+    Cause.RETURNS: "Pass the file with --returns in place of --prices.",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """``decision`` is whether to trade, and ``points`` are short sentences by their headings.
+
+    ``finding`` is the saved verdict, which the rest follows from.
+    """
+
+    decision: str
+    finding: str
+    points: dict[str, str]
+
+
+class Outcome(Enum):
+    """What a run amounts to. Each value is its decision."""
+
+    DOUBTED = "Do not trade on this result: it cannot be trusted."
+    IDLE = "Do not trade this: no strategy found a bet worth making."
+    LOSING = "Do not trade this: no strategy did better than not trading."
+    LUCK = "Do not trade on this evidence: the best result may be luck."
+    RUINOUS = "There was an edge, but no account could have held it at this size."
+    FREE = "Do not trade yet: there was an edge, but this run paid no costs."
+    FRAGILE = "Take care: there was an edge after costs, but a fragile one."
+    SOUND = "Worth trading, on this record: it beat not trading, after costs and beyond luck."
+
+
+def answer_of(result: Result) -> Answer:
+    """The answer of a backtest, a sweep, an allocation or a book."""
+    leader = result.verdict["leader"]
+    best = yearly_summary(result).to_dict("index")[leader] if leader else {}
+    outcome = _outcome(result, best)
+    points = {}
+    if outcome is Outcome.DOUBTED:
+        points["Why"] = f"There is evidence of {listing(result.verdict['doubts'])}."
+    elif leader:
+        heading = "Nearest" if outcome is Outcome.LOSING else "Best"
+        points[heading] = _record(result, leader, best)
+        points["How sure"] = _confidence(result, best)
+        points["Benchmark"] = _benchmark(result, leader) if best["utility"] > 0 else ""
+        points["Best alpha"] = _best_alphas(result)
+    points["Try next"] = _next_step(result, outcome, best)
+    said = {heading: text for heading, text in points.items() if text}
+    return Answer(outcome.value, result.verdict["text"], said)
+
+
+def odds(p_value: float, tried: int) -> str:
+    """A p-value that allows for ``tried`` strategies, in words.
+
+    >>> print(odds(0.31, 8))
+    Luck alone gives the best of 8 strategies such a result 31% of the time; under 5% counts.
+    """
+    often = f"{p_value:.{0 if p_value >= 0.1 else 1}%}"
+    if p_value < 1 / RESAMPLES:
+        often = f"under {1 / RESAMPLES:.1%}"
+    whom = f" the best of {tried:,} strategies" * (tried > 1)
+    return f"Luck alone gives{whom} such a result {often} of the time; under {LEVEL:.0%} counts."
+
+
+def _outcome(result: Result, best: dict[Any, Any]) -> Outcome:
+    if result.verdict.get("doubts"):
+        return Outcome.DOUBTED
+    if not best:
+        return Outcome.IDLE
+    if not result.verdict["beats_flat"]:
+        return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
+    if beyond_capital(best):
+        return Outcome.RUINOUS
+    if not wording.has_costs(result.config):
+        return Outcome.FREE
+    return Outcome.FRAGILE if _weaknesses(result, best) else Outcome.SOUND
+
+
+def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
+    pnl = result.pnl[result.verdict["leader"]].to_numpy()
+    return weaknesses(best["utility_day_later"], pnl, result.config["risk_aversion"])
+
+
+def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
+    days, held = wording.length(result), best["days_held"]
+    when = f"all {days}" if held == best["days"] else f"{held:,} of {days}"
+    loss = f" It {fall}." if (fall := beyond_capital(best)) else ""
+    return (
+        f"{leader}, at {GAIN(best['utility'])} a year after a charge for its "
+        f"{SHARE(best['annual_volatility'])} volatility. It held a position on {when}.{loss}"
+    )
+
+
+def _confidence(result: Result, best: dict[Any, Any]) -> str:
+    if best["days"] < FEWEST_DAYS:
+        return f"Not at all. With {wording.length(result)}, nothing can be told from luck."
+    low, high = best["utility_low"], best["utility_high"]
+    span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}"
+    if best["utility"] <= 0:
+        return f"{span}, so {'a gain is not ruled out' if high > 0 else 'the loss is no bad luck'}."
+    weak = _weaknesses(result, best) if result.verdict["beats_flat"] else ""
+    return f"{span}. {odds(best['p_value'], result.manifest['bootstrap']['tried'])}{weak}"
+
+
+def _benchmark(result: Result, leader: str) -> str:
+    if not (benchmark := result.verdict.get("benchmark")):
+        return ""
+    p_values = result.summary["benchmark_p_value"].dropna()
+    if p_values.empty:
+        return ""
+    if not result.verdict["beats_benchmark"]:
+        return f"Nothing has an edge over {benchmark} beyond luck, so prefer it to the others."
+    if p_values.get(leader, 1.0) < LEVEL:
+        return f"It also beats {benchmark}, beyond luck."
+    return f"It does not beat {benchmark} beyond luck, though another strategy does."
+
+
+def _best_alphas(result: Result) -> str:
+    found = []
+    for family, levels in swept_families(list(result.summary.index)).items():
+        for label in levels.keys() & result.manifest.get("hindsight_best", ()):
+            ends = {min(levels.values()): "lowest", max(levels.values()): "highest"}
+            edge = f", the {ends[levels[label]]} tried" if levels[label] in ends else ""
+            idle = ", where it never traded" * (not result.summary["days_held"][label])
+            found.append((f"{levels[label]:g} for {family}{edge}{idle}", bool(edge)))
+    if not found:
+        return ""
+    edge = " At the grid's edge, a better one may lie beyond." * any(at for _, at in found)
+    return (
+        f"{'; '.join(text for text, _ in found)}. Alpha is the share of worst models to size "
+        f"for, so less is more cautious. Nobody could have known the best in advance.{edge}"
+    )
+
+
+def _next_step(result: Result, outcome: Outcome, best: dict[Any, Any]) -> str:
+    match outcome:
+        case Outcome.DOUBTED:
+            return " ".join(CURES.get(cause, "") for cause in result.verdict["doubts"])
+        case Outcome.RUINOUS:
+            return "Bet less: lower --max-leverage, or raise --risk-aversion."
+        case Outcome.FREE:
+            return (
+                "Run it with your own --cost-bps. Its lead ends if a trade costs "
+                f"{best['utility_break_even_bps']:,.1f} bp, where 1 bp is 0.01%."
+            )
+        case Outcome.FRAGILE:
+            return "Run it with --lag 1, and on recent years alone with --start."
+        case Outcome.SOUND:
+            return _before_trading(result)
+    return _another_try(result, best)
+
+
+def _before_trading(result: Result) -> str:
+    steps = ["Heed the run's warnings."] * bool(result.warnings)
+    steps.append("If you tried other runs, put them all through uabt compare.")
+    strategy = quoted(result.verdict["leader"])
+    return " ".join([*steps, f"Then get the trades with uabt orders RUN --strategy {strategy}."])
+
+
+def _another_try(result: Result, best: dict[Any, Any]) -> str:
+    """The likeliest cure for a run without an edge."""
+    config, periods = result.config, periods_per_year(result)
+    short_window = config.get("window", LONG_WINDOW) < LONG_WINDOW and "spread" in config
+    if best and best["utility"] <= 0 < best["gross_utility"] and not config["cost_aware"]:
+        step = "Costs take the gain, so weigh them in each decision with --cost-aware."
+    elif short_window and "forecasts" not in config and len(result.prices) > 2 * LONG_WINDOW:
+        step = f"Estimate from more history, with --window {LONG_WINDOW}."
+    elif (
+        best and best["sharpe"] > 0 and (needed := 4 / best["sharpe"] ** 2) > best["days"] / periods
+    ):
+        # A mean lies two standard errors from zero after 4 / Sharpe² years.
+        years = counted(max(round(needed), 1), "year") if needed < 100 else "over a century"
+        step = f"Get more history. A Sharpe ratio of {best['sharpe']:.2f} needs {years} to show."
+    elif "pair" in config:
+        step = "Look for a better pair with uabt scan, and its --split."
+    else:
+        step = "Try another bet."
+    return f"{step} Judge all your tries together, with uabt compare."
