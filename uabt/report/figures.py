@@ -10,6 +10,21 @@ Trace = dict[str, Any]
 
 INK, GREY, GOOD, BAD = "#1c2430", "#8a929c", "#1a7f55", "#c2410c"
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f4cb0", "#7a5c3e")
+NEUTRAL = "#f7f7f7"
+"""The middle of a colour scale."""
+IN_DARK = {
+    "#ffffff": "#14181e",
+    "#edf0f3": "#262d36",
+    NEUTRAL: "#1e242c",
+    INK: "#e4e8ed",
+    GOOD: "#3fb984",
+    BAD: "#f07f4f",
+    "#0072b2": "#3d8fe0",
+    "#56b4e9": "#9adcf5",
+    "#6f4cb0": "#a488e0",
+    "#7a5c3e": "#b8946c",
+}
+"""What a dark page draws in place of the paper, the grid, and the colours that it would swallow."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +75,11 @@ def band(
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {"title": {"text": label(title), "standoff": 14}, **more}
+
+
+def log_axis(title: str = "", **more: Any) -> dict[str, Any]:
+    """Labelled 20, 50, 100, 200, where plotly would write 2, 5, 100, 2."""
+    return axis(title, type="log", tickformat=",~r", **more)
 
 
 def colour(index: int) -> str:

@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from uabt.report.figures import Figure
+from uabt.report.figures import IN_DARK, Figure
 from uabt.report.page import Browser, Page
 from uabt.shell import quoted
 from uabt.store.folder import CONFIG
@@ -19,6 +19,7 @@ def render(page: Page, result: Result, run: Path) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        extensions=["jinja2.ext.do"],
     )
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
     environment.tests["browser"] = lambda part: isinstance(part, Browser)
@@ -27,5 +28,5 @@ def render(page: Page, result: Result, run: Path) -> str:
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     config = quoted(run / CONFIG)
     return environment.get_template("page.html").render(
-        page=page, result=result, plotly=plotly, config=config
+        page=page, result=result, plotly=plotly, config=config, in_dark=IN_DARK
     )

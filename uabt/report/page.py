@@ -1,24 +1,34 @@
 """The parts from which a command's HTML page is put together."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from uabt.report.columns import cell, heading
 from uabt.report.figures import Figure
 
+if TYPE_CHECKING:
+    from uabt.report.answer import Answer
+
 
 @dataclass(frozen=True)
 class Table:
-    """Cells that are already text. The first column names its row."""
+    """Cells that are already text. The first column names its row.
+
+    ``terms`` add to the page's. ``marks`` put a word of warning beside the rows that they name.
+    ``shades`` colour the cells after the first, from -1 for the worst loss to 1 for the best gain.
+    """
 
     title: str
     caption: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     prose: bool = False
+    terms: Mapping[str, str] = field(default_factory=dict)
+    marks: Mapping[str, str] = field(default_factory=dict)
+    shades: Sequence[Sequence[float]] = ()
 
 
 @dataclass(frozen=True)
@@ -42,18 +52,23 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """``lead`` is the finding, ``facts`` say what was run, and ``terms`` explain each word once.
+    """``facts`` say what was run. ``glance`` is a table of one row, shown below the answer.
 
-    ``glance`` is a table of one row, whose cells stand out below the lead.
+    A heading, row label or mark that is a key of ``terms`` is explained where it stands.
     """
 
     title: str
-    lead: str
+    answer: "Answer | str"
     facts: Sequence[str]
     sections: Sequence[Section]
     terms: dict[str, str]
     dates: Sequence[str] = ()
     glance: Table | None = None
+
+    def terms_of(self, table: Table) -> dict[str, str]:
+        known = {**self.terms, **table.terms}
+        words = [*table.headings, *(row[0] for row in table.rows), *table.marks.values()]
+        return {word: known[word] for word in words if known.get(word)}
 
 
 def summary_table(title: str, caption: str, summary: pd.DataFrame, names: Sequence[str]) -> Table:

@@ -66,7 +66,7 @@ def page(result: Result) -> Page:
         sections.append(Section("Every level", [every]))
     return Page(
         title=wording.title(result),
-        lead=result.verdict["text"],
+        answer=result.verdict["text"],
         facts=list(
             filter(
                 None,

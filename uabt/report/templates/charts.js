@@ -1,34 +1,105 @@
 "use strict";
 
-const dates = JSON.parse(document.getElementById("dates").textContent);
-const charts = [...document.querySelectorAll(".chart")];
-const axis = () => ({ gridcolor: "#edf0f3", zerolinecolor: "#9aa3ad", automargin: true });
+const read = (id) => JSON.parse(document.getElementById(id).textContent);
+const [dates, inDark] = [read("dates"), read("in-dark")];
+const dark = matchMedia("screen and (prefers-color-scheme: dark)");
+const touch = matchMedia("(pointer: coarse)").matches;
+const PAPER_WIDTH = 700;
+let printing = false;
 
-function draw(chart) {
-  const figure = JSON.parse(chart.nextElementSibling.textContent);
-  const layout = {
-    font: { family: "system-ui, sans-serif", size: 12, color: "#1c2430" },
-    margin: { l: 10, r: 10, t: 10, b: 10 },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
-    hovermode: "x unified",
-    hoverlabel: { namelength: -1 },
-    // On a touch screen a drag must scroll the page, not zoom the chart.
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    ...figure.layout,
-    xaxis: { ...axis(), ...figure.layout.xaxis },
-    yaxis: { ...axis(), ...figure.layout.yaxis },
-  };
-  const traces = figure.traces.map((trace) => ({ x: dates, ...trace }));
-  // On a phone the legend takes a row per name, which must not come out of the plot.
-  const names = traces.filter((trace) => trace.showlegend !== false).length;
-  if (chart.clientWidth < 480 && names > 3) chart.style.height = `${figure.height + 14 * names}px`;
-  const buttons = [["toImage", "resetScale2d"]];
-  Plotly.newPlot(chart, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+// The figure as it was written, in the colours of the theme.
+function figureOf(chart) {
+  const isDark = dark.matches && !printing;
+  const paint = (colour) => (isDark && inDark[colour]) || colour;
+  const text = chart.nextElementSibling.textContent;
+  const figure = JSON.parse(isDark ? text.replace(/"(#[0-9a-f]{6})"/g, (_, colour) => `"${paint(colour)}"`) : text);
+  return { ...figure, traces: figure.traces.map((trace) => ({ x: dates, ...trace })), paint };
 }
 
-charts.forEach(draw);
+// A legend that wraps must add to the chart's height, not come out of the plot's.
+function legendHeight(traces, width) {
+  const widths = traces.filter((trace) => trace.name && trace.showlegend !== false).map((trace) => 45 + 6.3 * trace.name.length);
+  if (widths.reduce((sum, next) => sum + next, 0) < width) return 0;
+  return 19 * Math.ceil(widths.length / Math.max(1, Math.floor(width / Math.max(...widths))) - 1);
+}
 
-// Paper has its own width, and printing fires no resize event.
-const fit = (width) => charts.forEach((chart) => Plotly.relayout(chart, { width, autosize: !width }));
-addEventListener("beforeprint", () => fit(700));
-addEventListener("afterprint", () => fit(null));
+// Only the points of a period, so that the vertical axis fits them.
+function during([first, last], trace) {
+  if (trace.type === "heatmap") return trace;
+  const inside = (_, index) => trace.x[index] >= first && trace.x[index] <= last;
+  return { ...trace, x: trace.x.filter(inside), y: trace.y.filter(inside) };
+}
+
+function draw(chart) {
+  const { paint, ...figure } = figureOf(chart);
+  const width = printing ? PAPER_WIDTH : chart.clientWidth;
+  const height = figure.height + legendHeight(figure.traces, width - 80);
+  const axis = { gridcolor: paint("#edf0f3"), zerolinecolor: "#8a929c", automargin: true, fixedrange: touch };
+  const period = chart.period && { xaxis: { range: chart.period }, yaxis: { range: undefined } };
+  const layout = {
+    font: { family: "system-ui, sans-serif", size: 12, color: paint("#1c2430") },
+    paper_bgcolor: paint("#ffffff"),
+    plot_bgcolor: paint("#ffffff"),
+    // The buttons have the right margin to themselves.
+    margin: { l: 10, r: touch ? 16 : 30, t: 10, b: 10 },
+    modebar: { orientation: "v" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", maxheight: height, uirevision: "kept" },
+    hovermode: "x unified",
+    hoverlabel: { namelength: -1 },
+    // On a touch screen a drag must scroll the page.
+    dragmode: touch ? false : "zoom",
+    ...figure.layout,
+    xaxis: { ...axis, ...figure.layout.xaxis, ...period?.xaxis },
+    yaxis: { ...axis, ...figure.layout.yaxis, ...period?.yaxis },
+    width,
+    height,
+  };
+  const traces = period ? figure.traces.map((trace) => during(chart.period, trace)) : figure.traces;
+  const buttons = [["toImage", "resetScale2d"]];
+  chart.style.height = `${height}px`;
+  Plotly.react(chart, traces, layout, { displayModeBar: !touch && "hover", displaylogo: false, modeBarButtons: buttons, showTips: false });
+}
+
+// Two sliders under a chart of dates choose its first and last day.
+function addPeriod(chart) {
+  const { traces, layout } = figureOf(chart);
+  const days = traces.map((trace) => trace.x).reduce((most, x) => (x.length > most.length ? x : most), []);
+  if (days.length < 3 || !/^\d{4}-\d\d-\d\d$/.test(days[0])) return;
+  const control = document.getElementById("period").content.firstElementChild.cloneNode(true);
+  const sliders = [...control.querySelectorAll("input")];
+  const [from, to] = sliders;
+  const [first, last] = layout.xaxis?.range ?? [days[0], days.at(-1)];
+  from.max = to.max = days.length - 1;
+  [from.value, to.value] = [days.indexOf(first), days.indexOf(last)];
+  const name = (slider) => (slider.ariaValueText = slider.previousElementSibling.textContent = days[slider.value]);
+  sliders.forEach(name);
+  control.oninput = ({ target }) => {
+    if (target === from) from.value = Math.min(from.value, to.value - 1);
+    else to.value = Math.max(to.value, from.valueAsNumber + 1);
+    chart.period = sliders.map(name);
+    cancelAnimationFrame(chart.frame);
+    chart.frame = requestAnimationFrame(() => draw(chart));
+  };
+  chart.parentElement.append(control);
+}
+
+const charts = [...document.querySelectorAll(".chart")];
+const drawAll = () => charts.forEach(draw);
+drawAll();
+charts.forEach(addPeriod);
+dark.addEventListener("change", drawAll);
+
+// A phone fires resize whenever its address bar slides, which changes no width.
+let resizing;
+addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(() => charts.filter((chart) => chart.layout.width !== chart.clientWidth).forEach(draw), 100);
+});
+
+// Paper is light and has its own width.
+for (const event of ["beforeprint", "afterprint"]) {
+  addEventListener(event, () => {
+    printing = event === "beforeprint";
+    drawAll();
+  });
+}
