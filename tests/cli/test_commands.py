@@ -30,7 +30,8 @@ def test_the_sample_needs_no_flag_and_is_named(cli):
 
 def test_sweep_labels_the_best_alpha_as_hindsight(cli):
     stdout = cli(f"sweep-alpha {PAIR} --alphas 0,0.15,1 --subsample-size 10,30").stdout
-    assert sum("best, hindsight" in line for line in stdout.splitlines()) == 3
+    assert sum(line.rstrip().endswith(" best") for line in stdout.splitlines()) == 3
+    assert "The best alpha, which only hindsight can know." in stdout
     assert "subsample-cvar:0.15@10" in stdout
     assert max(map(len, stdout.splitlines())) <= 80
 

@@ -6,7 +6,7 @@ from uabt.config.panels import AllocateSettings
 
 @with_settings(AllocateSettings)
 def allocate(settings: AllocateSettings, job: Job, out: Out = None) -> None:
-    """Size many assets, funds or strategies from their records, and say what to hold.
+    """How much of each of these assets, funds or strategies should I hold?
 
     Example: uabt allocate PEP KO PG JNJ XOM --long-only --max-leverage 1
     """

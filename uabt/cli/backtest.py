@@ -6,7 +6,7 @@ from uabt.config.settings import BacktestSettings
 
 @with_settings(BacktestSettings)
 def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
-    """Run the strategies on a pair or a basket, print their results and save the run.
+    """Is this pair, asset or basket worth trading, and at what size?
 
     Example: uabt backtest --pair PEP KO --start 2000-01-01 --alpha 0.2
     """

@@ -6,7 +6,7 @@ from uabt.config.panels import BookSettings
 
 @with_settings(BookSettings)
 def book(settings: BookSettings, job: Job, out: Out = None) -> None:
-    """Size your own weights, scores or built-in signals by their evidence, as one netted book.
+    """Do my weights or signals pay, and how much should I bet on each?
 
     Example: uabt book --weights data/weights.csv --prices data/example.csv
     """

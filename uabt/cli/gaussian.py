@@ -6,7 +6,7 @@ from uabt.studies.settings import GaussianSettings
 
 @with_settings(GaussianSettings)
 def gaussian(settings: GaussianSettings, job: Job, out: Out = None) -> None:
-    """Work out the paper's Gaussian example exactly, for any drift and volatility.
+    """Work out exactly what it costs to bet on an estimated mean return.
 
     Example: uabt gaussian --drift 0.1 --volatility 0.25 --window 500
     """

@@ -7,7 +7,7 @@ from uabt.studies.settings import HedgeSettings
 
 @with_settings(HedgeSettings)
 def hedge(settings: HedgeSettings, job: Job, out: Out = None) -> None:
-    """Train neural hedges of a cliquet under Heston, and try them on other Heston models.
+    """Train neural networks to hedge an option, and try them where their model is wrong.
 
     Example: uabt hedge --option call --alphas 0.125 --subsample-size 16
     """

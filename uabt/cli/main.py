@@ -67,26 +67,19 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
-    epilog="Example: uabt backtest --pair PEP KO",
+    epilog="Start with: uabt backtest --pair PEP KO",
 )
-COMMANDS = (
-    backtest,
-    sweep_alpha,
-    signal,
-    scan,
-    allocate,
-    book,
-    compare,
-    report,
-    prices,
-    gaussian,
-    portfolio,
-    hedge,
-)
-for command in COMMANDS:
-    app.command(cls=WarnsOfRepeats)(command)
-for command in (orders, reconcile):
-    app.command(cls=AnswersInJson)(command)
+JOBS = {
+    "Should I bet, and how much?": (backtest, allocate, book),
+    "Search without fooling yourself": (sweep_alpha, scan, compare),
+    "Trade day by day": (orders, signal, reconcile),
+    "Look at results and prices": (report, prices),
+    "The paper's studies": (gaussian, portfolio, hedge),
+}
+for job, commands in JOBS.items():
+    for command in commands:
+        kind = AnswersInJson if command in (orders, reconcile) else WarnsOfRepeats
+        app.command(cls=kind, rich_help_panel=job)(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -102,7 +95,7 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Size trades when the model itself is uncertain, and backtest the result."""
+    """How much should I bet, and should I bet at all? uabt allows for costs and luck."""
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from uabt.studies.settings import PortfolioSettings
 
 @with_settings(PortfolioSettings)
 def portfolio(settings: PortfolioSettings, job: Job, out: Out = None) -> None:
-    """Find uncertainty-aware weights for many tickers, and test CVaR-SGD on them.
+    """Test the paper's optimiser, CVaR-SGD, on a portfolio whose best weights are known.
 
     Example: uabt portfolio --end 2019-12-31 --window 250 --alphas 0.15
     """

@@ -24,7 +24,7 @@ def prices(
         Path | None, typer.Option(metavar="FILE", help="Save the prices as date,TICKER,...")
     ] = None,
 ) -> None:
-    """Show what was read for each ticker and the audit of it, and save a clean file.
+    """Show the prices as they were read, check them for faults, and save a clean file.
 
     Example: uabt prices KO --prices KO=download.xlsx --out KO.csv
     """

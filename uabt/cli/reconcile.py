@@ -21,7 +21,7 @@ def reconcile(
         Path | None, running_option("--run", "The journal's run, if it has moved.", "DIR")
     ] = None,
 ) -> None:
-    """Set a journal beside a fresh backtest, and explain where trading has differed from it.
+    """Has my trading followed the backtest? It reads the journal that orders keeps.
 
     Example: uabt reconcile journal --prices prices.csv
     """

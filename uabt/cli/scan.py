@@ -23,7 +23,7 @@ def scan(
     scheduler: Scheduler = None,
     resume: Resume = None,
 ) -> None:
-    """Backtest many pairs, and rank them with false discoveries held in check.
+    """Backtest many pairs, and say which are better than luck.
 
     Example: uabt scan PEP KO PG JNJ --split 2010-01-01 --cost-bps 2
     """

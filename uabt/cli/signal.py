@@ -7,7 +7,7 @@ from uabt.config.settings import SignalSettings
 
 @with_settings(SignalSettings)
 def signal(settings: SignalSettings, job: Job) -> None:
-    """Show each strategy's next position, and the order that gets you there.
+    """Show the next position of every strategy on a pair or basket.
 
     Example: uabt signal --pair PEP KO --capital 50000 --holdings PEP=100,KO=-250
     """

@@ -6,7 +6,7 @@ from uabt.config.settings import SweepSettings
 
 @with_settings(SweepSettings)
 def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
-    """Show how the utility of the CVaR strategies depends on their level, alpha.
+    """Backtest a pair or basket at each level of caution, called alpha.
 
     Example: uabt sweep-alpha --pair PEP KO --alphas 0.05,0.15,0.5
     """

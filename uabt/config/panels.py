@@ -100,13 +100,15 @@ class PanelSettings(TermsSettings):
         0.5, "X", "The yearly Sharpe ratio that pooled expects before any data.", ge=-10, le=10
     )
     alpha: Alpha | Literal["auto"] | None = setting(
-        None, "X", "The CVaR level of a label with none: 0.15 for subsample and 0.5 for pooled."
+        None,
+        "X",
+        "The share of worst models that cvar sizes for: 0.15 for subsample, 0.5 for pooled.",
     )
     alphas: List[Alpha] | None = setting(
-        None, "LIST", "Also run each CVaR strategy at these levels, and at auto.", max_length=200
+        None, "LIST", "Also run each cvar strategy at these alphas, and at auto.", max_length=200
     )
     uncertainty_aversion: float = setting(
-        100.0, "X", "The aversion of the entropic measure over models.", ge=0, le=MOST_AVERSION
+        100.0, "X", "How far entropic leans toward the worst models.", ge=0, le=MOST_AVERSION
     )
     cost_bps: float = cost_setting(5.0)
     cash_rate: Rate = cash_setting()

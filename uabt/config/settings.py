@@ -235,12 +235,14 @@ class StrategySettings(TradingSettings):
         max_length=MOST_STRATEGIES,
     )
     alpha: Alpha | Literal["auto"] = setting(
-        0.15, "X", "The share of worst models that CVaR averages, from 0 to 1, or auto."
+        0.15, "X", "The share of worst models that cvar sizes for, from 0 to 1, or auto."
     )
     uncertainty_aversion: float = setting(
-        100.0, "X", "The aversion of the entropic measure over models.", ge=0, le=MOST_AVERSION
+        100.0, "X", "How far entropic leans toward the worst models.", ge=0, le=MOST_AVERSION
     )
-    subsample_size: Size = setting(30, "N", "Draws in each subsample.")
+    subsample_size: Size = setting(
+        30, "N", "The days of data that subsample trusts each estimate to be worth."
+    )
     entry: float = setting(2.0, "X", "The deviations from the mean at which z-score opens.", gt=0)
     exit: float = setting(0.0, "X", "The deviations from the mean at which z-score closes.")
 
@@ -331,7 +333,7 @@ class SweepSettings(JudgedSettings):
     alphas: List[Alpha] = setting(
         ALPHAS,
         "LIST",
-        "CVaR levels from 0 to 1, separated by commas. By default 0.05, 0.1, ..., 1.",
+        "The shares of worst models to size for, from 0 to 1. By default 0.05, 0.1, ..., 1.",
         max_length=200,
     )
     subsample_size: List[Size] = setting(

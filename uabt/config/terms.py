@@ -44,11 +44,19 @@ Limit = Annotated[Annotated[float, Field(gt=0)] | Literal["none"], BeforeValidat
 
 
 def cost_setting(default: float) -> Any:
-    return setting(default, "X", "Basis points paid on each dollar traded.", ge=0, le=10_000)
+    return setting(
+        default, "X", "Basis points paid on each dollar traded; 1 is 0.01%.", ge=0, le=10_000
+    )
 
 
 def aversion_setting(default: float) -> Any:
-    return setting(default, "X", "Lambda, the aversion of the entropic utility.", ge=1e-6, le=1e6)
+    return setting(
+        default,
+        "X",
+        "Risk is charged at about half this times the variance. More means smaller bets.",
+        ge=1e-6,
+        le=1e6,
+    )
 
 
 def leverage_setting(default: float | str | None) -> Any:

@@ -8,21 +8,27 @@ from rich.console import Console
 from rich.text import Text
 
 from uabt.errors import counted, listing
-from uabt.report.terminal import new_table
+from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
 from uabt.store import tables
 from uabt.store.trading import Ticket
 
 FORMAT_VERSION = 1
 COUNTS = ("held", "target", "shares")
+KEY = {
+    "Weight": "The target, as a share of capital. Below zero is short.",
+    "Held, Target": "The shares that you have, and should have.",
+    "Value": "What the order costs at the last close.",
+}
 
 
 def show(ticket: Ticket, console: Console) -> None:
     orders, unit = ticket.orders, f" {ticket.currency}" if ticket.currency else ""
     title = f"Orders for {ticket.strategy}, after the close of {ticket.as_of}"
     console.print(Text(plain(title), "bold"))
+    console.print(Text(plain(_summary(orders, unit))))
     capital = f"Capital: {ticket.capital:,.0f}{unit or ', in the currency of the prices'}."
-    console.print(Text(f"{plain(ticket.origin)}\n{plain(capital)}\n", "dim"))
+    console.print(Text(f"\n{plain(ticket.origin)}\n{plain(capital)}", "dim"))
     table = new_table(
         "Ticker", ["Weight", "Held", "Target", "Order", f"Price{unit}", f"Value{unit}"]
     )
@@ -38,16 +44,19 @@ def show(ticket: Ticket, console: Console) -> None:
             number("+,.0f")(row["value"]),
         )
     if len(orders):
-        console.print(table)
-        console.print()
-    value, summary = orders["value"][orders["shares"] != 0], "Nothing to trade."
-    if len(value):
-        summary = (
-            f"{counted(len(value), 'order')}: buy {value[value > 0].sum():,.0f} and sell "
-            f"{abs(value[value < 0].sum()):,.0f}{unit}. uabt sends none of them."
-        )
-    for line in (summary, *asides(ticket)):
-        console.print(Text(plain(line)))
+        console.print("", table, "", key([ticket.strategy], KEY))
+    if notes := asides(ticket):
+        console.print(Text("\n" + "\n".join(map(plain, notes))))
+
+
+def _summary(orders: pd.DataFrame, unit: str) -> str:
+    value = orders["value"][orders["shares"] != 0]
+    if value.empty:
+        return "Nothing to trade."
+    return (
+        f"{counted(len(value), 'order')}: buy {value[value > 0].sum():,.0f} and sell "
+        f"{abs(value[value < 0].sum()):,.0f}{unit}. uabt sends none of them."
+    )
 
 
 def asides(ticket: Ticket) -> list[str]:

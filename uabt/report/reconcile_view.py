@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from uabt.errors import counted, listing
-from uabt.report.terminal import new_table
+from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
 from uabt.store.trading import CAUSES, MISSED, Reconciliation
 
@@ -24,11 +24,13 @@ ROWS = {
     "Rounding and --min-trade": ("rounding",),
     "All": CAUSES,
 }
-SMALL_PRINT = (
-    "Each figure is the account less the backtest. Positions add the assets' gaps without "
-    "their signs, so All can be less than its parts. P&L is at current closes, before "
-    "costs and financing. The last order is taken as filled."
-)
+KEY = {
+    "Days": "The days on which this cause set the account apart.",
+    "Position": "The gap in money held, long or short. Causes can cancel in All.",
+    "P&L": "The account's less the backtest's, at today's closes and before costs.",
+    "Revised": "A price or a signal has changed since the order was made.",
+    "Refused": "uabt gave no order, as the prices or signals were unfit.",
+}
 
 
 def show(found: Reconciliation, console: Console) -> None:
@@ -46,11 +48,10 @@ def show(found: Reconciliation, console: Console) -> None:
         part = _totals(found, causes)
         sizes = (f"{part[key]:,.0f}" for key in ("mean_position", "largest_position"))
         table.add_row(name, f"{part['days']:,}", *sizes, _money(part["pnl"]))
-    console.print(table)
-    console.print()
+    console.print(table, "", key((), KEY), "")
     for event in _events(found):
         console.print(Text(plain(event)))
-    console.print(Text(SMALL_PRINT, "dim"))
+    console.print(Text("The last order is taken as filled. Financing is left out.", "dim"))
 
 
 def to_json(found: Reconciliation) -> str:

@@ -9,11 +9,17 @@ from rich.text import Text
 
 from uabt.errors import counted
 from uabt.report import wording
-from uabt.report.terminal import new_table
+from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
 from uabt.store.signal import Signal
 
 SIGNED = number("+,.0f")
+NO_ADVICE = "These are sizes only. uabt backtest says whether any of them is worth trading."
+KEY = {
+    "Position": "Units of the spread per dollar of capital. Below zero is short.",
+    "Target": "What to hold of each ticker, or leg, until the next close.",
+    "Order": "The shares to trade to get there.",
+}
 
 
 def show(signal: Signal, config: Mapping[str, Any], console: Console) -> None:
@@ -21,7 +27,8 @@ def show(signal: Signal, config: Mapping[str, Any], console: Console) -> None:
     closes = ", ".join(f"{ticker} {price:,.6g}" for ticker, price in first["price"].items())
     age = f"{counted(signal.age_days, 'day')} old"
     console.print(Text(plain(f"After the close of {signal.as_of} ({age}): {closes}"), "bold"))
-    console.print(Text(f"{plain(signal.origin)}\n{wording.terms(config)}\n", "dim"))
+    console.print(NO_ADVICE)
+    console.print(Text(f"\n{wording.terms(config)}\n{plain(signal.origin)}\n", "dim"))
     table = new_table("Strategy", ["Position", "Leg", "Target dollars", "Target shares", "Order"])
     for label, position in signal.positions.items():
         lead = [str(label), number("+.3g")(position)]
@@ -31,7 +38,7 @@ def show(signal: Signal, config: Mapping[str, Any], console: Console) -> None:
             target = SIGNED(round(leg["dollars"])), SIGNED(round(leg["shares"]))
             table.add_row(*lead, Text(plain(str(ticker))), *target, order)
             lead = ["", ""]
-    console.print(table)
+    console.print(table, "", key((), KEY), "", key(signal.positions.index))
     held = ", ".join(
         f"{SIGNED(shares)} {ticker}" for ticker, shares in first["held_shares"].items()
     )
