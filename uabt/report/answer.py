@@ -105,11 +105,16 @@ def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
 def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
     days, held = wording.length(result), best["days_held"]
     when = f"all {days}" if held == best["days"] else f"{held:,} of {days}"
-    loss = f" It {fall}." if (fall := beyond_capital(best)) else ""
-    return (
+    sentences = [
         f"{leader}, at {GAIN(best['utility'])} a year after a charge for its "
-        f"{SHARE(best['annual_volatility'])} volatility. It held a position on {when}.{loss}"
-    )
+        f"{SHARE(best['annual_volatility'])} volatility.",
+        f"It held a position on {when}, of up to {best['max_leverage']:,.1f} times its capital.",
+    ]
+    if loss := beyond_capital(best):
+        sentences.append(f"It {loss}.")
+    if result.verdict["beats_flat"] and result.summary["utility"].idxmax() != leader:
+        sentences.append("Another scored more, but that may be luck.")
+    return " ".join(sentences)
 
 
 def _confidence(result: Result, best: dict[Any, Any]) -> str:
@@ -130,7 +135,7 @@ def _benchmark(result: Result, leader: str) -> str:
     if p_values.empty:
         return ""
     if not result.verdict["beats_benchmark"]:
-        return f"Nothing has an edge over {benchmark} beyond luck, so prefer it to the others."
+        return f"No strategy has an edge over plain {benchmark}, beyond luck."
     if p_values.get(leader, 1.0) < LEVEL:
         return f"It also beats {benchmark}, beyond luck."
     return f"It does not beat {benchmark} beyond luck, though another strategy does."
@@ -182,8 +187,9 @@ def _another_try(result: Result, best: dict[Any, Any]) -> str:
     """The likeliest cure for a run without an edge."""
     config, periods = result.config, periods_per_year(result)
     short_window = config.get("window", LONG_WINDOW) < LONG_WINDOW and "spread" in config
-    if best and best["utility"] <= 0 < best["gross_utility"] and not config["cost_aware"]:
-        step = "Costs take the gain, so weigh them in each decision with --cost-aware."
+    if best and best["utility"] <= 0 < best["gross_utility"] and not config.get("cost_aware"):
+        cure = "weigh them with --cost-aware" if "cost_aware" in config else "trade less often"
+        step = f"Costs take the gain, so {cure}."
     elif short_window and "forecasts" not in config and len(result.prices) > 2 * LONG_WINDOW:
         step = f"Estimate from more history, with --window {LONG_WINDOW}."
     elif (
@@ -191,7 +197,7 @@ def _another_try(result: Result, best: dict[Any, Any]) -> str:
     ):
         # A mean lies two standard errors from zero after 4 / Sharpe² years.
         years = counted(max(round(needed), 1), "year") if needed < 100 else "over a century"
-        step = f"Get more history. A Sharpe ratio of {best['sharpe']:.2f} needs {years} to show."
+        step = f"Get more history or a stronger bet: this Sharpe ratio needs {years} to show."
     elif "pair" in config:
         step = "Look for a better pair with uabt scan, and its --split."
     else:

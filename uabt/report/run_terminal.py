@@ -36,6 +36,7 @@ SWEEP_KEY = {
 def show(result: Result, console: Console) -> None:
     summary = yearly_summary(result)
     labels = [marked(label, row) for label, row in summary.iterrows()]
+    tables: list[Table | Text]
     if result.command == "sweep-alpha":
         bars = _sweep_table(summary, result.manifest["hindsight_best"], console.options.ascii_only)
         tables = [bars, key(map(heading, SWEPT), SWEEP_KEY), key(labels)]
@@ -43,11 +44,9 @@ def show(result: Result, console: Console) -> None:
         tables = [*_explained(summary, RESULTS), key(labels), *_explained(summary, _risks(result))]
         if "capital" in result.config:
             tables.append(_summary_table(summary, IN_DOLLARS))
-    notes = []
     for table in _held(result):
-        tables += [from_page(table), key(table.headings)]
-        notes.append(table.caption)
-    notes += [*_unsized(result), *wording.idleness(result)]
+        tables += [Text(plain(table.caption)), from_page(table), key(table.headings)]
+    notes = [*_unsized(result), *wording.idleness(result)]
     facts = [wording.terms(result.config), wording.origin(result)]
     frame(console, wording.title(result), facts, tables, notes, answer_of(result))
 
@@ -61,14 +60,16 @@ def _risks(result: Result) -> Sequence[str]:
 
 
 def _held(result: Result) -> Iterator[page.Table]:
-    """An allocation's bets are its holdings. A book has both."""
+    """The bets as they were sized, and the holdings of the strategy that the answer names."""
     if "assets" not in result.tables:
         return
-    is_book = "annual_saving" in result.manifest
+    is_book, focus = "annual_saving" in result.manifest, result.manifest["focus"]
     if not is_book or "decisions" in result.tables or len(result.tables["bets"]) > 1:
         yield bets_table(result, BETS, reasons=False)
-    if is_book and (holdings := largest_holdings(result, result.manifest["focus"], HOLDINGS)).rows:
-        yield holdings
+    holder = result.verdict["leader"] if result.verdict["beats_flat"] else focus
+    # An allocation's bets are its holdings.
+    if (is_book or holder != focus) and (held := largest_holdings(result, holder, HOLDINGS)).rows:
+        yield held
 
 
 def _unsized(result: Result) -> Iterator[str]:

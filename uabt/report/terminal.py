@@ -52,7 +52,7 @@ def frame(
     console: Console,
     title: str,
     facts: Iterable[str],
-    tables: Iterable[Table],
+    tables: Iterable[Table | Text],
     notes: Iterable[str],
     answer: Answer,
 ) -> None:
@@ -65,7 +65,7 @@ def frame(
     console.print(labelled(answer.points))
     _small_print(console, facts)
     for table in tables:
-        if table.row_count:
+        if isinstance(table, Text) or table.row_count:
             console.print()
             console.print(table)
     _small_print(console, notes)
