@@ -14,6 +14,7 @@ from uabt.errors import UabtError, UsageError, did_you_mean, listing
 from uabt.market.download import Downloads, UnknownTicker
 from uabt.market.history import History, Market, NoSuchTicker
 from uabt.market.local import Catalogue
+from uabt.market.provenance import with_first_origin
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import UNITS
 from uabt.market.reader.sheet import NoPrices
@@ -88,7 +89,8 @@ def _from_files(tickers: Sequence[str], request: Request) -> Market:
         for ticker in catalogue.others(tickers) if request.with_rest and tickers else ():
             with contextlib.suppress(UabtError):
                 histories.append(catalogue.history(ticker))
-        return replace(market, histories=histories)
+    market = replace(market, histories=histories)
+    return with_first_origin(market, Path(entries[0])) if len(entries) == 1 else market
 
 
 def _from_sample_or_yahoo(tickers: Sequence[str], request: Request) -> Market:
