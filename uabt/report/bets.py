@@ -114,7 +114,7 @@ def _sharpe_ratios(result: Result) -> Figure:
         {
             "name": "expected, with its 95% interval",
             "x": numbers(bets["expected_sharpe"]),
-            "error_x": {"array": reach, "thickness": 1, "width": 0},
+            "error_x": {"array": reach, "thickness": 1, "width": 0, "color": colour(0)},
             "marker": {"color": colour(0), "size": 8},
         },
     ]

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 Trace = dict[str, Any]
 
 INK, GREY, GOOD, BAD = "#1c2430", "#8a929c", "#1a7f55", "#c2410c"
@@ -73,6 +75,25 @@ def band(
     ]
 
 
+def bars(title: str, caption: str, shares: "pd.Series[float]", unit: str, **more: Any) -> Figure:
+    """Gains and losses as shares of capital, each on a bar beside its name."""
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "name": "",
+        "x": numbers(shares),
+        "y": list(map(label, shares.index)),
+        "marker": {"color": [GOOD if share > 0 else BAD for share in shares]},
+        **more,
+    }
+    layout = {
+        "xaxis": axis(unit, tickformat=",.3~%", hoverformat="+,.1%"),
+        "yaxis": axis(type="category", autorange="reversed", dtick=1),
+        "hovermode": "closest",
+    }
+    return Figure(title, caption, [trace], layout, 80 + 24 * len(shares))
+
+
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {"title": {"text": label(title), "standoff": 14}, **more}
 
@@ -84,3 +105,9 @@ def log_axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
+
+
+def stroke(index: int) -> dict[str, Any]:
+    """A colour and a dash for ``line`` that no other index has."""
+    lap = index // len(PALETTE)
+    return {"colour": colour(index), "dash": f"{5 * lap}px,3px" if lap else "solid"}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from uabt.report import strategy_charts as charts
 from uabt.report.columns import GAIN, SHARE
-from uabt.report.figures import BAD, GOOD, Figure, axis, colour, label, numbers
+from uabt.report.figures import BAD, NEUTRAL, Figure, axis, bars, colour, label, numbers
 from uabt.report.page import Part, Section, Table
 from uabt.store.result import Result
 
@@ -66,7 +66,7 @@ def _weights(result: Result, strategy: str, assets: pd.DataFrame) -> Figure:
         "z": [numbers(row, 3) for row in values],
         "zmin": -reach,
         "zmax": reach,
-        "colorscale": [[0, BAD], [0.5, "#f7f7f7"], [1, colour(0)]],
+        "colorscale": [[0, BAD], [0.5, NEUTRAL], [1, colour(0)]],
         "colorbar": {"ticksuffix": "%", "thickness": 10},
         "hovertemplate": "%{y}, %{x}: %{z}%<extra></extra>",
     }
@@ -87,17 +87,4 @@ def _pnl_by_asset(strategy: str, assets: pd.DataFrame) -> Figure:
         half = MOST_BARS // 2
         rest = pd.Series({f"the other {len(pnl) - MOST_BARS:,}": pnl.iloc[half:-half].sum()})
         pnl = pd.concat([pnl.iloc[:half], rest, pnl.iloc[-half:]])
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "name": "",
-        "x": numbers(pnl),
-        "y": list(map(label, pnl.index)),
-        "marker": {"color": [GOOD if value > 0 else BAD for value in pnl]},
-    }
-    layout = {
-        "xaxis": axis("Share of capital", tickformat=",.0%", hoverformat=",.1%"),
-        "yaxis": axis(type="category", autorange="reversed", dtick=1),
-        "hovermode": "closest",
-    }
-    return Figure("P&L by asset", caption, [bars], layout, 80 + 20 * len(pnl))
+    return bars("P&L by asset", caption, pnl, "Share of capital")

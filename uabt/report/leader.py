@@ -7,7 +7,7 @@ import pandas as pd
 
 from uabt.evaluate.curves import monthly_pnl, worst_drawdowns
 from uabt.report.columns import COUNT, GAIN
-from uabt.report.figures import BAD, GOOD, Figure, axis, colour, numbers
+from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, axis, colour, numbers
 from uabt.report.page import Section, Table
 from uabt.store.result import Result
 
@@ -32,7 +32,7 @@ def _months(pnl: pd.Series) -> Figure:
         "text": [[f"{x:.0f}" if abs(x) >= 0.5 else "" for x in row] for row in months.to_numpy()],
         "texttemplate": "%{text}",
         "hovertemplate": "%{x} %{y}: %{z:.2f}%<extra></extra>",
-        "colorscale": [[0, BAD], [0.5, "#f7f7f7"], [1, GOOD]],
+        "colorscale": [[0, BAD], [0.5, NEUTRAL], [1, GOOD]],
         "zmid": 0,
         "showscale": False,
         "xgap": 1,
@@ -43,7 +43,8 @@ def _months(pnl: pd.Series) -> Figure:
         "yaxis": axis(type="category", autorange="reversed", showgrid=False, dtick=1),
         "hovermode": "closest",
     }
-    return Figure("Monthly P&L", "In percent of capital.", [heat], layout, 60 + 22 * len(months))
+    caption = "In percent of capital. Gains are green and losses red."
+    return Figure("Monthly P&L", caption, [heat], layout, 60 + 22 * len(months))
 
 
 def _days(pnl: pd.Series) -> Figure:
@@ -55,7 +56,7 @@ def _days(pnl: pd.Series) -> Figure:
         "y": counts.tolist(),
         "marker": {"color": colour(0)},
     }
-    layout = {"xaxis": axis("Share of capital", tickformat=".0%"), "yaxis": axis("Days")}
+    layout = {"xaxis": axis("Share of capital", tickformat=".3~%"), "yaxis": axis("Days")}
     return Figure("Daily P&L", "On the days with a position.", [bars], layout, 260)
 
 

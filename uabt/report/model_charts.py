@@ -3,7 +3,7 @@
 import numpy as np
 
 from uabt.forecast.fits import PARAMETERS
-from uabt.report.figures import GREY, Figure, axis, band, colour, line
+from uabt.report.figures import GREY, Figure, axis, band, colour, line, log_axis
 from uabt.report.page import Part, Section, Table
 from uabt.store.result import Result
 
@@ -16,6 +16,19 @@ STATUS_MEANINGS = {
     "no-variance": "The window was constant, so no position was taken.",
     "rounding": "The spread was only the rounding of its prices, so no position was taken.",
 }
+PARAMETER_MEANINGS = dict(
+    zip(
+        PARAMETERS,
+        (
+            "The constant in the forecast change.",
+            "The share of yesterday's change that is expected again.",
+            "The constant in the forecast variance.",
+            "The weight of yesterday's surprise in the variance.",
+            "The weight of yesterday's variance in today's.",
+        ),
+        strict=True,
+    )
+)
 
 
 def model_sections(result: Result) -> list[Section]:
@@ -36,18 +49,13 @@ def _prices(result: Result) -> Figure:
     traces = [line(name, prices[name], colour(k)) for k, name in enumerate(prices.columns[:8])]
     if (prices <= 0).any(axis=None):
         return Figure("Prices", "Closes.", traces, height=280)
-    return Figure(
-        "Prices",
-        "Closes, on a log scale.",
-        traces,
-        {"yaxis": axis(type="log", dtick="D2", minorloglabels="complete")},
-        280,
-    )
+    return Figure("Prices", "Closes, on a log scale.", traces, {"yaxis": log_axis()}, 280)
 
 
 def _spread(result: Result) -> Figure:
     trace = line("spread", result.forecasts["spread"].cumsum(), colour(0))
-    return Figure("Spread", "The running sum of its daily changes.", [trace], height=280)
+    caption = "What one unit of the bet gained: its daily changes added up."
+    return Figure("Spread", caption, [trace], height=280)
 
 
 def _diagnostics(result: Result) -> list[Part]:
@@ -73,16 +81,19 @@ def _diagnostics(result: Result) -> list[Part]:
         Figure("Forecast errors", "In forecast deviations, clipped at 5.", histogram, height=280),
         Table(
             "Guards",
-            " ".join(f"{name}: {STATUS_MEANINGS[str(name)]}" for name in statuses.index),
-            ["Status", "Days"],
-            [[str(name), f"{days:,}"] for name, days in statuses.items()],
+            "What became of each day's fit.",
+            ["Status", "Days", "Meaning"],
+            [[str(name), f"{n:,}", STATUS_MEANINGS[str(name)]] for name, n in statuses.items()],
+            prose=True,
         ),
     ]
     parts += _own_uncertainty(result)
     if forecasts["loglik"].notna().any():
         trace = line("log-likelihood", forecasts["loglik"], colour(0))
         parts.append(
-            Figure("Log-likelihood", "Of each fit on its own window.", [trace], height=240)
+            Figure(
+                "Log-likelihood", "How well each fit matches its own window.", [trace], height=240
+            )
         )
     return parts
 
@@ -109,5 +120,6 @@ def _kalman(result: Result, name: str) -> Figure:
         *band(states[f"{name}_low"], states[f"{name}_high"], colour(0)),
         line("filtered", states[name], colour(0)),
     ]
+    caption = f"{PARAMETER_MEANINGS[name]} The band holds 90% of the models drawn."
     layout = {"yaxis": axis(exponentformat="e")}
-    return Figure(name, "The band holds 90% of the models drawn.", traces, layout, 250)
+    return Figure(name, caption, traces, layout, 250)

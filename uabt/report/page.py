@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from uabt.report.columns import cell, heading
+from uabt.report.answer import Answer
+from uabt.report.columns import RUINED, cell, heading, marked
 from uabt.report.figures import Figure
-
-if TYPE_CHECKING:
-    from uabt.report.answer import Answer
+from uabt.report.glossary import explain
 
 
 @dataclass(frozen=True)
@@ -54,11 +53,11 @@ class Section:
 class Page:
     """``facts`` say what was run. ``glance`` is a table of one row, shown below the answer.
 
-    A heading, row label or mark that is a key of ``terms`` is explained where it stands.
+    A heading, row label or mark that ``terms`` or the glossary knows is explained where it stands.
     """
 
     title: str
-    answer: "Answer | str"
+    answer: Answer
     facts: Sequence[str]
     sections: Sequence[Section]
     terms: dict[str, str]
@@ -68,10 +67,14 @@ class Page:
     def terms_of(self, table: Table) -> dict[str, str]:
         known = {**self.terms, **table.terms}
         words = [*table.headings, *(row[0] for row in table.rows), *table.marks.values()]
-        return {word: known[word] for word in words if known.get(word)}
+        return {word: meaning for word in words if (meaning := known.get(word, explain(word)))}
 
 
 def summary_table(title: str, caption: str, summary: pd.DataFrame, names: Sequence[str]) -> Table:
-    """The named columns of a summary that is indexed by strategy."""
+    """The named columns of a summary that is indexed by strategy, and in gains a year."""
     rows = [[str(label), *(cell(row, name) for name in names)] for label, row in summary.iterrows()]
-    return Table(title, caption, ["Strategy", *map(heading, names)], rows)
+    marks = {
+        str(label): "ruined" for label, row in summary.iterrows() if marked(label, row) != label
+    }
+    terms = {"ruined": explain(RUINED).removeprefix("Ruined: ").capitalize()}
+    return Table(title, caption, ["Strategy", *map(heading, names)], rows, terms=terms, marks=marks)

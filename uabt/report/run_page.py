@@ -1,19 +1,26 @@
 """The page of any run that trades. A section appears if the run has its tables."""
 
+import re
+
+import numpy as np
+import pandas as pd
+
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
+from uabt.report.answer import Answer, answer_of
 from uabt.report.bets import bet_sections, pair_sections
-from uabt.report.columns import GAIN
-from uabt.report.glossary import OF_STRATEGIES, RUN_TERMS
+from uabt.report.columns import GAIN, marked, yearly_summary
+from uabt.report.gain_charts import cost_ladder, gains
+from uabt.report.glossary import explain
 from uabt.report.holdings import holding_sections
 from uabt.report.leader import leader_sections
 from uabt.report.model_charts import model_sections
 from uabt.report.page import Page, Part, Section, Table, summary_table
 from uabt.store.result import Result
 
-GLANCE = "utility sharpe annual_pnl max_drawdown max_leverage break_even_bps"
-EVIDENCE = "annual_utility utility utility_interval p_value benchmark_p_value"
-CONTROLS = "scaled_plug_in_utility edge edge_interval"
+GLANCE = "utility annual_volatility p_value days_held sharpe max_drawdown"
+EVIDENCE = "utility utility_interval annual_volatility p_value benchmark_p_value days_held"
+CONTROLS = "utility scaled_plug_in_utility edge edge_interval"
 RETURNS = """annual_pnl total_pnl annual_volatility sharpe sharpe_interval sortino days_held
     hit_rate best_five_share"""
 RISK = "max_drawdown drawdown_days value_at_risk cvar worst_day best_day skew excess_kurtosis"
@@ -21,22 +28,31 @@ LEVERAGE = "turnover mean_leverage max_leverage days_capped ruin_date"
 COSTS = """gross_utility utility gross_sharpe sharpe gross_annual_pnl annual_costs annual_pnl
     utility_break_even_bps break_even_bps utility_day_later"""
 DOLLARS = "total_pnl_dollars annual_pnl_dollars annual_costs_dollars max_drawdown_dollars"
-EVERY_LEVEL = "utility utility_interval p_value sharpe annual_pnl max_drawdown days_held"
+EVERY_LEVEL = "utility utility_interval annual_volatility p_value sharpe max_drawdown days_held"
+
+CVAR = "Conditional value at risk, taken over models and not days: the mean of the worst of them."
 
 
 def page(result: Result) -> Page:
-    labels = charts.featured(result)
-    featured = result.summary.loc[labels].rename(lambda label: charts.named(result, label))
+    answer, summary, labels = answer_of(result), yearly_summary(result), charts.featured(result)
+    featured = summary.loc[labels].rename(lambda label: charts.named(result, label))
 
     def table(title: str, names: str, caption: str = "") -> Table:
         known = [name for name in names.split() if name.removesuffix("_interval") in featured]
         return summary_table(title, caption, featured, known)
 
-    if _has_control(result):
-        title, names = "Against flat, and against a smaller plug-in", f"{EVIDENCE} {CONTROLS}"
-    else:
-        title, names = "Against flat", EVIDENCE
-    controls = table(title, names, _controls_caption(result))
+    terms = {charts.named(result, label): explain(label) for label in labels}
+    evidence: list[Part] = [
+        _strategies(terms),
+        gains(result),
+        table("Against not trading", EVIDENCE, _method(result)),
+    ]
+    if summary["scaled_plug_in_utility"].notna().any():
+        caption = (
+            "Nearly anything that bets less beats the plug-in. So each strategy is also set "
+            "against the plug-in scaled to its volatility, which takes hindsight."
+        )
+        evidence.append(table("Against merely betting less", CONTROLS, caption))
     returns: list[Part] = [
         charts.cumulative_pnl(result),
         table("Returns", RETURNS),
@@ -46,93 +62,98 @@ def page(result: Result) -> Page:
         returns.append(
             table("In dollars", DOLLARS, f"On a capital of {result.config['capital']:,.0f}.")
         )
-    risk: list[Part] = [charts.drawdowns(result), table("Tails", RISK), table("Leverage", LEVERAGE)]
+    risk: list[Part] = [
+        charts.drawdowns(result),
+        table("Losses and tails", RISK, wording.ruin(result)),
+        table("Leverage", LEVERAGE),
+    ]
     over_time = [*charts.rolling(result), *charts.positions(result)]
     over_time += [*charts.trust(result), *charts.levels(result)]
     sections = [
-        Section("Evidence", [charts.utility(result), controls]),
+        Section("Evidence", evidence),
         *bet_sections(result),
         *holding_sections(result),
         *pair_sections(result),
-        Section("Costs", [table("Gross beside net", COSTS), charts.cost_ladder(result)]),
+        Section("Costs", [table("Before and after costs", COSTS), cost_ladder(result)]),
         Section("Returns", returns),
         Section("Risk", risk),
         Section("Over time", over_time),
         *leader_sections(result),
         *model_sections(result),
     ]
-    if len(labels) < len(result.summary):
-        every = summary_table("All strategies", "", result.summary, EVERY_LEVEL.split())
+    if len(labels) < len(summary):
+        every = summary_table("All strategies", "", summary, EVERY_LEVEL.split())
         sections.append(Section("Every level", [every]))
+    if any("-cvar" in label for label in labels):
+        terms |= {"alpha": explain("alpha"), "cvar": CVAR}
+    facts = [
+        wording.terms(result.config),
+        _ruin(summary),
+        *wording.idleness(result),
+        wording.origin(result),
+    ]
     return Page(
         title=wording.title(result),
-        answer=result.verdict["text"],
-        facts=list(
-            filter(
-                None,
-                [
-                    wording.terms(result.config),
-                    wording.ruin(result),
-                    *wording.idleness(result),
-                    wording.origin(result),
-                ],
-            )
-        ),
+        answer=answer,
+        facts=list(filter(None, facts)),
         sections=[section for section in sections if section.parts],
-        terms=_terms(result),
+        terms={term: meaning for term, meaning in terms.items() if meaning},
         dates=list(result.pnl.index.astype(str)),
-        glance=_glance(result),
+        glance=_glance(result, summary, answer),
     )
 
 
-def _glance(result: Result) -> Table | None:
+def _glance(result: Result, summary: pd.DataFrame, answer: Answer) -> Table | None:
+    """The leader's figures, under a line on it and on each strategy that the answer names."""
     leader = result.verdict["leader"]
     if leader is None:
         return None
-    title = f"{leader}, the run's best with hindsight" if len(result.summary) > 1 else leader
-    return summary_table(title, "", result.summary.loc[[leader]], _glance_columns(result))
+    said = " ".join([*answer.points.values(), answer.finding, explain(leader)])
+    words = {word.rstrip(".:") for word in re.split(r"[\s,;]+", said)}
+    others = [label for label in summary.index if label in words and label != leader]
+    caption = "\n".join(f"{name}: {explain(name)}" for name in [leader, *others] if explain(name))
+    title = f"{leader}, the best with hindsight" if len(summary) > 1 else leader
+    return summary_table(title, caption, summary.loc[[leader]], GLANCE.split())
 
 
-def _glance_columns(result: Result) -> list[str]:
-    names = GLANCE.split()
-    return ["annual_utility", *names[1:]] if "assets" in result.tables else names
+def _ruin(summary: pd.DataFrame) -> str:
+    ruined = sum(marked(label, row) != label for label, row in summary.iterrows())
+    text = f"Strategies that lost more than the whole capital, and are marked ruined: {ruined:,}."
+    return text if ruined else ""
 
 
-def _has_control(result: Result) -> bool:
-    return bool(result.summary["scaled_plug_in_utility"].notna().any())
+def _strategies(meanings: dict[str, str]) -> Table:
+    doubting = any("models" in meaning for meaning in meanings.values())
+    caption = "An estimate may be wrong. Each model is one version of what the truth may be."
+    rows = list(meanings.items())
+    return Table("The strategies", caption * doubting, ["Strategy", "What it does"], rows, True)
 
 
-def _terms(result: Result) -> dict[str, str]:
-    labels = " ".join(result.summary.index)
-    unused = {term for term in OF_STRATEGIES if term not in labels}
-    if _has_control(result):
-        unused.discard("plug-in")
-    else:
-        unused |= {"Scaled plug-in", "Edge"}
-    if "benchmark_p_value" not in result.summary:
-        unused.add("p against benchmark")
-    return {term: meaning for term, meaning in RUN_TERMS.items() if term not in unused}
-
-
-def _controls_caption(result: Result) -> str:
-    sentences, bootstrap = [], result.manifest["bootstrap"]
-    if _has_control(result):
-        sentences.append(
-            "Nearly anything that bets less beats the plug-in, so these are the fair controls. "
-            "The scaled plug-in uses hindsight."
-        )
+def _method(result: Result) -> str:
+    bootstrap = result.manifest["bootstrap"]
+    text = (
+        "The charge for risk is that of entropic utility, at a risk aversion of "
+        f"{result.config['risk_aversion']:g}."
+    )
     if bootstrap["block"] is not None:
-        sentences.append(
-            f"Intervals and p come from {bootstrap['resamples']:,} stationary-bootstrap "
-            f"resamples, with a mean block length of {bootstrap['block']}."
+        text += (
+            f" Intervals and p come from {bootstrap['resamples']:,} resamples of the run, in "
+            f"blocks of mean length {bootstrap['block']}. p allows for all the strategies tried "
+            "(Hansen's SPA test)."
         )
-    return " ".join(sentences)
+    return text
 
 
 def _years(result: Result, labels: list[str]) -> Table:
     shown = [label for label in labels if label != "flat"] or labels
     years = result.tables["years"].pivot(index="year", columns="strategy", values="pnl")[shown]
-    rows = [[str(year), *map(GAIN, row)] for year, row in years.iterrows()]
+    pnl = years.fillna(0.0).to_numpy()
+    # The root keeps a cautious strategy's years from fading beside a reckless one's.
+    shades = np.sign(pnl) * np.sqrt(np.abs(pnl) / (np.abs(pnl).max() or 1.0))
     return Table(
-        "P&L by year", "The first and the last year may be partial.", ["Year", *shown], rows
+        "P&L by year",
+        "Gains are green and losses red, the deeper the larger. The end years may be partial.",
+        ["Year", *shown],
+        [[str(year), *map(GAIN, row)] for year, row in years.iterrows()],
+        shades=shades.tolist(),
     )
