@@ -72,7 +72,12 @@ def ranked(rows: pd.DataFrame) -> pd.DataFrame:
     return result.assign(rank=np.arange(1, len(result) + 1))
 
 
-def judge_scan(summary: pd.DataFrame, *, free: bool) -> dict[str, object]:
+def periods_of(summary: pd.DataFrame, usual: float) -> "pd.Series[float]":
+    """Each row's periods a year, as each pair has a calendar of its own."""
+    return (summary.get("annual_utility", np.nan) / summary["utility"]).fillna(usual)
+
+
+def judge_scan(summary: pd.DataFrame, *, free: bool, periods: float) -> dict[str, object]:
     """The verdict on a ranked summary."""
     ran, found = summary[summary["status"] == "ok"], summary[summary["discovery"]]
     pairs, winners = (len(rows[["first", "second"]].drop_duplicates()) for rows in (ran, found))
@@ -87,10 +92,11 @@ def judge_scan(summary: pd.DataFrame, *, free: bool) -> dict[str, object]:
     if len(ruinous := _ruinous(found)):
         text += f" No account could have held {len(ruinous):,} of the rows found: {_loss(ruinous)}."
     if is_split and len(best := ran[:SHORTLIST]):
-        before, after = (1000 * best[f"utility_{part}"].mean() for part in ("before", "after"))
+        yearly = best[["utility_before", "utility_after"]].mul(periods_of(best, periods), axis=0)
+        before, after = yearly.mean()
         text += (
-            f" The {len(best)} ranked best had a mean utility of {before:+.2f} thousandths "
-            f"before the split, and {after:+.2f} after it."
+            f" The {len(best)} ranked best averaged {before:+,.1%} a year after risk "
+            f"before the split, and {after:+,.1%} after it."
         )
     elif len(ran):
         text += (

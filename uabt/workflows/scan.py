@@ -167,7 +167,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
     warnings += cautions(summary)
     if settings.hedge_ratio == COINTEGRATION:
         warnings.append(IN_SAMPLE)
-    verdict = judge_scan(summary, free=settings.is_free)
+    verdict = judge_scan(summary, free=settings.is_free, periods=plan.data["periods_per_year"])
     ran = tally.statuses.count(OK)
     counts = {
         "ran": ran,
