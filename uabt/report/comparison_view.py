@@ -1,6 +1,7 @@
 """A comparison of runs, in the terminal and as a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import pandas as pd
 from rich.console import Console
@@ -8,71 +9,93 @@ from rich.text import Text
 
 from uabt.errors import counted, listing
 from uabt.evaluate.contest import label_of
-from uabt.report.columns import COLUMNS, GAIN, RATIO, Column
-from uabt.report.figures import INK, PALETTE, Figure, colour, line
-from uabt.report.glossary import RUN_TERMS
+from uabt.evaluate.verdict import beyond_capital
+from uabt.report import glossary
+from uabt.report.columns import COLUMNS, RUINED, Column, marked
+from uabt.report.comparison_answer import comparison_answer
+from uabt.report.figures import INK, PALETTE, Figure, axis, colour, line
 from uabt.report.page import Page, Section, Table
-from uabt.report.run_terminal import PANEL_KEY
-from uabt.report.strategy_charts import PERCENT
-from uabt.report.terminal import frame, new_table
+from uabt.report.terminal import frame, key, new_table
 from uabt.report.text import number, plain
 from uabt.store.result import Result
 
-SPELLINGS = {**COLUMNS, "deflated_sharpe": Column("Deflated Sharpe", number(".2f"))}
-IN_TERMINAL = ("annual_utility", "sharpe", "max_drawdown", "p_value", "deflated_sharpe")
-ON_PAGE = ("annual_utility", "annual_pnl", "annual_volatility", *IN_TERMINAL[1:])
+FIGURES = {
+    **COLUMNS,
+    "p_value": replace(
+        COLUMNS["p_value"],
+        meaning="How often luck looks this good, over all the runs. Under 0.05 counts.",
+    ),
+    "deflated_sharpe": Column(
+        "Deflated Sharpe",
+        number(".2f"),
+        "The confidence, from 0 to 1, that the Sharpe ratio is above the best that luck gives so "
+        "many tries.",
+    ),
+}
+IN_TERMINAL = ("annual_utility", "annual_volatility", "sharpe", "p_value", "deflated_sharpe")
+ON_PAGE = ("annual_utility", "annual_pnl", "annual_volatility", "max_drawdown", *IN_TERMINAL[2:])
 TERMINAL_ROWS, PAGE_ROWS, LONGEST_VALUE = 30, 300, 60
 
-DEFLATED = (
-    "The confidence, from 0 to 1, that the Sharpe ratio is above the best that luck gives so many "
-    "tries."
-)
-TERMS = {
-    **{term: RUN_TERMS[term] for term in ("Utility", "Gain after risk", "P&L", "p")},
-    "Deflated Sharpe": f"{DEFLATED} It allows for skew and fat tails (Bailey and Lopez de Prado).",
-    "Best so far": "Flat for a year, and then each month the strategy, or flat, with the best "
-    "utility up to then. It needs no hindsight, is no trial, and pays nothing to switch.",
+REMARKS = {
+    "in doubt": "Its run cannot be trusted, so it counts as a try and cannot win.",
+    "benchmark": "It was added to measure the others against, and is no try.",
 }
+BEST_SO_FAR = (
+    "No trade for a year, and then each month the strategy with the best gain after risk up to "
+    "then, or none. It needs no hindsight, and pays nothing to switch."
+)
 
 
 def show(result: Result, console: Console) -> None:
     rows = _shown(result, TERMINAL_ROWS)
-    table = new_table("Run and strategy", [SPELLINGS[name].heading for name in IN_TERMINAL])
+    table = new_table("Run and strategy", [FIGURES[name].heading for name in IN_TERMINAL])
     # The variants of a grid differ only at the end of their names, which must not be cut off.
     table.columns[0].no_wrap, table.columns[0].overflow = False, "fold"
     for run, own in rows.groupby("run", sort=False):
         table.add_row(Text(plain(str(run)), "bold"))
         for _, row in own.iterrows():
-            cells = [SPELLINGS[name].spell(row[name]) for name in IN_TERMINAL]
-            table.add_row(Text(plain(f"  {_strategy(row)}")), *cells)
+            cells = [FIGURES[name].spell(row[name]) for name in IN_TERMINAL]
+            table.add_row(Text(plain(f"  {marked(_strategy(row), row)}")), *cells)
+    labels = dict.fromkeys(marked(row["strategy"], row) for _, row in rows.iterrows())
+    tables = [table, key([], _meanings(IN_TERMINAL)), key(labels, _remarks(rows))]
     facts = [*_settings(result), *_prices(result)]
-    notes = [
-        _left_out(result, rows),
-        PANEL_KEY,
-        f"Deflated Sharpe: t{DEFLATED[1:]}",
-        _picking(result),
-    ]
-    frame(console, _title(result), facts, [table], notes, result.verdict["text"])
+    notes = [_left_out(result, rows)]
+    frame(console, _title(result), facts, tables, notes, comparison_answer(result))
 
 
 def page(result: Result) -> Page:
     rows = _shown(result, PAGE_ROWS)
-    cells = [
-        [
-            label_of(row["run"], _strategy(row)),
-            *(SPELLINGS[name].spell(row[name]) for name in ON_PAGE),
-        ]
-        for _, row in rows.iterrows()
-    ]
-    headings = ["Run and strategy", *(SPELLINGS[name].heading for name in ON_PAGE)]
-    caption = f"Each p allows for every run. {_left_out(result, rows)}"
     sections = [
-        Section("Results", [_chart(result), Table("On the common days", caption, headings, cells)]),
+        Section("Results", [_results(result, rows), _chart(result)]),
         Section("What differs", [_differences(result)]),
     ]
-    facts = [*_prices(result), _picking(result)]
+    labels = glossary.key(rows["strategy"].unique())
+    leader = rows["strategy"].iloc[0]
+    facts = [f"{leader}: {meaning}" for meaning in [glossary.explain(leader)] if meaning]
+    facts += _prices(result)
+    terms = _meanings(ON_PAGE) | labels | _remarks(rows) | {"best so far": BEST_SO_FAR}
     dates = list(result.pnl.index.astype(str))
-    return Page(_title(result), result.verdict["text"], facts, sections, TERMS, dates)
+    return Page(_title(result), comparison_answer(result), facts, sections, terms, dates)
+
+
+def _results(result: Result, rows: pd.DataFrame) -> Table:
+    named = {label_of(row["run"], _strategy(row)): row for _, row in rows.iterrows()}
+    terms = {
+        name: f"{glossary.explain(row['strategy'])} {REMARKS.get(_remark(row), '')}".strip()
+        for name, row in named.items()
+    }
+    return Table(
+        "On the common days",
+        f"Gains are in % of capital a year. {_left_out(result, rows)}",
+        ["Run and strategy", *(FIGURES[name].heading for name in ON_PAGE)],
+        [[name, *(FIGURES[k].spell(row[k]) for k in ON_PAGE)] for name, row in named.items()],
+        terms=terms | {"ruined": glossary.explain(RUINED)},
+        marks={name: "ruined" for name, row in named.items() if beyond_capital(row.to_dict())},
+    )
+
+
+def _meanings(names: Iterable[str]) -> dict[str, str]:
+    return {FIGURES[name].heading: FIGURES[name].meaning for name in names}
 
 
 def _title(result: Result) -> str:
@@ -109,9 +132,16 @@ def _left_out(result: Result, rows: pd.DataFrame) -> str:
     return f"These are the best of each run. summary.csv has {hidden:,} more." if hidden else ""
 
 
+def _remark(row: pd.Series) -> str:
+    return "in doubt" if row["doubt"] else "" if row["trial"] else "benchmark"
+
+
+def _remarks(rows: pd.DataFrame) -> dict[str, str]:
+    return {remark: REMARKS[remark] for _, row in rows.iterrows() if (remark := _remark(row))}
+
+
 def _strategy(row: pd.Series) -> str:
-    remark = "in doubt" if row["doubt"] else "" if row["trial"] else "benchmark"
-    return f"{row['strategy']} ({remark})" if remark else str(row["strategy"])
+    return f"{row['strategy']} ({remark})" if (remark := _remark(row)) else str(row["strategy"])
 
 
 def _short(value: object) -> str:
@@ -139,25 +169,12 @@ def _prices(result: Result) -> list[str]:
     return ["The prices are the same."] * (len(result.tables["runs"]) > 1)
 
 
-def _picking(result: Result) -> str:
-    if (record := result.manifest["walk_forward"]) is None:
-        return "Picking the best so far needs more than a year of common days."
-    opening = "Picking the best so far each month, after a year flat,"
-    if not record["days_held"]:
-        return f"{opening} would never have traded."
-    return (
-        f"{opening} would have gained {GAIN(record['annual_utility'])} a year after risk, at a "
-        f"Sharpe ratio of {RATIO(record['sharpe'])}. Its switches, {record['switches']:,} in all, "
-        "are not charged."
-    )
-
-
 def _differences(result: Result) -> Table:
     differences, runs = result.tables["differences"], result.tables["runs"]
     settings = list(dict.fromkeys(differences["setting"]))
-    values = {(key, run): value for key, run, value in differences.itertuples(index=False)}
+    values = {(name, run): value for name, run, value in differences.itertuples(index=False)}
     rows = [
-        [run, f"{start} to {end}", *(_short(values.get((key, run), "")) for key in settings)]
+        [run, f"{start} to {end}", *(_short(values.get((name, run), "")) for name in settings)]
         for run, start, end in runs[["run", "start", "end"]].itertuples(index=False)
     ]
     caption = "Only those that differ. A blank is no setting of that run's command."
@@ -180,4 +197,5 @@ def _chart(result: Result) -> Figure:
         picked = result.tables["walk_forward"]["pnl"].cumsum()
         traces.append(line("best so far", picked, INK, width=2, dash="dot"))
         caption += " The dotted line picks from the past alone."
-    return Figure("Cumulative P&L", caption, traces, PERCENT, 420)
+    layout = {"yaxis": axis("Share of capital", tickformat=",~%", hoverformat="+,.1%")}
+    return Figure("Cumulative P&L", caption, traces, layout, 420)

@@ -1,39 +1,50 @@
 """The Gaussian example in the terminal and as a page."""
 
+import math
+
 import pandas as pd
 from rich.console import Console
 
 from uabt.report import terminal
-from uabt.report.figures import GREY, INK, Figure, axis, colour, line
-from uabt.report.glossary import RUN_TERMS
+from uabt.report.answer import Answer
+from uabt.report.columns import GAIN
+from uabt.report.figures import GREY, INK, Figure, Trace, axis, colour, line, log_axis
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
 from uabt.store.result import Result
+from uabt.studies.markers import marker
 
-VALUE = number("+,.3f", 1000)
-VALUES = axis("Mean-variance x1000")
+GAINS = axis("Gain after risk, a year", tickformat=",~%", hoverformat="+,.1%")
 CURVES = {
-    "cvar": ("CVaR", axis("alpha")),
-    "entropic": ("Entropic", axis("Uncertainty aversion", type="log")),
-    "variance": ("Variance adjustment", axis("Extra variance, in true variances", type="log")),
+    "cvar": axis("Alpha: less is more cautious"),
+    "entropic": log_axis("Aversion: more is more cautious"),
+    "variance": log_axis("Extra variance, in true variances"),
 }
 
-TERMS = {
-    "Out of sample": "Over both the estimate of the drift and the next change. Flat scores 0.",
-    "Mean-variance, entropic": "Two measures of that P&L. They differ since it is not Gaussian.",
-    "oracle": "Knows the true drift.",
-    "plug-in": "Takes the estimated drift for the truth.",
-    "variance": "The plug-in with so many true variances added to its own.",
-    **{term: RUN_TERMS[term] for term in ("mixture", "cvar", "entropic")},
-    "subsample, bootstrap": "Models fitted to draws from the estimated Gaussian, or from the "
-    "history itself.",
+HEADINGS = {
+    "Position": "Dollars held per dollar of capital, if the estimate is just right.",
+    "Gain after risk": "Yearly P&L less a charge for its variance, over all the estimates that "
+    "one might have made. Not trading scores 0.",
+    "With tail risk": "The same with a charge for large losses too, as in a backtest.",
+}
+FAMILIES = {
+    "oracle": "Knows the true drift, which nobody does.",
+    "plug-in": "Bets as if its estimate were the truth.",
+    "mixture": "Counts the estimate's error as ordinary risk.",
+    "variance:X": "The plug-in, with X times the variance added to its risk.",
+    "entropic:aversion": "Scales the plug-in down, the more for a higher aversion.",
+    "cvar:alpha": "Sizes for the worst share alpha of the likely drifts.",
+}
+RESAMPLING = {
+    "closed-form": "The exact formula.",
+    "subsample": "Models fitted to draws from the estimated Gaussian.",
+    "bootstrap": "Models fitted to draws from the history itself.",
 }
 
 
 def show(result: Result, console: Console) -> None:
-    tables = [terminal.from_page(_values(result))]
-    notes = ["Values are out of sample. The position is that for an estimate equal to the truth."]
-    terminal.frame(console, _title(result), [], tables, notes, result.verdict["text"])
+    tables = [terminal.from_page(_values(result)), terminal.key([], HEADINGS | FAMILIES)]
+    terminal.frame(console, _title(result), [_market(result)], tables, [], _answer(result))
 
 
 def page(result: Result) -> Page:
@@ -44,56 +55,93 @@ def page(result: Result) -> Page:
     ]
     checks = [_check(result, v, m) for m in ("cvar", "entropic") for v in ("known", "estimated")]
     sections = [
-        Section(
-            "Out-of-sample value", [_curve(result, name) for name in CURVES], side_by_side=True
-        ),
+        Section("How much caution", [_curve(result, name) for name in CURVES], side_by_side=True),
         Section("Exact values", [_values(result)]),
-        Section("The best aversion", optima, side_by_side=True),
+        Section("The best level", optima, side_by_side=True),
         Section("The estimate", [_densities(result), _positions(result)], side_by_side=True),
-        Section("Resampling against the closed forms", checks, side_by_side=True),
+        Section("Resampling against the formulas", checks, side_by_side=True),
     ]
-    return Page(_title(result), result.verdict["text"], [], sections, TERMS)
+    facts = [_market(result), *(f"{word}: {meaning}" for word, meaning in FAMILIES.items())]
+    return Page(_title(result), _answer(result), facts, sections, HEADINGS | FAMILIES | RESAMPLING)
 
 
 def _title(result: Result) -> str:
     config = result.config
-    market = f"Drift {100 * config['drift']:g}%, volatility {100 * config['volatility']:g}%"
-    return f"{market}, window {config['window']:,}, risk aversion {config['risk_aversion']:g}"
+    market = f"drift {100 * config['drift']:g}%, volatility {100 * config['volatility']:g}%"
+    return f"A made-up market: {market}, window {config['window']:,}"
 
 
-def _values(result: Result) -> Table:
-    rows = [
-        [
-            str(label),
-            number("+.3g")(row["position"]),
-            VALUE(row["mean_variance"]),
-            VALUE(row["entropic"]),
-        ]
-        for label, row in result.summary.iterrows()
-    ]
-    headings = ["Strategy", "Position", "Mean-variance x1000", "Entropic x1000"]
-    return Table(
-        "Each strategy", "The position is that for an estimate equal to the truth.", headings, rows
+def _market(result: Result) -> str:
+    config = result.config
+    return (
+        f"The drift is the true mean return a year, and is estimated from {config['window']:,} "
+        f"days. Risk aversion, which sets the charge for risk, is {config['risk_aversion']:g}."
     )
 
 
+def _yearly(result: Result, values: pd.Series) -> pd.Series:
+    return values * int(result.config["days_per_year"])
+
+
+def _answer(result: Result) -> Answer:
+    config, gains = result.config, _yearly(result, result.summary["mean_variance"])
+    best = gains.drop("oracle").idxmax()
+    error = config["volatility"] * math.sqrt(config["days_per_year"] / config["window"])
+    real = "See what caution does on real prices, with uabt sweep-alpha."
+    if not gains["oracle"]:
+        decision, step = "With no drift to find, it is best not to trade.", "Set a --drift."
+    elif gains["plug-in"] > 0:
+        decision, step = "Here even betting on the estimate as it is beats not trading.", real
+    else:
+        decision = "Betting on the estimate as it is does worse than not trading."
+        # The plug-in's value is (s² - (1 + s²) / n) / 2, for a daily Sharpe ratio s.
+        noise = config["volatility"] / config["drift"]
+        days = 1 + config["days_per_year"] * noise * noise
+        step = f"The plug-in needs a --window of over {number(',.0f')(days)} days to gain. {real}"
+    points = {
+        "Found": f"The plug-in gets {GAIN(gains['plug-in'])} a year after a charge for risk, and "
+        f"the oracle {GAIN(gains['oracle'])}. The best of the rest is {best}, at "
+        f"{GAIN(gains[best])}.",
+        "Why": f"The drift is {100 * config['drift']:g}%, and its estimate is typically "
+        f"{100 * error:,.1f} points off. The plug-in bets on that error too.",
+        "How sure": "The figures are exact, for this market alone. There is nothing here to trade.",
+        "Try next": step,
+    }
+    return Answer(decision, result.verdict["text"], points)
+
+
+def _values(result: Result) -> Table:
+    summary = result.summary
+    gains = [map(GAIN, _yearly(result, summary[name])) for name in ("mean_variance", "entropic")]
+    rows = list(zip(summary.index, map(number("+,.2f"), summary["position"]), *gains, strict=True))
+    by_name = {family.partition(":")[0]: meaning for family, meaning in FAMILIES.items()}
+    terms = {label: by_name[label.partition(":")[0]] for label in summary.index}
+    caption = "Gains are in % of capital a year."
+    return Table("Each strategy", caption, ["Strategy", *HEADINGS], rows, terms=terms)
+
+
 def _curve(result: Result, measure: str) -> Figure:
-    (title, across), curves = CURVES[measure], result.tables["curves"]
+    curves = result.tables["curves"]
     rows = curves[curves["measure"] == measure]
-    levels = rows["level"].tolist()
-    traces = [line(measure, 1000 * rows["mean_variance"], colour(0), x=levels, width=2)]
-    for name, shade in (("oracle", INK), ("mixture", colour(1)), ("plug-in", GREY)):
-        value = 1000 * result.summary["mean_variance"][name]
-        traces.append(line(name, [value] * len(levels), shade, x=levels, dash="dash"))
-    return Figure(title, "", traces, {"xaxis": across, "yaxis": VALUES}, 300)
+    levels, gains = rows["level"].tolist(), _yearly(result, result.summary["mean_variance"])
+    traces = [line(measure, _yearly(result, rows["mean_variance"]), colour(0), x=levels, width=2)]
+    # The mixture lies almost on the plug-in, and must not hide it.
+    for name, shade, dash in (
+        ("oracle", INK, "dash"),
+        ("plug-in", GREY, "solid"),
+        ("mixture", colour(1), "dot"),
+    ):
+        traces.append(line(name, [gains[name]] * len(levels), shade, x=levels, dash=dash))
+    layout = {"xaxis": CURVES[measure], "yaxis": GAINS}
+    return Figure(f"{measure} at each level", "Above zero beats not trading.", traces, layout, 300)
 
 
 def _optimum(result: Result, varied: str, level: str) -> Figure:
     rows = result.tables["optima"].query(f"varied == {varied!r}")
     trace = line(level, rows[level], colour(0), x=rows[varied].tolist(), width=2)
     layout = {
-        "xaxis": axis(varied.capitalize(), tickformat=".0%"),
-        "yaxis": axis(type="log" if level == "aversion" else "linear"),
+        "xaxis": axis(f"True {varied}, a year", tickformat=",~%"),
+        "yaxis": (log_axis if level == "aversion" else axis)(f"Best {level}"),
     }
     return Figure(f"Best {level} against {varied}", "", [trace], layout, 240)
 
@@ -105,7 +153,10 @@ def _densities(result: Result) -> Figure:
         "subsample": "subsample_density",
         "bootstrap": "bootstrap_density",
     }
-    return _along_estimates("Its distribution", "And how resampling sees it.", table, names)
+    caption = "The estimates that one might have made, and how resampling sees them."
+    return Figure(
+        "Its distribution", caption, _lines(table, names), _along_estimates("Density"), 300
+    )
 
 
 def _positions(result: Result) -> Figure:
@@ -113,32 +164,37 @@ def _positions(result: Result) -> Figure:
     ranked = result.summary["mean_variance"].sort_values(ascending=False).index
     best = [next(k for k in ranked if k.startswith(name)) for name in ("entropic", "cvar")]
     shown = {label: label for label in labels if label in ("oracle", "plug-in", *best)}
-    caption = "Entropic scales the plug-in down, and CVaR shifts it."
-    return _along_estimates("Position against estimate", caption, result.tables["estimates"], shown)
+    traces = _lines(result.tables["estimates"], shown)
+    caption = "entropic scales the plug-in down. cvar waits until the estimate is large."
+    return Figure("Position against estimate", caption, traces, _along_estimates("Position"), 300)
 
 
-def _along_estimates(
-    title: str, caption: str, table: pd.DataFrame, columns: dict[str, str]
-) -> Figure:
+def _lines(table: pd.DataFrame, columns: dict[str, str]) -> list[Trace]:
     x = table["estimate"].tolist()
-    traces = [line(name, table[c], colour(k), x=x) for k, (name, c) in enumerate(columns.items())]
-    return Figure(title, caption, traces, {"xaxis": axis("Estimated drift", tickformat=".0%")}, 300)
+    return [line(name, table[c], colour(k), x=x) for k, (name, c) in enumerate(columns.items())]
+
+
+def _along_estimates(up: str) -> dict[str, object]:
+    return {"xaxis": axis("Estimated drift, a year", tickformat=",~%"), "yaxis": axis(up)}
 
 
 def _check(result: Result, variance: str, measure: str) -> Figure:
-    table, (title, across) = result.tables["monte_carlo"], CURVES[measure]
+    table = result.tables["monte_carlo"]
     rows = table[(table["variance"] == variance) & table["strategy"].str.startswith(measure)]
     traces = [
         line(
             method,
-            1000 * part["mean_variance"],
+            _yearly(result, part["mean_variance"]),
             colour(k),
             x=[float(label.partition(":")[2]) for label in part["strategy"]],
             mode="lines+markers",
+            marker=marker(k),
         )
         for k, (method, part) in enumerate(rows.groupby("method", sort=False))
     ]
-    caption = f"On the same {result.config['trials']:,} histories."
-    return Figure(
-        f"{title}, variance {variance}", caption, traces, {"xaxis": across, "yaxis": VALUES}, 280
+    caption = (
+        f"Subsampling and the bootstrap should match the closed form, on the same "
+        f"{result.config['trials']:,} histories."
     )
+    layout = {"xaxis": CURVES[measure], "yaxis": GAINS}
+    return Figure(f"{measure}, with the variance {variance}", caption, traces, layout, 280)

@@ -1,68 +1,128 @@
 """The deep-hedging study in the terminal and as a page."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from rich.console import Console
 
 from uabt.report import terminal
+from uabt.report.answer import Answer
 from uabt.report.figures import GREY, INK, Figure, axis, colour, line, numbers
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
 from uabt.store.result import Result
 from uabt.studies.hedge_policy import load_policy
+from uabt.studies.hedge_scores import FEWEST_MODELS
+from uabt.studies.hedge_verdict import SCORES, TEST_SETS, changes, most_averse
+from uabt.studies.markers import marker
 
-TEST_SETS = ("day", "wide")
-SCORES = ("mean", "dispersion")
-SCORE = number(".3f", 1000)
+RISK, CHANGE = number(".3f", 100, "%"), number("+.2f", 100, "%")
 
-TERMS = {
-    "Mean, dispersion": "The mean and the standard deviation, across test models, of the standard "
-    "deviation of the hedged P&L.",
-    "day, wide": "Heston models around the plug-in's: as far as a day's recalibration moves them, "
-    "and three times as far.",
-    "delta": "The Black-Scholes delta of the running leg, at the initial volatility.",
-    "plug-in": "A network trained on the estimated model.",
-    "subsample-cvar": "Trained on the worst share alpha of subsamples, each of so many paths.",
-    "oracle": "Trained on the mixture of the wide test models.",
+MEASURES = {
+    "Risk": "The standard deviation of the hedged P&L, in % of the share price.",
+    "Mean": "The mean risk over the test models. Lower is better.",
+    "Dispersion": "How much the risk varies between them. Lower is steadier.",
+    "day": "Test models as far from the estimate as a day's refit moves it.",
+    "wide": "Test models three times as far.",
+}
+HEDGES = {
+    "unhedged": "Holds the option alone.",
+    "delta": "The textbook Black-Scholes hedge.",
+    "plug-in": "A network trained as if the estimated model were the truth.",
+    "oracle": "A network trained on the wide test models themselves.",
+    "subsample-cvar:alpha, size": "A cautious network, trained on the worst share alpha of "
+    "batches of that many paths.",
+}
+PARAMETERS = {
+    "speed": "Speed of reversion",
+    "level": "Long-run variance",
+    "vol_of_vol": "Volatility of the variance",
+    "correlation": "Correlation of price and variance",
+    "initial_variance": "Variance at the start",
 }
 
 
 def show(result: Result, console: Console) -> None:
     by_set = dict(list(result.summary.groupby("test_set")))
-    columns = [("plug-in", "mean"), *((name, score) for name in TEST_SETS for score in SCORES)]
-    cells = (map(SCORE, by_set[name][score]) for name, score in columns)
+    columns = {"Risk, own model": by_set["plug-in"]["mean"]} | {
+        f"{score.capitalize()}, {name}": by_set[name][score]
+        for name in TEST_SETS
+        for score in SCORES
+    }
+    cells = (map(RISK, values) for values in columns.values())
     rows = list(zip(_names(by_set["day"]), *cells, strict=True))
-    table = Table("", "", ["Hedge, size", *(" ".join(column) for column in columns)], rows)
-    notes = [
-        "The mean and the dispersion, across test models, of the P&L's standard deviation, x1000.",
-        "Lower is better. summary.csv and the report have the standard errors.",
-    ]
-    terminal.frame(
-        console, _title(result), [], [terminal.from_page(table)], notes, result.verdict["text"]
-    )
+    table = terminal.from_page(Table("", "", ["Hedge", *columns], rows))
+    tables = [table, terminal.key([], MEASURES), terminal.key([], HEDGES)]
+    notes = ["summary.csv and the report have the standard errors."]
+    terminal.frame(console, _title(result), [_setting(result)], tables, notes, _answer(result))
 
 
 def page(result: Result) -> Page:
     against_alpha = [_against_alpha(result, name, score) for name in TEST_SETS for score in SCORES]
     tables = [_scores(name, rows) for name, rows in result.summary.groupby("test_set", sort=False)]
-    parameters = result.tables["test_models"].columns.drop("test_set")
+    models = [_test_models(result, name) for name in PARAMETERS]
     sections = [
         Section("Against the plug-in hedge", against_alpha, side_by_side=True),
         Section("Scores", tables),
-        Section("Policies", [_policies(result)]),
-        Section(
-            "Test models", [_test_models(result, name) for name in parameters], side_by_side=True
-        ),
+        Section("What they hold", [_policies(result)]),
+        Section("Test models", models, side_by_side=True),
     ]
-    return Page(_title(result), result.verdict["text"], [], sections, TERMS)
+    terms = MEASURES | HEDGES
+    facts = [_setting(result), *(f"{word}: {meaning}" for word, meaning in terms.items())]
+    return Page(_title(result), _answer(result), facts, sections, terms)
 
 
 def _title(result: Result) -> str:
+    return f"Hedging a {result.config['option']} of {result.config['days']} days"
+
+
+def _setting(result: Result) -> str:
     config = result.config
-    resets = f" with resets every {config['reset']}" if config["option"] == "cliquet" else ""
-    return f"Hedging a {config['option']} of {config['days']} days{resets}, under Heston"
+    cliquet = f"A cliquet is a call that is struck anew, here every {config['reset']} days. "
+    return (
+        f"{cliquet * (config['option'] == 'cliquet')}Prices are simulated from Heston's model, in "
+        "which volatility itself moves at random."
+    )
+
+
+def _answer(result: Result) -> Answer:
+    config = result.config
+    found = changes(result.summary, config["models"])
+    own = result.summary.query("test_set == 'plug-in'").set_index("strategy")["mean"]
+    points = {
+        "Question": "Does a hedge that was trained with caution hold up better when its model is "
+        "wrong? This is a simulation, with nothing to trade.",
+        "Risk left": f"With the right model, {RISK(own['unhedged'])} of the share price unhedged, "
+        f"{RISK(own['delta'])} with delta and {RISK(own['plug-in'])} with the plug-in network.",
+    }
+    if found is None:
+        decision = "There are too few test models to tell whether caution helps."
+        points["Try next"] = f"Run it with --models of at least {FEWEST_MODELS}."
+    else:
+        mean, dispersion = ([found[name, score] for name in TEST_SETS] for score in SCORES)
+        decision = (
+            f"With caution, the hedge's risk is {_direction(mean, 'lower', 'higher')} on average, "
+            f"and {_direction(dispersion, 'steadier', 'less steady')} across models."
+        )
+        hedge = most_averse(result.summary)["wide"]
+        points["How sure"] = (
+            f"That is for the most cautious hedge, {hedge['strategy']} at size {hedge['size']:g}, "
+            "against the plug-in. A change counts beyond two standard errors, which leave out the "
+            "luck of training."
+        )
+        points["Try next"] = "Train again with another --seed, to see how much that luck matters."
+    return Answer(decision, result.verdict["text"], points)
+
+
+def _direction(found: Sequence[float], better: str, worse: str) -> str:
+    """One word for the changes under the test sets, which need not agree."""
+    if min(found) < 0 < max(found):
+        return f"{better} in one test and {worse} in the other"
+    if not any(found):
+        return f"not clearly {better}"
+    return (better if min(found) < 0 else worse) + " in one of two tests" * (not all(found))
 
 
 def _names(rows: pd.DataFrame) -> list[str]:
@@ -71,16 +131,20 @@ def _names(rows: pd.DataFrame) -> list[str]:
 
 
 def _scores(test_set: object, rows: pd.DataFrame) -> Table:
-    columns = {}
-    for score in SCORES[: 1 if test_set == "plug-in" else 2]:
-        for heading, name, spell in (
-            (f"{score.capitalize()} x1000", score, SCORE),
-            (f"{score.capitalize()} against plug-in", f"{score}_change", number(".2f", 100, "%")),
-        ):
+    is_own, names = test_set == "plug-in", _names(rows)
+    *_, cautious = HEDGES.values()
+    columns, terms = {}, {name: HEDGES.get(name, cautious) for name in names}
+    for score in SCORES[: 1 if is_own else 2]:
+        heading = "Risk" if is_own else score.capitalize()
+        change = f"{heading} against plug-in"
+        terms[change] = "How much higher it is than the plug-in's, in % of that."
+        for words, name, spell in ((heading, score, RISK), (change, f"{score}_change", CHANGE)):
             both = zip(rows[name], rows[f"{name}_error"], strict=True)
-            columns[heading] = [f"{spell(value)} ± {spell(error)}" for value, error in both]
-    cells = list(zip(_names(rows), *columns.values(), strict=True))
-    return Table(f"Under {test_set}", "With one standard error.", ["Hedge, size", *columns], cells)
+            columns[words] = [f"{spell(x)} ± {spell(error).lstrip('+')}" for x, error in both]
+    title = "Under the estimated model" if is_own else f"Under the {test_set} models"
+    caption = "Risks are in % of the share price, with one standard error."
+    cells = list(zip(names, *columns.values(), strict=True))
+    return Table(title, caption, ["Hedge", *columns], cells, terms=terms)
 
 
 def _against_alpha(result: Result, test_set: str, score: str) -> Figure:
@@ -93,15 +157,20 @@ def _against_alpha(result: Result, test_set: str, score: str) -> Figure:
             colour(k),
             x=alphas,
             mode="lines+markers",
+            marker=marker(k),
             error_y={"array": numbers(part[f"{change}_error"]), "thickness": 1},
         )
         for k, (size, part) in enumerate(rows.groupby("size"))
     ]
-    for name, shade in (("plug-in", GREY), ("oracle", INK)):
+    for name, shade, dash in (("plug-in", GREY, "solid"), ("oracle", INK, "dash")):
         value = rows.set_index("strategy")[change][name]
-        traces.append(line(name, [value, value], shade, x=[0, alphas[-1] * 1.1], dash="dash"))
-    layout = {"xaxis": axis("alpha"), "yaxis": axis(tickformat="+.1%")}
-    return Figure(f"{score.capitalize()} under {test_set}", "Lower is better.", traces, layout, 300)
+        traces.append(line(name, [value, value], shade, x=[0, alphas[-1] * 1.1], dash=dash))
+    layout = {
+        "xaxis": axis("Alpha: less is more cautious"),
+        "yaxis": axis("Against the plug-in", tickformat="+,~%", hoverformat="+.2%"),
+    }
+    title = f"{score.capitalize()} of the risk, under the {test_set} models"
+    return Figure(title, "Lower is better. Bars are one standard error.", traces, layout, 300)
 
 
 def _policies(result: Result) -> Figure:
@@ -112,8 +181,8 @@ def _policies(result: Result) -> Figure:
         size = None if math.isnan(row["size"]) else int(row["size"])
         held = load_policy(result, row["strategy"], size=size).position(day, spots, 1.0)
         traces.append(line(name, held, colour(k), x=numbers(spots)))
-    layout = {"xaxis": axis("Spot over strike"), "yaxis": axis("Shares")}
-    return Figure("Position against spot", f"On day {day}.", traces, layout)
+    layout = {"xaxis": axis("Share price over strike"), "yaxis": axis("Shares per option")}
+    return Figure("Position against price", f"On day {day}.", traces, layout)
 
 
 def _test_models(result: Result, parameter: str) -> Figure:
@@ -129,4 +198,4 @@ def _test_models(result: Result, parameter: str) -> Figure:
         )
         for k, name in enumerate(TEST_SETS)
     ]
-    return Figure(parameter, "", traces, {"yaxis": axis("Models")}, 200)
+    return Figure(PARAMETERS[parameter], "", traces, {"yaxis": axis("Models")}, 200)

@@ -1,86 +1,172 @@
 """The portfolio study in the terminal and as a page."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 from rich.console import Console
 
-from uabt.report import terminal, wording
-from uabt.report.figures import Figure, axis, colour, label, line, numbers
+from uabt.errors import counted
+from uabt.evaluate.curves import drawdown
+from uabt.report import glossary, terminal, wording
+from uabt.report.answer import Answer
+from uabt.report.columns import GAIN, RUINED, SHARE, TIMES, marked, periods_per_year
+from uabt.report.figures import Figure, axis, colour, label, line, log_axis, numbers
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
 from uabt.store.result import Result
+from uabt.studies.markers import marker
 
 MOST_BARS = 40
+SOLVERS = ("descent", "cvar-sgd")
 
-TERMS = {
-    "plug-in": "Takes the estimated means for the truth.",
-    "cvar": "Holds the plug-in's direction, less what the error of its mean could take away.",
-    "Utility": "The sure daily gain that is worth as much as the P&L. Flat scores 0.",
-    "descent": "Gradient ascent through as many fixed subsamples as its memory holds.",
-    "cvar-sgd": "Needs gradients for only the worst share alpha, and so can use memory / alpha.",
-    "Relative error": "The distance from the closed form's weights, over their length.",
+SPELLINGS = {
+    "share_of_plug_in": number(".0%"),
+    "leverage": TIMES,
+    "predicted_utility": GAIN,
+    "realised_utility": GAIN,
+    "max_drawdown": GAIN,
+}
+HEADINGS = {
+    "Share of plug-in": "Its size beside the plug-in's. At 0% it holds nothing.",
+    "Leverage": "Longs plus shorts, per dollar of capital.",
+    "Expected gain": "The yearly P&L, less a charge for risk, that the estimates promise.",
+    "Realised gain": "The same on the days that followed. Not trading scores 0.",
+    "Max drawdown": "The deepest fall from a peak on those days, in % of capital.",
+}
+FAMILIES = {
+    "plug-in": glossary.explain("plug-in"),
+    "cvar:alpha": "The plug-in, scaled down for the worst share alpha of likely means.",
+}
+SOLVING = {
+    "Alpha": "The share of worst cases to size for. Less is more cautious.",
+    "descent": "The plain solver. Its number is the models that fit in memory.",
+    "cvar-sgd": "The paper's solver, which fits 1 / alpha times as many in.",
 }
 
 
 def show(result: Result, console: Console) -> None:
-    tables = [_strategies(result), _errors(result)]
-    notes = ["weights.csv has the weights.", *(table.caption for table in tables)]
-    shown = map(terminal.from_page, tables)
+    outcomes = _outcomes(result)
+    strategies, errors = _strategies(outcomes), _errors(result)
+    names = [marked(name, row) for name, row in outcomes.iterrows()]
+    rows = [[name, *row[1:]] for name, row in zip(names, strategies.rows, strict=True)]
+    ruin = {RUINED: glossary.explain(RUINED)} if strategies.marks else {}
+    tables = [
+        terminal.from_page(replace(strategies, rows=rows)),
+        terminal.key([], HEADINGS | FAMILIES | ruin),
+        terminal.from_page(errors),
+        terminal.key([], {"Figures": errors.caption} | SOLVING),
+    ]
+    notes = [strategies.caption, "weights.csv has the weights."]
     terminal.frame(
-        console, _title(result), [wording.origin(result)], shown, notes, result.verdict["text"]
+        console, _title(result), _facts(result), tables, notes, _answer(result, outcomes)
     )
 
 
 def page(result: Result) -> Page:
+    outcomes = _outcomes(result)
     solvers = [_against_alpha(result, "error"), _against_alpha(result, "models")]
     sections = [
-        Section("Closed form", [_strategies(result), _weights(result)]),
-        Section("Descent against CVaR-SGD", solvers, side_by_side=True),
-        Section("Solver errors", [_errors(result)]),
+        Section("The portfolios", [_strategies(outcomes), _weights(result)]),
+        Section("The two solvers", solvers, side_by_side=True),
+        Section("Their errors", [_errors(result)]),
     ]
-    return Page(_title(result), result.verdict["text"], [wording.origin(result)], sections, TERMS)
+    words = FAMILIES | {name: SOLVING[name] for name in SOLVERS}
+    facts = [*(f"{word}: {meaning}" for word, meaning in words.items()), *_facts(result)]
+    terms = HEADINGS | FAMILIES | SOLVING
+    return Page(_title(result), _answer(result, outcomes), facts, sections, terms)
 
 
 def _title(result: Result) -> str:
     config = result.config
     returns = f"{config['window']:,} returns to {config['end']}"
-    return f"{len(config['tickers']):,} tickers, {returns}, {config['covariance']} covariance"
+    return f"Weights for {len(config['tickers']):,} tickers, from {returns}"
 
 
-def _strategies(result: Result) -> Table:
-    table = result.tables["strategies"]
-    spellings = {
-        "share_of_plug_in": number(".0%"),
-        "leverage": number(",.1f"),
-        "predicted_utility": number("+,.3f"),
-        "realised_utility": number("+,.3f"),
-    }
-    rows = [
-        [str(k), *(spell(row[c]) for c, spell in spellings.items())] for k, row in table.iterrows()
+def _facts(result: Result) -> list[str]:
+    covariance = {
+        "ledoit-wolf": "is shrunk toward equal, unrelated risks (Ledoit and Wolf)",
+        "pseudo-inverse": "is the sample's, without the mixes that seem to have no risk",
+        "sample": "is the sample's",
+    }[result.config["covariance"]]
+    return [
+        f"No costs and no cap on leverage. The covariance {covariance}.",
+        wording.origin(result),
     ]
-    days = table["days"].iloc[0]
-    caption = (
-        f"Realised is over the next {days} days." if days else "No later prices test the weights."
+
+
+def _outcomes(result: Result) -> pd.DataFrame:
+    """The strategies with their utilities as gains a year, and their drawdowns after the window."""
+    table, periods = result.tables["strategies"], periods_per_year(result)
+    later = result.prices.loc[pd.Timestamp(result.config["end"]) :]
+    returns = later.where(later > 0).ffill().pct_change()[1:]
+    pnl = returns @ result.tables["weights"]
+    return table.assign(
+        **{name: table[name] * periods for name in ("predicted_utility", "realised_utility")},
+        max_drawdown=[
+            drawdown(pnl[k].to_numpy()).min() if len(pnl) else np.nan for k in table.index
+        ],
     )
-    if not table["leverage"].all():
-        caption += " A share of 0% lies in the zero-investment region."
-    headings = [
-        "Strategy",
-        "Share of plug-in",
-        "Gross leverage",
-        "Predicted utility",
-        "Realised utility",
+
+
+def _answer(result: Result, outcomes: pd.DataFrame) -> Answer:
+    plug_in = outcomes.loc["plug-in"]
+    found = (
+        f"The plug-in expects {GAIN(plug_in['predicted_utility'])} a year after a charge for risk"
+    )
+    if days := int(plug_in["days"]):
+        found += f", and got {GAIN(plug_in['realised_utility'])} over the next {days:,} days"
+    if result.verdict["too_thin"]:
+        decision = "Do not invest in these weights: the estimates behind them may be all noise."
+    else:
+        decision = "Do not invest yet: the means stand out from noise, but this is one window."
+    points = {
+        "Found": f"{found}, at a leverage of {TIMES(plug_in['leverage'])}.",
+        "Solvers": _race(result),
+        "How sure": "This is one window and one draw of models. It tests the solvers, and is no "
+        "track record.",
+        "Try next": "Backtest a portfolio over many years, with costs and limits: uabt allocate.",
+    }
+    return Answer(decision, result.verdict["text"], points)
+
+
+def _race(result: Result) -> str:
+    errors = result.summary.pivot(index=["alpha", "memory"], columns="method", values="error")
+    if (errors := errors.dropna()).empty:
+        return "Every cvar portfolio is empty, so the solvers had nothing to find."
+    plain, own = (errors[name] for name in SOLVERS)
+    return (
+        f"cvar-sgd came nearer to the exact weights than descent in {(own < plain).sum()} of "
+        f"{counted(len(errors), 'case')}. On average it was {own.mean():.1%} off, against "
+        f"{plain.mean():.1%}."
+    )
+
+
+def _strategies(outcomes: pd.DataFrame) -> Table:
+    rows = [
+        [str(name), *(spell(row[column]) for column, spell in SPELLINGS.items())]
+        for name, row in outcomes.iterrows()
     ]
-    return Table("What each portfolio expects, and what it got", caption, headings, rows)
+    days = outcomes["days"].iloc[0]
+    caption = f"Realised gains are those of the next {days} days, scaled to a year."
+    terms = dict.fromkeys(outcomes.index.drop("plug-in"), FAMILIES["cvar:alpha"])
+    return Table(
+        "What each portfolio expects, and what it got",
+        caption if days else "No later prices test the weights.",
+        ["Strategy", *HEADINGS],
+        rows,
+        terms=terms | {"ruined": glossary.explain(RUINED)},
+        marks=dict.fromkeys(outcomes.index[outcomes["max_drawdown"] <= -1], "ruined"),
+    )
 
 
 def _errors(result: Result) -> Table:
     grid = result.summary.pivot(index="alpha", columns=["memory", "method"], values="error")
-    cases = sorted(grid.columns.tolist(), key=lambda case: (case[0], case[1] != "descent"))
-    rows = [[f"{alpha:g}", *map(number(".3f"), row)] for alpha, row in grid[cases].iterrows()]
-    caption = "Errors are relative to the closed form, for each method and memory."
-    return Table(
-        "Relative error", caption, ["Alpha", *(f"{case[1]} {case[0]}" for case in cases)], rows
-    )
+    cases = sorted(grid.columns.tolist(), key=lambda case: (case[0], SOLVERS.index(case[1])))
+    rows = [[f"{alpha:g}", *map(SHARE, row)] for alpha, row in grid[cases].iterrows()]
+    terms = {f"{method} {memory}": SOLVING[method] for memory, method in cases}
+    caption = "How far each solver's weights are from the exact ones. n/a where those are zero."
+    return Table("Error of the weights", caption, ["Alpha", *terms], rows, terms=terms)
 
 
 def _weights(result: Result) -> Figure:
@@ -90,30 +176,42 @@ def _weights(result: Result) -> Figure:
         {
             "type": "bar",
             "name": name,
-            "x": list(map(label, largest.index)),
-            "y": numbers(largest[name]),
+            "orientation": "h",
+            "x": numbers(largest[name]),
+            "y": list(map(label, largest.index)),
             "marker": {"color": colour(k)},
         }
         for k, name in enumerate(weights.columns[:2])
     ]
-    caption = f"Dollars per dollar of capital, for the largest {len(largest)} of {len(weights):,}."
-    return Figure("Weights", caption, traces, {"xaxis": axis(type="category")})
+    caption = f"The largest {len(largest)} of {len(weights):,}. Below zero is short."
+    layout = {
+        "xaxis": axis("Dollars per dollar of capital"),
+        "yaxis": axis(type="category", dtick=1, autorange="reversed"),
+        "hovermode": "y unified",
+    }
+    return Figure("Weights", caption, traces, layout, 110 + 18 * len(largest))
 
 
 def _against_alpha(result: Result, column: str) -> Figure:
-    memories = sorted(set(result.summary["memory"]))
+    """A colour for each memory, and a marker and a dash for each solver."""
     traces = [
         line(
-            f"{rows['method'].iloc[0]}, memory {memory}",
+            f"{method}, memory {memory}",
             rows[column],
             colour(k),
             x=rows["alpha"].tolist(),
-            dash="dash" if rows["method"].iloc[0] == "descent" else "solid",
+            dash="dash" if method == "descent" else "solid",
             mode="lines+markers",
+            marker=marker(int(method == "descent")),
         )
-        for k, memory in enumerate(memories)
-        for _, rows in result.summary[result.summary["memory"] == memory].groupby("method")
+        for k, (memory, cases) in enumerate(result.summary.groupby("memory"))
+        for method, rows in cases.groupby("method")
     ]
-    title = "Relative error" if column == "error" else "Subsamples at equal memory"
-    scale = axis(rangemode="tozero") if column == "error" else axis(type="log")
-    return Figure(title, "", traces, {"xaxis": axis("alpha"), "yaxis": scale})
+    if column == "error":
+        title, caption = "Distance from the exact weights", "Lower is better."
+        up = axis("Error", rangemode="tozero", tickformat=",~%")
+    else:
+        title, caption = "Models used at equal memory", "More models leave less error."
+        up = log_axis("Models")
+    across = axis("Alpha: less is more cautious")
+    return Figure(title, caption, traces, {"xaxis": across, "yaxis": up})

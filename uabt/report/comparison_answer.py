@@ -1,0 +1,94 @@
+"""A comparison's answer in plain words."""
+
+import math
+from typing import Any
+
+from uabt.errors import listing
+from uabt.evaluate.verdict import beyond_capital, weaknesses
+from uabt.report.answer import Answer, Outcome, odds
+from uabt.report.columns import GAIN, RATIO, SHARE, yearly_summary
+from uabt.store.result import Result
+
+_ANOTHER = (
+    "Keep these runs, and pass them to uabt compare with any that you make next. Count those "
+    "that you threw away in --trials."
+)
+NEXT_STEPS = {
+    Outcome.DOUBTED: "Put right what each run's own answer names, and compare them again.",
+    Outcome.IDLE: _ANOTHER,
+    Outcome.LOSING: _ANOTHER,
+    Outcome.LUCK: _ANOTHER,
+    Outcome.RUINOUS: "Make that run with a lower --max-leverage, and compare again.",
+    Outcome.FREE: "Make the runs with your own --cost-bps, and compare them again.",
+    Outcome.FRAGILE: "Make that run on recent years alone, with --start.",
+    Outcome.SOUND: "Count the tries that you did not keep in --trials. If it still wins, make it "
+    "a run of its own, unless it is one, and get its trades with uabt orders.",
+}
+
+
+def comparison_answer(result: Result) -> Answer:
+    verdict = result.verdict
+    rows = yearly_summary(result).set_axis(result.pnl.columns)
+    best = rows.loc[verdict["leader"]].to_dict() if verdict["leader"] else {}
+    outcome, points = _outcome(result, best), {}
+    if outcome is Outcome.DOUBTED:
+        points["Why"] = f"There is evidence of {listing(verdict['doubts'])}."
+    elif best:
+        points["Nearest" if outcome is Outcome.LOSING else "Best"] = _record(best)
+        points["How sure"] = _confidence(result, best)
+        if verdict["beats_flat"] and verdict["benchmark"] and not verdict["beats_benchmark"]:
+            points["Benchmark"] = f"Nothing has an edge over {verdict['benchmark']} beyond luck."
+        points["No hindsight"] = _picking(result)
+    points["Try next"] = NEXT_STEPS[outcome]
+    return Answer(outcome.value, verdict["text"], points)
+
+
+def _outcome(result: Result, best: dict[Any, Any]) -> Outcome:
+    verdict = result.verdict
+    if verdict["doubts"]:
+        return Outcome.DOUBTED
+    if not best:
+        return Outcome.IDLE
+    if not verdict["beats_flat"]:
+        return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
+    if beyond_capital(best):
+        return Outcome.RUINOUS
+    # A comparison saves only the settings that differ, so its verdict alone tells of costs.
+    if not verdict["text"].startswith(f"{verdict['leader']} beats staying flat net of costs"):
+        return Outcome.FREE
+    return Outcome.FRAGILE if _fading(result) else Outcome.SOUND
+
+
+def _fading(result: Result) -> str:
+    pnl = result.pnl[result.verdict["leader"]].to_numpy()
+    return weaknesses(math.nan, pnl, result.config["risk_aversion"])
+
+
+def _record(best: dict[Any, Any]) -> str:
+    loss = f" It {fall}." if (fall := beyond_capital(best)) else ""
+    return (
+        f"{best['strategy']} in {best['run']}, at {GAIN(best['utility'])} a year after a charge "
+        f"for its {SHARE(best['annual_volatility'])} volatility. It gained or lost on "
+        f"{best['days_held']:,} of {best['days']:,} days.{loss}"
+    )
+
+
+def _confidence(result: Result, best: dict[Any, Any]) -> str:
+    low, high = best["utility_low"], best["utility_high"]
+    span = f"The true figure is probably between {GAIN(low)} and {GAIN(high)}. "
+    fading = _fading(result) if result.verdict["beats_flat"] else ""
+    luck = odds(best["p_value"], result.manifest["bootstrap"]["tried"])
+    return f"{span * math.isfinite(high - low)}{luck}{fading}"
+
+
+def _picking(result: Result) -> str:
+    if (record := result.manifest["walk_forward"]) is None:
+        return "Picking the best so far needs more than a year of common days."
+    opening = "Picking the best so far each month, after a year of watching,"
+    if not record["days_held"]:
+        return f"{opening} would never have traded."
+    return (
+        f"{opening} comes to {GAIN(record['annual_utility'])} a year after risk, at a Sharpe "
+        f"ratio of {RATIO(record['sharpe'])}. Its switches, {record['switches']:,} in all, are "
+        "not charged."
+    )
