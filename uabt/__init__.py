@@ -1,5 +1,8 @@
 """Size trades when the model itself is uncertain.
 
+Load prices with ``load_prices``. Then ``backtest`` judges a pair, ``allocate`` sizes many assets,
+and ``book`` judges your own weights or signals. Each returns a ``Result``, which shows its answer.
+
 The names in ``__all__`` are the whole public API. They load on first use, which keeps
 ``uabt --help`` instant.
 """
@@ -8,34 +11,59 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from uabt.core.measures import CVaR, Entropic
-    from uabt.errors import UabtError
-    from uabt.forecast.custom import Forecast, Forecaster
-    from uabt.learn.gradient import cvar_gradient
-    from uabt.learn.optimiser import cvar_sgd
-    from uabt.store.result import Result, load_run
-    from uabt.studies.gaussian_theory import gaussian_position, gaussian_value
-    from uabt.studies.hedge_policy import load_policy
-    from uabt.workflows.api import (
+    from uabt.api.functions import (
         allocate,
         backtest,
         book,
         compare,
         load_prices,
+        load_run,
         next_position,
         scan_pairs,
         sweep_alpha,
+    )
+    from uabt.api.result import Result
+    from uabt.core.measures import CVaR, Entropic
+    from uabt.errors import UabtError, UsageError
+    from uabt.forecast.custom import Forecast, Forecaster
+    from uabt.learn.ascent import Ascent
+    from uabt.learn.gradient import cvar_gradient
+    from uabt.learn.optimiser import cvar_sgd
+    from uabt.store.signal import Signal
+    from uabt.studies.gaussian_theory import OutOfSample, gaussian_position, gaussian_value
+    from uabt.studies.hedge_option import Policy
+    from uabt.studies.hedge_policy import load_policy
+    from uabt.workflows.keywords import (
+        AllocateOptions,
+        BacktestOptions,
+        BookOptions,
+        ScanOptions,
+        SignalOptions,
+        SourceOptions,
+        SweepOptions,
     )
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "AllocateOptions",
+    "Ascent",
+    "BacktestOptions",
+    "BookOptions",
     "CVaR",
     "Entropic",
     "Forecast",
     "Forecaster",
+    "OutOfSample",
+    "Policy",
     "Result",
+    "ScanOptions",
+    "Signal",
+    "SignalOptions",
+    "SourceOptions",
+    "SweepOptions",
     "UabtError",
+    "UsageError",
     "allocate",
     "backtest",
     "book",
@@ -52,28 +80,23 @@ __all__ = [
     "sweep_alpha",
 ]
 
-_HOMES = {
-    "CVaR": "core.measures",
-    "Entropic": "core.measures",
-    "Forecast": "forecast.custom",
-    "Forecaster": "forecast.custom",
-    "Result": "store.result",
-    "UabtError": "errors",
-    "allocate": "workflows.api",
-    "backtest": "workflows.api",
-    "book": "workflows.api",
-    "compare": "workflows.api",
-    "cvar_gradient": "learn.optional",
-    "cvar_sgd": "learn.optional",
-    "gaussian_position": "studies.gaussian_theory",
-    "gaussian_value": "studies.gaussian_theory",
-    "load_policy": "studies.hedge_policy",
-    "load_prices": "workflows.api",
-    "load_run": "store.result",
-    "next_position": "workflows.api",
-    "scan_pairs": "workflows.api",
-    "sweep_alpha": "workflows.api",
+_NAMES = {
+    "api.functions": """allocate backtest book compare load_prices load_run next_position
+        scan_pairs sweep_alpha""",
+    "api.result": "Result",
+    "core.measures": "CVaR Entropic",
+    "errors": "UabtError UsageError",
+    "forecast.custom": "Forecast Forecaster",
+    "learn.ascent": "Ascent",
+    "learn.optional": "cvar_gradient cvar_sgd",
+    "store.signal": "Signal",
+    "studies.gaussian_theory": "OutOfSample gaussian_position gaussian_value",
+    "studies.hedge_option": "Policy",
+    "studies.hedge_policy": "load_policy",
+    "workflows.keywords": """AllocateOptions BacktestOptions BookOptions ScanOptions SignalOptions
+        SourceOptions SweepOptions""",
 }
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> Any:

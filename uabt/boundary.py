@@ -1,7 +1,7 @@
-"""The Python API's boundary, where an error that names flags comes to name keywords.
+"""The Python API's boundary, where a text that names flags comes to name keywords.
 
-Errors are written once, for the command line. The keywords, their choices and which of them are
-switches all come from the annotations of the API's own functions.
+Errors and warnings are written once, for the command line. The keywords, their choices and which of
+them are switches all come from the annotations of the API's own functions.
 """
 
 import functools
@@ -55,8 +55,17 @@ def command_line() -> Iterator[None]:
         _on_command_line.reset(token)
 
 
+def for_python(text: str, given: object) -> str:
+    """A warning or a sentence of a view in keywords. ``given`` holds the user's names and paths."""
+    if "--" not in text or _on_command_line.get():
+        return text
+    return with_keywords(text, {word for word in _texts(given, keys=True) if "--" in word})
+
+
 def with_keywords(text: str, own: Iterable[str] = ()) -> str:
     """``text`` with keywords for flags, except in shell commands and the user's ``own`` text."""
+    if "--" not in text:
+        return text
     spellings = {spelling: word for word in own for spelling in (word, quoted(word)) if word}
     longest_first = sorted(spellings, key=len, reverse=True)
     given = [re.escape(word) for word in longest_first if word in text]
@@ -68,17 +77,18 @@ def with_keywords(text: str, own: Iterable[str] = ()) -> str:
     def reword(found: re.Match[str]) -> str:
         key, value = (found["name"] or "").replace("-", "_"), found["value"] or ""
         rest = found[0].removeprefix(f"--{found['name']}")
+        comma = "," * text.startswith(" --", found.end())
         if key.startswith("no_") and keywords.get(key[3:]) is bool:
-            return f"{key[3:]}=False{rest}"
+            return f"{key[3:]}=False{rest}{comma}"
         if key not in keywords:
             return found[0]
         if found["colon"] and value == value.upper():
             # A line of --help, whose placeholder means nothing in Python.
             return f"{key}:"
         if keywords[key] is bool:
-            return f"{key}=True{rest}"
+            return f"{key}=True{rest}{comma}"
         literal = _literal(key, value, keywords[key], spellings)
-        return f"{key}={literal}{found['colon']}" if literal else f"{key}{rest}"
+        return f"{key}={literal}{found['colon']}{comma}" if literal else f"{key}{rest}"
 
     return re.sub("|".join([*kept, COMMAND, flag]), reword, text)
 
@@ -113,15 +123,15 @@ def _keywords() -> dict[str, Any]:
     return keywords
 
 
-def _texts(value: object) -> Iterator[str]:
+def _texts(value: object, keys: bool = False) -> Iterator[str]:
     """The paths, tickers and column names in what a caller passed."""
     if isinstance(value, str | os.PathLike):
         yield from (str(value), str(Path(str(value))), Path(str(value)).name, str(value).upper())
     elif isinstance(value, dict):
-        yield from _texts([*value.values()])
+        yield from _texts([*value.values(), *(value if keys else ())], keys)
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _texts(item)
+            yield from _texts(item, keys)
     elif hasattr(value, "columns"):
         yield from map(str, value.columns)
 

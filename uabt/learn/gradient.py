@@ -127,8 +127,25 @@ def cvar_gradient(
 ) -> tuple[jax.Array, Params]:
     """The CVaR of ``objective`` over ``jax.random.split(key, models)``, and its gradient.
 
-    Where ``alpha * models`` is fractional, the last model counts at random, which leaves the
-    gradient unbiased. It can be used inside ``jax.jit``.
+    ``objective(params, key)`` returns one number, and higher is better. ``alpha`` is the share of
+    the ``models`` that count, from the worst up. Where ``alpha * models`` is fractional, the last
+    counts at random, which leaves the gradient unbiased. It can be used inside ``jax.jit``.
+
+    Options
+    -------
+    chunk = 4
+        Models evaluated at once on each device. Larger is faster, and takes more memory.
+    devices = None
+        The devices that share the models. By default all local ones.
+
+    Examples
+    --------
+    >>> import jax, uabt
+    >>> def profit(stake, key):
+    ...     return stake * jax.random.normal(key)
+    >>> value, slope = uabt.cvar_gradient(profit, 1.0, jax.random.key(0), alpha=0.25, models=16)
+    >>> bool(value < 0 and slope < 0)
+    True
     """
     passes, key = Passes(objective, alpha, models, chunk, devices), typed(key)
     keys = jax.random.split(key, models)

@@ -48,12 +48,36 @@ def cvar_sgd(
     devices: Sequence[Any] | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Ascent:
-    """Maximise the CVaR of ``objective(params, key)`` over keys, with any optax optimiser.
+    """Maximise the CVaR of ``objective(params, key)`` over keys, with any optax ``optimiser``.
 
-    Each step draws ``models`` keys, anew unless ``fixed_models``, and ascends on the worst share
-    ``alpha`` of them. That targets the mean of the k worst of m, which is a little more
-    optimistic than CVaR. ``joint_threshold`` learns CVaR's threshold too, and has no such bias.
-    ``project`` maps each iterate into the feasible set, and ``progress`` hears of each step done.
+    Each of the ``steps`` draws ``models`` keys from ``key``, and ascends on the worst share
+    ``alpha`` of them. That targets the mean of the k worst of m, which is a little more optimistic
+    than CVaR. ``params`` is the starting point, and any pytree.
+
+    Options
+    -------
+    chunk = 4
+        Models evaluated at once on each device. Larger is faster, and takes more memory.
+    joint_threshold = False
+        Learn CVaR's threshold too, which removes that optimism.
+    fixed_models = False
+        Use the same keys at every step.
+    project = None
+        A function that maps each iterate into the feasible set.
+    devices = None
+        The devices that share the models. By default all local ones.
+    progress = None
+        A function that is called with the number of each step done.
+
+    Examples
+    --------
+    >>> import jax, optax, uabt
+    >>> def utility(guess, key):
+    ...     return -((guess - jax.random.uniform(key, minval=2.9, maxval=3.1)) ** 2)
+    >>> key = jax.random.key(0)
+    >>> ascent = uabt.cvar_sgd(utility, 0.0, optax.sgd(0.2), key, alpha=0.5, models=8, steps=20)
+    >>> round(float(ascent.params))
+    3
     """
     passes, key = Passes(objective, alpha, models, chunk, devices), typed(key)
     if steps < 1 or (joint_threshold and alpha == 0):

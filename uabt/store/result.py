@@ -18,7 +18,7 @@ from uabt.store.weights import BasketWeights
 class Result:
     """A finished run. Its parts are the files of its run folder.
 
-    ``tables`` holds every CSV file by name, and the common ones are attributes too.
+    The public ``uabt.Result`` is a subclass, which adds the views that this layer cannot import.
     """
 
     manifest: Mapping[str, Any]
@@ -27,6 +27,7 @@ class Result:
 
     @property
     def command(self) -> str:
+        """The command that made it, such as ``backtest`` or ``sweep-alpha``."""
         return str(self.manifest["command"])
 
     @property

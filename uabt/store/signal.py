@@ -12,7 +12,8 @@ class Signal:
 
     ``orders`` has a row per strategy and ticker: its ``price``, the target in ``dollars`` and
     ``shares``, and ``order_shares``, which takes the ``held_shares`` there. ``reasons`` says why
-    each flat strategy is flat.
+    each flat strategy is flat. ``age_days`` counts the days since ``as_of``, and ``origin`` says
+    where the prices came from.
     """
 
     as_of: dt.date

@@ -22,7 +22,7 @@ LEVELLED = {"cvar": 1.0, "entropic": math.inf, "variance": math.inf}
 
 @dataclass(frozen=True)
 class OutOfSample:
-    """A strategy's value over both the estimate and the next change."""
+    """A strategy's value over both the estimate and the next change, by two measures of its P&L."""
 
     mean_variance: float
     entropic: float
@@ -34,7 +34,9 @@ def gaussian_position(
     """The position for an estimated ``mean``. The oracle is to be given the true one.
 
     ``strategy`` is ``oracle``, ``plug-in``, ``mixture``, ``cvar:ALPHA``, ``entropic:AVERSION``, or
-    ``variance:X``, the plug-in with X times the variance added.
+    ``variance:X``, the plug-in with X times the variance added. ``volatility`` is that of one
+    change, in the units of ``mean``, and ``window`` counts the changes behind the estimate. Risk is
+    charged at half the ``risk_aversion`` times the variance.
 
     >>> float(gaussian_position("variance:1", 0.5, volatility=0.5, window=140, risk_aversion=2))
     0.5
@@ -51,6 +53,8 @@ def gaussian_value(
     strategy: str, mean: float, *, volatility: float, window: int, risk_aversion: float
 ) -> OutOfSample:
     """What ``strategy`` is worth if ``mean`` is the truth and it sees only an estimate.
+
+    ``strategy``, ``volatility``, ``window`` and ``risk_aversion`` are as for ``gaussian_position``.
 
     >>> gaussian_value("oracle", 0.5, volatility=0.5, window=140, risk_aversion=2)
     OutOfSample(mean_variance=0.25, entropic=0.25)

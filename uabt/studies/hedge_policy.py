@@ -10,7 +10,22 @@ from uabt.studies.hedge_option import Cliquet, Policy
 def load_policy(
     run: str | os.PathLike[str] | Result, strategy: str = "plug-in", *, size: int | None = None
 ) -> Policy:
-    """The hedge with that label and, if it was trained at several, that subsample ``size``."""
+    """A trained hedge from ``run``, a folder of ``uabt hedge`` or its result. It needs no JAX.
+
+    Options
+    -------
+    strategy = 'plug-in'
+        The hedge's label in the run's summary.
+    size = None
+        Its subsample size, if it was trained at several.
+
+    Examples
+    --------
+    >>> import uabt
+    >>> policy = uabt.load_policy("runs/hedge")
+    >>> policy.position(day=1, spot=[0.98, 1.02], strike=1.0).shape
+    (2,)
+    """
     result = run if isinstance(run, Result) else load_run(run)
     if "policies" not in result.tables:
         raise UabtError(f"A {result.command} run has no policies.", "name a run of `uabt hedge`.")

@@ -15,6 +15,8 @@ Limit = float | Literal["none"] | None
 
 
 class SourceOptions(TypedDict, total=False):
+    """The options of ``load_prices``, whose help explains them."""
+
     prices: Path | Sequence[Path]
     returns: Path | Sequence[Path]
     returns_unit: Literal["decimal", "percent"] | None
@@ -73,10 +75,14 @@ class StrategyOptions(TradingOptions, total=False):
 
 
 class BacktestOptions(StrategyOptions, BasketOptions, total=False):
+    """The options of ``backtest``, whose help explains them."""
+
     benchmark: Literal["hold"] | None
 
 
 class ScanOptions(StrategyOptions, total=False):
+    """The options of ``scan_pairs``, whose help explains them."""
+
     tickers: Sequence[str]
     pairs: Path | Sequence[Sequence[str]]
     split: str | dt.date | None
@@ -86,12 +92,16 @@ class ScanOptions(StrategyOptions, total=False):
 
 
 class SignalOptions(StrategyOptions, BasketOptions, total=False):
+    """The options of ``next_position``, whose help explains them."""
+
     holdings: Mapping[str, float]
     strict: bool
     accept: str | Sequence[str]
 
 
 class SweepOptions(BasketOptions, total=False):
+    """The options of ``sweep_alpha``, whose help explains them."""
+
     benchmark: Literal["hold"] | None
     alphas: Sequence[float]
     subsample_size: int | Sequence[int]
@@ -113,6 +123,8 @@ class PanelOptions(TermsOptions, total=False):
 
 
 class AllocateOptions(PanelOptions, total=False):
+    """The options of ``allocate``, whose help explains them."""
+
     window: int | None
     covariance: Literal["shrunk", "sample"]
     long_only: bool
@@ -120,6 +132,8 @@ class AllocateOptions(PanelOptions, total=False):
 
 
 class BookOptions(PanelOptions, total=False):
+    """The options of ``book``, whose help explains them."""
+
     weights: Table | Sequence[Path] | Mapping[str, Table]
     scores: Table | Sequence[Path] | Mapping[str, Table]
     signals: Any

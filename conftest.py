@@ -1,0 +1,24 @@
+"""The docstrings' examples run offline, in a folder of their own that holds one saved run."""
+
+import shutil
+
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """JAX takes seconds to compile even a small example."""
+    for item in items:
+        if item.nodeid.startswith("uabt/learn/"):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def _place_for_examples(request):
+    if isinstance(request.node, pytest.DoctestItem):
+        folder, patch = map(request.getfixturevalue, ("tmp_path", "monkeypatch"))
+        hedge = request.config.rootpath / "tests/compatibility/format-1/hedge"
+        shutil.copytree(hedge, folder / "runs/hedge")
+        patch.chdir(folder)
+        patch.setenv("UABT_OFFLINE", "1")
+        patch.setenv("UABT_CACHE_DIR", str(folder / "cache"))

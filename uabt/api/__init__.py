@@ -1,0 +1,1 @@
+"""The Python API: the commands as functions, and a result that shows itself."""

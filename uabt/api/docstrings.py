@@ -1,0 +1,75 @@
+"""Lists a function's options in its docstring, from the settings that declare them."""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from uabt.boundary import with_keywords
+from uabt.config.fields import Settings
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+TABLE = "a DataFrame by date and ticker, a file, or a dict of them by name"
+RETURNS = "A DataFrame of simple returns, in decimals and in place of prices."
+
+RUNNING = {
+    "workers": (None, "Cores to use. By default all."),
+    "cache": (True, "Whether to read and write cached fits and downloads."),
+    "scheduler": (None, "A Dask scheduler's address."),
+}
+"""The default and the meaning of each keyword that cannot change a result, and is no setting."""
+
+IN_PYTHON = {
+    "prices": "A file of prices, a folder of files named by ticker, TICKER=FILE, or a list.",
+    "basket": 'In place of a pair: one ticker, or fixed weights as in {"A": 1, "B": -0.5}.',
+    "holdings": 'The shares that you hold now, as in {"PEP": 100, "KO": -250}.',
+    "strict": "Raise an error if the last prices are unfit to trade on.",
+    "accept": "Tickers whose large last move you have checked.",
+    "pairs": 'A list of pairs, as in [("PEP", "KO")], or a file with one on each line.',
+    "weights": f"A bet in dollars per dollar of capital: {TABLE}.",
+    "scores": f"A bet in scores of any scale: {TABLE}.",
+}
+"""Where the help of a flag would mislead."""
+
+ALSO = {
+    "model": "A Forecaster, or its class, will do too.",
+    "signals": "A list, or a dict by name, may also hold functions from past closes to weights.",
+    "forecasts": "It is a file, a DataFrame, or a Series of means.",
+    "cash_rate": "A Series will do too.",
+    "universe": "It is a file or a DataFrame.",
+}
+
+
+def lists_options(settings: type[Settings], keywords: type) -> Callable[[Function], Function]:
+    """Put the ``keywords``, with their defaults and meanings, before a docstring's example."""
+
+    def document(function: Function) -> Function:
+        about, prompt, example = inspect.cleandoc(function.__doc__ or "").partition(">>> ")
+        options = "\n".join(_entries(settings, keywords))
+        function.__doc__ = (
+            f"{about}Options\n-------\n{options}\n\nExamples\n--------\n{prompt}{example}\n"
+        )
+        return function
+
+    return document
+
+
+def _entries(settings: type[Settings], keywords: type) -> Iterator[str]:
+    names = sorted(keywords.__annotations__, key=lambda name: (name in RUNNING, name))
+    for name in names:
+        default, meaning = _option(name, settings, keywords)
+        yield textwrap.fill(f"{name} = {default!r}", 88, subsequent_indent="        ")
+        yield textwrap.fill(
+            meaning, 88, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False
+        )
+
+
+def _option(name: str, settings: type[Settings], keywords: type) -> tuple[Any, str]:
+    if name in RUNNING:
+        return RUNNING[name]
+    if name == "returns" and "prices" not in keywords.__annotations__:
+        return None, RETURNS
+    field = settings.model_fields[name]
+    meaning = IN_PYTHON.get(name) or with_keywords(str(field.description))
+    return field.default, f"{meaning} {ALSO.get(name, '')}"

@@ -1,0 +1,75 @@
+"""A page's chart as a Plotly figure, for notebooks."""
+
+import re
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from uabt.errors import UabtError, UsageError, did_you_mean
+from uabt.report.figures import Figure, Trace, label
+from uabt.report.page import Page
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+CAPTION_WIDTH, LINE_HEIGHT, TITLE_HEIGHT = 100, 18, 60
+
+
+def plot(page: Page, title: str | None) -> "go.Figure":
+    """The chart that ``title`` names, or without one the first."""
+    import plotly.graph_objects as go
+
+    chart = _find(page, title)
+    caption = [label(line) for line in textwrap.wrap(chart.caption, CAPTION_WIDTH)]
+    top = TITLE_HEIGHT + LINE_HEIGHT * len(caption)
+    frame = {
+        "template": "plotly_white",
+        "title": {
+            "text": _title(chart.title),
+            "subtitle": {"text": "<br>".join(caption)},
+            "yref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 20},
+        },
+        "height": chart.height + top + 40,
+        "margin": {"t": top, "b": 40},
+        "hovermode": "x unified",
+        "hoverlabel": {"namelength": -1},
+    }
+    traces = [_dated(trace, page, chart) for trace in chart.traces]
+    return go.Figure(traces, frame | chart.layout)
+
+
+def _find(page: Page, title: str | None) -> Figure:
+    parts = (part for section in page.sections for part in section.parts)
+    charts = [part for part in parts if isinstance(part, Figure)]
+    if not charts:
+        raise UabtError("This run's report has no chart.", "see its tables.")
+    if title is None:
+        return charts[0]
+    wanted, titles = str(title).casefold(), [chart.title for chart in charts]
+    found = [chart for chart in charts if wanted == chart.title.casefold()][:1]
+    found = found or [chart for chart in charts if wanted in chart.title.casefold()]
+    if len(found) == 1:
+        return found[0]
+    choices = ", ".join(repr(chart.title) for chart in found or charts)
+    raise UsageError(
+        f"{'Several charts have' if found else 'No chart has'} {title!r} in the title.",
+        f"{'' if found else did_you_mean(wanted, titles)}Choose from {choices}.",
+    )
+
+
+def _title(text: str) -> str:
+    """Only a tag or an entity needs escaping, so that ``P&L`` reads the same in the figure."""
+    return label(text) if re.search("[<;]", text) else text
+
+
+def _dated(trace: Trace, page: Page, chart: Figure) -> Trace:
+    """A page keeps its dates as text, and only once."""
+    across: Any = trace.get("x", page.dates)
+    are_names = chart.layout.get("xaxis", {}).get("type") == "category"
+    if len(across) and re.fullmatch(r"\d{4}-\d\d-\d\d", str(across[0])) and not are_names:
+        across = pd.to_datetime(list(across))
+    return trace | {"x": across}
