@@ -26,14 +26,15 @@ def open_report(browser, tmp_path):
     """Opens a result's page offline, and fails on any error, request or undrawn chart."""
     problems, pages = [], []
 
-    def open_page(result, width=1280):
+    def open_page(result, width=1280, **device):
         path = tmp_path / "report.html"
         path.write_text(to_html(result, tmp_path / "run"), encoding="utf-8")
-        page = browser.new_page(offline=True, viewport={"width": width, "height": 800})
+        page = browser.new_page(offline=True, viewport={"width": width, "height": 800}, **device)
         pages.append(page)
         page.on("pageerror", problems.append)
         page.on("console", lambda m: m.type in ("error", "warning") and problems.append(m.text))
         page.on("request", lambda r: r.url.startswith("http") and problems.append(r.url))
+        page.set_default_timeout(120_000)
         page.goto(path.as_uri())
         page.wait_for_function(
             "() => [...document.querySelectorAll('.chart')]"

@@ -6,10 +6,11 @@ import pytest
 
 import uabt
 from tests import simulate
+from uabt.report.answer import answer_of
 
 
 @pytest.mark.parametrize(
-    ("run", "first"), [(uabt.backtest, "Utility"), (uabt.sweep_alpha, "Utility against alpha")]
+    ("run", "first"), [(uabt.backtest, "Gain after risk"), (uabt.sweep_alpha, "Gain against alpha")]
 )
 def test_the_page_draws_every_chart_offline(open_report, prices, run, first):
     page = open_report(run(prices, models=100))
@@ -20,7 +21,7 @@ def test_the_page_draws_every_chart_offline(open_report, prices, run, first):
 
 def test_a_run_that_never_trades_still_has_a_page(open_report, prices):
     page = open_report(uabt.backtest(prices, strategies="flat"))
-    assert "n/a" in page.locator("table").first.inner_text()
+    assert "n/a" in page.locator("figure", has_text="Against not trading").inner_text()
 
 
 def test_a_page_needs_no_garch_parameters(open_report, prices):
@@ -36,12 +37,18 @@ def test_tickers_stay_text(open_report, prices):
     assert page.locator("b, img").count() == 0
 
 
-def test_the_verdict_comes_first_and_the_page_fits_a_phone(open_report):
+def test_the_answer_comes_first_and_the_page_fits_a_phone(open_report):
     result = uabt.sweep_alpha(simulate.pair(500, ar=-0.3), models=100, capital=5000, cost_bps=1)
     page = open_report(result, width=360)
-    assert page.inner_text("h1 + p") == result.verdict["text"]
-    sharpe = result.summary.loc[result.verdict["leader"], "sharpe"]
-    assert f"{sharpe:+.2f}\nSharpe" in page.inner_text(".glance")
+    answer, best = answer_of(result), result.summary.loc[result.verdict["leader"]]
+    assert page.inner_text("h1 + .answer .decision") == answer.decision
+    assert page.locator(".answer dd").all_inner_texts() == [*answer.points.values(), answer.finding]
+    assert {
+        f"{252 * best['utility']:+,.1%}",
+        f"{best['annual_volatility']:,.1%}",
+        f"{best['sharpe']:+.2f}",
+        f"{best['days_held']:,}",
+    } <= set(page.locator(".glance strong").all_inner_texts())
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     titles = set(page.locator("h3").all_inner_texts())
     assert {

@@ -15,6 +15,12 @@ MOST_BETS = 60
 MOST_PAIRS = 40
 DATED = ("period_start", "opened")
 SIZE = number(",.3g")
+PAIR_HEADINGS = {"p_value": "Cointegration p", "half_life": "Half-life", "gross_pnl": "Gross P&L"}
+PAIR_TERMS = {
+    "Distance": "The sum of squared gaps between the two rescaled prices. Less is closer.",
+    "Side": "Long buys the first ticker and sells the second.",
+    "Gross P&L": "The profit before costs.",
+}
 
 
 def bet_sections(result: Result) -> list[Section]:
@@ -37,10 +43,14 @@ def pair_sections(result: Result) -> list[Section]:
             caption = f"The last {min(len(table), MOST_PAIRS)} of {len(table):,} in {name}.csv."
             shown = table.sort_values(table.columns[table.columns.isin(DATED)][0], kind="stable")
             shown = shown[-MOST_PAIRS:].dropna(axis=1, how="all")
-            headings = [str(column).replace("_", " ").capitalize() for column in shown]
+            headings = [_heading(str(column)) for column in shown]
             rows = [[_cell(*cell) for cell in row.items()] for row in shown.to_dict("records")]
-            parts.append(Table(title, caption, headings, rows))
+            parts.append(Table(title, caption, headings, rows, terms=PAIR_TERMS))
     return [Section("Pairs", parts)]
+
+
+def _heading(column: str) -> str:
+    return PAIR_HEADINGS.get(column, column.replace("_", " ").capitalize())
 
 
 def _cell(column: object, value: object) -> str:
@@ -73,6 +83,8 @@ def bets_table(result: Result, count: int, *, reasons: bool) -> Table:
     if reasons and shown["reason"].ne("").any():
         columns["Why none"] = iter(shown["reason"])
     caption = f"The bets of {focus}, as of its rebalance on {_last_rebalance(result):%Y-%m-%d}."
+    if reasons and focus != result.verdict["leader"]:
+        caption += " This strategy was picked to show before any result was seen."
     if len(bets) > count:
         caption += f" These are the largest {count} of {len(bets):,}; bets.csv has them all."
     rows = list(zip(map(str, shown.index), *columns.values(), strict=True))
@@ -123,7 +135,10 @@ def _sharpe_ratios(result: Result) -> Figure:
         "yaxis": axis(type="category", dtick=1),
         "hovermode": "y unified",
     }
-    caption = "Raw is what each bet's own record says. Expected is what remains of it after doubt."
+    caption = (
+        "Raw is what each bet's record said at the last rebalance, with any history before the "
+        "run. Expected is what remains of it after allowing for luck."
+    )
     height = 130 + 18 * len(bets)
     return Figure("Sharpe ratios", caption, [dots | trace for trace in traces], layout, height)
 

@@ -1,5 +1,6 @@
 """One self-contained HTML file: its style, its data and plotly are all inside it."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from uabt.report.page import Browser, Page
 from uabt.shell import quoted
 from uabt.store.folder import CONFIG
 from uabt.store.result import Result
+
+FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24})")
 
 
 def render(page: Page, result: Result, run: Path) -> str:
@@ -24,6 +27,7 @@ def render(page: Page, result: Result, run: Path) -> str:
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
     environment.tests["browser"] = lambda part: isinstance(part, Browser)
     environment.filters["fields"] = vars
+    environment.filters["around_flags"] = FLAG.split
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     config = quoted(run / CONFIG)

@@ -23,7 +23,8 @@ def leader_sections(result: Result) -> list[Section]:
 
 
 def _months(pnl: pd.Series) -> Figure:
-    months = 100 * monthly_pnl(pnl)
+    every = 100 * monthly_pnl(pnl)
+    months = every[every.any(axis=1)] if pnl.any() else every
     heat = {
         "type": "heatmap",
         "x": calendar.month_abbr[1:],
@@ -44,6 +45,8 @@ def _months(pnl: pd.Series) -> Figure:
         "hovermode": "closest",
     }
     caption = "In percent of capital. Gains are green and losses red."
+    if len(months) < len(every):
+        caption += " Years without any are left out."
     return Figure("Monthly P&L", caption, [heat], layout, 60 + 22 * len(months))
 
 

@@ -49,7 +49,7 @@ def _prices(result: Result) -> Figure:
     traces = [line(name, prices[name], colour(k)) for k, name in enumerate(prices.columns[:8])]
     if (prices <= 0).any(axis=None):
         return Figure("Prices", "Closes.", traces, height=280)
-    return Figure("Prices", "Closes, on a log scale.", traces, {"yaxis": log_axis()}, 280)
+    return Figure("Prices", "Closes, on a log scale.", traces, {"yaxis": log_axis(nticks=3)}, 280)
 
 
 def _spread(result: Result) -> Figure:

@@ -41,7 +41,7 @@ def page(result: Result) -> Page:
         known = [name for name in names.split() if name.removesuffix("_interval") in featured]
         return summary_table(title, caption, featured, known)
 
-    terms = {charts.named(result, label): explain(label) for label in labels}
+    terms = _meanings(result, labels)
     evidence: list[Part] = [
         _strategies(terms),
         gains(result),
@@ -120,6 +120,14 @@ def _ruin(summary: pd.DataFrame) -> str:
     ruined = sum(marked(label, row) != label for label, row in summary.iterrows())
     text = f"Strategies that lost more than the whole capital, and are marked ruined: {ruined:,}."
     return text if ruined else ""
+
+
+def _meanings(result: Result, labels: list[str]) -> dict[str, str]:
+    best = result.manifest.get("hindsight_best", ())
+    return {
+        charts.named(result, label): explain(label) + " This alpha did best." * (label in best)
+        for label in labels
+    }
 
 
 def _strategies(meanings: dict[str, str]) -> Table:

@@ -84,22 +84,32 @@ function addPeriod(chart) {
 }
 
 const charts = [...document.querySelectorAll(".chart")];
-const drawAll = () => charts.forEach(draw);
-drawAll();
+
+// One chart at a time, so that the page can be read and scrolled while they are drawn.
+async function drawEach(some = charts) {
+  for (const chart of some) {
+    await new Promise((resume) => setTimeout(resume));
+    draw(chart);
+  }
+}
+
 charts.forEach(addPeriod);
-dark.addEventListener("change", drawAll);
+drawEach();
+dark.addEventListener("change", () => printing || drawEach());
 
 // A phone fires resize whenever its address bar slides, which changes no width.
 let resizing;
 addEventListener("resize", () => {
   clearTimeout(resizing);
-  resizing = setTimeout(() => charts.filter((chart) => chart.layout.width !== chart.clientWidth).forEach(draw), 100);
+  resizing = setTimeout(() => drawEach(charts.filter((chart) => chart.layout?.width !== chart.clientWidth)), 100);
 });
 
-// Paper is light and has its own width.
-for (const event of ["beforeprint", "afterprint"]) {
-  addEventListener(event, () => {
-    printing = event === "beforeprint";
-    drawAll();
-  });
-}
+// Paper is light, has its own width, and does not wait.
+addEventListener("beforeprint", () => {
+  printing = true;
+  charts.forEach(draw);
+});
+addEventListener("afterprint", () => {
+  printing = false;
+  drawEach();
+});
