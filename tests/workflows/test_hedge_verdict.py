@@ -4,6 +4,7 @@ import pytest
 
 from uabt.studies.hedge_scores import hedge_scores
 from uabt.studies.hedge_verdict import verdict
+from uabt.studies.hedge_view import _direction
 
 
 def summary(models, spread):
@@ -27,3 +28,16 @@ def test_enough_models_give_one():
     text = verdict(summary(10, 0.1), 10)
     assert "dispersion is 50.0% lower under day" in text
     assert text.endswith("holds here.")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ([-0.1, -0.2], "lower"),
+        ([0.0, 0.0], "not clearly lower"),
+        ([0.0, 0.1], "higher in one of two tests"),
+        ([-0.1, 0.1], "lower in one test and higher in the other"),
+    ],
+)
+def test_the_answer_claims_no_more_than_both_tests_show(changes, words):
+    assert _direction(changes, "lower", "higher") == words

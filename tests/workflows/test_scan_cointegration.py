@@ -82,6 +82,10 @@ def test_the_pages_command_reproduces_its_row(traded, open_report, cli):
     traded.save("run")
     page = open_report(traded)
     assert "Half-life" in page.inner_text(".rows thead")
+    page.click(".rows [data-row]")
     cli("", *shlex.split(page.inner_text(".command"))[1:], "--out", "one")
+    # This is the widest table that a scan has.
+    page.emulate_media(media="print")
+    assert page.locator(".rows").bounding_box()["width"] <= 700
     rows = traded.summary[:3].set_index("strategy")
     assert uabt.load_run("one").summary["utility"].to_dict() == rows["utility"].to_dict()

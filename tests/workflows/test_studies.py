@@ -22,11 +22,12 @@ SMALL = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("study", SMALL)
-def test_a_study_prints_repeats_and_reports(cli, open_report, study):
+def test_a_study_prints_repeats_and_reports(cli, study):
     assert max(map(len, cli(f"{study} {SMALL[study]} --out run").stdout.splitlines())) <= 80
     cli(f"{study} --config run/config.toml --workers 1 --out again")
     assert cli("report run --format csv").stdout == Path("again/summary.csv").read_text()
-    assert open_report(uabt.load_run("run")).locator(".js-plotly-plot").count() >= 3
+    cli("report run")
+    assert Path("run/report.html").read_text(encoding="utf-8").count('class="chart"') >= 3
 
 
 def test_resampling_agrees_with_the_closed_forms(cli):

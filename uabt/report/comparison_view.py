@@ -70,9 +70,8 @@ def page(result: Result) -> Page:
         Section("What differs", [_differences(result)]),
     ]
     labels = glossary.key(rows["strategy"].unique())
-    leader = rows["strategy"].iloc[0]
-    facts = [f"{leader}: {meaning}" for meaning in [glossary.explain(leader)] if meaning]
-    facts += _prices(result)
+    named = glossary.key([rows["strategy"].iloc[0], *labels.keys() & {"plug-in"}])
+    facts = [*(f"{label}: {meaning}" for label, meaning in named.items()), *_prices(result)]
     terms = _meanings(ON_PAGE) | labels | _remarks(rows) | {"best so far": BEST_SO_FAR}
     dates = list(result.pnl.index.astype(str))
     return Page(_title(result), comparison_answer(result), facts, sections, terms, dates)

@@ -1,7 +1,5 @@
 """A scan's charts, from its rows that ran. They stay usable with a few hundred thousand."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -59,7 +57,7 @@ def _heat_maps(ran: pd.DataFrame, name: str, days: str) -> list[Figure]:
     return figures
 
 
-def _heat(rows: pd.DataFrame, name: str, tickers: Sequence[str]) -> Trace:
+def _heat(rows: pd.DataFrame, name: str, tickers: list[str]) -> Trace:
     rows = rows[rows["first"].isin(tickers) & rows["second"].isin(tickers)]
     grid = rows.pivot(index="first", columns="second", values=name)
     grid = grid.reindex(index=tickers, columns=tickers)
@@ -69,7 +67,7 @@ def _heat(rows: pd.DataFrame, name: str, tickers: Sequence[str]) -> Trace:
         "type": "heatmap",
         "x": list(map(label, tickers)),
         "y": list(map(label, tickers)),
-        "z": np.where(np.isfinite(values), values.round(3), None).tolist(),
+        "z": [numbers(row, 9) for row in values.round(3)],
         "zmin": -limit,
         "zmax": limit,
         "colorscale": [[0, BAD], [0.5, NEUTRAL], [1, GOOD]],

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital
+from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital, periods_of
 from uabt.market.screen import Relation
 from uabt.report import glossary
 from uabt.report.columns import COLUMNS, RUINED, periods_per_year
@@ -38,11 +38,10 @@ MARKS = {
 
 
 def yearly_rows(result: Result) -> pd.DataFrame:
-    """The summary with its utilities as gains a year. Each pair has a calendar of its own."""
+    """The summary with its utilities as gains a year."""
     summary = result.summary
-    own = summary.get("annual_utility", np.nan) / summary["utility"]
-    periods = own.fillna(periods_per_year(result))
-    return summary.assign(**{k: summary[k] * periods for k in UTILITIES if k in summary})
+    own = periods_of(summary, periods_per_year(result))
+    return summary.assign(**{k: summary[k] * own for k in UTILITIES if k in summary})
 
 
 def that_ran(rows: pd.DataFrame) -> pd.DataFrame:

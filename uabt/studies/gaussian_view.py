@@ -85,7 +85,7 @@ def _yearly(result: Result, values: pd.Series) -> pd.Series:
 
 def _answer(result: Result) -> Answer:
     config, gains = result.config, _yearly(result, result.summary["mean_variance"])
-    best = gains.drop("oracle").idxmax()
+    best = str(gains.drop("oracle").idxmax())
     error = config["volatility"] * math.sqrt(config["days_per_year"] / config["window"])
     real = "See what caution does on real prices, with uabt sweep-alpha."
     if not gains["oracle"]:

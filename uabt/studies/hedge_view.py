@@ -103,8 +103,9 @@ def _answer(result: Result) -> Answer:
     else:
         mean, dispersion = ([found[name, score] for name in TEST_SETS] for score in SCORES)
         decision = (
-            f"With caution, the hedge's risk is {_direction(mean, 'lower', 'higher')} on average, "
-            f"and {_direction(dispersion, 'steadier', 'less steady')} across models."
+            "Across models, the cautious hedge's risk is "
+            f"{_direction(dispersion, 'steadier', 'less steady')}. "
+            f"On average it is {_direction(mean, 'lower', 'higher')}."
         )
         hedge = most_averse(result.summary)["wide"]
         points["How sure"] = (

@@ -1,5 +1,6 @@
 """The portfolio study in the terminal and as a page."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -21,18 +22,18 @@ MOST_BARS = 40
 SOLVERS = ("descent", "cvar-sgd")
 
 SPELLINGS = {
-    "share_of_plug_in": number(".0%"),
-    "leverage": TIMES,
     "predicted_utility": GAIN,
     "realised_utility": GAIN,
     "max_drawdown": GAIN,
+    "share_of_plug_in": number(".0%"),
+    "leverage": TIMES,
 }
 HEADINGS = {
-    "Share of plug-in": "Its size beside the plug-in's. At 0% it holds nothing.",
-    "Leverage": "Longs plus shorts, per dollar of capital.",
     "Expected gain": "The yearly P&L, less a charge for risk, that the estimates promise.",
     "Realised gain": "The same on the days that followed. Not trading scores 0.",
     "Max drawdown": "The deepest fall from a peak on those days, in % of capital.",
+    "Share of plug-in": "Its size beside the plug-in's. At 0% it holds nothing.",
+    "Leverage": "Longs plus shorts, per dollar of capital.",
 }
 FAMILIES = {
     "plug-in": glossary.explain("plug-in"),
@@ -40,8 +41,8 @@ FAMILIES = {
 }
 SOLVING = {
     "Alpha": "The share of worst cases to size for. Less is more cautious.",
-    "descent": "The plain solver. Its number is the models that fit in memory.",
-    "cvar-sgd": "The paper's solver, which fits 1 / alpha times as many in.",
+    "descent": "The plain solver. Its memory, the number after it, holds that many models.",
+    "cvar-sgd": "The paper's solver. In that memory it uses 1 / alpha times as many.",
 }
 
 
@@ -110,18 +111,23 @@ def _outcomes(result: Result) -> pd.DataFrame:
 
 
 def _answer(result: Result, outcomes: pd.DataFrame) -> Answer:
-    plug_in = outcomes.loc["plug-in"]
+    plug_in = outcomes.to_dict("index")["plug-in"]
     found = (
-        f"The plug-in expects {GAIN(plug_in['predicted_utility'])} a year after a charge for risk"
+        f"At a leverage of {TIMES(plug_in['leverage'])}, the plug-in expects "
+        f"{GAIN(plug_in['predicted_utility'])} a year after a charge for risk."
     )
-    if days := int(plug_in["days"]):
-        found += f", and got {GAIN(plug_in['realised_utility'])} over the next {days:,} days"
+    if days := plug_in["days"]:
+        found += (
+            f" Over the next {counted(days, 'day')} it got a yearly rate of "
+            f"{GAIN(plug_in['realised_utility'])}, and its drawdown was "
+            f"{SHARE(-plug_in['max_drawdown'])} of capital."
+        )
     if result.verdict["too_thin"]:
         decision = "Do not invest in these weights: the estimates behind them may be all noise."
     else:
         decision = "Do not invest yet: the means stand out from noise, but this is one window."
     points = {
-        "Found": f"{found}, at a leverage of {TIMES(plug_in['leverage'])}.",
+        "Found": found,
         "Solvers": _race(result),
         "How sure": "This is one window and one draw of models. It tests the solvers, and is no "
         "track record.",
@@ -162,7 +168,7 @@ def _strategies(outcomes: pd.DataFrame) -> Table:
 
 def _errors(result: Result) -> Table:
     grid = result.summary.pivot(index="alpha", columns=["memory", "method"], values="error")
-    cases = sorted(grid.columns.tolist(), key=lambda case: (case[0], SOLVERS.index(case[1])))
+    cases = list(itertools.product(sorted(set(result.summary["memory"])), SOLVERS))
     rows = [[f"{alpha:g}", *map(SHARE, row)] for alpha, row in grid[cases].iterrows()]
     terms = {f"{method} {memory}": SOLVING[method] for memory, method in cases}
     caption = "How far each solver's weights are from the exact ones. n/a where those are zero."
