@@ -31,10 +31,10 @@ NOISE_RUNS = 200
 def run() -> None:
     if data.REAL:
         show(_demiguel(), ["Monthly Sharpe ratio", "Measured", "Published"])
-        print("\nAnnual utility in %, at 10 bp:\n")
+        print("\nGain after risk in % a year, at 10 bp:\n")
         show(map(_utilities, STARTS), ["Panel", *OWN, *PEERS])
         print("\npooled-cvar:0.5 without and with --cost-aware:\n")
-        show(map(_cost_aware, STARTS), ["Panel", "Turnover", "With", "Utility", "With"])
+        show(map(_cost_aware, STARTS), ["Panel", "Turnover", "With", "Gain", "With"])
     else:
         print("The real panels are skipped: UABT_REAL_DATA is not set.")
     print()

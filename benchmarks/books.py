@@ -51,7 +51,7 @@ def _among_noise() -> None:
         [k, f"{sharpe:.2f}", f"{100 * gain:.1f}".replace("nan", "")]
         for k, (sharpe, gain) in means.iterrows()
     )
-    show(rows, [f"Mean of {SEEDS} seeds", "Sharpe ratio", "Annual utility, %"])
+    show(rows, [f"Mean of {SEEDS} seeds", "Sharpe ratio", "Gain after risk, % a year"])
     print(
         f"\nAt the end pooled-cvar:0.5 gives the real signal {np.nanmedian(shares):.0%} of its "
         f"risk in the median. {sum(claims)} of {SEEDS} runs beat flat."

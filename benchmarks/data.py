@@ -50,9 +50,10 @@ def windows_of(pair: str, start: str | None = None, end: str | None = None) -> W
     return Windows(windows.first[skipped:], windows.second[skipped:], spread.hedge, 150)
 
 
-def utilities(prices: pd.DataFrame, **options: object) -> pd.Series:
-    """Each strategy's utility, without the resampling and the audit of a whole backtest."""
+def gains(prices: pd.DataFrame, **options: object) -> pd.Series:
+    """Each strategy's gain after risk in % a year, without a whole backtest's tests and audit."""
     settings = from_keywords(BacktestSettings, options)
-    accounts = sized_rule(prices, settings, Runtime()).book().accounts
+    books = sized_rule(prices, settings, Runtime()).book()
     utility = uabt.Entropic(settings.risk_aversion)
-    return pd.Series({label: float(utility(account.pnl)) for label, account in accounts.items()})
+    daily = {label: float(utility(account.pnl)) for label, account in books.accounts.items()}
+    return 100 * books.periods * pd.Series(daily)

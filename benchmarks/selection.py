@@ -1,7 +1,7 @@
 """Chooses configs/recommended.toml, on prices from 1984 to 1999 and no later ones.
 
-The rule: of a fixed grid, take the best mean utility at 2 bp. Each pair with at least 2,000
-prices counts, and on the same days for every window.
+The rule: of a fixed grid, take the best mean gain after risk at 2 bp. Each pair with at least
+2,000 prices counts, and on the same days for every window.
 """
 
 import itertools
@@ -26,9 +26,9 @@ def run() -> None:
     scores = {}
     for choice in itertools.product(*GRID.values()):
         options = dict(zip(GRID, choice, strict=True)) | {"strategies": STRATEGIES, "cost_bps": 2}
-        utilities = [data.utilities(p, start=p.index[1001], **options) for p in histories]
-        scores[choice] = 1000 * pd.concat(utilities, axis=1).mean(axis=1)
+        gains = [data.gains(p, start=p.index[1001], **options) for p in histories]
+        scores[choice] = pd.concat(gains, axis=1).mean(axis=1)
     ranked = pd.concat(scores).sort_values(ascending=False)
     print(f"{len(ranked)} candidates on {len(histories)} pairs; the best five:\n")
-    rows = ([*map(str, choice), f"{mean:+.2f}"] for choice, mean in ranked[:5].items())
-    show(rows, [*GRID, "strategy", "Mean utility x1000"])
+    rows = ([*map(str, choice), f"{mean:+.0f}"] for choice, mean in ranked[:5].items())
+    show(rows, [*GRID, "strategy", "Mean gain after risk, % a year"])

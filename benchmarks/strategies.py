@@ -14,63 +14,65 @@ from uabt.runtime import Runtime
 from uabt.workflows.basket import sized_rule
 
 RECOMMENDED = Path(__file__).parents[1] / "configs" / "recommended.toml"
-COSTS = (0, 2)
-HEADINGS = [
-    "Strategy",
-    *(f"{w}, {c} bp" for c in COSTS for w in ("Mean", "Median", "Worst", "> 0")),
-]
+FREE, DEAR = COSTS = (0, 2)
 
 # These trade alike at any cost, so one run serves both.
 BLIND = [name for name in NAMES if name not in ("flat", "calibrated")]
 WATCHFUL = "calibrated,subsample-cvar:auto,kalman-cvar:auto"
-CHEAP = "plug-in,subsample-cvar,calibrated"
+ANY_MODEL = ["plug-in", "subsample-cvar:0.15", "calibrated"]
+ON_GARCH = [*ANY_MODEL, "kalman-cvar:0.15"]
 VARIANTS = {
-    "": {"strategies": WATCHFUL},
-    ", cost-aware": {"strategies": f"{CHEAP},kalman-cvar", "cost_aware": True},
-    ", window 1000": {"strategies": f"{CHEAP},kalman-cvar", "window": 1000},
+    "--cost-aware": {"strategies": ON_GARCH, "cost_aware": True},
+    "--window 1000": {"strategies": ON_GARCH, "window": 1000},
     **{
-        f", {m}": {"strategies": CHEAP, "model": m}
-        for m in ("gaussian", "empirical", "error-correction")
+        f"--model {model}": {"strategies": ANY_MODEL, "model": model}
+        for model in ("gaussian", "empirical", "error-correction")
     },
 }
 
 
 def run() -> None:
-    pairs = {pair: data.prices_of(pair)["1984":] for pair in data.CLASSIC_PAIRS}
-    found = {pair: _every_strategy(prices) for pair, prices in pairs.items()}
-    print(f"Utility x1000 over {len(pairs)} pairs, each on all the days that its window allows:\n")
-    _show(found)
+    pairs = [data.prices_of(pair)["1984":] for pair in data.CLASSIC_PAIRS]
+    print(f"Gain after risk in % a year over {len(pairs)} pairs, with the pairs ahead of flat:\n")
+    _show([_every_strategy(prices) for prices in pairs])
+
+    print(f"\nWith one setting changed, at {DEAR} bp:\n")
+    show((_variant(flag, pairs) for flag in VARIANTS), ["Setting", *ON_GARCH])
 
     settings = from_flags(BacktestSettings, {}, RECOMMENDED)
-    options = settings.model_dump(exclude_unset=True, exclude={"cost_bps"}) | {
-        "start": "2000-01-01"
-    }
-    found = {pair: _at_each_cost(prices, options) for pair, prices in pairs.items()}
+    options = settings.model_dump(exclude_unset=True, exclude={"cost_bps"})
     print("\nThe recommended settings, from 2000 on:\n")
-    _show(found)
+    _show([_at_each_cost(prices, options | {"start": "2000-01-01"}) for prices in pairs])
 
 
 def _every_strategy(prices: pd.DataFrame) -> pd.DataFrame:
     settings = from_keywords(BacktestSettings, {"strategies": BLIND})
-    accounts = sized_rule(prices, settings, Runtime()).book().accounts
+    books = sized_rule(prices, settings, Runtime()).book()
     utility = Entropic(settings.risk_aversion)
-    blind = {c: {k: utility(account.pnl_at(c)) for k, account in accounts.items()} for c in COSTS}
-    others = [_at_each_cost(prices, o).add_suffix(name, axis=0) for name, o in VARIANTS.items()]
-    return pd.concat([pd.DataFrame(blind), *others])
+    blind = {c: {k: utility(a.pnl_at(c)) for k, a in books.accounts.items()} for c in COSTS}
+    watchful = _at_each_cost(prices, {"strategies": WATCHFUL})
+    return pd.concat([100 * books.periods * pd.DataFrame(blind), watchful])
 
 
 def _at_each_cost(prices: pd.DataFrame, options: dict[str, object]) -> pd.DataFrame:
-    return pd.DataFrame({c: data.utilities(prices, **options, cost_bps=c) for c in COSTS})
+    return pd.DataFrame({c: data.gains(prices, **options, cost_bps=c) for c in COSTS})
 
 
-def _show(found: dict[str, pd.DataFrame]) -> None:
-    utilities = 1000 * pd.concat(found, names=["pair", "strategy"]).drop(
-        "flat", level=1, errors="ignore"
-    )
+def _variant(flag: str, pairs: list[pd.DataFrame]) -> list[str]:
+    gains = pd.DataFrame(data.gains(prices, **VARIANTS[flag], cost_bps=DEAR) for prices in pairs)
+    return [f"`{flag}`", *(_mean(gains[label]) if label in gains else "" for label in ON_GARCH)]
+
+
+def _mean(gains: pd.Series) -> str:
+    return f"{gains.mean():+,.0f} ({(gains > 0).sum()})"
+
+
+def _show(by_pair: list[pd.DataFrame]) -> None:
     rows = []
-    for strategy, by_pair in utilities.groupby("strategy", sort=False):
-        rows.append([str(strategy)])
-        for _, column in by_pair.items():
-            rows[-1] += [f"{x:+.2f}" for x in (column.mean(), column.median(), column.min())]
-            rows[-1].append(str((column > 0).sum()))
-    show(rows, HEADINGS)
+    for label, gains in pd.concat(by_pair).groupby(level=0, sort=False):
+        if label != "flat":
+            dear = gains[DEAR]
+            spread = (f"{gain:+,.0f}" for gain in (dear.median(), dear.min()))
+            rows.append([str(label), _mean(gains[FREE]), _mean(dear), *spread])
+    at_cost = (f"{name} at {DEAR} bp" for name in ("Mean", "Median", "Worst"))
+    show(rows, ["Strategy", "Mean, no costs", *at_cost])
