@@ -79,14 +79,14 @@ def with_keywords(text: str, own: Iterable[str] = ()) -> str:
         rest = found[0].removeprefix(f"--{found['name']}")
         comma = "," * text.startswith(" --", found.end())
         if key.startswith("no_") and keywords.get(key[3:]) is bool:
-            return f"{key[3:]}=False{rest}{comma}"
+            return f"{key[3:]}=False{rest or comma}"
         if key not in keywords:
             return found[0]
         if found["colon"] and value == value.upper():
             # A line of --help, whose placeholder means nothing in Python.
             return f"{key}:"
         if keywords[key] is bool:
-            return f"{key}=True{rest}{comma}"
+            return f"{key}=True{rest or comma}"
         literal = _literal(key, value, keywords[key], spellings)
         return f"{key}={literal}{found['colon']}{comma}" if literal else f"{key}{rest}"
 

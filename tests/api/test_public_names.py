@@ -91,7 +91,7 @@ def test_help_has_each_argument_each_default_and_an_example(name):
 @pytest.mark.parametrize(
     ("name", "given"),
     [
-        ("backtest", {}),
+        ("backtest", {"strategies": "plug-in"}),
         ("sweep_alpha", {"models": 50}),
         ("allocate", {}),
         ("book", {"signals": "reversal", "strategies": "as-given"}),

@@ -227,9 +227,9 @@ def compare(
     --------
     >>> import uabt
     >>> prices = uabt.load_prices(["PEP", "KO"])
-    >>> result = uabt.backtest(prices, start="2022-01-01", strategies="plug-in")
-    >>> len(uabt.compare(result, vary={"window": [100, 150]}).tables["runs"])
-    2
+    >>> runs = [uabt.backtest(prices, start="2022-01-01", window=n) for n in (100, 150)]
+    >>> uabt.compare(runs, trials=3).verdict["beats_flat"]
+    False
     """
     settings = from_keywords(CompareSettings, {"trials": trials, "risk_aversion": risk_aversion})
     grid = {} if vary is None else vary
