@@ -38,7 +38,7 @@ def plot(page: Page, title: str | None) -> "go.Figure":
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1},
     }
-    traces = [_dated(trace, page, chart) for trace in chart.traces]
+    traces = [_dated(trace, page, chart) | _fill(trace) for trace in chart.traces]
     return go.Figure(traces, frame | chart.layout)
 
 
@@ -64,6 +64,14 @@ def _find(page: Page, title: str | None) -> Figure:
 def _title(text: str) -> str:
     """Only a tag or an entity needs escaping, so that ``P&L`` reads the same in the figure."""
     return label(text) if re.search("[<;]", text) else text
+
+
+def _fill(trace: Trace) -> Trace:
+    """Plotly 6.0 takes a colour's opacity in a page, but in Python only as rgba."""
+    if not re.fullmatch("#[0-9a-f]{8}", fill := trace.get("fillcolor", "")):
+        return {}
+    red, green, blue, opacity = bytes.fromhex(fill[1:])
+    return {"fillcolor": f"rgba({red},{green},{blue},{opacity / 255:.2f})"}
 
 
 def _dated(trace: Trace, page: Page, chart: Figure) -> Trace:
