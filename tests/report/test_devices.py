@@ -113,7 +113,7 @@ def test_a_page_works_on_a_dark_phone_and_prints_light(open_report, kind):
 
 
 def test_a_keyboard_reaches_the_words_and_the_period(open_report, prices):
-    page = open_report(uabt.backtest(prices, strategies="plug-in"))
+    page = open_report(uabt.backtest(prices, strategies="plug-in,calibrated"))
     assert page.evaluate(OVERLAPS) == []
     page.locator("nav a").last.focus()
     page.keyboard.press("Tab")
@@ -121,7 +121,11 @@ def test_a_keyboard_reaches_the_words_and_the_period(open_report, prices):
     page.keyboard.press("Escape")
     assert page.locator("#tip").is_hidden()
 
-    page.locator("figure:has(.chart[aria-label='Drawdown']) input").first.press("End")
+    figure = page.locator("figure:has(.chart[aria-label='Drawdown'])")
+    figure.locator(".legendtoggle").last.click()
+    figure.locator(".traces[style*='opacity: 0.5']").wait_for()
+    figure.locator("input").first.press("End")
     page.wait_for_function(
         "() => document.querySelector('.chart[aria-label=Drawdown]').data[0].x.length === 2"
     )
+    assert figure.locator(".scatterlayer .trace").count() == 1, "the hidden line came back"

@@ -124,7 +124,7 @@ def _sharpe_ratios(result: Result) -> Figure:
     traces = [
         {"name": "raw", "x": numbers(bets["raw_sharpe"]), "marker": {"color": GREY, "symbol": "x"}},
         {
-            "name": "expected, with its 95% interval",
+            "name": "expected",
             "x": numbers(bets["expected_sharpe"]),
             "error_x": {"array": reach, "thickness": 1, "width": 0, "color": colour(0)},
             "marker": {"color": colour(0), "size": 8},
@@ -137,7 +137,7 @@ def _sharpe_ratios(result: Result) -> Figure:
     }
     caption = (
         "Raw is what each bet's record said at the last rebalance, with any history before the "
-        "run. Expected is what remains of it after allowing for luck."
+        "run. Expected is what remains of it after allowing for luck, with its 95% interval."
     )
     height = 130 + 18 * len(bets)
     return Figure("Sharpe ratios", caption, [dots | trace for trace in traces], layout, height)

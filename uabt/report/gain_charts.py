@@ -57,7 +57,7 @@ def _by_alpha(
             levels[best]
         )
         at_edge |= bool(edge)
-        star = {"symbol": "star", "size": 16, "color": style[best]["colour"]}
+        star = {"symbol": "star", "size": 13, "color": style[best]["colour"]}
         traces += [
             line(family, gain[list(levels)], **style[best], x=alphas, width=2.5),
             {

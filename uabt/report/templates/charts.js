@@ -12,7 +12,7 @@ function figureOf(chart) {
   const isDark = dark.matches && !printing;
   const paint = (colour) => (isDark && inDark[colour]) || colour;
   const text = chart.nextElementSibling.textContent;
-  const figure = JSON.parse(isDark ? text.replace(/"(#[0-9a-f]{6})"/g, (_, colour) => `"${paint(colour)}"`) : text);
+  const figure = JSON.parse(isDark ? text.replace(/(?<=")#[0-9a-f]{6}(?=(..)?")/g, paint) : text);
   return { ...figure, traces: figure.traces.map((trace) => ({ x: dates, ...trace })), paint };
 }
 
