@@ -44,7 +44,7 @@ def _heat_maps(ran: pd.DataFrame, name: str, days: str) -> list[Figure]:
             caption += f" It shows the {most} tickers whose pairs rank highest."
         if not is_named:
             caption += " The tickers run from A to Z. Point at a cell, or tap it, for its pair."
-        names = axis(type="category", showgrid=False, dtick=1, showticklabels=is_named)
+        names = axis(type="category", showgrid=False, dtick=1, ticks="", showticklabels=is_named)
         names["tickfont"] = {"size": 10}
         layout = {
             "xaxis": names | {"tickangle": -90},

@@ -83,6 +83,7 @@ def browser(result: Result) -> Browser:
     codes, tickers = pd.factorize(pd.concat([rows["first"], rows["second"]]), sort=True)
     columns = [
         {"name": figure.heading, "period": period, "meaning": figure.meaning}
+        | {"isGain": name in UTILITIES}
         | _coded(rows[name], figure.spell)
         for period, names in periods(result)
         for name in names

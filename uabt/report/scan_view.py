@@ -73,7 +73,9 @@ def _ranked(top: pd.DataFrame, strategies: list[str]) -> list[TerminalTable]:
         for label, (_, row) in zip(labels, top.iterrows(), strict=True)
     ]
     table = terminal.from_page(Table("", "", ["Pair", "Strategy", *headings.values()], rows))
-    table.columns[1].justify = "left"
+    pairs, names = table.columns[:2]
+    # Long tickers fold before a label or a figure does.
+    pairs.no_wrap, pairs.overflow, names.no_wrap, names.justify = False, "fold", True, "left"
     key = {FIGURES[name].heading: FIGURES[name].meaning for name in headings}
     if is_split:
         key = {word.removesuffix(" after risk"): meaning for word, meaning in key.items()}

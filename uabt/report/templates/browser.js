@@ -85,7 +85,10 @@ function browse(root) {
     const line = add(body, "tr", { tabIndex: 0, ariaCurrent: String(row === chosen), onclick: () => choose(row) });
     line.dataset.row = row;
     add(line, "th", { scope: "row", textContent: columns[0].text(row) });
-    for (const { className, text } of columns.slice(1)) add(line, "td", { className, textContent: text(row) });
+    for (const { className, text, isGain } of columns.slice(1)) {
+      const cell = add(line, "td", { className, textContent: text(row) }, text(row) === "n/a" && data.marks["n/a"]);
+      if (isGain) cell.dataset.sign = text(row)[0];
+    }
     if (hasRun(row)) line.cells[2].dataset.meaning = data.strategies[label(row)];
     else mergeBlanks(line);
     for (const [mark, marked] of Object.entries(marks)) {
