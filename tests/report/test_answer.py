@@ -68,6 +68,12 @@ def test_look_ahead_is_named_with_its_cure_and_no_strategy():
     assert set(CURES) == set(Cause)
 
 
+def test_a_few_days_held_give_no_certainty(prices):
+    weights = prices[:3] * 0 + np.array([[-1, 1], [-1, 1], [0, 0]])
+    answer = answer_of(uabt.book(prices, weights=weights, strategies="flat,as-given"))
+    assert answer.points["How sure"] == "Hardly at all, as it rests on 2 days with a position."
+
+
 def test_costs_that_take_a_gain_are_named(prices):
     terms = {"strategies": "flat,plug-in", "window": 100, "max_leverage": 1}
     assert uabt.backtest(prices, **terms).summary["utility"]["plug-in"] > 0

@@ -107,3 +107,10 @@ def test_calibrated_at_a_long_window_beats_the_papers_rule_on_the_classic_pairs(
         sum(calibrated > [utility(prices, strategies="subsample-cvar") for prices in pairs]) >= 14
     )
     assert np.mean([utility(prices, cost_bps=2, **long) for prices in pairs]) > 0
+
+
+def test_the_readme_repeats_the_manuals_figures():
+    readme, page = ((DOCS / name).read_text("utf-8") for name in ("../README.md", "results.md"))
+    loss, gain = re.search(r"loses (\d+)% a year on PEP/KO.*?gains ([\d.]+\d)%", readme).groups()
+    assert f"| `plug-in` | -{loss}." in page
+    assert f"| `subsample-cvar:0.15` | **+{gain}** |" in page

@@ -17,7 +17,6 @@ from uabt.store.result import Result
 
 LONG_WINDOW = 1000
 """The window at which docs/what-works.md finds most of the plug-in's loss gone."""
-
 CURES = {
     Cause.LOOK_AHEAD: "Make each row use only what was known at its date's close.",
     Cause.DATES: "Check that the prices share one calendar and one closing time.",
@@ -105,10 +104,11 @@ def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
 def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
     days, held = wording.length(result), best["days_held"]
     when = f"all {days}" if held == best["days"] else f"{held:,} of {days}"
+    size = format(best["max_leverage"], ",.1f" if best["max_leverage"] >= 1 else ".2g")
     sentences = [
         f"{leader}, at {GAIN(best['utility'])} a year after a charge for its "
         f"{SHARE(best['annual_volatility'])} volatility.",
-        f"It held a position on {when}, of up to {best['max_leverage']:,.1f} times its capital.",
+        f"It held a position on {when}, of up to {size} times its capital.",
     ]
     if loss := beyond_capital(best):
         sentences.append(f"It {loss}.")
@@ -120,6 +120,8 @@ def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
 def _confidence(result: Result, best: dict[Any, Any]) -> str:
     if best["days"] < FEWEST_DAYS:
         return f"Not at all. With {wording.length(result)}, nothing can be told from luck."
+    if best["days_held"] < FEWEST_DAYS and not result.verdict["beats_flat"]:
+        return f"Hardly at all, as it rests on {counted(best['days_held'], 'day')} with a position."
     low, high = best["utility_low"], best["utility_high"]
     span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}"
     if best["utility"] <= 0:

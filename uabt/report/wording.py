@@ -67,7 +67,7 @@ def terms(config: Mapping[str, Any]) -> str:
         for what, key in (
             ("leverage", "max_leverage"),
             ("each weight", "max_weight"),
-            ("sized volatility", "max_volatility"),
+            ("the volatility that uabt chooses", "max_volatility"),
         )
         if isinstance(cap := config.get(key), float | int)
     ]
