@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 from pathlib import Path
+from typing import is_typeddict
 
 import typer.main
 
@@ -10,14 +11,9 @@ import uabt
 from uabt.cli.main import app
 from uabt.config import panels, settings, sources
 from uabt.config.fields import Settings
-from uabt.learn.optimiser import Ascent
-from uabt.store.signal import Signal
 from uabt.studies import settings as studies
-from uabt.studies.gaussian_theory import OutOfSample
-from uabt.studies.hedge_option import Policy
-from uabt.workflows import keywords
 
-RETURNED = (Ascent, OutOfSample, Policy, Signal)
+NEVER_CALLED = ("Ascent", "Forecaster", "OutOfSample", "Policy", "Result", "Signal")
 INTERNAL = ("Policy.option", "Policy.parameters")
 
 
@@ -32,7 +28,8 @@ def members(kind):
     fields = (
         [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     )
-    for name in {*fields, *(name for name in vars(kind) if not name.startswith("_"))}:
+    names = [name for base in kind.__mro__ if "uabt" in base.__module__ for name in vars(base)]
+    for name in {*fields, *(name for name in names if not name.startswith("_"))}:
         yield f"{kind.__name__}.{name}"
         if inspect.isfunction(member := getattr(kind, name, None)):
             yield from parameters(f"{kind.__name__}.{name}", member)
@@ -42,16 +39,13 @@ def python_surface():
     for name in uabt.__all__:
         exported = getattr(uabt, name)
         yield name
-        if name not in ("Forecaster", "Result"):
+        if is_typeddict(exported):
+            yield from (f"{name}[{key}]" for key in exported.__annotations__)
+            continue
+        if name not in NEVER_CALLED:
             yield from parameters(name, exported)
         if inspect.isclass(exported):
             yield from members(exported)
-    for kind in RETURNED:
-        yield from members(kind)
-    for name in ("Source", "Backtest", "Sweep", "Signal", "Scan", "Book", "Allocate"):
-        yield from (
-            f"{name}Options[{key}]" for key in getattr(keywords, f"{name}Options").__annotations__
-        )
 
 
 def command_surface():

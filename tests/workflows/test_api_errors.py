@@ -11,7 +11,6 @@ import pytest
 import uabt
 from uabt.boundary import with_keywords
 from uabt.errors import UsageError
-from uabt.workflows import api
 
 RUN = Path(__file__).parents[1] / "compatibility/format-1/backtest"
 
@@ -47,14 +46,14 @@ def test_flags_become_keywords(text, expected):
     ("function", "options", "ending"),
     [
         (
-            api.backtest,
+            uabt.backtest,
             {"cost_bps": -1},
-            "cost_bps: Basis points paid on each dollar traded.",
+            "cost_bps: Basis points paid on each dollar traded; 1 is 0.01%.",
         ),
-        (api.backtest, {"model": "gjr", "strategies": "kalman-cvar"}, 'use model="garch", or'),
-        (api.sweep_alpha, {"window": 9000}, "a later end or a smaller window."),
-        (api.next_position, {"holdings": {"X": 1}}, "holdings names X"),
-        (api.scan_pairs, {"screen_level": 0.1}, "screen_level needs a screen."),
+        (uabt.backtest, {"model": "gjr", "strategies": "kalman-cvar"}, 'use model="garch", or'),
+        (uabt.sweep_alpha, {"window": 9000}, "a later end or a smaller window."),
+        (uabt.next_position, {"holdings": {"X": 1}}, "holdings names X"),
+        (uabt.scan_pairs, {"screen_level": 0.1}, "screen_level needs a screen."),
     ],
 )
 def test_every_function_names_keywords(prices, function, options, ending):

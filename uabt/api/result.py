@@ -91,7 +91,7 @@ class Result(Record):
         """
         out = _page_path(path)
         record = self._record()
-        page = render(self._view().page(record), record, self._saved_in() or Path("RUN"))
+        page = render(self._view().page(record), record, self._saved_in())
         try:
             write_output(out, page.encode(errors="replace"))
         except UabtError as error:

@@ -1,7 +1,6 @@
 """CVaR-SGD: stochastic ascent on the worst of many sampled models."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
@@ -9,18 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
-from uabt.core.arrays import Array
 from uabt.errors import UabtError, UsageError
+from uabt.learn.ascent import Ascent
 from uabt.learn.gradient import Objective, Params, Passes, typed
-
-
-@dataclass(frozen=True)
-class Ascent:
-    """The last iterate, the mean of all iterates, and each step's CVaR on its own models."""
-
-    params: Params
-    average: Params
-    values: Array
 
 
 class _State(NamedTuple):

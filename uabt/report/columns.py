@@ -17,7 +17,6 @@ class Column:
     meaning: str = ""
 
 
-UTILITY = number("+,.2f", 1000)
 GAIN, SHARE, COUNT = number("+,.1f", 100, "%"), number(",.1f", 100, "%"), number(",.0f")
 
 RATIO, TIMES, DOLLARS = number("+.2f"), number(",.1f"), number("+,.0f")

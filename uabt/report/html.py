@@ -13,7 +13,8 @@ from uabt.store.result import Result
 FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24})")
 
 
-def render(page: Page, result: Result, run: Path) -> str:
+def render(page: Page, result: Result, run: Path | None) -> str:
+    """``run`` is the result's folder, if it has one."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -30,7 +31,7 @@ def render(page: Page, result: Result, run: Path) -> str:
     environment.filters["around_flags"] = FLAG.split
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    config = quoted(run / CONFIG)
+    config = quoted(run / CONFIG) if run else ""
     return environment.get_template("page.html").render(
         page=page, result=result, plotly=plotly, config=config, in_dark=IN_DARK
     )

@@ -24,7 +24,6 @@ SWEPT = ("annual_utility", "annual_volatility")
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
 BAR_HALF = 8
 HOLDINGS, BETS = 8, 20
-PANEL_KEY = ""
 
 HINDSIGHT = "best"
 SWEEP_KEY = {

@@ -108,6 +108,3 @@ def ruin(result: Result) -> str:
     sentences = [f"Losses passed capital for {listing(ruined, 3)}."] * bool(ruined)
     sentences += [f"After earlier gains, {listing(fallen, 3)}."] * bool(fallen)
     return " ".join(sentences)
-
-
-HINDSIGHT = "The best alpha is chosen with hindsight. Nobody could have known it in advance."

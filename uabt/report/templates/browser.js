@@ -115,8 +115,9 @@ function browse(root) {
     about.textContent = [
       isKept ? "Chosen from another page." : "",
       hasRun(row) ? `${days(row)}. ${label(row)}: ${data.strategies[label(row)]}` : "",
-      "To run this pair by itself:",
+      root.dataset.config ? "To run this pair by itself:" : "For a command that runs this pair, save the scan and write this report again.",
     ].join(" ");
+    if (!root.dataset.config) return [command, copy].forEach((part) => part.remove());
     copy.onclick = async () => { copy.textContent = (await copied(command)) ? "Copied" : "Press Ctrl+C"; };
   }
 
