@@ -112,7 +112,7 @@ def test_a_run_in_doubt_counts_and_cannot_win():
 
 def test_the_verdict_names_a_loss_beyond_capital_and_runs_that_never_trade():
     ruin = np.where(np.arange(len(DAYS)) == 9, -1.5, 0.0)
-    assert "x: a: it lost 150% of capital in one day" in judged(run("x", a=ruin))[0].verdict.text
+    assert "x: a: it lost 150.0% of capital in one day" in judged(run("x", a=ruin))[0].verdict.text
     assert "No strategy ever traded" in judged(run("x", flat=0 * ruin), unkept=2)[0].verdict.text
 
 

@@ -101,9 +101,9 @@ def leader_of(summary: pd.DataFrame) -> str | None:
 def beyond_capital(row: Mapping[Any, Any]) -> str:
     """How a summary's row lost more than its whole capital, if it did."""
     if row["worst_day"] <= -1:
-        return f"lost {-row['worst_day']:,.0%} of capital in one day"
+        return f"lost {-row['worst_day']:,.1%} of capital in one day"
     if row["max_drawdown"] <= -1:
-        return f"had a drawdown of {-row['max_drawdown']:,.0%} of capital"
+        return f"had a drawdown of {-row['max_drawdown']:,.1%} of capital"
     return ""
 
 
@@ -196,7 +196,7 @@ def weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:
 def _spell(p_value: float) -> str:
     if p_value < 1 / RESAMPLES:
         return f"p < {1 / RESAMPLES:g}"
-    return f"p = {p_value:.{2 if p_value >= 0.1 else 3}f}"
+    return f"p = {p_value:.3f}"
 
 
 def _bp(cost: float) -> str:

@@ -73,9 +73,9 @@ def odds(p_value: float, tried: int) -> str:
     """A p-value that allows for ``tried`` strategies, in words.
 
     >>> print(odds(0.31, 8))
-    Luck alone gives the best of 8 strategies such a result 31% of the time; under 5% counts.
+    Luck alone gives the best of 8 strategies such a result 31.0% of the time; under 5% counts.
     """
-    often = f"{p_value:.{0 if p_value >= 0.1 else 1}%}"
+    often = f"{p_value:.1%}"
     if p_value < 1 / RESAMPLES:
         often = f"under {1 / RESAMPLES:.1%}"
     whom = f" the best of {tried:,} strategies" * (tried > 1)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from uabt.errors import listing
+from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital, weaknesses
 from uabt.report.answer import Answer, Outcome, odds
 from uabt.report.columns import GAIN, RATIO, SHARE, yearly_summary
@@ -75,7 +75,7 @@ def _record(best: dict[Any, Any]) -> str:
 
 def _confidence(result: Result, best: dict[Any, Any]) -> str:
     low, high = best["utility_low"], best["utility_high"]
-    span = f"The true figure is probably between {GAIN(low)} and {GAIN(high)}. "
+    span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}. "
     fading = _fading(result) if result.verdict["beats_flat"] else ""
     luck = odds(best["p_value"], result.manifest["bootstrap"]["tried"])
     return f"{span * math.isfinite(high - low)}{luck}{fading}"
@@ -89,6 +89,6 @@ def _picking(result: Result) -> str:
         return f"{opening} would never have traded."
     return (
         f"{opening} comes to {GAIN(record['annual_utility'])} a year after risk, at a Sharpe "
-        f"ratio of {RATIO(record['sharpe'])}. Its switches, {record['switches']:,} in all, are "
-        "not charged."
+        f"ratio of {RATIO(record['sharpe'])}. It pays nothing for "
+        f"{counted(record['switches'], 'change')} of strategy."
     )

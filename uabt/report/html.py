@@ -10,7 +10,7 @@ from uabt.shell import quoted
 from uabt.store.folder import CONFIG
 from uabt.store.result import Result
 
-FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24})")
+FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24}(?: \d{1,9}\b)?)")
 
 
 def render(page: Page, result: Result, run: Path | None) -> str:

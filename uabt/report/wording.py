@@ -63,11 +63,11 @@ def terms(config: Mapping[str, Any]) -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
     cost, borrow, rate = config["cost_bps"], config["borrow_bps"], config.get("cash_rate")
     caps = [
-        f"{what} capped at {cap:g}"
-        for what, key in (
-            ("leverage", "max_leverage"),
-            ("each weight", "max_weight"),
-            ("the volatility that uabt chooses", "max_volatility"),
+        words.format(cap)
+        for words, key in (
+            ("leverage capped at {:g}", "max_leverage"),
+            ("each weight capped at {:g}", "max_weight"),
+            ("at most {:.1%} volatility where uabt optimises", "max_volatility"),
         )
         if isinstance(cap := config.get(key), float | int)
     ]
