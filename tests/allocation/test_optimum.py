@@ -157,6 +157,15 @@ def test_the_start_does_not_change_the_answer(limits):
         np.testing.assert_allclose(warm, cold, atol=1e-7)
 
 
+@pytest.mark.parametrize("limits", [Limits(), Limits(True), Limits(False, 1.1, 0.3)], ids=repr)
+def test_the_start_does_not_change_the_least_variance(limits):
+    cold = least_variance(ESTIMATES, limits).weights
+    for start in (cold, HELD, -cold, cold * 1e-9, np.full(SIZE, 5.0)):
+        np.testing.assert_allclose(
+            least_variance(ESTIMATES, limits, start).weights, cold, atol=1e-9
+        )
+
+
 def test_a_bets_scale_only_divides_its_weight():
     values, scale = panels.returns(ragged=True), np.array([1, 1, 1, 100, 1, 1e-4, 1, 1])
     weights = []

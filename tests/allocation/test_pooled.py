@@ -6,7 +6,7 @@ from scipy.special import softmax
 from scipy.stats import multivariate_normal
 
 from tests.allocation import panels
-from uabt.allocation.inverses import Inverses
+from uabt.allocation.inverses import LARGEST_IN_LANES, inverses
 from uabt.allocation.pooled import pooled
 
 
@@ -50,14 +50,22 @@ def test_pooling_discounts_what_noise_alone_suggests():
     assert np.linalg.norm(pooled(estimates).mean) < np.linalg.norm(estimates.sharpe) / 4
 
 
-@pytest.mark.parametrize("size", [1, 3, 4, 5, 21])
+@pytest.mark.parametrize("size", [1, 3, 4, 5, 21, LARGEST_IN_LANES + 1])
 def test_eight_inverses_agree_with_numpy(size):
     random = np.random.default_rng(size)
     base, matrix = (root @ root.T for root in random.normal(size=(2, size, 2 * size)))
     scales, ridges, weights = random.random((3, 8))
     vectors = random.normal(size=(3, size))
     matrices = base + scales[:, None, None] * matrix + ridges[:, None, None] * np.eye(size)
-    found, inverses = Inverses(base, matrix, scales, ridges, vectors), np.linalg.inv(matrices)
-    np.testing.assert_allclose(found.solved, vectors @ inverses, atol=1e-12)
+    found, exact = inverses(base, matrix, scales, ridges, vectors), np.linalg.inv(matrices)
+    np.testing.assert_allclose(found.solved, vectors @ exact, atol=1e-12)
     np.testing.assert_allclose(found.log_determinants, np.linalg.slogdet(matrices)[1])
-    np.testing.assert_allclose(found.weighted_sum(weights), inverses.T @ weights, atol=1e-12)
+    np.testing.assert_allclose(found.weighted_sum(weights), exact.T @ weights, atol=1e-12)
+
+
+@pytest.mark.parametrize("size", [5, LARGEST_IN_LANES + 1])
+def test_only_a_matrix_that_is_not_definite_gives_nan(size):
+    scales = np.array([-2.0, *range(7)])
+    found = inverses(np.eye(size), np.eye(size), scales, np.zeros(8), np.ones((2, size)))
+    np.testing.assert_allclose(found.solved[:, 0, 0], [np.nan, *(1 / (1 + scales[1:]))])
+    assert np.isnan(found.weighted_sum(np.ones(8))).all()

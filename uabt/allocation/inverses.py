@@ -1,30 +1,71 @@
-"""The inverses of eight positive definite matrices at once, one in each SIMD lane.
+"""The inverses of eight positive definite matrices: small ones at once, and large ones in turn.
 
-For 74 bets this takes a fraction of the time of eight calls to LAPACK, or of the two generalised
-eigendecompositions that could stand in for them.
+For 74 bets, a matrix in each SIMD lane takes a fraction of the time of eight calls to LAPACK, or of
+the two generalised eigendecompositions that could stand in for them. LAPACK wins once the eight no
+longer fit in the processor's cache.
 
-With ``A = LL'``, the one step is forward substitution on four rows at a time. Applied to the rows
-of ``A`` it gives ``L``, and to those of the identity ``U = inverse(L)'``, so that ``A^-1 = UU'``.
+With ``A = LL'``, the lanes' one step is forward substitution on four rows at a time. Applied to
+the rows of ``A`` it gives ``L``, and to the identity's ``U = inverse(L)'``, so that ``A^-1 = UU'``.
 """
 
 import math
 
 import numpy as np
+from scipy.linalg import lapack
 
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel, step
 from uabt.core.lanes import WIDTH, Lanes, fill, load, store
 
 ROWS = 4
+LARGEST_IN_LANES = 320
+# A term with less than this share of a sum's weight is lost in its rounding.
+NEGLIGIBLE = 1e-18
 
 
-class Inverses:
+def inverses(
+    base: Array, matrix: Array, scales: Array, ridges: Array, vectors: Array
+) -> "AtOnce | InTurn":
     """Of ``base + scales[k] * matrix + ridges[k] * I`` for each ``k`` below 8.
 
     ``solved[k, c]`` is that inverse times ``vectors[c]``, of which there are at most four. A matrix
     that is not positive definite gives NaN.
     """
+    kind = AtOnce if len(base) <= LARGEST_IN_LANES else InTurn
+    return kind(base, matrix, scales, ridges, vectors)
 
+
+def solve(matrix: Array, vectors: Array) -> tuple[Array, float, Array]:
+    """A matrix's inverse times each vector, its log determinant, and its lower Cholesky factor."""
+    factor, solved, failed = lapack.dposv(matrix.T, vectors.T, lower=True)
+    if failed:
+        return np.full_like(vectors, np.nan), math.nan, np.full_like(factor, np.nan)
+    return solved.T, 2 * float(np.log(factor.diagonal()).sum()), factor
+
+
+class InTurn:
+    def __init__(
+        self, base: Array, matrix: Array, scales: Array, ridges: Array, vectors: Array
+    ) -> None:
+        found, total = [], np.empty_like(base)
+        for scale, ridge in zip(scales, ridges, strict=True):
+            np.multiply(matrix, scale, out=total)
+            total += base
+            total.flat[:: len(base) + 1] += ridge
+            found.append(solve(total, vectors))
+        solved, log_determinants, self._factors = zip(*found, strict=True)
+        self.solved: Array = np.array(solved)
+        self.log_determinants: Array = np.array(log_determinants)
+
+    def weighted_sum(self, weights: Array) -> Array:
+        total = np.zeros_like(self._factors[0])
+        for k in np.flatnonzero(~(weights < NEGLIGIBLE * weights.sum())):
+            total += weights[k] * lapack.dpotri(self._factors[k], lower=True)[0]
+        symmetric: Array = np.where(np.tri(len(total), dtype=bool), total, total.T)
+        return symmetric
+
+
+class AtOnce:
     def __init__(
         self, base: Array, matrix: Array, scales: Array, ridges: Array, vectors: Array
     ) -> None:

@@ -54,8 +54,7 @@ def _invest(problem: Problem, weights: Array) -> None:
         _quadratic(problem, problem.curvature, np.full_like(weights, reward), weights)
         return float(weights.sum())
 
-    # The reward is right at once where no limit binds.
-    _root(invested, 1 / np.linalg.solve(problem.curvature, np.ones_like(weights)).sum())
+    _root(invested, _likely_reward(problem.curvature, weights))
 
 
 def _limit_volatility(problem: Problem, weights: Array) -> None:
@@ -98,6 +97,16 @@ def _quadratic(problem: Problem, curvature: Array, mean: Array, weights: Array) 
     bounds = problem.lower, problem.upper, problem.leverage
     if not minimise(curvature, mean, problem.cost, problem.held, *bounds, weights):
         raise _UnsettledError
+
+
+def _likely_reward(curvature: Array, weights: Array) -> float:
+    """The common return under which ``weights`` would be best, or else those with no limits."""
+    if not weights.any():
+        return float(1 / np.linalg.solve(curvature, np.ones_like(weights)).sum())
+    # The price of leverage lowers the longs' slope below the reward, and raises the shorts' alike.
+    slopes, sides = curvature.dot(weights), (np.maximum(weights, 0), np.minimum(weights, 0))
+    means = [side.dot(slopes) / side.sum() for side in sides if side.any()]
+    return float(max(sum(means) / len(means), weights.dot(slopes)))
 
 
 def _root(ratio: Callable[[float], float], guess: float, least: float = 0.0) -> float:

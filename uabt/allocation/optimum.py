@@ -102,8 +102,11 @@ def optimum(
     return _solve(problem, start)
 
 
-def least_variance(estimates: Estimates, limits: Limits) -> Solution:
-    """The weights that add up to 1 with the least variance, or "infeasible" if none can."""
+def least_variance(estimates: Estimates, limits: Limits, start: Array | None = None) -> Solution:
+    """The weights that add up to 1 with the least variance, or "infeasible" if none can.
+
+    As in ``optimum``, a ``start`` near the answer only saves time.
+    """
     size = len(estimates.bets)
     if size == 0 or limits.max_leverage < 1 or size * limits.max_weight < 1 - ROUNDING:
         return Solution(None, "infeasible")
@@ -124,7 +127,7 @@ def least_variance(estimates: Estimates, limits: Limits) -> Solution:
         volatility=math.inf,
         invested=True,
     )
-    solution = _solve(problem)
+    solution = _solve(problem, start)
     if solution.weights is None:
         return solution
     weights = _within_leverage(solution.weights, problem.held, limits.max_leverage)
@@ -135,7 +138,7 @@ def least_variance(estimates: Estimates, limits: Limits) -> Solution:
     return Solution(weights, "ok")
 
 
-def _solve(problem: Problem, start: Array | None = None) -> Solution:
+def _solve(problem: Problem, start: Array | None) -> Solution:
     weights, blur = multipliers.solve(problem, start), FAST_BLUR
     if weights is None:
         # Clarabel and sparse matrices are slow to import, and seldom needed.

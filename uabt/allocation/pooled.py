@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from uabt.allocation.estimates import Estimates
-from uabt.allocation.inverses import Inverses
+from uabt.allocation.inverses import inverses, solve
 from uabt.core.arrays import Array
 
 # Yearly: the doubt about the best portfolio's Sharpe ratio, and how far a bet may stray from it.
@@ -61,10 +60,11 @@ def pooled(
     surprises = sharpe - expected * directions
 
     vectors = np.concatenate([sharpe[None], directions])
-    common = estimates.correlation.dot(estimates.correlation)
+    # Seeing the transpose, NumPy computes only half of the product.
+    common = estimates.correlation.dot(estimates.correlation.T)
     scales = _COMMON * (len(sharpe) / common.trace() / periods)
-    dispersed = Inverses(error, common, scales, _INDEPENDENT / periods, vectors)
-    undispersed, log_determinant = _solve(error, vectors)
+    dispersed = inverses(error, common, scales, _INDEPENDENT / periods, vectors)
+    undispersed, log_determinant, _ = solve(error, vectors)
     solved = np.concatenate([undispersed[None], dispersed.solved])
     log_determinants = np.concatenate([[log_determinant], dispersed.log_determinants])
     which = _WHICH[:, : len(directions)]
@@ -95,14 +95,6 @@ def _directions(estimates: Estimates) -> Array:
     """Sharpe ratios under which each textbook portfolio is the best, with a Sharpe ratio of 1."""
     correlation, volatility = estimates.correlation, estimates.volatility
     directions = np.array([correlation.sum(axis=1), np.ones(len(volatility)), 1 / volatility])
-    best, _ = _solve(correlation, directions)
+    best = solve(correlation, directions)[0]
     scaled: Array = directions / np.sqrt(np.vecdot(directions, best))[:, None]
     return scaled
-
-
-def _solve(matrix: Array, vectors: Array) -> tuple[Array, float]:
-    """A positive definite matrix's inverse times each vector, and its log determinant."""
-    factor, solved, failed = lapack.dposv(matrix.T, vectors.T, lower=True)
-    if failed:
-        return np.full_like(vectors, np.nan), math.nan
-    return solved.T, 2 * float(np.log(factor.diagonal()).sum())

@@ -124,7 +124,7 @@ def _decide(course: Course, step: int, strategy: Strategy, outlook: Outlook, hel
         course.statuses.append("no-bets")
         return True
     if strategy.name in BASELINES:
-        solution = BASELINES[strategy.name](estimates, outlook.method.limits)
+        solution = BASELINES[strategy.name](estimates, outlook.method.limits, held[estimates.bets])
     else:
         belief = outlook.belief(strategy)
         solution = _optimise(strategy, outlook, belief, held[estimates.bets])
