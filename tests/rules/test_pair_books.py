@@ -16,6 +16,7 @@ from uabt.rules.signals import matching
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules, trading_periods
 from uabt.rules.signals.pair_books import listed_pairs
+from uabt.rules.signals.standing import Standing
 from uabt.runtime import Runtime
 
 METHODS = ["distance", "cointegration", "garch"]
@@ -34,11 +35,11 @@ def related(assets, rows, seed=0):
 def book(method, prices, workers=1, **rules):
     panel = prices if isinstance(prices, Panel) else Panel.of(prices)
     rules, runtime = PairRules(**rules), Runtime(workers)
-    return signal_bet("p", f"pairs:{method}", panel, rules=rules, seed=0, runtime=runtime)
+    return signal_bet("p", f"pairs:{method}", Standing(panel), rules=rules, seed=0, runtime=runtime)
 
 
 def listed(prices, rule, pairs=(("T0", "T1"),), **rules):
-    return listed_pairs(pairs, Panel.of(prices), rule, PairRules(**rules), Runtime(1))
+    return listed_pairs(pairs, Standing(Panel.of(prices)), rule, PairRules(**rules), Runtime(1))
 
 
 def booked(bet, prices):
@@ -104,11 +105,10 @@ def test_the_statistic_is_statsmodels_and_the_p_value_is_the_screens():
     prices = simulate.universe(5, 120)
     logs = np.log(prices.to_numpy())
     statistics, _ = matching.engle_granger(logs - logs.mean(axis=0), slice(0, 2), slice(2, 5))
-    expected = [
-        [coint(logs[:, y], logs[:, x], maxlag=1, autolag=None)[0] for x in (2, 3, 4)]
-        for y in (0, 1)
-    ]
-    np.testing.assert_allclose(statistics, expected, rtol=1e-9)
+    for first, second in np.ndindex(2, 3):
+        y, x = logs[:, first], logs[:, 2 + second]
+        expected = [coint(*legs, maxlag=1, autolag=None)[0] for legs in ((y, x), (x, y))]
+        np.testing.assert_allclose(statistics[:, first, second], expected, rtol=1e-9)
     matches = matching.most_cointegrated(prices.to_numpy(), 10)
     assert len(matches) == (np.triu(np.corrcoef(logs.T), 1) > 0).sum()
     for match in matches:

@@ -20,7 +20,7 @@ from uabt.runtime import Runtime
 
 
 def make(spec, panel):
-    return signal_bet("bet", spec, panel, rules=PairRules(), seed=0, runtime=Runtime(1))
+    return signal_bet("bet", spec, Standing(panel), rules=PairRules(), seed=0, runtime=Runtime(1))
 
 
 def frame_of(bet, panel):
@@ -167,7 +167,7 @@ def test_scores_are_their_definition_on_any_scale(neutral, ragged):
     expected = expected.loc[expected.first_valid_index() :].fillna(0.0)
     for scale in (1, 1e4):
         given = Given(scale * scores.iloc[:, ::-1], "s.csv")
-        bet = scored("s", given, Ledger(ragged, Terms()), neutral=neutral)
+        bet = scored("s", given, Ledger(ragged, Terms()), Standing(ragged), neutral=neutral)
         pd.testing.assert_frame_equal(frame_of(bet, ragged), expected, check_freq=False)
         assert not any(doubt.cause for doubt in bet.doubts)
 
@@ -175,11 +175,13 @@ def test_scores_are_their_definition_on_any_scale(neutral, ragged):
 def test_scores_that_know_the_next_return_are_doubted():
     prices = simulate.universe(4, 400)
     given = Given(prices.pct_change().shift(-1), "s.csv")
-    bet = scored("s", given, Ledger(Panel.of(prices), Terms()), neutral=False)
+    bet = scored(
+        "s", given, Ledger(Panel.of(prices), Terms()), Standing(Panel.of(prices)), neutral=False
+    )
     assert [doubt.cause for doubt in bet.doubts] == [Cause.LOOK_AHEAD]
 
 
 def test_scores_that_end_in_the_first_year_are_an_error(ragged):
     given = Given(ragged.frame().iloc[:50], "s.csv")
     with pytest.raises(UabtError, match=r"s\.csv can never decide"):
-        scored("s", given, Ledger(ragged, Terms()), neutral=False)
+        scored("s", given, Ledger(ragged, Terms()), Standing(ragged), neutral=False)

@@ -11,6 +11,7 @@ from uabt.rules.signals.catalogue import LABELS, signal_bet
 from uabt.rules.signals.formation import PairRules
 from uabt.rules.signals.pair_books import listed_pairs
 from uabt.rules.signals.scoring import scored
+from uabt.rules.signals.standing import Standing
 from uabt.runtime import Runtime
 
 RULES = PairRules(top=3, entry=1.0)
@@ -26,10 +27,12 @@ def own(past):
 def make(spec, panel):
     if spec == "scores":
         scores = simulate.universe(7, ROWS, seed=5).iloc[::3].diff()
-        return scored("s", Given(scores, "s"), Ledger(panel, Terms()), neutral=True)
+        return scored(
+            "s", Given(scores, "s"), Ledger(panel, Terms()), Standing(panel), neutral=True
+        )
     if spec in ("z-score", "garch"):
-        return listed_pairs([("T0", "T1")], panel, spec, RULES, Runtime(1))[0]
-    return signal_bet("s", spec, panel, rules=RULES, seed=0, runtime=Runtime(1))
+        return listed_pairs([("T0", "T1")], Standing(panel), spec, RULES, Runtime(1))[0]
+    return signal_bet("s", spec, Standing(panel), rules=RULES, seed=0, runtime=Runtime(1))
 
 
 @pytest.fixture(scope="module")

@@ -10,12 +10,13 @@ from uabt.errors import UabtError, UsageError
 from uabt.market.panel import Panel
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
+from uabt.rules.signals.standing import Standing
 from uabt.runtime import Runtime
 
 
 def make(spec, panel, progress=None):
     runtime = Runtime(1, progress=progress)
-    return signal_bet("mine", spec, panel, rules=PairRules(), seed=0, runtime=runtime)
+    return signal_bet("mine", spec, Standing(panel), rules=PairRules(), seed=0, runtime=runtime)
 
 
 @pytest.fixture

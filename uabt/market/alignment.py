@@ -55,15 +55,15 @@ def misalignments(prices: pd.DataFrame) -> Iterator[Doubt]:
             "one may be a day off.",
             Cause.DATES,
         )
-    closes = prices.to_numpy()
+    closes, names = prices.to_numpy(), prices.columns.tolist()
     # A back-adjusted future has no meaningful return.
     moves = _clipped(np.diff(np.log(closes) if (closes > 0).all() else closes, axis=0))
     for first, second in itertools.combinations(range(min(prices.shape[1], MOST_LEGS)), 2):
-        if doubt := _lead(moves[:, [first, second]], prices.columns[[first, second]], prices.index):
+        if doubt := _lead(moves[:, [first, second]], [names[first], names[second]], prices.index):
             yield doubt
 
 
-def _lead(moves: Array, names: pd.Index, dates: pd.Index) -> Doubt | None:
+def _lead(moves: Array, names: list[str], dates: pd.Index) -> Doubt | None:
     """A spread that reverts makes each leg follow the other. Wrong dates make only one follow."""
     rows = len(moves) - 1
     if rows < 30:

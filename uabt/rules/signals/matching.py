@@ -1,7 +1,8 @@
 """The best pairs of one formation period, by distance or by cointegration.
 
 Every sum over a pair's spread is a quadratic form in its two legs, so a few matrix products give
-it for all pairs at once.
+it for all pairs at once, and in both orders. A table ``[2, some, others]`` has each of ``some``
+columns against each of the ``others``, and then each of the ``others`` against it.
 """
 
 import math
@@ -16,6 +17,8 @@ from uabt.runtime import blocks
 
 BLOCK_PAIRS = 50_000
 """Pairs judged at a time, so that memory does not grow with the square of the assets."""
+UNHEDGED = np.ones((1, 1, 1))
+"""A hedge of one, for which the first order stands for both."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,8 @@ def closest(prices: Array, top: int) -> list[Match]:
     noise = _rounding(prices, changes)
 
     def distances(some: slice, others: slice) -> Array:
-        real = _beyond_rounding(changes, noise, some, others, 1.0)
-        return np.where(real, _spread_sums(growth, growth, some, others, 1.0), np.inf)
+        real = _beyond_rounding(changes, noise, some, others, UNHEDGED)
+        return np.where(real[0], _spread_sums(growth, growth, some, others, UNHEDGED)[0], np.inf)
 
     return [by_distance(prices, *legs) for legs in _least(distances, prices.shape[1], top)]
 
@@ -69,24 +72,25 @@ def most_cointegrated(prices: Array, top: int) -> list[Match]:
     changes = np.diff(logs, axis=0)
     noise = _rounding(prices, changes)
 
-    def one_way(some: slice, others: slice) -> Array:
+    def both_ways(some: slice, others: slice) -> Array:
         statistic, hedge = engle_granger(logs, some, others)
         real = _beyond_rounding(changes, noise, some, others, hedge)
-        return np.where(real & (hedge > 0) & np.isfinite(statistic), statistic, np.inf)
-
-    def both_ways(some: slice, others: slice) -> Array:
-        return (one_way(some, others) + one_way(others, some).T) / 2
+        mean: Array = np.where(real & (hedge > 0) & np.isfinite(statistic), statistic, np.inf).mean(
+            0
+        )
+        return mean
 
     return [_by_cointegration(prices, *legs) for legs in _least(both_ways, prices.shape[1], top)]
 
 
 def engle_granger(logs: Array, some: slice, others: slice) -> tuple[Array, Array]:
-    """``[some, others]``: the statistic and the slope of each centred column on each other.
+    """``[2, some, others]``: the statistic and the slope of one centred column on another.
 
     The statistic is the t-value of ``a`` in ``change = a * level + b * earlier change``, fitted
     to the residual.
     """
-    hedge = logs[:, some].T @ logs[:, others] / (logs[:, others] ** 2).sum(axis=0)
+    squares, products = np.einsum("ti,ti->i", logs, logs), logs[:, some].T @ logs[:, others]
+    hedge = np.array([products / second for _, second in _orders(squares, some, others)])
     changes = np.diff(logs, axis=0)
     change, level, earlier = changes[1:], logs[1:-1], changes[:-1]
 
@@ -109,23 +113,23 @@ def _by_cointegration(prices: Array, first: int, second: int) -> Match:
 
     logs = np.log(prices[:, [first, second]])
     centre = logs.mean(axis=0)
-    statistics, slopes = engle_granger(logs - centre, slice(None), slice(None))
-    if statistics[1, 0] < statistics[0, 1]:
+    statistics, slopes = map(np.ravel, engle_granger(logs - centre, slice(1), slice(1, 2)))
+    if statistics[1] < statistics[0]:
         first, second, logs, centre = second, first, logs[:, ::-1], centre[::-1]
-        slopes = slopes.T
-    basket = np.array([1.0, -slopes[0, 1]])
+        slopes = slopes[::-1]
+    basket = np.array([1.0, -slopes[0]])
 
     def residuals(legs: Array) -> Array:
         residual: Array = ((np.log(legs) - centre) * basket).sum(axis=1)
         return residual
 
     formed = residuals(prices[:, [first, second]])
-    deviation, mean = formed.std(ddof=1), (statistics[0, 1] + statistics[1, 0]) / 2
+    deviation, mean = formed.std(ddof=1), statistics.mean()
     return Match(
         first,
         second,
         lambda legs: residuals(legs) / deviation,
-        float(slopes[0, 1]),
+        float(slopes[0]),
         _half_life(formed),
         p_value=float(mackinnonp(mean, regression="c", N=2)),
     )
@@ -136,30 +140,37 @@ def _least(judge: Callable[[slice, slice], Array], assets: int, top: int) -> lis
     found: list[tuple[float, int, int]] = []
     for some in blocks(assets, BLOCK_PAIRS // assets):
         figures = judge(some, slice(some.start, assets))
-        firsts, seconds = np.nonzero(np.triu(np.isfinite(figures), 1))
+        figures[np.tri(*figures.shape, dtype=bool) | ~np.isfinite(figures)] = np.inf
+        # Sorting them all would cost more than judging them.
+        last = min(top, figures.size) - 1
+        bar = np.partition(figures, last, axis=None)[last]
+        firsts, seconds = np.nonzero((figures <= bar) & (figures < np.inf))
         for k in np.argsort(figures[firsts, seconds], kind="stable")[:top]:
             first, second = int(firsts[k]), int(seconds[k])
             found.append((figures[first, second], some.start + first, some.start + second))
     return [(first, second) for _, first, second in sorted(found)[:top]]
 
 
-def _spread_sums(
-    left: Array, right: Array, some: slice, others: slice, hedge: Array | float
-) -> Array:
-    """``[some, others]``: the sum of ``(left_i - hedge left_j) * (right_i - hedge right_j)``."""
-    own = np.einsum("ti,ti->i", left, right)
+def _orders(figures: Array, some: slice, others: slice) -> list[tuple[Array, Array]]:
+    """A figure of each column, for the first and the second leg of a table's two orders."""
+    return [(figures[some, None], figures[others]), (figures[others], figures[some, None])]
+
+
+def _spread_sums(left: Array, right: Array, some: slice, others: slice, hedge: Array) -> Array:
+    """For each order's hedge ``h``, the sum of ``(left_i - h left_j) * (right_i - h right_j)``."""
     cross = left[:, some].T @ right[:, others]
     cross += cross if left is right else right[:, some].T @ left[:, others]
-    sums: Array = own[some, None] - hedge * (cross - hedge * own[others])
-    return sums
+    orders = zip(hedge, _orders(np.einsum("ti,ti->i", left, right), some, others), strict=False)
+    return np.array([first - slope * (cross - slope * second) for slope, (first, second) in orders])
 
 
 def _beyond_rounding(
-    changes: Array, noise: Array, some: slice, others: slice, hedge: Array | float
+    changes: Array, noise: Array, some: slice, others: slice, hedge: Array
 ) -> Mask:
     """Copies of one series are the closest pair of all, and revert only by their rounding."""
-    moved = _spread_sums(changes, changes, some, others, hedge)
-    beyond: Mask = ONLY_ROUNDING * moved > noise[some, None] + hedge**2 * noise[others]
+    orders = zip(hedge, _orders(noise, some, others), strict=False)
+    rounding = np.array([first + slope**2 * second for slope, (first, second) in orders])
+    beyond: Mask = ONLY_ROUNDING * _spread_sums(changes, changes, some, others, hedge) > rounding
     return beyond
 
 

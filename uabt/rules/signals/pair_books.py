@@ -30,10 +30,10 @@ Chosen = tuple[Stint, Callable[[Array], Array]]
 
 
 def pair_book(
-    name: str, method: str, panel: Panel, rules: PairRules, seed: int, runtime: Runtime
+    name: str, method: str, standing: Standing, rules: PairRules, seed: int, runtime: Runtime
 ) -> Bet:
     """The ``top`` pairs of each period as one bet, by one of the ``METHODS``."""
-    standing, periods = Standing(panel), trading_periods(panel.dates, rules)
+    panel, periods = standing.panel, trading_periods(standing.panel.dates, rules)
     choose = most_cointegrated if method == "cointegration" else closest
     # In the order of their names, so that the order of the columns settles no tie.
     assets = np.argsort(panel.tickers)
@@ -72,7 +72,7 @@ def pair_book(
 
 def listed_pairs(
     pairs: Sequence[tuple[str, str]],
-    panel: Panel,
+    standing: Standing,
     rule: str,
     rules: PairRules,
     runtime: Runtime,
@@ -85,7 +85,7 @@ def listed_pairs(
             f"There is no pair rule {rule!r}.",
             f"{did_you_mean(rule, PAIR_RULES)}Choose {' or '.join(PAIR_RULES)}.",
         )
-    standing, periods = Standing(panel), trading_periods(panel.dates, rules)
+    panel, periods = standing.panel, trading_periods(standing.panel.dates, rules)
     alone = replace(rules, top=1)
 
     def bet(legs: tuple[int, int]) -> Bet:
@@ -122,7 +122,9 @@ def _out_of_step(stint: Stint) -> list[Doubt]:
     """Over a pair's formation and its trading."""
     rows = slice(stint.period.formed.start, stint.period.stop)
     panel = stint.standing.panel
-    prices = pd.DataFrame(panel.closes[rows, stint.legs], panel.dates[rows], stint.tickers).dropna()
+    closes = panel.closes[rows, stint.legs]
+    shared = ~np.isnan(closes).any(axis=1)
+    prices = pd.DataFrame(closes[shared], panel.dates[rows][shared], stint.tickers)
     return list(misalignments(prices)) if len(prices) > 1 else []
 
 

@@ -9,12 +9,14 @@ from uabt.rules.given import Given
 from uabt.rules.signals.standing import Standing, too_short
 
 
-def scored(name: str, given: Given, ledger: Ledger, *, neutral: bool, start: int = 0) -> Bet:
+def scored(
+    name: str, given: Given, ledger: Ledger, standing: Standing, *, neutral: bool, start: int = 0
+) -> Bet:
     """The weights of ``long``, times each score over the root mean square of all scores so far.
 
     A blank is no score: it holds nothing, and is left out of every mean.
     """
-    panel, standing = ledger.panel, Standing(ledger.panel)
+    panel = ledger.panel
     aligned = given.on(panel)
     rows, scores = aligned.rows, aligned.values
     # Lining up turns blanks into zeros, so a table of ones goes the same way to tell them apart.

@@ -54,19 +54,18 @@ class Standing:
 
         The allocator's own record would also keep matrices of assets by assets.
         """
-        closes, half_lives = self.panel.closes, np.array(VARIANCE_HALF_LIVES)[:, None]
-        squares, mass = np.zeros((2, len(half_lives), closes.shape[1]))
-        counts, yearly = np.zeros(closes.shape[1]), np.full(closes.shape, np.nan)
-        for row, periods in enumerate(self.periods[1:].tolist(), 1):
-            returns = closes[row] / self.prices[row - 1] - 1
-            present = returns > -1
-            decay = 0.5 ** (1 / (periods * half_lives))
-            squares = decay * squares + np.where(present, returns**2, 0.0)
-            mass = decay * mass + present
-            counts += present
-            ripe = counts >= max(periods, LEAST_RETURNS)
-            yearly[row, ripe] = periods * (squares[:, ripe] / mass[:, ripe]).sum(axis=0)
-        volatility: Array = np.sqrt(yearly / len(half_lives))
+        returns = self.panel.closes[1:] / self.prices[:-1] - 1
+        present, periods = returns > -1, self.periods[1:, None]
+        squares = np.where(present, np.square(returns, out=returns), 0.0)
+        ripe = present.cumsum(axis=0, dtype=np.int32) >= np.maximum(periods, LEAST_RETURNS)
+        yearly = np.full(self.prices.shape, np.nan)
+        yearly[1:][ripe] = 0.0
+        for half_life in VARIANCE_HALF_LIVES:
+            decays = 0.5 ** (1 / (self.periods[1:] * half_life))
+            total = _decayed_sums(squares, decays)
+            yearly[1:] += np.divide(total, _decayed_sums(present, decays), out=total, where=ripe)
+        yearly[1:] *= periods / len(VARIANCE_HALF_LIVES)
+        volatility: Array = np.sqrt(yearly, out=yearly)
         return volatility
 
     @cached_property
@@ -80,6 +79,14 @@ class Standing:
         risk = self.volatility[rows] * ready.sum(axis=1, keepdims=True)
         units: Array = np.divide(VOLATILITY, risk, out=np.zeros(ready.shape), where=ready)
         return units
+
+
+def _decayed_sums(values: Array | Mask, decays: Array) -> Array:
+    """Each row of ``values``, plus that row's decay times the sum before it."""
+    sums = values.astype(float)
+    for row, before, decay in zip(sums[1:], sums, decays[1:].tolist(), strict=False):
+        row += decay * before
+    return sums
 
 
 def latest(holds: Mask) -> Integers:

@@ -8,47 +8,43 @@ from uabt.core.doubt import Doubt
 from uabt.engine.targets import Targets
 from uabt.errors import counted
 from uabt.market.calendar import period_starts
-from uabt.market.panel import Panel
 from uabt.rules.bet import Bet
 from uabt.rules.signals.standing import Standing, too_short
 
 A_YEAR = "an asset with a year of moving prices, and at least 12 returns"
 
 
-def long_bet(name: str, panel: Panel) -> Bet:
+def long_bet(name: str, standing: Standing) -> Bet:
     """Equal risk in every asset."""
-    standing = Standing(panel)
-    rows = _decisions(name, panel, standing.ready, "monthly", A_YEAR)
+    rows = _decisions(name, standing, standing.ready, "monthly", A_YEAR)
     return Bet(name, Targets(rows, standing.units(rows)))
 
 
-def trend_bet(name: str, panel: Panel, months: int = 12) -> Bet:
+def trend_bet(name: str, standing: Standing, months: int = 12) -> Bet:
     """Equal risk in every asset, on the side of its return over the last ``months``."""
-    standing = Standing(panel)
     growth = _growth(standing, np.maximum(_rows_in(standing, months), 1))
     need = A_YEAR if months <= 12 else f"an asset with {months} months of moving prices"
-    rows = _decisions(name, panel, ~np.isnan(growth), "monthly", need)
+    rows = _decisions(name, standing, ~np.isnan(growth), "monthly", need)
     sides = np.nan_to_num(np.sign(growth[rows] - 1))
     return Bet(name, Targets(rows, standing.units(rows) * sides))
 
 
-def momentum_bet(name: str, panel: Panel) -> Bet:
+def momentum_bet(name: str, standing: Standing) -> Bet:
     """Long the winners and short the losers of the last year, leaving out its last month."""
-    standing = Standing(panel)
     growth = _growth(standing, np.maximum(_rows_in(standing, 12), 1), _rows_in(standing, 1))
-    return _ranked(name, panel, growth, "monthly", A_YEAR)
+    return _ranked(name, standing, growth, "monthly", A_YEAR)
 
 
-def reversal_bet(name: str, panel: Panel, rows: int = 5) -> Bet:
+def reversal_bet(name: str, standing: Standing, rows: int = 5) -> Bet:
     """Long the losers and short the winners of the last ``rows``."""
-    growth = _growth(Standing(panel), rows)
+    growth = _growth(standing, rows)
     need = f"{A_YEAR}, and a price {counted(rows, 'row')} earlier"
-    return _ranked(name, panel, -growth, "daily" if rows == 1 else "weekly", need)
+    return _ranked(name, standing, -growth, "daily" if rows == 1 else "weekly", need)
 
 
-def _ranked(name: str, panel: Panel, figures: Array, period: str, need: str) -> Bet:
+def _ranked(name: str, standing: Standing, figures: Array, period: str, need: str) -> Bet:
     """``4 / N**2`` times the centred rank, which is about half a dollar a side."""
-    rows = _decisions(name, panel, ~np.isnan(figures), period, need)
+    rows = _decisions(name, standing, ~np.isnan(figures), period, need)
     ranks = pd.DataFrame(figures[rows], copy=False).rank(axis=1).to_numpy()
     count = np.maximum((~np.isnan(ranks)).sum(axis=1, keepdims=True), 1)
     weights = np.nan_to_num(4 / count**2 * (ranks - (count + 1) / 2), copy=False)
@@ -56,11 +52,11 @@ def _ranked(name: str, panel: Panel, figures: Array, period: str, need: str) -> 
     return Bet(name, Targets(rows, np.ascontiguousarray(weights)), [alone] * int(count.max() < 2))
 
 
-def _decisions(name: str, panel: Panel, known: Mask, period: str, need: str) -> Integers:
+def _decisions(name: str, standing: Standing, known: Mask, period: str, need: str) -> Integers:
     possible = known.any(axis=1)
     if not possible.any():
-        raise too_short(f"The signal {name}", need, panel)
-    return period_starts(panel.dates, period, int(possible.argmax()))
+        raise too_short(f"The signal {name}", need, standing.panel)
+    return period_starts(standing.panel.dates, period, int(possible.argmax()))
 
 
 def _rows_in(standing: Standing, months: int) -> Integers:
