@@ -168,17 +168,21 @@ def _among(matrix: Array, bets: Integers) -> Array:
     return matrix if len(bets) == len(matrix) else matrix.take(bets, axis=0).take(bets, axis=1)
 
 
-@kernel
 def _pairwise(products: Array, squares: Array) -> Array:
     """Each pair's uncentred correlation on the rows that both have, and zero if they have none."""
     correlation = np.empty(products.shape)
+    _normalise(products, squares, correlation)
+    return correlation
+
+
+@kernel
+def _normalise(products: Array, squares: Array, correlation: Array) -> None:
     for one in range(len(products)):
         correlation[one, one] = 1.0
         for other in range(one):
             norm = math.sqrt(squares[one, other] * squares[other, one])
             value = products[one, other] / norm if norm > 0 else 0.0
             correlation[one, other] = correlation[other, one] = value
-    return correlation
 
 
 def _definite(correlation: Array) -> bool:

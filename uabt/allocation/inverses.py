@@ -102,13 +102,11 @@ def _write(
     size, padded = len(base), stride - ROWS
     scales, ridges = load(multiples, 0), load(multiples, 1)
     for row in range(stride):
-        for column in range(stride):
+        given = row + 1 if row < size else 0
+        for column in range(given):
+            store(table, row * stride + column, base[row, column] + matrix[row, column] * scales)
+        for column in range(given, stride):
             store(table, row * stride + column, 0.0)
-        if row < size:
-            for column in range(row + 1):
-                store(
-                    table, row * stride + column, base[row, column] + matrix[row, column] * scales
-                )
         if row < padded:
             diagonal = row * stride + row
             store(table, diagonal, load(table, diagonal) + (ridges if row < size else fill(1.0)))
@@ -122,9 +120,11 @@ def _write(
 def _invert(table: Array, stride: int, pivots: Array, solved: Array) -> None:
     """Turn the table into L and U. ``pivots`` gets the reciprocals of L's diagonal."""
     padded, size = stride - ROWS, len(solved) // ROWS
+    # With a literal zero, numba would compile the steps twice.
+    zero = size - size
     for block in range(0, stride, ROWS):
-        for column in range(min(block + ROWS, padded)):
-            _eliminate(table, block * stride, stride, 0, column)
+        for column in range(block + ROWS if block < padded else padded):
+            _eliminate(table, block * stride, stride, zero, column)
             if column >= block:
                 for lane in range(WIDTH):
                     pivots[column, lane] = 1 / math.sqrt(table[column * stride + column, lane])

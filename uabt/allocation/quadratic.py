@@ -55,7 +55,7 @@ def _minimise(
     free: Integers,
     scratch: Array,
 ) -> bool:
-    """``table`` is the factor seen as lanes. Space made here would be slow to compile."""
+    """``table`` is the factor seen as lanes."""
     # For a free weight, the ends of its piece. For one at rest, both are the weight.
     floor, ceiling = scratch[0], scratch[1]
     gradient, move, normal = scratch[2], scratch[3], scratch[4]
@@ -225,7 +225,7 @@ def _append(factor: Array, curvature: Array, free: Integers, new: int, scratch: 
 def _remove(factor: Array, free: Integers, place: int, count: int) -> None:
     """Take a column out of the factor, and make it triangular again by Givens rotations."""
     for row in range(count):
-        for column in range(max(place, row - 1), count - 1):
+        for column in range(row - 1 if row > place else place, count - 1):
             factor[row, column] = factor[row, column + 1]
     for row in range(place, count - 1):
         free[row] = free[row + 1]

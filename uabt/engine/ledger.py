@@ -77,6 +77,8 @@ class Ledger:
         terms, days, assets = self.terms, len(self.dates), len(self.panel.tickers)
         by_day, by_asset = np.zeros((CAPPED + 1, days + 1)), np.zeros((WEIGHT + 1, assets))
         kept, borrow = np.ones(len(targets.rows)), terms.borrow_bps * BASIS_POINT * self._years
+        state = np.zeros((assets, WAITING + 1))
+        state[:, WAITING] = np.nan
         row, asset = _book(
             self.panel.closes[self.start :],
             targets.rows + (terms.lag + later - self.start),
@@ -86,6 +88,7 @@ class Ledger:
             self._limits(targets),
             (terms.cost_bps * BASIS_POINT, borrow, self.cash_return),
             (by_day, by_asset, kept),
+            state,
         )
         if row >= 0:
             raise self._unsound_price(self.start + row, asset)
@@ -147,12 +150,12 @@ def _book(
     limits: tuple[float, float],
     rates: tuple[float, Array, Array],
     results: tuple[Array, Array, Array],
+    state: Array,
 ) -> tuple[int, int]:
     """Fills ``results``. Returns the row and asset of a price that cannot be traded, or -1."""
     (cost, borrow, cash), (by_day, by_asset, kept) = rates, results
-    state, decision = np.zeros((closes.shape[1], WAITING + 1)), 0
-    for asset in range(len(state)):
-        state[asset, WAITING] = np.nan
+    # With a literal zero, numba would compile `_aim` twice.
+    decision = len(due) - len(due)
     for row in range(len(closes)):
         gain = _mark(closes, row, state, by_asset)
         if row:
@@ -175,7 +178,7 @@ def _book(
             if state[asset, MISSING] == 0:
                 if price <= 0 and not in_shares and (shares != 0 or abs(target) > 0):
                     return row, asset
-                if not np.isnan(target):
+                if not math.isnan(target):
                     bought = target if in_shares or target == 0 else target / price
                     dollars = target * price if in_shares else target
                     change, shares = abs((bought - shares) * price), bought
@@ -202,7 +205,7 @@ def _mark(closes: Array, row: int, state: Array, by_asset: Array) -> float:
     total = 0.0
     for asset in range(len(state)):
         price = closes[row, asset]
-        if np.isnan(price):
+        if math.isnan(price):
             state[asset, MISSING] += 1
         else:
             gain = state[asset, SHARES] * (price - state[asset, PRICE])

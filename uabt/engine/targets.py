@@ -66,12 +66,26 @@ def _factors(sizes: Targets, column: int, rows: Integers) -> Array:
     return np.append(0.0, sizes.values[:, column])[sizes.rows.searchsorted(rows, side="right")]
 
 
-@kernel
 def _add_drifted(
     total: Array, rows: Integers, factors: Array, decided: Integers, values: Array, closes: Array
 ) -> None:
     """A weight moves with its price from the first close that it has after its decision."""
     weights, last = np.zeros(closes.shape[1]), np.full(closes.shape[1], np.nan)
+    _drift(total, rows, factors, decided, values, closes, weights, last)
+
+
+@kernel
+def _drift(
+    total: Array,
+    rows: Integers,
+    factors: Array,
+    decided: Integers,
+    values: Array,
+    closes: Array,
+    weights: Array,
+    last: Array,
+) -> None:
+    """``weights`` and the ``last`` prices are its running state."""
     decision = wanted = 0
     for row in range(rows[-1] + 1):
         is_decided = decision < len(decided) and decided[decision] == row
