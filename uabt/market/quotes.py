@@ -5,7 +5,7 @@ Each close is judged on the prices up to it.
 
 import numpy as np
 
-from uabt.core.arrays import Array, Mask
+from uabt.core.arrays import Array, Mask, spells
 from uabt.market.spread import Spread
 
 STILL_ROWS = 10
@@ -37,11 +37,15 @@ def still_legs(spread: Spread) -> Mask:
 def stopped(closes: Array) -> Mask:
     """``[rows, assets]``: where a price was last repeated for ``STILL_ROWS`` rows or more."""
     still = np.zeros(closes.shape, dtype=bool)
-    last, repeats = np.full(closes.shape[1], np.nan), np.zeros(closes.shape[1])
-    for row, prices in enumerate(closes):
-        blank = np.isnan(prices)
-        repeats = (repeats + ~blank) * (blank | (prices == last))
-        last, still[row] = np.where(blank, last, prices), repeats >= STILL_ROWS
+    for asset, prices in enumerate(closes.T):
+        rows = np.flatnonzero(~np.isnan(prices))
+        priced, rows = prices[rows], np.append(rows, len(prices))
+        starts, stops = spells(priced[1:] == priced[:-1])
+        long = stops - starts >= STILL_ROWS
+        for first, moved in zip(
+            rows[starts[long] + STILL_ROWS], rows[stops[long] + 1], strict=True
+        ):
+            still[first:moved, asset] = True
     return still
 
 
