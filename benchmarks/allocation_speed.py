@@ -1,5 +1,6 @@
-"""One daily decision against cvxportfolio's, and a wide allocation from start to end."""
+"""A daily decision against cvxportfolio's, a wide one, and a wide allocation from start to end."""
 
+import functools
 import tempfile
 import time
 import warnings
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from benchmarks import data
 from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
@@ -23,7 +25,7 @@ DECISIONS = 500
 
 
 def run() -> None:
-    show([*_daily(), *_wide()])
+    show([*_daily(), *_monthly(), *_wide()])
 
 
 def _market(assets: int, days: int) -> pd.DataFrame:
@@ -59,6 +61,28 @@ def _daily() -> list[list[str]]:
         observed("A daily decision for 74 assets, milliseconds", 1000 * own, ".2f"),
         observed("cvxportfolio's, milliseconds", 1000 * peer),
         at_least("Times faster than cvxportfolio", peer / own, 10),
+    ]
+
+
+def _monthly() -> list[list[str]]:
+    """A year of decisions under a leverage of 2, against NumPy's inverse of their covariance."""
+    prices = data.panel("us_569_prices").iloc[-1000:, :500] if data.REAL else _market(500, 1000)
+    records = Records.of_assets(Ledger(Panel.of(prices), Terms()))
+    rows, method = np.arange(999, 750, -21)[::-1], Method(3.0, 0.5, Limits(max_leverage=2))
+    covariance = np.cov(np.nan_to_num(records.returns), rowvar=False) + np.eye(500)
+    strategies = [Strategy("pooled-cvar", 0.5), Strategy("min-variance")]
+
+    def decide(strategy: Strategy) -> None:
+        allocate(records, rows, [strategy], method, lambda sizes, *_: sizes, Runtime(1))
+
+    works = (functools.partial(decide, strategy) for strategy in strategies)
+    with threadpool_limits(1):
+        *own, plain = median_seconds(
+            *works, lambda: [np.linalg.inv(covariance) for _ in rows], repeats=3
+        )
+    return [
+        observed(f"A {strategy.name} decision for 500 assets, in matrix inversions", spent / plain)
+        for strategy, spent in zip(strategies, own, strict=True)
     ]
 
 

@@ -1,16 +1,26 @@
 """`uabt book` on real futures, on one real signal among noise, and on books of pairs."""
 
+import math
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.stattools import coint
+from threadpoolctl import threadpool_limits
 
 import uabt
 from benchmarks import data
-from benchmarks.measure import at_most, peak_megabytes, show
+from benchmarks.measure import at_most, median_seconds, observed, peak_megabytes, show
 from tests import simulate
+from uabt.config.panels import BookSettings
+from uabt.config.resolve import from_keywords
+from uabt.engine.ledger import Ledger, Terms
+from uabt.market.panel import Panel
+from uabt.rules.signals.matching import most_cointegrated
+from uabt.runtime import Runtime
+from uabt.workflows.bets import Sources
 
 SIGNALS = "long,trend:12,trend:3,trend:1,momentum,reversal,reversal:1"
 SEEDS = 40
@@ -19,7 +29,8 @@ PAIR_BOOKS = {"pairs:distance": 60, "pairs:cointegration": 180, "pairs:garch": 1
 
 
 def run() -> None:
-    print("One real signal among nine of noise, at 2 bp:\n")
+    show([_forming_signals(), _choosing_pairs()])
+    print("\nOne real signal among nine of noise, at 2 bp:\n")
     _among_noise()
     if data.REAL is None:
         print("The real panels are skipped: UABT_REAL_DATA is not set.")
@@ -28,6 +39,35 @@ def run() -> None:
     _futures()
     print("\nBooks of pairs, in % a month with standard errors:\n")
     _pairs()
+
+
+def _forming_signals() -> list[str]:
+    """The yardstick is pandas' decaying deviation of the same returns, which each signal needs."""
+    returns = data.panel("futures_39") if data.REAL else simulate.universe(39, 10_000).pct_change()
+    ledger = Ledger(Panel.of((1 + returns).cumprod()), Terms())
+    sources = Sources.read(from_keywords(BookSettings, {"signals": SIGNALS}))
+    own, plain = median_seconds(
+        lambda: sources.bets(ledger, Runtime(1), as_given=False),
+        lambda: returns.ewm(halflife=126).std(),
+    )
+    return observed("Seven signals on 39 futures, in pandas' `ewm().std()`", own / plain)
+
+
+def _choosing_pairs() -> list[str]:
+    """Both test a year of prices in both orders, and statsmodels only for some of the pairs."""
+    year = data.panel("us_569_prices")[-252:] if data.REAL else simulate.universe(500, 252)
+    prices, some = year.dropna(axis=1).to_numpy()[:, :500], 50
+    logs, pairs = np.log(prices).T, math.comb(prices.shape[1], 2)
+
+    def theirs() -> None:
+        for other in logs[1 : some + 1]:
+            coint(logs[0], other, maxlag=1, autolag=None)
+            coint(other, logs[0], maxlag=1, autolag=None)
+
+    with threadpool_limits(1):
+        own, peer = median_seconds(lambda: most_cointegrated(prices, 20), theirs)
+    faster = (peer / some) / (own / pairs)
+    return observed("Choosing among 500 assets' pairs, times faster than `coint`", faster, ",.0f")
 
 
 def _among_noise() -> None:
