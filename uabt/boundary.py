@@ -55,6 +55,10 @@ def command_line() -> Iterator[None]:
         _on_command_line.reset(token)
 
 
+def is_command_line() -> bool:
+    return _on_command_line.get()
+
+
 def for_python(text: str, given: object) -> str:
     """A warning or a sentence of a view in keywords. ``given`` holds the user's names and paths."""
     if "--" not in text or _on_command_line.get():

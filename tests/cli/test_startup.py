@@ -2,8 +2,11 @@ import os
 import subprocess
 import sys
 from importlib import metadata
+from pathlib import Path
 
 import pytest
+
+import uabt
 
 HEAVY = {"pandas", "numpy", "numba", "arch", "yfinance", "jax", "scipy"}
 
@@ -54,3 +57,42 @@ def test_the_shell_can_complete_commands_and_flags(typed, offered):
     words = {"COMP_WORDS": f"uabt {typed}", "COMP_CWORD": str(len(typed.split()))}
     done = python("-m", "uabt", env=os.environ | words | {"_UABT_COMPLETE": "complete_bash"})
     assert done.stdout.split() == [offered]
+
+
+AFTER_A_COMMAND = """
+import contextlib, sys
+from uabt.cli.main import main
+
+with contextlib.suppress(SystemExit):
+    main()
+print("loaded:", *(name for name in ("scipy.stats", "matplotlib") if name in sys.modules))
+
+import numpy, scipy.stats
+from arch import arch_model
+
+fit = arch_model(numpy.random.default_rng(0).standard_t(5, 300), dist="t").fit(disp="off")
+print(fit.summary(), scipy.stats.norm.cdf(0))
+"""
+
+
+@pytest.mark.slow
+def test_a_command_spares_archs_slow_imports_and_leaves_arch_whole(tmp_path, prices):
+    prices.to_csv(tmp_path / "pair.csv")
+    line = "backtest --pair AAA BBB --prices pair.csv --strategies plug-in --no-cache --out run"
+    printed = python("-c", AFTER_A_COMMAND, *line.split(), cwd=tmp_path).stdout
+    assert "loaded:\n" in printed
+    assert "GARCH Model Results" in printed
+    assert printed.endswith(" 0.5\n")
+    audit = uabt.backtest(prices, strategies="plug-in").manifest["engine_audit"]
+    saved = uabt.load_run(tmp_path / "run").manifest["engine_audit"]
+    assert saved["arch_loglik"] == pytest.approx(audit["arch_loglik"], abs=1e-4)
+
+
+@pytest.mark.slow
+def test_python_says_that_it_compiles_and_compiles_only_what_it_uses(tmp_path):
+    script = """import uabt; from tests import simulate
+uabt.backtest(simulate.pair(200), model="gaussian", strategies="plug-in", cache=False)"""
+    own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert "Compiling" in python("-c", script, env=own, cwd=Path(__file__).parents[2]).stderr
+    compiled = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbi")}
+    assert compiled == {"ledger", "resampling"}

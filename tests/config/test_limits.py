@@ -35,7 +35,7 @@ def history(days):
             {"strategies": [f"kalman-cvar:0.{k}" for k in range(100, 200)]},
             "days times strat",
         ),
-        (200_000, {"model": "gjr", "window": 1000}, "days times window"),
+        (200_000, {"model": "gjr", "engine": "arch", "window": 1000}, "days times window"),
     ],
 )
 def test_a_backtest_beyond_a_limit_is_refused_at_once(days, options, cause):

@@ -1,6 +1,7 @@
 import numba
 import numpy as np
 
+from uabt.core.exponential import exp
 from uabt.core.lanes import WIDTH, clip, exponent, fill, load, log, mantissa, store, where
 
 
@@ -18,3 +19,12 @@ def test_compiled_lanes_do_what_their_numpy_bodies_say():
     exercise(table, expected)
     numba.njit(exercise)(table, compiled)
     np.testing.assert_allclose(compiled, expected, rtol=1e-15)
+
+
+def test_the_exponential_is_numpys():
+    table = np.random.default_rng(0).uniform(-1, 1, (300, WIDTH)) ** 5 * 700
+    found = np.empty_like(table)
+    one_row = numba.njit(lambda table, row, out: store(out, row, exp(load(table, row))))
+    for row in range(len(table)):
+        one_row(table, row, found)
+    np.testing.assert_allclose(found, np.exp(table), rtol=1e-13)

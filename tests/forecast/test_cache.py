@@ -58,7 +58,7 @@ def test_other_machinery_gets_its_own_fits(cache, prices, monkeypatch, part):
     assert entries() == 2
 
 
-@pytest.mark.parametrize("file", ["forecast/guards.py", "forecast/fast/score.py", "core/lanes.py"])
+@pytest.mark.parametrize("file", ["forecast/guards.py", "forecast/fast/garch.py", "core/lanes.py"])
 def test_the_stamp_follows_an_edit_of_the_fitting_code(tmp_path, monkeypatch, file):
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(Path(uabt.__file__).parent, tmp_path / "uabt", ignore=ignored)

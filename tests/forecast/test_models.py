@@ -14,9 +14,10 @@ from uabt.forecast.models import MODELS
 def last_day():
     """A model's only forecast, with its position and the window that it saw."""
 
-    def run(model, changes):
+    def run(model, changes, engine="fast"):
         prices = simulate.pair_with_spread(np.append(changes, 0.0))
-        result = uabt.backtest(prices, model=model, window=len(changes), strategies="plug-in")
+        options = {"model": model, "engine": engine, "window": len(changes)}
+        result = uabt.backtest(prices, strategies="plug-in", **options)
         return result.forecasts.iloc[0], result.positions.iloc[0, 0]
 
     return run
@@ -30,10 +31,11 @@ def test_the_settings_offer_every_model():
     ("model", "specification"),
     [("gjr", {"o": 1}), ("egarch", {"vol": "egarch", "o": 1}), ("garch-t", {"dist": "t"})],
 )
-def test_archs_relatives_forecast_as_arch_does(last_day, model, specification):
+@pytest.mark.parametrize("engine", ["fast", "arch"])
+def test_archs_relatives_forecast_as_arch_does(last_day, model, specification, engine):
     window = simulate.garch_changes(600, arch=0.15, garch=0.7, seed=3)
     window[-1] = -0.02
-    forecast, _ = last_day(model, window)
+    forecast, _ = last_day(model, window, engine)
     oracle = arch_model(100 * window, mean="ar", lags=1, **specification).fit(disp="off").forecast()
     assert forecast["mean"] == pytest.approx(oracle.mean.iloc[-1, 0] / 100, rel=1e-2)
     assert forecast["variance"] == pytest.approx(oracle.variance.iloc[-1, 0] / 1e4, rel=1e-2)

@@ -17,6 +17,7 @@ from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings,
 from uabt.config.sources import PeriodSettings
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.market.entries import split_entry
+from uabt.store.migration import migrated_file
 
 Kind = TypeVar("Kind", bound=Settings)
 
@@ -57,6 +58,9 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
         if given.keys() & rivals:
             # Either flag replaces the file's whole choice.
             stored = {key: value for key, value in stored.items() if key not in rivals}
+    if config:
+        # A flag may choose another model, or overrule the engine.
+        stored = migrated_file(stored | given, config)
     with _worded(kind, stored | given, flag):
         return kind.model_validate(stored | given)
 

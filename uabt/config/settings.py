@@ -65,7 +65,7 @@ class TradingSettings(TermsSettings):
         "garch", "NAME", f"The forecaster: {', '.join(MODEL_NAMES)}, or your package.module:Name."
     )
     engine: Literal["fast", "arch"] = setting(
-        "fast", "NAME", "What fits the GARCH model: fast, or the arch package itself."
+        "fast", "NAME", "What fits garch and its relatives: fast, or the arch package itself."
     )
     models: int | None = setting(
         None,

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import logging
+import multiprocessing
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -10,21 +11,26 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger("uabt")
+
+# Without numba's runtime there are no references to count, and far less code to compile.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code between runs.
 
     Kernels are serial and release the GIL, and threads run them side by side. numba's own
-    parallel mode is unsafe under both forks and threads.
+    parallel mode is unsafe under both forks and threads. They cannot make arrays, so the
+    caller passes in their results and their working space.
     """
     # numba names its cache files after the function, and watches only the function's own file.
     function.__qualname__ += f"_{source_stamp()}"
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {**_OPTIONS, "nogil": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:
@@ -38,8 +44,8 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, as part of them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    inlined = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return cast(Function, inlined(function))
 
 
 @functools.cache
@@ -54,9 +60,13 @@ def _make_forgiving(cache: Any) -> None:
     """numba's cache stops a run for a damaged file or a full disk. This makes it compile anew."""
     load, save, flush = cache.load_overload, cache.save_overload, cache.flush
 
-    def load_or_forget(*arguments: Any, **options: Any) -> Any:
+    def load_or_forget(signature: Any, context: Any) -> Any:
         try:
-            return load(*arguments, **options)
+            # numba's own loader first imports its whole compiler, which finished code can spare.
+            with contextlib.suppress(AttributeError):
+                rtsys.initialize(context)
+                return cache._load_overload(signature, context)
+            return load(signature, context)
         except Exception:
             # Unpickling damaged bytes can raise anything.
             with contextlib.suppress(OSError):
@@ -78,7 +88,12 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("uabt."):
             self.said = True
-            log.info("Compiling the numerical kernels. Later runs reuse them and start at once.")
+            # Python shows only warnings by default, and a notebook should not wait in silence.
+            unheard = not log.hasHandlers() and multiprocessing.parent_process() is None
+            log.log(
+                logging.WARNING if unheard else logging.INFO,
+                "Compiling the numerical kernels. Later runs reuse them and start at once.",
+            )
 
     def on_end(self, ended: Any) -> None:
         """numba requires this method, and the end needs no notice."""

@@ -59,6 +59,11 @@ def exponent(value: Lanes) -> Lanes:
     return np.frexp(value)[1] - 1.0
 
 
+def power_of_two(whole: Lanes) -> Lanes:
+    """``2**whole``, for a whole number below 1023 in size."""
+    return np.exp2(whole)
+
+
 # What follows teaches numba the type, and one LLVM translation for each operation.
 
 
@@ -139,6 +144,12 @@ def _emit_exponent(builder: Any, value: Any) -> Any:
     return builder.fsub(builder.sitofp(biased, _FLOATS), _each(_FLOATS, 1023.0))
 
 
+def _emit_power_of_two(builder: Any, whole: Any) -> Any:
+    # Added to 2**52, a small whole number stands in the last bits.
+    biased = builder.bitcast(builder.fadd(whole, _each(_FLOATS, 2.0**52 + 1023)), _BITS)
+    return builder.bitcast(builder.shl(biased, _each(_BITS, 52)), _FLOATS)
+
+
 def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
@@ -167,6 +178,7 @@ _function(clip, _emit_clip)
 _function(log, _emit_log)
 _function(mantissa, _emit_mantissa)
 _function(exponent, _emit_exponent)
+_function(power_of_two, _emit_power_of_two)
 
 _TABLE = types.float64[:, ::1]
 type_callable(load)(lambda _: lambda table, row: _LANES if table == _TABLE else None)

@@ -22,6 +22,9 @@ VALUE, SLOPE, BEND, WEIGHT = range(4)
 TOLERANCE = 1e-11
 MOST_STEPS = 200
 
+Members = Integers | None
+"""None where model ``j`` is Gaussian ``j`` alone. numba then compiles only that simpler case."""
+
 
 def solve(
     ensemble: Ensemble,
@@ -38,7 +41,9 @@ def solve(
     most = np.full(days, np.inf) if limit is None else aversion * limit
     levels = _encode(measures, aversion)
     exposures = np.zeros((days, len(measures)))
-    _solve_days(ensemble.mean, ensemble.variance, ensemble.members, levels, most, exposures)
+    models = (ensemble.mean, ensemble.variance, _members(ensemble))
+    at_zero, gains = np.empty((4, len(ensemble.members))), np.empty(ensemble.mean.shape[1])
+    _solve_days(*models, levels, most, exposures, at_zero, gains, *_space(ensemble))
     return exposures / aversion
 
 
@@ -48,8 +53,20 @@ def marginal_utility(
     """The objective's slope to the right of ``exposure`` on the first day, for each measure."""
     slopes = np.empty(len(measures))
     levels = _encode(measures, aversion)
-    _slopes(ensemble.mean[0], ensemble.variance[0], ensemble.members, levels, exposure, slopes)
+    models = (ensemble.mean[0], ensemble.variance[0], _members(ensemble))
+    _slopes(*models, levels, exposure, slopes, *_space(ensemble))
     return slopes
+
+
+def _members(ensemble: Ensemble) -> Members:
+    alone = np.arange(ensemble.mean.shape[1])[:, None]
+    return None if np.array_equal(ensemble.members, alone) else ensemble.members
+
+
+def _space(ensemble: Ensemble) -> tuple[Array, Array]:
+    """Room for ``scores`` and ``scratch``."""
+    models = len(ensemble.members)
+    return np.empty((4, models)), np.empty(max(ensemble.mean.shape[1], models))
 
 
 def _encode(measures: Sequence[OuterMeasure], aversion: float) -> Array:
@@ -62,19 +79,27 @@ def _encode(measures: Sequence[OuterMeasure], aversion: float) -> Array:
 
 @kernel
 def _solve_days(
-    mean: Array, variance: Array, members: Integers, levels: Array, most: Array, exposures: Array
+    mean: Array,
+    variance: Array,
+    members: Members,
+    levels: Array,
+    most: Array,
+    exposures: Array,
+    at_zero: Array,
+    gains: Array,
+    scores: Array,
+    scratch: Array,
 ) -> None:
-    scores = np.empty((4, len(members)))
-    at_zero = np.empty((4, len(members)))
-    scratch = np.empty(max(mean.shape[1], len(members)))
-    gains = np.empty(mean.shape[1])
     for day in range(len(mean)):
         # Only the side that gains on average can be worth holding. Solve it as a long position.
         _score(mean[day], variance[day], members, 0.0, at_zero, scratch)
-        side = math.copysign(1.0, at_zero[SLOPE].sum())
+        total = 0.0
+        for j in range(at_zero.shape[1]):
+            total += at_zero[SLOPE, j]
+        side = math.copysign(1.0, total)
         for k in range(len(gains)):
             gains[k] = side * mean[day, k]
-        for j in range(len(members)):
+        for j in range(at_zero.shape[1]):
             at_zero[SLOPE, j] *= side
         for column in range(len(levels)):
             level = (levels[column, 0], levels[column, 1])
@@ -87,10 +112,15 @@ def _solve_days(
 
 @kernel
 def _slopes(
-    mean: Array, variance: Array, members: Integers, levels: Array, exposure: float, slopes: Array
+    mean: Array,
+    variance: Array,
+    members: Members,
+    levels: Array,
+    exposure: float,
+    slopes: Array,
+    scores: Array,
+    scratch: Array,
 ) -> None:
-    scores = np.empty((4, len(members)))
-    scratch = np.empty(max(len(mean), len(members)))
     _score(mean, variance, members, exposure, scores, scratch)
     for column in range(len(levels)):
         level = (levels[column, 0], levels[column, 1])
@@ -101,7 +131,7 @@ def _slopes(
 def _climb(
     mean: Array,
     variance: Array,
-    members: Integers,
+    members: Members,
     level: tuple[float, float],
     slope: float,
     bend: float,
@@ -138,17 +168,16 @@ def _climb(
 
 @step
 def _score(
-    mean: Array, variance: Array, members: Integers, x: float, scores: Array, tilts: Array
+    mean: Array, variance: Array, members: Members, x: float, scores: Array, tilts: Array
 ) -> None:
     """Fill in each model's utility at exposure ``x``, and its first two derivatives."""
-    models, size = members.shape
-    if size == 1:
-        for j in range(models):
-            k = members[j, 0]
-            scores[VALUE, j] = x * (mean[k] - x * variance[k] / 2)
-            scores[SLOPE, j] = mean[k] - x * variance[k]
-            scores[BEND, j] = -variance[k]
+    if members is None:
+        for j in range(len(mean)):
+            scores[VALUE, j] = x * (mean[j] - x * variance[j] / 2)
+            scores[SLOPE, j] = mean[j] - x * variance[j]
+            scores[BEND, j] = -variance[j]
         return
+    models, size = members.shape
     worst = math.inf
     for k in range(len(mean)):
         tilts[k] = x * (mean[k] - x * variance[k] / 2)

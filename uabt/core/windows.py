@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from uabt.core.arrays import Array, Integers
 from uabt.runtime import blocks
 
-BLOCK_VALUES = 40_000
+BLOCK_VALUES = 80_000
 """Changes in a block of windows. Larger temporaries cost more in page faults than in arithmetic."""
 
 
@@ -30,9 +31,18 @@ class Windows:
 
     def take(self, days: slice | Integers) -> Array:
         """A fresh ``[days, length]`` array."""
+        if self._fixed is not None:
+            return self._fixed[days].copy()
         first = sliding_window_view(self.first, self.length)[days]
         second = sliding_window_view(self.second, self.length)[days]
         return hedged(first, second, self.hedge[days, None])
+
+    @cached_property
+    def _fixed(self) -> Array | None:
+        """Under one hedge for all days, the windows are views of one series."""
+        if len(self) == 0 or (self.hedge != self.hedge[0]).any():
+            return None
+        return sliding_window_view(hedged(self.first, self.second, self.hedge[:1]), self.length)
 
     def blocks(self, most_days: int = 1024) -> list[slice]:
         return blocks(len(self), min(most_days, max(BLOCK_VALUES // self.length, 64)))

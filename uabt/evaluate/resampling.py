@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from uabt.core.arch_import import import_arch
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel
 from uabt.core.lanes import WIDTH, fill, load, store
@@ -40,6 +41,7 @@ class Moments:
 
 def block_length(series: Array) -> int:
     """The median of the series' optimal mean block lengths, as a usable whole number."""
+    import_arch()
     from arch.bootstrap import optimal_block_length
 
     with warnings.catch_warnings(action="ignore"):
@@ -50,6 +52,7 @@ def block_length(series: Array) -> int:
 
 def resample(series: Array, *, block: int, seed: int, runtime: Runtime) -> tuple[Moments, Moments]:
     """The moments of the ``[days, series]`` array itself, and those of its resamples."""
+    import_arch()
     from arch.bootstrap import StationaryBootstrap
 
     days, count = series.shape

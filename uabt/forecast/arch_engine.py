@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from uabt.core.arch_import import import_arch
 from uabt.core.arrays import Array
 from uabt.forecast.fits import COLUMNS, Status
+from uabt.forecast.relatives import SIX, rows_of
 
 SPECIFICATIONS: dict[str, dict[str, Any]] = {
     "garch": {"vol": "garch"},
@@ -26,12 +28,13 @@ _PROCESS_STATE = threading.Lock()
 def fit_with_arch(windows: Array, model: str = "garch") -> Array:
     """A row of ``COLUMNS`` for each window of unit variance.
 
-    For any model but ``garch``, whose parameters tell them, the standardised residuals follow.
+    For any model but ``garch``, the six parameters and the standardised residuals follow.
     """
-    # Importing arch takes a second, and loads the BLAS library that the limit must reach.
+    # Importing arch loads the BLAS library that the limit must reach.
+    import_arch()
     from arch import arch_model
 
-    extras = 0 if model == "garch" else windows.shape[1] - 1
+    extras = 0 if model == "garch" else SIX.stop + windows.shape[1] - 1
     rows = np.full((len(windows), len(COLUMNS) + extras), np.nan)
     # The number of BLAS threads changes the optimiser's rounding, and with it the fit. Doubt
     # about a fit becomes the day's status, never a warning per window.
@@ -44,7 +47,7 @@ def fit_with_arch(windows: Array, model: str = "garch") -> Array:
     return rows
 
 
-def _fit(arch_model: Callable[..., Any], window: Array, model: str) -> list[float]:
+def _fit(arch_model: Callable[..., Any], window: Array, model: str) -> Array:
     specified = arch_model(window, mean="ar", lags=1, rescale=False, **SPECIFICATIONS[model])
     fit = specified.fit(disp="off", show_warning=False)
     const, ar = fit.params.iloc[:2]
@@ -55,10 +58,10 @@ def _fit(arch_model: Callable[..., Any], window: Array, model: str) -> list[floa
     if model == "egarch":
         news = arch * (abs(shock) - math.sqrt(2 / math.pi)) + asymmetry * shock
         variance = math.exp(omega + news + garch * math.log(last))
-        # Its coefficients act on the logarithm, and would mislead in GARCH's columns.
-        omega = arch = garch = math.nan
     else:
         variance = omega + ((arch + asymmetry * (shock < 0)) * shock**2 + garch) * last
     forecast = [fit.loglikelihood, const + ar * window[-1], variance]
     status = Status.UNCONVERGED if fit.convergence_flag else Status.OK
-    return [const, ar, omega, arch, garch, *forecast, status, *fit.std_resid[1:]]
+    six = [const, ar, omega, arch, garch, fit.params.get("nu", asymmetry)]
+    row = rows_of(model, np.array([six]), np.array([[*forecast, status]]))[0]
+    return np.concatenate([row, fit.std_resid[1:]])

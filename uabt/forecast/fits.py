@@ -19,10 +19,11 @@ class Status(IntEnum):
     OK = 0
     FLOORED = 1
     UNCONVERGED = 2
-    FALLBACK = 3
-    STALE = 4
-    NO_VARIANCE = 5
-    ROUNDING = 6
+    RESTRICTED = 3
+    FALLBACK = 4
+    STALE = 5
+    NO_VARIANCE = 6
+    ROUNDING = 7
 
     @property
     def label(self) -> str:

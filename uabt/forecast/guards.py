@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, Mask, rows_where
 from uabt.forecast.fits import (
     AR,
     COLUMNS,
@@ -16,7 +16,12 @@ from uabt.forecast.fits import (
     VARIANCE,
     Status,
 )
-from uabt.forecast.likelihood import decaying_mean, gaussian_log_likelihood, least_squares
+from uabt.forecast.likelihood import (
+    decaying_variance,
+    gaussian_log_likelihood,
+    least_squares,
+    row_sums,
+)
 
 Engine = Callable[[Array], Array]
 """Maps windows of unit variance to rows of ``COLUMNS``, which may stop before the status.
@@ -36,11 +41,12 @@ STALE_DAYS = 10
 
 def guarded_fit(windows: Array, engine: Engine, *, nests_constant: bool = True) -> Array:
     """A row of ``COLUMNS`` for each window in its own units, and then the engine's extras."""
-    deviation = windows.std(axis=1)
+    centred = windows - (row_sums(windows) / windows.shape[1])[:, None]
+    deviation = np.sqrt(row_sums(centred, centred) / windows.shape[1])
     moving = deviation > 1e-10 * np.abs(windows[:, 0])
     scale = deviation[moving]
     # Optimisers stall on their starting values when the data is far from unit scale.
-    rows = _fit_unit_windows(windows[moving] / scale[:, None], engine, nests_constant)
+    rows = _fit_unit_windows(rows_where(moving, windows) / scale[:, None], engine, nests_constant)
     rows[:, [CONST, MEAN]] *= scale[:, None]
     rows[:, [OMEGA, VARIANCE]] *= scale[:, None] ** 2
     rows[:, LOGLIK] -= (windows.shape[1] - 1) * np.log(scale)
@@ -51,8 +57,8 @@ def guarded_fit(windows: Array, engine: Engine, *, nests_constant: bool = True) 
 
 
 def _fit_unit_windows(windows: Array, engine: Engine, nests_constant: bool) -> Array:
-    stale = ~windows[:, -STALE_DAYS:].any(axis=1)
-    fitted = engine(windows[~stale])
+    stale: Mask = ~np.asarray(windows[:, -STALE_DAYS:].any(axis=1))
+    fitted = engine(rows_where(~stale, windows))
     if fitted.shape[1] == STATUS:
         fitted = np.insert(fitted, STATUS, Status.OK, axis=1)
     rows = np.full((len(windows), fitted.shape[1]), np.nan)
@@ -64,15 +70,14 @@ def _fit_unit_windows(windows: Array, engine: Engine, nests_constant: bool) -> A
     credible = np.isfinite(rows[:, LOGLIK:]).all(axis=1) & (np.abs(rows[:, AR]) < 1)
     if nests_constant:
         credible &= rows[:, LOGLIK] >= _constant_variance_loglik(windows) - 1
-    rows[~credible, : len(COLUMNS)] = _fallback(windows[~credible])
+    if not credible.all():
+        rows[~credible, : len(COLUMNS)] = _fallback(windows[~credible])
     rows[stale, STATUS] = Status.STALE
     return rows
 
 
 def _constant_variance_loglik(windows: Array) -> Array:
-    residuals = least_squares(windows)[2]
-    terms = residuals.shape[1]
-    variance = np.maximum(np.einsum("ij,ij->i", residuals, residuals) / terms, 1e-300)
+    terms, variance = windows.shape[1] - 1, np.maximum(least_squares(windows).variance, 1e-300)
     loglik: Array = -terms / 2 * (np.log(2 * np.pi * variance) + 1)
     return loglik
 
@@ -80,7 +85,7 @@ def _constant_variance_loglik(windows: Array) -> Array:
 def _fallback(windows: Array) -> Array:
     """A zero mean, with the larger of the window's variance and its recent variance."""
     rows = np.zeros((len(windows), len(COLUMNS)))
-    variance = np.maximum(1.0, decaying_mean(windows[:, ::-1] ** 2))
+    variance = np.maximum(1.0, decaying_variance(windows[:, ::-1]))
     rows[:, OMEGA] = rows[:, VARIANCE] = variance
     rows[:, LOGLIK] = gaussian_log_likelihood(windows[:, 1:], variance[:, None])
     rows[:, STATUS] = Status.FALLBACK

@@ -3,6 +3,8 @@
 A window of W changes gives W - 1 terms, since its first change is only a regressor.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from uabt.core.arrays import Array
@@ -11,27 +13,42 @@ DECAY = 0.94
 BACKCAST_TERMS = 75
 
 
-def least_squares(windows: Array) -> tuple[Array, Array, Array]:
-    """The AR(1) intercept, slope and residuals by ordinary least squares."""
-    before, after = windows[:, :-1], windows[:, 1:]
-    centre = before.mean(axis=1)
-    centred = before - centre[:, None]
-    spread = np.einsum("ij,ij->i", centred, centred)
-    slope = np.einsum("ij,ij->i", centred, after) / np.where(spread > 0, spread, np.inf)
-    level = after.mean(axis=1)
-    return level - slope * centre, slope, after - level[:, None] - slope[:, None] * centred
+class LeastSquares(NamedTuple):
+    """Each window's AR(1) by ordinary least squares, and its mean squared residual."""
+
+    const: Array
+    ar: Array
+    variance: Array
 
 
-def backcast(residuals: Array) -> Array:
+def least_squares(windows: Array) -> LeastSquares:
+    """From sums alone, since each pass over the windows costs a scan more than its arithmetic."""
+    centre, terms = row_sums(windows[:, :-1]) / (windows.shape[1] - 1), windows.shape[1] - 1
+    centred = windows - centre[:, None]
+    before, after, first, last = centred[:, :-1], centred[:, 1:], centred[:, 0], centred[:, -1]
+    spread, cross = row_sums(before, before), row_sums(before, after)
+    ar, level = cross / np.where(spread > 0, spread, np.inf), (last - first) / terms
+    variance = (spread + last**2 - first**2 - ar * cross) / terms - level**2
+    return LeastSquares(centre + level - ar * centre, ar, variance)
+
+
+def backcast(windows: Array, fit: LeastSquares | None = None) -> Array:
     """The variance assumed just before a window: a decaying mean of its first OLS residuals."""
-    return decaying_mean(residuals[:, :BACKCAST_TERMS] ** 2)
+    (const, ar, _), early = fit or least_squares(windows), windows[:, : BACKCAST_TERMS + 1]
+    return decaying_variance(early[:, 1:] - (const[:, None] + ar[:, None] * early[:, :-1]))
 
 
-def decaying_mean(values: Array) -> Array:
-    """Each row's mean under weights that fall by ``DECAY`` from its first value."""
+def decaying_variance(values: Array) -> Array:
+    """Each row's mean square under weights that fall by ``DECAY`` from its first value."""
     weights = DECAY ** np.arange(values.shape[1])
-    mean: Array = (values * weights).sum(axis=1) / weights.sum()
+    mean: Array = np.einsum("ij,j->i", values * values, weights / weights.sum())
     return mean
+
+
+def row_sums(*factors: Array) -> Array:
+    """The sum of each row of the factors' product, with no temporary."""
+    sums: Array = np.einsum(",".join(["ij"] * len(factors)) + "->i", *factors)
+    return sums
 
 
 def filter_variances(windows: Array, parameters: Array) -> tuple[Array, Array]:
@@ -39,7 +56,7 @@ def filter_variances(windows: Array, parameters: Array) -> tuple[Array, Array]:
     const, ar, omega, arch, garch = parameters.T
     residuals = windows[:, 1:] - const[:, None] - ar[:, None] * windows[:, :-1]
     variances = np.empty_like(windows)
-    variances[:, 0] = omega + (arch + garch) * backcast(least_squares(windows)[2])
+    variances[:, 0] = omega + (arch + garch) * backcast(windows)
     for t in range(residuals.shape[1]):
         variances[:, t + 1] = omega + arch * residuals[:, t] ** 2 + garch * variances[:, t]
     return residuals, variances

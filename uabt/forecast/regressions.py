@@ -3,7 +3,7 @@
 import numpy as np
 
 from uabt.core.arrays import Array
-from uabt.forecast.fast.search import fit_fast
+from uabt.forecast.fast.fit import fit_garch
 from uabt.forecast.fits import AR, CONST, LOGLIK, MEAN, OMEGA, STATUS, VARIANCE, Fits
 from uabt.forecast.likelihood import filter_variances, gaussian_log_likelihood
 
@@ -24,7 +24,7 @@ def fit_error_correction(windows: Array) -> Array:
     A constant variance would not do: after a crash the mean is huge, and so would the stake be.
     """
     const, ar, mean, errors = _regress_on_level(windows)
-    rows = fit_fast(errors)[0]
+    rows = fit_garch(errors)[0]
     variances = _error_variances(errors, rows)
     rows[:, CONST], rows[:, AR], rows[:, MEAN], rows[:, VARIANCE] = (
         const,

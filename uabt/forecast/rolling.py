@@ -9,7 +9,7 @@ from uabt.core.windows import Windows
 from uabt.forecast import cache
 from uabt.forecast.fits import Fits
 from uabt.forecast.guards import guarded_fit
-from uabt.forecast.models import GARCH_BY_ARCH, MODELS, Model
+from uabt.forecast.models import Model, model_of
 from uabt.runtime import Runtime
 
 ARCH_BLOCK_DAYS = 100
@@ -18,11 +18,10 @@ ARCH_BLOCK_DAYS = 100
 
 def rolling_fits(windows: Windows, *, model: str = "garch", engine: str, runtime: Runtime) -> Fits:
     """Fit every window, or recall the fits of an earlier run on the same windows."""
-    chosen = GARCH_BY_ARCH if (model, engine) == ("garch", "arch") else MODELS[model]
+    chosen = model_of(model, engine)
     if not runtime.cache:
         return _fit_all(windows, chosen, runtime)
-    method = engine if model == "garch" else model
-    key = f"{windows.fingerprint()} {method} {cache.machinery()}"
+    key = f"{windows.fingerprint()} {model} {chosen.through_arch} {cache.machinery()}"
     kept = cache.recall(key)
     if kept is not None:
         return Fits(kept.reshape(len(windows), -1))

@@ -21,6 +21,7 @@ from uabt.errors import UabtError, UsageError
 from uabt.files import draft_of, real_path, write_atomically
 from uabt.shell import quoted
 from uabt.store import tables as csv_tables
+from uabt.store.migration import migrated
 
 FORMAT_VERSION = 1
 MANIFEST, CONFIG, JOURNAL = "manifest.json", "config.toml", "unfinished.log"
@@ -158,7 +159,7 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
     with _naming(run / MANIFEST) as path:
         manifest = _read_manifest(path)
         settings, described = manifest.pop("settings"), dict(manifest.pop("tables"))
-    config = read_config(run, settings)
+    config = migrated(read_config(run, settings), manifest)
     tables = {}
     for name, description in described.items():
         with _naming(run / f"{name}.csv") as path:

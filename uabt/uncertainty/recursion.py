@@ -8,7 +8,7 @@ from uabt.core.jit import kernel
 from uabt.core.lanes import WIDTH, fill, load, store
 from uabt.forecast.fits import AR, ARCH, CONST, GARCH, OMEGA
 from uabt.forecast.guards import VARIANCE_FLOOR
-from uabt.forecast.likelihood import backcast, least_squares
+from uabt.forecast.likelihood import backcast
 
 
 def garch_models(windows: Array, parameters: Array, *, rescale: bool) -> Ensemble:
@@ -21,7 +21,7 @@ def garch_models(windows: Array, parameters: Array, *, rescale: bool) -> Ensembl
     padded = np.pad(parameters, ((0, 0), (0, -models % WIDTH), (0, 0)), mode="edge")
     grouped = padded.reshape(days, -1, WIDTH, count).transpose(0, 1, 3, 2).copy()
     found = np.empty((3, days, grouped.shape[1], WIDTH))
-    _forecast(windows, backcast(least_squares(windows)[2]), grouped, found[0], found[1], found[2])
+    _forecast(windows, backcast(windows), grouped, found[0], found[1], found[2])
     mean, variance, misfit = found.reshape(3, days, -1)[..., :models]
     floor = VARIANCE_FLOOR * windows.var(axis=1, keepdims=True)
     return Ensemble.of_gaussians(

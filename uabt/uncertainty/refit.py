@@ -7,7 +7,7 @@ import numpy as np
 from uabt.core.arrays import Array, Integers
 from uabt.core.ensemble import Ensemble
 from uabt.core.jit import kernel
-from uabt.forecast.fast.search import fit_fast
+from uabt.forecast.fast.fit import fit_garch
 from uabt.forecast.fits import AR, CONST, OMEGA, PARAMETERS
 from uabt.forecast.likelihood import filter_variances
 from uabt.uncertainty.bootstrap import standardised
@@ -32,7 +32,7 @@ def refit_models(windows: Array, parameters: Array, *, models: int, seed: int) -
 def _refit(simulated: Array, fitted: Array) -> Array:
     """The parameters of each window. A refit that is explosive or NaN keeps the day's own."""
     scale = np.maximum(simulated.std(axis=1), 1e-150)
-    refits = fit_fast(simulated / scale[:, None])[0][:, : len(PARAMETERS)]
+    refits = fit_garch(simulated / scale[:, None])[0][:, : len(PARAMETERS)]
     refits[:, CONST] *= scale
     refits[:, OMEGA] *= scale**2
     return np.where(np.abs(refits[:, [AR]]) < 1, refits, fitted)

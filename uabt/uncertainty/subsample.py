@@ -12,8 +12,10 @@ import numpy as np
 
 from uabt.core.arrays import Array
 from uabt.core.ensemble import Ensemble
-from uabt.core.measures import OuterMeasure
-from uabt.core.solver import marginal_utility
+from uabt.core.exponential import exp
+from uabt.core.jit import kernel
+from uabt.core.lanes import WIDTH, fill, load, store
+from uabt.core.measures import CVaR, OuterMeasure
 from uabt.runtime import Runtime
 from uabt.uncertainty.draws import Stream, antithetic_normals
 
@@ -64,14 +66,51 @@ def _hurdles(
     runtime: Runtime,
 ) -> Array:
     """``K'`` on the grid, a row per measure: the signal at which each exposure is the best."""
-    ensemble = standard_models(models=models, size=size, seed=seed)
-    slopes = runtime.map(
-        "Subsample models",
-        lambda exposure: marginal_utility(ensemble, measures, aversion=aversion, exposure=exposure),
-        GRID.tolist(),
-    )
+    draws = antithetic_normals(models, size, seed=seed, stream=Stream.SUBSAMPLE)
+    # Models go eight to a group, the last of which is filled up with zeros.
+    padded = np.pad(draws, ((0, -len(draws) % WIDTH), (0, 0)))
+    groups = padded.reshape(-1, WIDTH, size).transpose(0, 2, 1).copy()
+
+    def slopes_at(exposure: float) -> list[float]:
+        sums = np.empty((2, len(groups), WIDTH))
+        _tilt(groups, exposure, sums[0], sums[1])
+        total, first = sums.reshape(2, -1)[:, : len(draws)]
+        return _outer_slopes(-np.log(total), first / total, measures, aversion)
+
+    slopes = runtime.map("Subsample models", slopes_at, GRID.tolist())
     # K is convex and even; this only irons out rounding.
     return np.maximum.accumulate(np.maximum(-np.array(slopes).T, 0.0), axis=1)
+
+
+@kernel
+def _tilt(groups: Array, exposure: float, totals: Array, firsts: Array) -> None:
+    """Each model's sums of ``exp(-exposure * z)``, and of that times ``z``."""
+    for group in range(len(groups)):
+        draws, total, first = groups[group], fill(0.0), fill(0.0)
+        for member in range(len(draws)):
+            draw = load(draws, member)
+            tilt = exp(-exposure * draw)
+            total, first = total + tilt, first + tilt * draw
+        store(totals, group, total)
+        store(firsts, group, first)
+
+
+def _outer_slopes(
+    values: Array, slopes: Array, measures: Sequence[OuterMeasure], aversion: float
+) -> list[float]:
+    """Each measure's slope, from the models' utilities, up to a constant, and their slopes."""
+    # At zero all models tie, and the worst just beyond it are those that rise the least.
+    worst_first = slopes[np.argsort(values if np.ptp(values) else slopes)]
+    counts, totals = np.arange(len(values) + 1), np.concatenate([[0], np.cumsum(worst_first)])
+
+    def slope_of(measure: OuterMeasure) -> float:
+        if isinstance(measure, CVaR):
+            mass = max(measure.alpha * len(values), 1.0)
+            return float(np.interp(mass, counts, totals) / mass)
+        weights = np.exp(measure.aversion / aversion * (values.min() - values))
+        return float((weights * slopes).sum() / weights.sum())
+
+    return list(map(slope_of, measures))
 
 
 def _invert(hurdles: Array, signal: Array) -> Array:

@@ -6,8 +6,9 @@ from uabt.config.limits import require_days_fit
 from uabt.config.settings import BasketSettings, TradingSettings
 from uabt.core.doubt import Doubt
 from uabt.forecast import custom
-from uabt.forecast.models import GIVEN, KEEP_RESIDUALS, MODELS
+from uabt.forecast.models import GIVEN, model_of
 from uabt.forecast.opinions import Opinions
+from uabt.forecast.relatives import RELATIVES
 from uabt.forecast.rolling import rolling_fits
 from uabt.market.spread import Spread, build_spread
 from uabt.rules.sized.rule import Forecasts
@@ -32,8 +33,7 @@ def forecast(
     )
     fits, doubts = vetted(spread, fits)
     doubts += map(Doubt, notes)
-    is_fast = settings.is_garch and settings.engine == "fast"
-    return Forecasts(spread, MODELS[settings.model], fits, doubts, audit=is_fast)
+    return Forecasts(spread, model_of(settings.model, settings.engine), fits, doubts)
 
 
 def _own(
@@ -77,7 +77,8 @@ def _spread(
     prices: pd.DataFrame, settings: TradingSettings, ahead: bool
 ) -> tuple[Spread, list[str]]:
     spread, notes = spread_of(prices, settings, ahead=ahead)
-    keeps_residuals = isinstance(settings.model, str) and settings.model in KEEP_RESIDUALS
+    keeps_residuals = not settings.has_own_model and settings.model in RELATIVES
+    keeps_residuals &= settings.engine == "arch"
     kept = settings.window if keeps_residuals else 0
     require_days_fit(len(spread.dates), columns=settings.columns(), kept_per_day=kept)
     return spread, notes

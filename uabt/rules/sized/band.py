@@ -46,11 +46,21 @@ def _two_legs(legs: Array) -> Array:
     return both
 
 
-@kernel
-def _walk(
-    optima: Array, units: Array, largest: Array, first_held: float, second_held: float
-) -> Array:
+def _walk(optima: Array, units: Array, largest: Array, *held: float) -> Array:
     decisions = np.empty(len(units))
+    _decide(optima, units, largest, held[0], held[1], decisions)
+    return decisions
+
+
+@kernel
+def _decide(
+    optima: Array,
+    units: Array,
+    largest: Array,
+    first_held: float,
+    second_held: float,
+    decisions: Array,
+) -> None:
     for day in range(len(decisions)):
         # The position at which each leg needs no trade.
         first = first_held / units[day, 0]
@@ -61,4 +71,3 @@ def _walk(
         decisions[day] = best
         held = min(max(best, -largest[day]), largest[day])
         first_held, second_held = held * units[day, 0], held * units[day, 1]
-    return decisions

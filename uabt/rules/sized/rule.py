@@ -33,7 +33,7 @@ from uabt.uncertainty.subsample import CAP
 
 @dataclass(frozen=True)
 class Forecasts:
-    """``fits`` has a row per window of ``spread``. arch may ``audit`` those of the fast engine.
+    """``fits`` has a row per window of ``spread``.
 
     ``opinions`` are the user's own forecasts, of which ``fits`` is the mean.
     """
@@ -42,7 +42,6 @@ class Forecasts:
     model: Model
     fits: Fits
     doubts: Sequence[Doubt]
-    audit: bool = False
     opinions: Opinions | None = None
 
     @property
@@ -113,9 +112,9 @@ class Sized(Rule):
             "hindsight_best": hindsight_best(summary["utility"].to_dict()),
             "never_traded": never_traded(self._desk),
         }
-        if not self._forecasts.audit:
+        if not (audited := self._forecasts.model.audited_as):
             return Findings(tables, details, self.cautions())
-        record, warnings = engine_audit(self.spread, self._desk)
+        record, warnings = engine_audit(self.spread, self._desk, audited)
         return Findings(tables, details | {"engine_audit": record}, [*self.cautions(), *warnings])
 
     def positions(self, accounts: Mapping[str, Account]) -> pd.DataFrame:

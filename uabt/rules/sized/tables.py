@@ -28,10 +28,10 @@ def model_tables(spread: Spread, desk: Desk) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def engine_audit(spread: Spread, desk: Desk) -> tuple[dict[str, Any], list[str]]:
+def engine_audit(spread: Spread, desk: Desk, model: str) -> tuple[dict[str, Any], list[str]]:
     """arch's second opinion on a few of the fast engine's fits, and a warning if it differs."""
     stakes = np.concatenate([np.zeros(spread.burn_in), desk.decisions(Strategy(PLUG_IN))])
-    check = crosscheck(spread.windows, desk.sizer.fits, stakes)
+    check = crosscheck(spread.windows, desk.sizer.fits, stakes, model)
     dates, doubted = (
         list(spread.dates[days - spread.burn_in].astype(str))
         for days in (check.days, check.disagreeing)

@@ -9,7 +9,7 @@ from uabt.core.doubt import Cause, Doubt
 from uabt.engine.ledger import delayed
 from uabt.errors import counted
 from uabt.evaluate.foresight import foresight
-from uabt.forecast.fits import Fits, Status
+from uabt.forecast.fits import STATUS, Fits, Status
 from uabt.forecast.opinions import Opinions
 from uabt.market.alignment import misalignments
 from uabt.market.audit import looks_like_returns
@@ -18,6 +18,7 @@ from uabt.market.spread import Spread
 
 MUCH_ROUNDING = 0.2
 """This share of the variance gives an autocorrelation of -0.1, which passes for a strong edge."""
+OFTEN = 0.05
 
 
 def vetted(spread: Spread, fits: Fits) -> tuple[Fits, list[Doubt]]:
@@ -30,6 +31,7 @@ def vetted(spread: Spread, fits: Fits) -> tuple[Fits, list[Doubt]]:
     doubts = [
         *_of_still_legs(spread, still[own]),
         *_of_rounding(spread, rounded[own], share[own][fits.usable[own]]),
+        *_of_restricted(spread, fits[own].table[:, STATUS] == Status.RESTRICTED),
         *misalignments(spread.known_prices),
         *(
             Doubt(f"{ticker} hovers around 1 like a gross return, not a price.", Cause.RETURNS)
@@ -89,6 +91,14 @@ def _of_rounding(spread: Spread, rounded: Mask, share_when_traded: Array) -> Ite
             f"The rounding of its prices makes up {share:.0%} of the spread's variance. Rounding "
             "reverses the next day like an edge, but cannot be traded.",
             Cause.ROUNDING,
+        )
+
+
+def _of_restricted(spread: Spread, restricted: Mask) -> Iterator[Doubt]:
+    if restricted.mean() > OFTEN:
+        yield Doubt(
+            f"EGARCH had no good stable fit on {_days(spread, restricted)}. There it was "
+            "restricted, so that no shock lowers the variance. A longer --window is steadier."
         )
 
 

@@ -1,0 +1,47 @@
+"""GJR-GARCH, in which a fall moves the variance by another share than a rise.
+
+The search's parameters are ``(const, ar, omega, rise, garch, fall)``. A rise adds ``2 * rise``
+of its square to the variance, and a fall ``2 * fall``. arch's limits are then bounds and a budget.
+"""
+
+import math
+
+from uabt.core.arrays import Array
+from uabt.core.jit import step
+from uabt.core.lanes import exponent, fill, load, log, mantissa, store, where
+from uabt.forecast.fast import constrained, sixes
+from uabt.forecast.fast.garch import FACTORS
+from uabt.forecast.fast.sixes import plus, times
+
+propose, ROWS = constrained.propose, constrained.ROWS
+
+
+@step
+def evaluate(changes: Array, given: Array, point: Array) -> None:
+    const, ar, omega, rise, garch, fall = sixes.parameters(point)
+    backcast, zero, one = load(given, sixes.BACKCAST), fill(0.0), fill(1.0)
+    h = omega + (rise + garch + fall) * backcast
+    slopes = (zero, zero, one, backcast, backcast, backcast)
+    sums, misfit, product, twos = sixes.no_sums(), zero, one, zero
+
+    for t in range(1, len(changes)):
+        lagged = load(changes, t - 1)
+        error = load(changes, t) - const - ar * lagged
+        square, precision = error * error, 1.0 / h
+        misfit += square * precision
+        product *= h
+        if t % FACTORS == 0:
+            twos, product = twos + exponent(product), mantissa(product)
+        surprise, pull = square * precision - 1.0, error * precision
+        sums = sixes.tally(sums, times(precision, slopes), surprise, pull, precision, lagged)
+
+        arch, of_fall = 2.0 * where(error < 0.0, fall, rise), where(error < 0.0, 2.0 * square, 0.0)
+        by_mean = -2.0 * arch * error
+        direct = (by_mean, by_mean * lagged, one, 2.0 * square - of_fall, h, of_fall)
+        slopes, h = plus(direct, garch, slopes), omega + arch * square + garch * h
+
+    constant = (len(changes) - 1) * math.log(2 * math.pi)
+    store(point, sixes.LOGLIK, -0.5 * (constant + log(product) + math.log(2.0) * twos + misfit))
+    store(point, sixes.MEAN, const + ar * load(changes, len(changes) - 1))
+    store(point, sixes.VARIANCE, h)
+    sixes.store_sums(point, sums, fill(0.5))
