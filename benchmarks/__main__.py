@@ -7,13 +7,16 @@ from importlib import import_module
 
 BENCHMARKS = (
     "fits",
+    "models",
     "commands",
+    "first_run",
     "scaling",
     "reading",
     "ledger",
     "noise",
     "doubts",
     "likelihoods",
+    "relatives",
     "refits",
     "selection",
     "strategies",
@@ -27,14 +30,33 @@ BENCHMARKS = (
     "planted_bugs",
 )
 
+AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+    "OPENBLAS_CORETYPE": "Haswell",
+}
+"""With ``--avx2``, these keep numba, NumPy and BLAS from a processor's wider vectors."""
+
+
+def vectors() -> str:
+    from llvmlite import binding
+
+    features = os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
+    widths = {"+avx512f": "AVX-512", "+avx2": "AVX2"}
+    return next((name for flag, name in widths.items() if flag in features), "128-bit vectors")
+
 
 def main(names: list[str]) -> None:
+    if "--avx2" in names:
+        names.remove("--avx2")
+        os.environ.update(AVX2)
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
     os.environ["UABT_OFFLINE"] = "1"
     # This makes "one core" true of the peers as well.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"{vectors()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)
         import_module(f"benchmarks.{name}").run()

@@ -1,18 +1,26 @@
 """Clocks, memory gauges, and the table of findings."""
 
+import compileall
 import contextlib
 import functools
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 import psutil
 
 from benchmarks import data
+from uabt.forecast.arch_engine import SPECIFICATIONS
+
+ROOT = Path(__file__).parents[1]
+FIRST_RELEASE = "62dcfdc"
+EVERY = 60
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -27,31 +35,48 @@ def median_seconds(*works: Callable[[], object], repeats: int = 5) -> list[float
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
-def bare_arch_fit(window) -> None:
+def bare_arch_fit(window, model: str = "garch") -> None:
     from arch import arch_model
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        model = arch_model(window / window.std(), mean="AR", lags=1, vol="GARCH", rescale=False)
-        model.fit(disp="off", show_warning=False)
+        unit = window / window.std()
+        specified = arch_model(unit, mean="AR", lags=1, rescale=False, **SPECIFICATIONS[model])
+        specified.fit(disp="off", show_warning=False)
+
+
+def arch_loop(model: str = "garch") -> Callable[[], object]:
+    """The yardstick: bare arch fits on one core, of one in ``EVERY`` of the paper's windows."""
+    windows = data.windows_of("PEP/KO", data.START, data.END).take(slice(None, None, EVERY))
+    return lambda: [bare_arch_fit(window, model) for window in windows]
 
 
 @functools.cache
 def arch_loop_seconds() -> float:
-    """The yardstick: a bare one-core arch loop over every window of the paper's backtest."""
-    windows = data.windows_of("PEP/KO", data.START, data.END).take(slice(None))
-    bare_arch_fit(windows[0])
-    return seconds(lambda: [bare_arch_fit(window) for window in windows])
+    return EVERY * median_seconds(arch_loop(), repeats=3)[0]
 
 
-def command(*arguments: object) -> Callable[[], None]:
-    """A whole ``uabt`` command in a new process and an empty folder."""
+def command(*arguments: object, source: Path = ROOT, cold: bool = False) -> Callable[[], None]:
+    """A whole ``uabt`` command in a new process and an empty folder. A ``cold`` one compiles."""
 
     def run() -> None:
         with tempfile.TemporaryDirectory() as folder:
-            subprocess.run(_line(arguments), cwd=folder, check=True, capture_output=True)
+            own = {"PYTHONPATH": str(source), **({"NUMBA_CACHE_DIR": folder} if cold else {})}
+            quietly = {"check": True, "capture_output": True}
+            subprocess.run(_line(arguments), cwd=folder, env=os.environ | own, **quietly)
 
     return run
+
+
+@contextlib.contextmanager
+def first_release() -> Iterator[Path]:
+    """The source of version 0.1.0, from this repository's history, as a yardstick."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "uabt"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        # Installing does this too.
+        compileall.compile_dir(folder, quiet=1)
+        yield Path(folder)
 
 
 def peak_megabytes(*arguments: object) -> float:

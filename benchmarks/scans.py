@@ -9,6 +9,7 @@ from benchmarks.measure import (
     at_least,
     at_most,
     command,
+    first_release,
     median_seconds,
     observed,
     show,
@@ -22,6 +23,9 @@ def run() -> None:
     one, two = median_seconds(
         command("scan", "--workers=1"), command("scan", "--workers=2"), repeats=3
     )
+    few = ("scan", "AAPL", "GE", "JNJ", "KO", "MSFT", "PEP", "PG", "XOM", "--workers=1")
+    with first_release() as old:
+        now, before = median_seconds(command(*few), command(*few, source=old), repeats=3)
     per_fit = arch_loop_seconds() / len(data.windows_of("PEP/KO", data.START, data.END))
     windows = 190 * (8313 - 151)
     noise = (simulate.universe(8, 1000, seed=seed) for seed in range(UNIVERSES))
@@ -35,6 +39,8 @@ def run() -> None:
                 300,
                 ",.0f",
             ),
+            observed("One pair for one day on one worker, microseconds", 1e6 * one / windows),
+            observed("28 pairs, times faster than version 0.1.0", before / now, ".2f"),
             at_least("Two workers against one", one / two, 1.7, ".2f"),
             at_most(f"Scans of noise with any discovery, % of {UNIVERSES}", claims, 5),
         ]

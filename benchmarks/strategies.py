@@ -26,7 +26,7 @@ VARIANTS = {
     "--window 1000": {"strategies": ON_GARCH, "window": 1000},
     **{
         f"--model {model}": {"strategies": ANY_MODEL, "model": model}
-        for model in ("gaussian", "empirical", "error-correction")
+        for model in ("gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
     },
 }
 
