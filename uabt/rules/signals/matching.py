@@ -140,7 +140,7 @@ def _least(judge: Callable[[slice, slice], Array], assets: int, top: int) -> lis
     found: list[tuple[float, int, int]] = []
     for some in blocks(assets, BLOCK_PAIRS // assets):
         figures = judge(some, slice(some.start, assets))
-        figures[np.tri(*figures.shape, dtype=bool) | ~np.isfinite(figures)] = np.inf
+        figures[~np.triu(np.isfinite(figures), 1)] = np.inf
         # Sorting them all would cost more than judging them.
         last = min(top, figures.size) - 1
         bar = np.partition(figures, last, axis=None)[last]

@@ -123,7 +123,7 @@ def _out_of_step(stint: Stint) -> list[Doubt]:
     rows = slice(stint.period.formed.start, stint.period.stop)
     panel = stint.standing.panel
     closes = panel.closes[rows, stint.legs]
-    shared = ~np.isnan(closes).any(axis=1)
+    shared = np.flatnonzero(~np.isnan(closes).any(axis=1))
     prices = pd.DataFrame(closes[shared], panel.dates[rows][shared], stint.tickers)
     return list(misalignments(prices)) if len(prices) > 1 else []
 
