@@ -96,3 +96,26 @@ uabt.backtest(simulate.pair(200), model="gaussian", strategies="plug-in", cache=
     assert "Compiling" in python("-c", script, env=own, cwd=Path(__file__).parents[2]).stderr
     compiled = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbi")}
     assert compiled == {"ledger", "resampling"}
+
+
+REHEARSED = """
+import uabt
+from tests import simulate
+from uabt.core import solver
+from uabt.core.stamp import seems_compiled
+from uabt.engine import ledger
+from uabt.workflows.rehearsal import rehearse
+
+before = seems_compiled("engine", "_book")
+rehearse(solves=True)
+print(before, seems_compiled("engine", "_book"))
+uabt.backtest(simulate.pair(200), strategies="kalman-cvar", cache=False)
+print(len(solver._solve_days.signatures), len(ledger._book.signatures))
+"""
+
+
+@pytest.mark.slow
+def test_a_rehearsal_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path):
+    own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = python("-c", REHEARSED, env=own, cwd=Path(__file__).parents[2]).stdout
+    assert printed.split() == ["False", "True", "1", "1"]

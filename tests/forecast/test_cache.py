@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import uabt
-from uabt.core import jit
+from uabt.core import stamp
 from uabt.forecast import cache as fit_cache
 
 
@@ -62,10 +62,10 @@ def test_other_machinery_gets_its_own_fits(cache, prices, monkeypatch, part):
 def test_the_stamp_follows_an_edit_of_the_fitting_code(tmp_path, monkeypatch, file):
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(Path(uabt.__file__).parent, tmp_path / "uabt", ignore=ignored)
-    monkeypatch.setattr(jit, "__file__", copy / "core/jit.py")
-    before = jit.source_stamp.__wrapped__()
+    monkeypatch.setattr(stamp, "__file__", copy / "core/stamp.py")
+    before = stamp.source_stamp.__wrapped__()
     (copy / file).write_bytes((copy / file).read_bytes() + b"EDITED = 1")
-    assert jit.source_stamp.__wrapped__() != before
+    assert stamp.source_stamp.__wrapped__() != before
 
 
 def test_a_run_needs_no_writable_cache(cache, prices):

@@ -1,7 +1,10 @@
 """``uabt backtest``."""
 
+from pathlib import Path
+
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.settings import BacktestSettings
+from uabt.config.settings import BacktestSettings, SweepSettings
+from uabt.workflows.rehearsal import rehearsing
 
 
 @with_settings(BacktestSettings)
@@ -10,8 +13,16 @@ def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
 
     Example: uabt backtest --pair PEP KO --start 2000-01-01 --alpha 0.2
     """
-    from uabt.cli.delivery import deliver
-    from uabt.workflows.backtest import run_backtest
-    from uabt.workflows.basket import load_legs
+    backtest_and_deliver(settings, job, out)
 
-    deliver(lambda: run_backtest(load_legs(settings, job.runtime), settings, job.runtime), job, out)
+
+def backtest_and_deliver(
+    settings: BacktestSettings | SweepSettings, job: Job, out: Path | None
+) -> None:
+    runtime = job.runtime
+    with rehearsing(settings, runtime):
+        from uabt.cli.delivery import deliver
+        from uabt.workflows.backtest import run_backtest
+        from uabt.workflows.basket import load_legs
+
+        deliver(lambda: run_backtest(load_legs(settings, runtime), settings, runtime), job, out)

@@ -1,5 +1,6 @@
 """``uabt sweep-alpha``."""
 
+from uabt.cli.backtest import backtest_and_deliver
 from uabt.cli.options import Job, Out, with_settings
 from uabt.config.settings import SweepSettings
 
@@ -10,8 +11,4 @@ def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
 
     Example: uabt sweep-alpha --pair PEP KO --alphas 0.05,0.15,0.5
     """
-    from uabt.cli.delivery import deliver
-    from uabt.workflows.backtest import run_backtest
-    from uabt.workflows.basket import load_legs
-
-    deliver(lambda: run_backtest(load_legs(settings, job.runtime), settings, job.runtime), job, out)
+    backtest_and_deliver(settings, job, out)

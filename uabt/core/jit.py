@@ -1,17 +1,16 @@
 """Compilation of numerical kernels with numba."""
 
 import contextlib
-import functools
 import logging
 import multiprocessing
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.core.runtime import rtsys
+
+from uabt.core.stamp import source_stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,14 +45,6 @@ def step(function: Function) -> Function:
     """Compile a function that only kernels call, as part of them."""
     inlined = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
     return cast(Function, inlined(function))
-
-
-@functools.cache
-def source_stamp() -> str:
-    """Changes with any source that takes part in a fit, or that a kernel can inline."""
-    package = Path(__file__).parents[1]
-    sources = sorted([*package.glob("core/*.py"), *package.glob("forecast/**/*.py")])
-    return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 
 def _make_forgiving(cache: Any) -> None:

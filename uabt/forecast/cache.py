@@ -13,7 +13,7 @@ from llvmlite import binding
 
 from uabt import __version__
 from uabt.core.arrays import Array
-from uabt.core.jit import source_stamp
+from uabt.core.stamp import source_stamp
 from uabt.files import cache_folder, write_atomically
 
 MOST_BYTES = 256 * 2**20
