@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 
 import uabt
 from tests import simulate
+from uabt.config.settings import BacktestSettings
 from uabt.core.lanes import load, store
 from uabt.forecast import relatives
 from uabt.forecast.arch_engine import SPECIFICATIONS, fit_with_arch
@@ -22,6 +23,7 @@ from uabt.forecast.fits import LOGLIK, STATUS, Fits, Status
 from uabt.forecast.guards import guarded_fit
 from uabt.forecast.likelihood import backcast
 from uabt.forecast.models import MODELS
+from uabt.workflows.forecasts import spread_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 each_model = pytest.mark.parametrize("model", relatives.RELATIVES)
@@ -239,3 +241,19 @@ def test_a_run_of_the_first_release_repeats_with_arch(model, cli):
     assert again.pnl.equals(old.pnl)
     assert asked.pnl.equals(todays.pnl)
     assert not asked.pnl.equals(old.pnl)
+
+
+@each_model
+def test_the_arch_engine_is_a_plain_arch_loop_to_the_bit(model):
+    changes = simulate.garch_changes(45)
+    prices = simulate.pair_with_spread(changes)
+    run = uabt.backtest(prices, model=model, engine="arch", window=40, strategies="plug-in")
+    windows = spread_of(prices, BacktestSettings(pair=("AAA", "BBB"), window=40))[0].windows.take(
+        slice(None)
+    )
+    for window, (_, row) in zip(windows, run.forecasts.iterrows(), strict=True):
+        unit = window / window.std()
+        specified = arch_model(unit, mean="ar", lags=1, rescale=False, **SPECIFICATIONS[model])
+        ar = specified.fit(disp="off", show_warning=False).params.iloc[1]
+        assert row["ar"] == ar or row["status"] == "fallback"
+    assert (run.forecasts["status"] != "fallback").any()

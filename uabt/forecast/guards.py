@@ -20,7 +20,6 @@ from uabt.forecast.likelihood import (
     decaying_variance,
     gaussian_log_likelihood,
     least_squares,
-    row_sums,
 )
 
 Engine = Callable[[Array], Array]
@@ -41,8 +40,8 @@ STALE_DAYS = 10
 
 def guarded_fit(windows: Array, engine: Engine, *, nests_constant: bool = True) -> Array:
     """A row of ``COLUMNS`` for each window in its own units, and then the engine's extras."""
-    centred = windows - (row_sums(windows) / windows.shape[1])[:, None]
-    deviation = np.sqrt(row_sums(centred, centred) / windows.shape[1])
+    # arch's fits follow the last bit of this scale, so a quicker formula would change them.
+    deviation = windows.std(axis=1)
     moving = deviation > 1e-10 * np.abs(windows[:, 0])
     scale = deviation[moving]
     # Optimisers stall on their starting values when the data is far from unit scale.

@@ -75,9 +75,8 @@ def most_cointegrated(prices: Array, top: int) -> list[Match]:
     def both_ways(some: slice, others: slice) -> Array:
         statistic, hedge = engle_granger(logs, some, others)
         real = _beyond_rounding(changes, noise, some, others, hedge)
-        mean: Array = np.where(real & (hedge > 0) & np.isfinite(statistic), statistic, np.inf).mean(
-            0
-        )
+        usable = real & (hedge > 0) & np.isfinite(statistic)
+        mean: Array = np.where(usable, statistic, np.inf).mean(axis=0)
         return mean
 
     return [_by_cointegration(prices, *legs) for legs in _least(both_ways, prices.shape[1], top)]
