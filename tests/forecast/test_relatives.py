@@ -178,6 +178,21 @@ def test_egarch_forgets_its_start_where_arch_often_does_not():
     np.testing.assert_allclose(restricted[:, 3], np.abs(restricted[:, 5]), atol=1e-15)
 
 
+def test_egarch_forecasts_no_calm_after_a_crash():
+    windows = unit_windows(100, 80)
+    windows[:, -1] = 4.0
+    fits = fitted("egarch", windows)
+    unguarded, shocks = [], relatives.shocks("egarch", windows, fits)
+    for window, six, z in zip(windows, fits.extras, shocks[:, -1], strict=True):
+        unit = window / window.std()
+        level = 2 * np.log(abs((unit[-1] - six[0] - six[1] * unit[-2]) / z))
+        news = six[3] * (abs(z) - np.sqrt(2 / np.pi)) + six[5] * z
+        unguarded.append(np.exp(six[2] + news + six[4] * level))
+    found, floored = fits.variance / windows.var(axis=1), fits.table[:, STATUS] == Status.FLOORED
+    assert min(unguarded) < 0.05 < 0.25 < found.min()
+    np.testing.assert_allclose(found[~floored], np.array(unguarded)[~floored], rtol=1e-8)
+
+
 @each_model
 def test_a_fit_depends_on_neither_its_lane_nor_its_neighbours(model):
     windows = unit_windows(21)

@@ -12,7 +12,7 @@ import numpy as np
 from uabt.core.arrays import Array, Mask, rows_where
 from uabt.forecast.fast import egarch, garch, gjr, sixes, student
 from uabt.forecast.fast.search import highest, searcher
-from uabt.forecast.fits import ARCH, LOGLIK, OMEGA, STATUS, Status
+from uabt.forecast.fits import ARCH, LOGLIK, OMEGA, STATUS, VARIANCE, Status
 from uabt.forecast.likelihood import backcast, least_squares
 from uabt.forecast.relatives import SHAPE, rows_of
 
@@ -29,6 +29,8 @@ NUDGES = [radius * np.exp(2j * np.pi * np.arange(3) / 3) for radius in (0.5, -0.
 LEAST_RESIDUAL_VARIANCE = 1e-10
 """Below this an AR(1) explains the window outright, and variances could underflow."""
 FREE = 1e6
+FLOOR_SHARE = 0.5
+"""EGARCH's least forecast variance, as a share of the restricted fit's."""
 
 _garch = searcher(garch, kept=STATUS, most_passes=500)
 _gjr = searcher(gjr, kept=sixes.GRADIENT, most_passes=500)
@@ -97,7 +99,8 @@ def fit_egarch(windows: Array) -> tuple[Array, Mask]:
 
     Among unstable recursions the likelihood climbs without end, by tuning chaos to the window.
     So a second search is restricted to shocks that never lower the variance, which is nearly
-    always stable. Where that one wins, the status says so.
+    always stable. Where that one wins, the status says so. It also sets a floor, since even a
+    stable fit can forecast calm after a crash, just when the forecast mean is largest.
     """
     seeds = _Seeds.of(windows)
     level = np.log(seeds.variance)
@@ -130,6 +133,9 @@ def fit_egarch(windows: Array) -> tuple[Array, Mask]:
     best[:, ARCH], best[:, SHAPE] = (rise + fall) / 2, (rise - fall) / 2
     rows = _rows("egarch", best)
     rows[np.minimum(rise, fall) == 0, STATUS] = Status.RESTRICTED
+    least = FLOOR_SHARE * most_likely(restricted)[:, sixes.VARIANCE]
+    low = rows[:, VARIANCE] < least
+    rows[low, VARIANCE], rows[low, STATUS] = least[low], Status.FLOORED
     return seeds.of_all(rows, np.isfinite(rows[:, LOGLIK]))
 
 
