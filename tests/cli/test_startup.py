@@ -119,3 +119,17 @@ def test_a_rehearsal_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     printed = python("-c", REHEARSED, env=own, cwd=Path(__file__).parents[2]).stdout
     assert printed.split() == ["False", "True", "1", "1"]
+
+
+@pytest.mark.slow
+def test_models_compiled_in_separate_runs_stay_apart_in_one(tmp_path):
+    script = """import sys, numpy
+from uabt.forecast.fast import fit
+window = numpy.random.default_rng(0).standard_normal((1, 99))
+for name in sys.argv[1:]:
+    print(getattr(fit, name)(window)[0].tolist())"""
+    own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    apart = [python("-c", script, name, env=own).stdout for name in ("fit_gjr", "fit_student")]
+    together = python("-c", script, "fit_gjr", "fit_student", env=own)
+    assert (together.stdout, together.stderr) == ("".join(apart), "")
+    assert len(list(tmp_path.rglob("*.nbi"))) == 2

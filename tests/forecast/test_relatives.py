@@ -196,6 +196,8 @@ def test_egarch_forecasts_no_calm_after_a_crash():
 @each_model
 def test_a_fit_depends_on_neither_its_lane_nor_its_neighbours(model):
     windows = unit_windows(21)
+    # Such a jump takes EGARCH's first start out of range.
+    windows[9::2, :20] *= 1e-3
     alone = np.concatenate([fitted(model, window[None]).table for window in windows])
     np.testing.assert_array_equal(alone, fitted(model, windows).table)
 

@@ -41,7 +41,6 @@ IDLE = -1
 def searcher(model: ModuleType, *, kept: int, most_passes: int) -> Search:
     """The search for one model. It returns the first ``kept`` rows of each point."""
 
-    @kernel
     def climb(
         windows: Array,
         constants: Array,
@@ -80,7 +79,9 @@ def searcher(model: ModuleType, *, kept: int, most_passes: int) -> Search:
                     continue
                 counters[PASSES, lane] += 1
                 converged = pace[PROMISED, lane] < TOLERANCE
-                if not (converged or counters[PASSES, lane] == most_passes):
+                # After an impossible start, `best` still holds the point of another climb.
+                impossible = best[loglik, lane] == -np.inf
+                if not (converged or impossible or counters[PASSES, lane] == most_passes):
                     continue
                 settled[window, counters[START, lane]] = converged
                 for row in range(peaks.shape[2]):
@@ -91,6 +92,10 @@ def searcher(model: ModuleType, *, kept: int, most_passes: int) -> Search:
                     counters[WINDOW, lane] = IDLE
                     finished += 1
 
+    # Under one name, two models' code from the cache could be mistaken for each other.
+    climb.__qualname__ = f"climb_{model.__name__.rpartition('.')[2]}"
+    compiled = kernel(climb)
+
     def search(windows: Array, constants: Array, starts: Array) -> tuple[Array, Mask]:
         peaks, settled = np.empty((*starts.shape[:2], kept)), np.empty(starts.shape[:2], bool)
         heights = (windows.shape[1], constants.shape[1], model.ROWS, model.ROWS, 2)
@@ -98,7 +103,7 @@ def searcher(model: ModuleType, *, kept: int, most_passes: int) -> Search:
         counters = np.zeros((3, WIDTH), dtype=np.int64)
         counters[WINDOW] = IDLE
         windows, constants, starts = map(np.ascontiguousarray, (windows, constants, starts))
-        climb(
+        compiled(
             windows, constants, starts, peaks, settled, changes, given, best, trial, pace, counters
         )
         return peaks, settled
