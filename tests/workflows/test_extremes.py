@@ -81,7 +81,7 @@ def test_a_winner_that_lost_its_capital_in_a_day_says_so_in_every_view(cli):
     simulate.pair_with_spread(changes).to_csv("pair.csv")
     flags = "--prices pair.csv --strategies plug-in --workers 1"
     printed = json.loads(cli(f"backtest --pair AAA BBB {flags} --json").stdout)
-    loss = f"lost {-printed['summary'][0]['worst_day']:.0%} of capital in one day"
+    loss = f"lost {-printed['summary'][0]['worst_day']:.1%} of capital in one day"
     assert printed["verdict"]["beats_flat"]
     assert loss in printed["verdict"]["text"]
     scan = cli(f"scan {flags}")
@@ -115,8 +115,9 @@ def test_a_fit_that_arch_gave_up_on_has_its_own_status(prices, monkeypatch):
 
     fit = ARCHModel.fit
     monkeypatch.setattr(ARCHModel, "fit", lambda m, **k: fit(m, options={"maxiter": 6}, **k))
-    options = {"model": "egarch", "strategies": "plug-in", "workers": 1, "cache": False}
-    assert "unconverged" in set(uabt.backtest(prices[:156], **options).forecasts["status"])
+    options = {"model": "egarch", "engine": "arch", "workers": 1, "cache": False}
+    run = uabt.backtest(prices[:156], strategies="plug-in", **options)
+    assert "unconverged" in set(run.forecasts["status"])
 
 
 def test_lots_of_one_ticker_are_added(cli):

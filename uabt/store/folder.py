@@ -159,7 +159,7 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
     with _naming(run / MANIFEST) as path:
         manifest = _read_manifest(path)
         settings, described = manifest.pop("settings"), dict(manifest.pop("tables"))
-    config = migrated(read_config(run, settings), manifest)
+        config = migrated(read_config(run, settings), manifest)
     tables = {}
     for name, description in described.items():
         with _naming(run / f"{name}.csv") as path:
