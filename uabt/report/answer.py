@@ -1,5 +1,6 @@
 """The answer in plain words, with which the terminal, the page and a notebook all lead."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -17,6 +18,7 @@ from uabt.store.result import Result
 
 LONG_WINDOW = 1000
 """The window at which docs/what-works.md finds most of the plug-in's loss gone."""
+BET_LESS = "Bet less: lower --max-leverage, or raise --risk-aversion."
 CURES = {
     Cause.LOOK_AHEAD: "Make each row use only what was known at its date's close.",
     Cause.DATES: "Check that the prices share one calendar and one closing time.",
@@ -54,7 +56,8 @@ def answer_of(result: Result) -> Answer:
     """The answer of a backtest, a sweep, an allocation or a book."""
     leader = result.verdict["leader"]
     best = yearly_summary(result).to_dict("index")[leader] if leader else {}
-    outcome = _outcome(result, best)
+    paid = wording.has_costs(result.config)
+    outcome = outcome_of(result, best, paid=paid, weak=lambda: _weaknesses(result, best))
     points = {}
     if outcome is Outcome.DOUBTED:
         points["Why"] = f"There is evidence of {listing(result.verdict['doubts'])}."
@@ -82,7 +85,10 @@ def odds(p_value: float, tried: int) -> str:
     return f"Luck alone gives{whom} such a result {often} of the time; under {LEVEL:.0%} counts."
 
 
-def _outcome(result: Result, best: dict[Any, Any]) -> Outcome:
+def outcome_of(
+    result: Result, best: dict[Any, Any], *, paid: bool, weak: Callable[[], str]
+) -> Outcome:
+    """``best`` is the leader's row, if any. ``weak`` names a winner's weaknesses."""
     if result.verdict.get("doubts"):
         return Outcome.DOUBTED
     if not best:
@@ -91,9 +97,9 @@ def _outcome(result: Result, best: dict[Any, Any]) -> Outcome:
         return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
     if beyond_capital(best):
         return Outcome.RUINOUS
-    if not wording.has_costs(result.config):
+    if not paid:
         return Outcome.FREE
-    return Outcome.FRAGILE if _weaknesses(result, best) else Outcome.SOUND
+    return Outcome.FRAGILE if weak() else Outcome.SOUND
 
 
 def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
@@ -165,7 +171,7 @@ def _next_step(result: Result, outcome: Outcome, best: dict[Any, Any]) -> str:
         case Outcome.DOUBTED:
             return " ".join(CURES.get(cause, "") for cause in result.verdict["doubts"])
         case Outcome.RUINOUS:
-            return "Bet less: lower --max-leverage, or raise --risk-aversion."
+            return BET_LESS
         case Outcome.FREE:
             return (
                 "Run it with your own --cost-bps. Its lead ends if a trade costs "

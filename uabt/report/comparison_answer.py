@@ -5,7 +5,7 @@ from typing import Any
 
 from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital, weaknesses
-from uabt.report.answer import Answer, Outcome, odds
+from uabt.report.answer import Answer, Outcome, odds, outcome_of
 from uabt.report.columns import GAIN, RATIO, SHARE, yearly_summary
 from uabt.store.result import Result
 
@@ -30,7 +30,9 @@ def comparison_answer(result: Result) -> Answer:
     verdict = result.verdict
     rows = yearly_summary(result).set_axis(result.pnl.columns)
     best = rows.loc[verdict["leader"]].to_dict() if verdict["leader"] else {}
-    outcome, points = _outcome(result, best), {}
+    # A comparison saves only the settings that differ, so its verdict alone tells of costs.
+    paid = verdict["text"].startswith(f"{verdict['leader']} beats staying flat net of costs")
+    outcome, points = outcome_of(result, best, paid=paid, weak=lambda: _fading(result)), {}
     if outcome is Outcome.DOUBTED:
         points["Why"] = f"There is evidence of {listing(verdict['doubts'])}."
     elif best:
@@ -41,22 +43,6 @@ def comparison_answer(result: Result) -> Answer:
         points["No hindsight"] = _picking(result)
     points["Try next"] = NEXT_STEPS[outcome]
     return Answer(outcome.value, verdict["text"], points)
-
-
-def _outcome(result: Result, best: dict[Any, Any]) -> Outcome:
-    verdict = result.verdict
-    if verdict["doubts"]:
-        return Outcome.DOUBTED
-    if not best:
-        return Outcome.IDLE
-    if not verdict["beats_flat"]:
-        return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
-    if beyond_capital(best):
-        return Outcome.RUINOUS
-    # A comparison saves only the settings that differ, so its verdict alone tells of costs.
-    if not verdict["text"].startswith(f"{verdict['leader']} beats staying flat net of costs"):
-        return Outcome.FREE
-    return Outcome.FRAGILE if _fading(result) else Outcome.SOUND
 
 
 def _fading(result: Result) -> str:

@@ -6,7 +6,7 @@ from uabt.errors import counted
 from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital
 from uabt.evaluate.verdict import beyond_capital
 from uabt.report import wording
-from uabt.report.answer import LONG_WINDOW, Answer, Outcome
+from uabt.report.answer import BET_LESS, LONG_WINDOW, Answer, Outcome
 from uabt.report.columns import GAIN, SHARE
 from uabt.report.scan_rows import FIGURES, has_own_ratios, that_ran, yearly_rows
 from uabt.store.result import Result
@@ -27,7 +27,7 @@ def scan_answer(result: Result) -> Answer:
         step = _retry(result)
     elif bearable.empty:
         decision = Outcome.RUINOUS.value
-        step = "Bet less: lower --max-leverage, or raise --risk-aversion."
+        step = BET_LESS
     elif not wording.has_costs(result.config):
         decision, step = Outcome.FREE.value, "Run it with your own --cost-bps and --borrow-bps."
     else:

@@ -9,6 +9,7 @@ from rich.console import Console
 
 from uabt.errors import counted
 from uabt.evaluate.curves import drawdown
+from uabt.evaluate.discovery import passed_capital
 from uabt.report import glossary, terminal, wording
 from uabt.report.answer import Answer
 from uabt.report.columns import GAIN, RUINED, SHARE, TIMES, marked, periods_per_year
@@ -162,7 +163,7 @@ def _strategies(outcomes: pd.DataFrame) -> Table:
         ["Strategy", *HEADINGS],
         rows,
         terms=terms | {"ruined": glossary.explain(RUINED)},
-        marks=dict.fromkeys(outcomes.index[outcomes["max_drawdown"] <= -1], "ruined"),
+        marks=dict.fromkeys(outcomes.index[passed_capital(outcomes)], "ruined"),
     )
 
 
