@@ -15,7 +15,7 @@ from scipy.linalg import lapack
 
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel, step
-from uabt.core.lanes import WIDTH, Lanes, fill, load, store
+from uabt.core.lanes import WIDTH, Lanes, aligned, fill, load, store
 
 ROWS = 4
 LARGEST_IN_LANES = 320
@@ -74,7 +74,7 @@ class AtOnce:
         # A row of the table holds one of L, then one of U moved right by ROWS. The last rows are
         # for the vectors.
         self._stride = padded + ROWS
-        self._table = _aligned(self._stride**2)
+        self._table = aligned(self._stride**2)
         pivots, solved = np.empty((padded, WIDTH)), np.empty((ROWS * size, WIDTH))
         _write(self._table, self._stride, base, matrix, np.array([scales, ridges]), vectors)
         _invert(self._table, self._stride, pivots, solved)
@@ -85,13 +85,6 @@ class AtOnce:
         total = np.empty((self._stride - ROWS, self._stride - ROWS))
         _combine(self._table, self._stride, weights, total, np.empty((ROWS, WIDTH)))
         return total[: self._size, : self._size]
-
-
-def _aligned(rows: int) -> Array:
-    """An empty table whose rows do not straddle cache lines, which would halve the speed."""
-    spare = np.empty((rows + 1) * WIDTH)
-    first = -spare.ctypes.data // spare.itemsize % WIDTH
-    return spare[first : first + rows * WIDTH].reshape(rows, WIDTH)
 
 
 @kernel

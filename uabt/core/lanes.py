@@ -21,7 +21,15 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from uabt.core.arrays import Array
 
 WIDTH = 8
+CACHE_LINE = 64
 Lanes: TypeAlias = Any
+
+
+def aligned(rows: int) -> Array:
+    """A table of zeros whose rows do not straddle cache lines, which can halve the speed."""
+    spare = np.zeros((rows + 1) * WIDTH)
+    first = -spare.ctypes.data % CACHE_LINE // spare.itemsize
+    return spare[first : first + rows * WIDTH].reshape(rows, WIDTH)
 
 
 def load(table: Array, row: int) -> Lanes:
@@ -151,6 +159,10 @@ def _emit_power_of_two(builder: Any, whole: Any) -> Any:
 
 
 def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    # Lanes that do not fit in registers go on the stack, where they must not straddle cache lines.
+    # llvmlite writes the alignment only beside another attribute.
+    builder.function.attributes.alignstack = CACHE_LINE
+    builder.function.attributes.add("nounwind")
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.gep(builder.bitcast(table.data, _FLOATS.as_pointer()), [row])

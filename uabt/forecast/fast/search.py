@@ -21,7 +21,7 @@ import numpy as np
 
 from uabt.core.arrays import Array, Integers, Mask
 from uabt.core.jit import kernel, step
-from uabt.core.lanes import WIDTH, Lanes, clip, load, store, where
+from uabt.core.lanes import WIDTH, Lanes, aligned, clip, load, store, where
 
 Search = Callable[[Array, Array, Array], tuple[Array, Mask]]
 """Maps windows, a row of constants for each, and starts as ``[windows, starts, parameters]`` to
@@ -99,7 +99,7 @@ def searcher(model: ModuleType, *, kept: int, most_passes: int) -> Search:
     def search(windows: Array, constants: Array, starts: Array) -> tuple[Array, Mask]:
         peaks, settled = np.empty((*starts.shape[:2], kept)), np.empty(starts.shape[:2], bool)
         heights = (windows.shape[1], constants.shape[1], model.ROWS, model.ROWS, 2)
-        changes, given, best, trial, pace = (np.zeros((height, WIDTH)) for height in heights)
+        changes, given, best, trial, pace = map(aligned, heights)
         counters = np.zeros((3, WIDTH), dtype=np.int64)
         counters[WINDOW] = IDLE
         windows, constants, starts = map(np.ascontiguousarray, (windows, constants, starts))
