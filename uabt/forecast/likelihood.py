@@ -23,10 +23,10 @@ class LeastSquares(NamedTuple):
 
 def least_squares(windows: Array) -> LeastSquares:
     """From sums alone, since each pass over the windows costs a scan more than its arithmetic."""
-    centre, terms = row_sums(windows[:, :-1]) / (windows.shape[1] - 1), windows.shape[1] - 1
+    centre, terms = windows[:, :-1].mean(axis=1), windows.shape[1] - 1
     centred = windows - centre[:, None]
     before, after, first, last = centred[:, :-1], centred[:, 1:], centred[:, 0], centred[:, -1]
-    spread, cross = row_sums(before, before), row_sums(before, after)
+    spread, cross = np.vecdot(before, before), np.vecdot(before, after)
     ar, level = cross / np.where(spread > 0, spread, np.inf), (last - first) / terms
     variance = (spread + last**2 - first**2 - ar * cross) / terms - level**2
     return LeastSquares(centre + level - ar * centre, ar, variance)
@@ -41,14 +41,8 @@ def backcast(windows: Array, fit: LeastSquares | None = None) -> Array:
 def decaying_variance(values: Array) -> Array:
     """Each row's mean square under weights that fall by ``DECAY`` from its first value."""
     weights = DECAY ** np.arange(values.shape[1])
-    mean: Array = np.einsum("ij,j->i", values * values, weights / weights.sum())
+    mean: Array = np.vecdot(values * values, weights / weights.sum())
     return mean
-
-
-def row_sums(*factors: Array) -> Array:
-    """The sum of each row of the factors' product, with no temporary."""
-    sums: Array = np.einsum(",".join(["ij"] * len(factors)) + "->i", *factors)
-    return sums
 
 
 def filter_variances(windows: Array, parameters: Array) -> tuple[Array, Array]:

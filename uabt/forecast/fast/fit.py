@@ -12,7 +12,7 @@ import numpy as np
 from uabt.core.arrays import Array, Mask, rows_where
 from uabt.forecast.fast import egarch, garch, gjr, sixes, student
 from uabt.forecast.fast.search import highest, searcher
-from uabt.forecast.fits import ARCH, LOGLIK, OMEGA, STATUS, VARIANCE, Status
+from uabt.forecast.fits import AR, ARCH, CONST, LOGLIK, OMEGA, STATUS, VARIANCE, Status
 from uabt.forecast.likelihood import backcast, least_squares
 from uabt.forecast.relatives import SHAPE, rows_of
 
@@ -57,7 +57,10 @@ class _Seeds:
         return cls(live, rows_where(live, windows), *columns)
 
     def starts(self, omega: Array, rest: Array) -> Array:
-        return np.stack(np.broadcast_arrays(self.const, self.ar, omega, *rest.T), axis=2)
+        starts = np.empty((len(self.windows), len(rest), ARCH + rest.shape[1]))
+        starts[..., CONST], starts[..., AR] = self.const, self.ar
+        starts[..., OMEGA], starts[..., ARCH:] = omega, rest
+        return starts
 
     def of_all(self, rows: Array, settled: Mask) -> tuple[Array, Mask]:
         every, done = np.full((len(self.live), rows.shape[1]), np.nan), np.zeros_like(self.live)

@@ -53,26 +53,24 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
     for t in range(1, len(changes)):
         lagged = load(changes, t - 1)
         error = load(changes, t) - const - ar * lagged
-        square, precision = error * error, 1.0 / h
+        # Working in halves throughout saves two operations a day.
+        square, w_c = error * error, 0.5 / h
+        w_r = w_c * lagged
+        surprise = square * w_c - 0.5
 
-        misfit += square * precision
+        misfit += surprise
         product *= h
         if t % FACTORS == 0:
             twos, product = twos + exponent(product), mantissa(product)
 
-        # The derivatives of log h, and twice the log-likelihood's derivative by log h.
-        l_c, l_r = h_c * precision, h_r * precision
-        l_o, l_a, l_g = h_o * precision, h_a * precision, h_g * precision
-        surprise = square * precision - 1.0
-        # And the same for the mean, whose derivatives are 1 and the lagged change.
-        w_c = precision + precision
-        w_r = w_c * lagged
-
+        # Half the derivatives of log h, by which the log-likelihood's derivative is the surprise.
+        l_c, l_r = h_c * w_c, h_r * w_c
         g_c = g_c + surprise * l_c + error * w_c
         g_r = g_r + surprise * l_r + error * w_r
-        g_o, g_a, g_g = g_o + surprise * l_o, g_a + surprise * l_a, g_g + surprise * l_g
         i_cc, i_cr = i_cc + l_c * l_c + w_c, i_cr + l_c * l_r + w_r
         i_rr = i_rr + l_r * l_r + w_r * lagged
+        l_o, l_a, l_g = h_o * w_c, h_a * w_c, h_g * w_c
+        g_o, g_a, g_g = g_o + surprise * l_o, g_a + surprise * l_a, g_g + surprise * l_g
         i_oo, i_oa, i_og = i_oo + l_o * l_o, i_oa + l_o * l_a, i_og + l_o * l_g
         i_aa, i_ag, i_gg = i_aa + l_a * l_a, i_ag + l_a * l_g, i_gg + l_g * l_g
 
@@ -81,13 +79,13 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
         h_o, h_a, h_g = 1.0 + garch * h_o, square + garch * h_a, h + garch * h_g
         h = omega + arch * square + garch * h
 
-    constant = (len(changes) - 1) * math.log(2 * math.pi)
-    store(point, LOGLIK, -0.5 * (constant + log(product) + math.log(2.0) * twos + misfit))
+    constant = (len(changes) - 1) * math.log(2 * math.pi * math.e)
+    store(point, LOGLIK, -0.5 * (constant + log(product) + math.log(2.0) * twos) - misfit)
     store(point, MEAN, const + ar * load(changes, len(changes) - 1))
     store(point, VARIANCE, h)
-    doubled = (g_c, g_r, g_o, g_a, g_g, i_cc, i_cr, i_rr, i_oo, i_oa, i_og, i_aa, i_ag, i_gg)
-    for row in range(len(doubled)):
-        store(point, GRADIENT + row, 0.5 * doubled[row])
+    halves = (g_c, g_r, g_o, g_a, g_g, i_cc, i_cr, i_rr, i_oo, i_oa, i_og, i_aa, i_ag, i_gg)
+    for row in range(len(halves)):
+        store(point, GRADIENT + row, 2.0 * halves[row])
 
 
 class Quadratic(NamedTuple):
