@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 
 from uabt.core.stamp import source_stamp
@@ -43,8 +44,25 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, as part of them."""
-    inlined = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(Function, inlined(function))
+    options = {"no_cpython_wrapper": True, "forceinline": True, "pipeline_class": _StepCompiler}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+class _StepCompiler(Compiler):  # type: ignore[misc]
+    """Leaves a step to be optimised inside its kernel, and makes no machine code for it alone."""
+
+    def define_pipelines(self) -> Any:
+        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
+
+        def only_offer_for_inlining() -> None:
+            for function in library.get_defined_functions():
+                if any(b"alwaysinline" in attribute for attribute in function.attributes):
+                    function.linkage = "available_externally"
+
+        # The hook is private. Should it change, steps merely take longer to compile.
+        library._optimize_final_module = only_offer_for_inlining
+        self.state.library = library
+        return super().define_pipelines()
 
 
 def _make_forgiving(cache: Any) -> None:
