@@ -69,10 +69,15 @@ def resample(series: Array, *, block: int, seed: int, runtime: Runtime) -> tuple
 
     in_order = np.arange(days, dtype=np.int32)
     bootstrap = StationaryBootstrap(block, in_order, seed=seed)
-    batches = [
-        moments(np.array([drawn[0] for drawn, _ in bootstrap.bootstrap(batch.stop - batch.start)]))
-        for batch in blocks(RESAMPLES, MOST_INDICES // days)
-    ]
+
+    def draw(resamples: int) -> Days:
+        drawn = np.empty((resamples, days), np.int32)
+        for row in drawn:
+            row[:] = bootstrap.update_indices()
+        return drawn
+
+    sizes = (batch.stop - batch.start for batch in blocks(RESAMPLES, MOST_INDICES // days))
+    batches = [moments(draw(size)) for size in sizes]
     return Moments(*moments(in_order[None])), Moments(*np.concatenate(batches, axis=1))
 
 

@@ -43,12 +43,11 @@ def csv_chunks(table: pd.DataFrame) -> Iterator[bytes]:
     """``to_csv`` in pieces, since a large table's cells take ten times its memory as text."""
     names = [*filter(None, [table.index.name]), *table.columns]
     yield _encoded([",".join(_text_cell(str(name)) for name in names)])
-    is_floats = set(table.dtypes) == {np.dtype(float)}
     for rows in blocks(len(table), CHUNK_CELLS // len(names)):
         part = table.iloc[rows]
         columns = [_cells(part.index.to_series())] if table.index.name else []
-        if is_floats and not np.isinf(values := part.to_numpy()).any():
-            columns.append(_float_rows(values))
+        if set(part.dtypes) == {np.dtype(float)}:
+            columns.append(_float_rows(part.to_numpy()))
         else:
             columns += [_cells(column) for _, column in part.items()]
         yield _encoded(map(",".join, zip(*columns, strict=True)))
@@ -56,6 +55,8 @@ def csv_chunks(table: pd.DataFrame) -> Iterator[bytes]:
 
 def _float_rows(values: Array) -> list[str]:
     """Each row's cells as one text. orjson is as exact as ``repr``, and far faster."""
+    if np.isinf(values).any():
+        return [",".join("" if np.isnan(v) else repr(v) for v in row) for row in values.tolist()]
     text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
     return text[2:-2].replace(b"null", b"").decode().split("],[")
 
@@ -104,6 +105,8 @@ def _is_text(column: pd.Series) -> bool:
 def _cells(column: pd.Series) -> list[str]:
     if column.dtype.kind == "M":
         return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
+    if column.dtype == float:
+        return _float_rows(column.to_numpy()[:, None])
     if _is_text(column):
         return list(map(_text_cell, column.fillna("").tolist()))
     cells = list(map(repr, column.tolist()))
