@@ -11,7 +11,7 @@ def run() -> None:
             command(*LINE, cold=True),
             command(*LINE, cold=True, source=old),
             command(*LINE),
-            repeats=3,
+            repeats=7,
         )
     show(
         [

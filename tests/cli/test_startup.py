@@ -104,13 +104,14 @@ from tests import simulate
 from uabt.core import solver
 from uabt.core.stamp import seems_compiled
 from uabt.engine import ledger
+from uabt.evaluate import resampling
 from uabt.workflows.rehearsal import rehearse
 
 before = seems_compiled("engine", "_book")
 rehearse(solves=True)
 print(before, seems_compiled("engine", "_book"))
 uabt.backtest(simulate.pair(200), strategies="kalman-cvar", cache=False)
-print(len(solver._solve_days.signatures), len(ledger._book.signatures))
+print(*(len(k.signatures) for k in (solver._solve_days, ledger._book, resampling._moments)))
 """
 
 
@@ -118,7 +119,7 @@ print(len(solver._solve_days.signatures), len(ledger._book.signatures))
 def test_a_rehearsal_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path):
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     printed = python("-c", REHEARSED, env=own, cwd=Path(__file__).parents[2]).stdout
-    assert printed.split() == ["False", "True", "1", "1"]
+    assert printed.split() == ["False", "True", "1", "1", "1"]
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from uabt.core.arch_import import import_arch
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel
-from uabt.core.lanes import WIDTH, fill, load, store
+from uabt.core.lanes import WIDTH, aligned, fill, load, store
 from uabt.runtime import Runtime, blocks
 
 RESAMPLES = 1000
@@ -55,20 +55,8 @@ def resample(series: Array, *, block: int, seed: int, runtime: Runtime) -> tuple
     import_arch()
     from arch.bootstrap import StationaryBootstrap
 
-    days, count = series.shape
-    padded = np.pad(series, ((0, 0), (0, -count % WIDTH)))
-    groups = [padded[:, group].copy() for group in blocks(padded.shape[1], WIDTH)]
-
-    def moments(chosen: Days) -> Array:
-        def of_group(group: Array) -> Array:
-            found = np.empty((3, len(chosen), WIDTH))
-            _moments(group, chosen, 1 - 1 / block, found[0], found[1], found[2])
-            return found
-
-        return np.concatenate(runtime.map("Resampling", of_group, groups), axis=2)[..., :count]
-
-    in_order = np.arange(days, dtype=np.int32)
-    bootstrap = StationaryBootstrap(block, in_order, seed=seed)
+    days = len(series)
+    bootstrap = StationaryBootstrap(block, np.arange(days), seed=seed)
 
     def draw(resamples: int) -> Days:
         drawn = np.empty((resamples, days), np.int32)
@@ -77,8 +65,23 @@ def resample(series: Array, *, block: int, seed: int, runtime: Runtime) -> tuple
         return drawn
 
     sizes = (batch.stop - batch.start for batch in blocks(RESAMPLES, MOST_INDICES // days))
-    batches = [moments(draw(size)) for size in sizes]
-    return Moments(*moments(in_order[None])), Moments(*np.concatenate(batches, axis=1))
+    batches = [moments_over(series, draw(size), block, runtime) for size in sizes]
+    own = moments_over(series, np.arange(days, dtype=np.int32)[None], block, runtime)
+    return Moments(*own), Moments(*np.concatenate(batches, axis=1))
+
+
+def moments_over(series: Array, resamples: Days, block: int, runtime: Runtime) -> Array:
+    """The three ``Moments``, stacked."""
+    count = series.shape[1]
+
+    def of_group(columns: slice) -> Array:
+        group, found = aligned(len(series)), np.empty((3, len(resamples), WIDTH))
+        group[:, : columns.stop - columns.start] = series[:, columns]
+        _moments(group, resamples, 1 - 1 / block, found[0], found[1], found[2])
+        return found
+
+    groups = runtime.map("Resampling", of_group, blocks(count, WIDTH))
+    return np.concatenate(groups, axis=2)[..., :count]
 
 
 @kernel

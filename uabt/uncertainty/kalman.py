@@ -81,10 +81,9 @@ def kalman_models(
 ) -> Ensemble:
     """Draw parameters from each day's law, and forecast from that day's window with each."""
     draws = antithetic_normals(models, len(PARAMETERS), seed=seed, stream=Stream.KALMAN)
-    parameters = mean[:, None] + deviation[:, None] * draws
-    parameters[..., OMEGA:] = np.exp(parameters[..., OMEGA:])
-    parameters[..., ARCH:] /= np.maximum(parameters[..., ARCH] + parameters[..., GARCH], 1)[
-        ..., None
-    ]
+    parameters = np.multiply(deviation.T[..., None], draws.T.copy()[:, None], order="C")
+    parameters += mean.T[..., None]
+    np.exp(parameters[OMEGA:], out=parameters[OMEGA:])
+    parameters[ARCH:] /= np.maximum(parameters[ARCH] + parameters[GARCH], 1)
     # Logarithms averaged across bounds shrink the variance, so the window resets its level.
     return garch_models(windows, parameters, rescale=True)

@@ -12,15 +12,16 @@ from uabt.forecast.likelihood import backcast
 
 
 def garch_models(windows: Array, parameters: Array, *, rescale: bool) -> Ensemble:
-    """A Gaussian model for each of the ``[days, models, 5]`` parameters, run over its day's window.
+    """A Gaussian model for each of the ``[5, days, models]`` parameters, run over its day's window.
 
     With ``rescale`` each variance is multiplied by its window's mean of ``e**2 / h``.
     """
-    days, models, count = parameters.shape
+    count, days, models = parameters.shape
     # Models go eight to a group, the last of which is filled up with repeats.
-    padded = np.pad(parameters, ((0, 0), (0, -models % WIDTH), (0, 0)), mode="edge")
-    grouped = padded.reshape(days, -1, WIDTH, count).transpose(0, 1, 3, 2).copy()
-    found = np.empty((3, days, grouped.shape[1], WIDTH))
+    if spare := -models % WIDTH:
+        parameters = np.pad(parameters, ((0, 0), (0, 0), (0, spare)), mode="edge")
+    grouped = np.ascontiguousarray(parameters).reshape(count, days, -1, WIDTH)
+    found = np.empty((3, *grouped.shape[1:]))
     _forecast(windows, backcast(windows), grouped, found[0], found[1], found[2])
     mean, variance, misfit = found.reshape(3, days, -1)[..., :models]
     floor = VARIANCE_FLOOR * windows.var(axis=1, keepdims=True)
@@ -40,10 +41,10 @@ def _forecast(
 ) -> None:
     for day in range(len(windows)):
         window = windows[day]
-        for group in range(parameters.shape[1]):
-            drawn = parameters[day, group]
-            const, ar, omega = load(drawn, CONST), load(drawn, AR), load(drawn, OMEGA)
-            arch, garch = load(drawn, ARCH), load(drawn, GARCH)
+        for group in range(parameters.shape[2]):
+            const, ar = load(parameters[CONST, day], group), load(parameters[AR, day], group)
+            omega, arch = load(parameters[OMEGA, day], group), load(parameters[ARCH, day], group)
+            garch = load(parameters[GARCH, day], group)
             variance, misfit = omega + (arch + garch) * backcasts[day], fill(0.0)
             for t in range(1, len(window)):
                 error = window[t] - const - ar * window[t - 1]

@@ -26,7 +26,7 @@ def refit_models(windows: Array, parameters: Array, *, models: int, seed: int) -
     for day, fitted in enumerate(parameters):
         _simulate(fitted.copy(), windows[day, 0], variances[day, 0], shocks[day], picks, simulated)
         refits[day] = _refit(simulated, fitted)
-    return garch_models(windows, refits, rescale=False)
+    return garch_models(windows, refits.transpose(2, 0, 1), rescale=False)
 
 
 def _refit(simulated: Array, fitted: Array) -> Array:

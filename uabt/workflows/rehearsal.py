@@ -38,8 +38,9 @@ def rehearse(solves: bool) -> None:
 
     from uabt.engine.ledger import Ledger, Terms
     from uabt.engine.targets import Targets
+    from uabt.evaluate.resampling import moments_over
     from uabt.market.panel import Panel
 
-    Ledger(Panel(pd.date_range("2000", periods=2), ["A", "B"], ones), Terms()).book(
-        Targets.flat(0, 2)
-    )
+    panel = Panel(pd.date_range("2000", periods=2), ["A", "B"], ones)
+    Ledger(panel, Terms()).book(Targets.flat(0, 2))
+    moments_over(ones, np.zeros((1, 2), np.int32), 1, Runtime(1))
