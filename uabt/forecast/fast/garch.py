@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from uabt.core.arrays import Array
 from uabt.core.jit import step
-from uabt.core.lanes import Lanes, clip, exponent, fill, load, log, mantissa, store, where
+from uabt.core.lanes import Lanes, clip, fill, load, store, where
+from uabt.forecast.fast.products import log_of, multiplied
 from uabt.forecast.fits import AR, ARCH, CONST, GARCH, LOGLIK, MEAN, OMEGA, VARIANCE
 
 # A point is an array with a column per lane. Its rows are a fit's, up to VARIANCE, and then these.
@@ -23,13 +24,6 @@ ROWS = 22
 
 BACKCAST, RESIDUAL_VARIANCE = range(2)
 """Rows of a window's constants."""
-
-FACTORS = 16
-"""Variances multiplied before the exponent is taken out.
-
-A product costs less than a sum of logarithms. But one that underflows makes a variance near
-zero look infinitely likely, and sixteen factors of at least 1e-18 cannot.
-"""
 
 LEAST_OMEGA, MOST_OMEGA = 1e-8, 10.0
 """In units of the mean squared OLS residual."""
@@ -48,7 +42,7 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
     h_c, h_r, h_o, h_a, h_g = fill(0.0), fill(0.0), fill(1.0), backcast, backcast
     g_c = g_r = g_o = g_a = g_g = fill(0.0)
     i_cc = i_cr = i_rr = i_oo = i_oa = i_og = i_aa = i_ag = i_gg = fill(0.0)
-    misfit, product, twos = fill(0.0), fill(1.0), fill(0.0)
+    misfit, variances = fill(0.0), (fill(1.0), fill(0.0))
 
     for t in range(1, len(changes)):
         lagged = load(changes, t - 1)
@@ -59,9 +53,7 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
         surprise = square * w_c - 0.5
 
         misfit += surprise
-        product *= h
-        if t % FACTORS == 0:
-            twos, product = twos + exponent(product), mantissa(product)
+        variances = multiplied(variances, h, t)
 
         # Half the derivatives of log h, by which the log-likelihood's derivative is the surprise.
         l_c, l_r = h_c * w_c, h_r * w_c
@@ -80,7 +72,7 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
         h = omega + arch * square + garch * h
 
     constant = (len(changes) - 1) * math.log(2 * math.pi * math.e)
-    store(point, LOGLIK, -0.5 * (constant + log(product) + math.log(2.0) * twos) - misfit)
+    store(point, LOGLIK, -0.5 * (constant + log_of(variances)) - misfit)
     store(point, MEAN, const + ar * load(changes, len(changes) - 1))
     store(point, VARIANCE, h)
     halves = (g_c, g_r, g_o, g_a, g_g, i_cc, i_cr, i_rr, i_oo, i_oa, i_og, i_aa, i_ag, i_gg)

@@ -8,9 +8,9 @@ import math
 
 from uabt.core.arrays import Array
 from uabt.core.jit import step
-from uabt.core.lanes import exponent, fill, load, log, mantissa, store, where
+from uabt.core.lanes import fill, load, store, where
 from uabt.forecast.fast import constrained, sixes
-from uabt.forecast.fast.garch import FACTORS
+from uabt.forecast.fast.products import log_of, multiplied
 from uabt.forecast.fast.sixes import plus, times
 
 propose, ROWS = constrained.propose, constrained.ROWS
@@ -22,16 +22,14 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
     backcast, zero, one = load(given, sixes.BACKCAST), fill(0.0), fill(1.0)
     h = omega + (rise + garch + fall) * backcast
     slopes = (zero, zero, one, backcast, backcast, backcast)
-    sums, misfit, product, twos = sixes.no_sums(), zero, one, zero
+    sums, misfit, variances = sixes.no_sums(), zero, (one, zero)
 
     for t in range(1, len(changes)):
         lagged = load(changes, t - 1)
         error = load(changes, t) - const - ar * lagged
         square, precision = error * error, 1.0 / h
         misfit += square * precision
-        product *= h
-        if t % FACTORS == 0:
-            twos, product = twos + exponent(product), mantissa(product)
+        variances = multiplied(variances, h, t)
         surprise, pull = square * precision - 1.0, error * precision
         sums = sixes.tally(sums, times(precision, slopes), surprise, pull, precision, lagged)
 
@@ -41,7 +39,7 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
         slopes, h = plus(direct, garch, slopes), omega + arch * square + garch * h
 
     constant = (len(changes) - 1) * math.log(2 * math.pi)
-    store(point, sixes.LOGLIK, -0.5 * (constant + log(product) + math.log(2.0) * twos + misfit))
+    store(point, sixes.LOGLIK, -0.5 * (constant + log_of(variances) + misfit))
     store(point, sixes.MEAN, const + ar * load(changes, len(changes) - 1))
     store(point, sixes.VARIANCE, h)
     sixes.store_sums(point, sums, fill(0.5))

@@ -8,9 +8,9 @@ import math
 
 from uabt.core.arrays import Array
 from uabt.core.jit import step
-from uabt.core.lanes import Lanes, exponent, fill, load, log, mantissa, store
+from uabt.core.lanes import Lanes, fill, load, log, store
 from uabt.forecast.fast import constrained, sixes
-from uabt.forecast.fast.garch import FACTORS
+from uabt.forecast.fast.products import log_of, multiplied
 from uabt.forecast.fast.sixes import plus, times
 
 TAIL = 5
@@ -38,9 +38,7 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
 
     h = omega + (arch + garch) * backcast
     slopes = (zero, zero, one, backcast, backcast, zero)
-    sums, shares, variances, widths, variance_twos, width_twos = (
-        sixes.no_sums(), zero, one, one, zero, zero
-    )  # fmt: skip
+    sums, shares, variances, widths = sixes.no_sums(), zero, (one, zero), (one, zero)
     for t in range(1, len(changes)):
         lagged = load(changes, t - 1)
         error = load(changes, t) - const - ar * lagged
@@ -49,10 +47,7 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
         both = 1.0 / (h * width)
         precision, narrowness = both * width, both * h
         shares += square * narrowness
-        variances, widths = variances * h, widths * width
-        if t % FACTORS == 0:
-            variance_twos, variances = variance_twos + exponent(variances), mantissa(variances)
-            width_twos, widths = width_twos + exponent(widths), mantissa(widths)
+        variances, widths = multiplied(variances, h, t), multiplied(widths, width, t)
         pull, by = (nu + 1.0) * narrowness * error, (*times(precision, slopes)[:TAIL], by_tail)
         sums = sixes.tally(sums, by, pull * error - 1.0, pull, of_mean * precision, lagged)
 
@@ -60,9 +55,8 @@ def evaluate(changes: Array, given: Array, point: Array) -> None:
         slopes = plus((by_mean, by_mean * lagged, one, square, h, zero), garch, slopes)
         h = omega + arch * square + garch * h
 
-    log_variances = log(variances) + math.log(2.0) * variance_twos
-    log_excess = days * log(excess)
-    misfit = log(widths) + math.log(2.0) * width_twos - log_variances - log_excess
+    log_variances, log_excess = log_of(variances), days * log(excess)
+    misfit = log_of(widths) - log_variances - log_excess
     loss = days * math.log(math.pi) + log_excess + log_variances + (nu + 1.0) * misfit
     store(point, sixes.LOGLIK, days * level - 0.5 * loss)
     store(point, sixes.MEAN, const + ar * load(changes, days))
