@@ -20,11 +20,15 @@ def unit_windows(count, length=150):
     return windows / windows.std(axis=1, keepdims=True)
 
 
+@numba.njit
+def evaluate(changes, given, point):
+    garch.evaluate(changes, given, point)
+
+
 def evaluated(windows, parameters):
-    """A point from the kernel's own source, run by NumPy."""
     point = np.zeros((garch.ROWS, 8))
     point[:5] = parameters.T
-    garch.evaluate.py_func(windows.T.copy(), backcast(windows)[None], point)
+    evaluate(windows.T.copy(), backcast(windows)[None], point)
     return point
 
 
