@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from uabt.core.arrays import Array, Integers
-from uabt.core.jit import kernel, step
-from uabt.core.lanes import WIDTH, fill, load, store
+from uabt.core.jit import kernel, step, sum_step
+from uabt.core.lanes import WIDTH, aligned, fill, load, store
 
 # Shares of the gradient's size: a slope that frees a weight, and one that voids the answer.
 WORTH_MOVING = 1e-11
@@ -35,8 +35,8 @@ def minimise(
     It is true only if they then meet the conditions of optimality.
     """
     size = len(mean)
-    factor = np.zeros((size, (size // WIDTH + 1) * WIDTH))
-    space = factor, factor.reshape(-1, WIDTH), np.empty(size, np.int64), np.empty((5, size))
+    table = aligned(size * (size // WIDTH + 1))
+    space = table.reshape(size, -1), table, np.empty(size, np.int64), np.empty((5, size))
     return _minimise(curvature, mean, cost, held, lower, upper, leverage, weights, *space)
 
 
@@ -251,14 +251,11 @@ def _forward(factor: Array, vector: Array, count: int) -> None:
 def _backward(factor: Array, vector: Array, count: int) -> None:
     """Divide ``vector`` by the factor."""
     for k in range(count - 1, -1, -1):
-        rest = vector[k]
-        # The newest result comes last, so that the sum need not wait for it.
-        for later in range(count - 1, k, -1):
-            rest -= factor[k, np.uint64(later)] * vector[np.uint64(later)]
-        vector[k] = rest / factor[k, k]
+        rest = _dot(factor[k, k + 1 :], vector[k + 1 :], count - k - 1)
+        vector[k] = (vector[k] - rest) / factor[k, k]
 
 
-@step
+@sum_step
 def _dot(left: Array, right: Array, count: int) -> float:
     total = 0.0
     for k in range(count):

@@ -44,8 +44,17 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, as part of them."""
+    return _inlined(function, fastmath=False)
+
+
+def sum_step(function: Function) -> Function:
+    """A step whose sums may be added in any order, which lets them use vector instructions."""
+    return _inlined(function, fastmath={"reassoc", "contract"})
+
+
+def _inlined(function: Function, fastmath: bool | set[str]) -> Function:
     options = {"no_cpython_wrapper": True, "forceinline": True, "pipeline_class": _StepCompiler}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(fastmath=fastmath, **options, **_OPTIONS)(function))
 
 
 class _StepCompiler(Compiler):  # type: ignore[misc]
