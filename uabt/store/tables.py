@@ -57,8 +57,11 @@ def _float_rows(values: Array) -> list[str]:
     """Each row's cells as one text. orjson is as exact as ``repr``, and far faster."""
     if np.isinf(values).any():
         return [",".join("" if np.isnan(v) else repr(v) for v in row) for row in values.tolist()]
-    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    return text[2:-2].replace(b"null", b"").decode().split("],[")
+    rows = [
+        orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode()
+        for row in np.ascontiguousarray(values)
+    ]
+    return [row.replace("null", "") for row in rows] if np.isnan(values).any() else rows
 
 
 def _encoded(lines: Iterable[str]) -> bytes:
@@ -106,7 +109,7 @@ def _cells(column: pd.Series) -> list[str]:
     if column.dtype.kind == "M":
         return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
     if column.dtype == float:
-        return _float_rows(column.to_numpy()[:, None])
+        return _float_rows(column.to_numpy()[None])[0].split(",")
     if _is_text(column):
         return list(map(_text_cell, column.fillna("").tolist()))
     cells = list(map(repr, column.tolist()))
