@@ -51,9 +51,11 @@ BUGS = {
     (TABLES, "rules/sized/tables.py"): [
         Bug("Kalman bands swapped", "BAND_DEVIATIONS = 1.645", "BAND_DEVIATIONS = -1.645"),
     ],
-    (TABLES, "engine/ledger.py"): [
+    (TABLES, "engine/booking.py"): [
         Bug("Costs ignore the holding", "abs((bought - shares) * price)", "abs(bought * price)"),
         Bug("Borrow on the long leg", "(shares < 0)", "(shares > 0)"),
+    ],
+    (TABLES, "engine/ledger.py"): [
         Bug("No borrow over weekends", "[self.start :]) / 360", "[self.start :]).clip(1, 1) / 360"),
         Bug("Records see the day itself", "axis=0), 1)", "axis=0), 0)"),
     ],
@@ -66,11 +68,15 @@ BUGS = {
     ],
     (POSITIONS, "engine/ledger.py"): [
         Bug("Trades ignore the lag", "terms.lag + later - self", "later - self"),
+    ],
+    (POSITIONS, "engine/booking.py"): [
         Bug("The cap counts one leg", "tradable += dollars", "tradable = dollars"),
     ],
     (SHARES, "engine/ledger.py"): [
         Bug("Cash on gross exposure", "self.cash_return * net", "self.cash_return * leverage"),
         Bug("Tomorrow's cash rate", "rates[self.start : -1]", "rates[self.start + 1 :]"),
+    ],
+    (SHARES, "engine/booking.py"): [
         Bug("A delisting stays in the exposure", "] >= GONE_AFTER", "] >= 10**9"),
     ],
     (SHARES, "engine/targets.py"): [

@@ -95,7 +95,7 @@ uabt.backtest(simulate.pair(200), model="gaussian", strategies="plug-in", cache=
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert "Compiling" in python("-c", script, env=own, cwd=Path(__file__).parents[2]).stderr
     compiled = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbi")}
-    assert compiled == {"ledger", "resampling"}
+    assert compiled == {"booking", "resampling"}
 
 
 REHEARSED = """
@@ -103,15 +103,17 @@ import uabt
 from tests import simulate
 from uabt.core import solver
 from uabt.core.stamp import seems_compiled
-from uabt.engine import ledger
+from uabt.engine import booking
 from uabt.evaluate import resampling
+from uabt.uncertainty import recursion
 from uabt.workflows.rehearsal import rehearse
 
 before = seems_compiled("engine", "_book")
 rehearse(solves=True)
 print(before, seems_compiled("engine", "_book"))
 uabt.backtest(simulate.pair(200), strategies="kalman-cvar", cache=False)
-print(*(len(k.signatures) for k in (solver._solve_days, ledger._book, resampling._moments)))
+for kernel in (recursion._forecast, solver._solve_days, booking._book, resampling._moments):
+    print(len(kernel.signatures))
 """
 
 
@@ -119,7 +121,7 @@ print(*(len(k.signatures) for k in (solver._solve_days, ledger._book, resampling
 def test_a_rehearsal_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path):
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     printed = python("-c", REHEARSED, env=own, cwd=Path(__file__).parents[2]).stdout
-    assert printed.split() == ["False", "True", "1", "1", "1"]
+    assert printed.split() == ["False", "True", "1", "1", "1", "1"]
 
 
 @pytest.mark.slow

@@ -12,7 +12,8 @@ import pandas as pd
 from uabt.core.account import Account
 from uabt.core.arrays import Array, Mask
 from uabt.engine.allocations import SIZED_NAMES
-from uabt.engine.ledger import GONE_AFTER, Ledger
+from uabt.engine.booking import GONE_AFTER
+from uabt.engine.ledger import Ledger
 from uabt.engine.strategy import AS_GIVEN, AUTO, FLAT, PLUG_IN, Strategy, hindsight_best
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError

@@ -8,7 +8,8 @@ import pandas as pd
 
 from uabt.core.account import Account
 from uabt.core.arrays import Mask
-from uabt.engine.ledger import GONE_AFTER, Ledger
+from uabt.engine.booking import GONE_AFTER
+from uabt.engine.ledger import Ledger
 from uabt.engine.targets import Targets
 from uabt.errors import counted, listing
 from uabt.store.weights import table_names

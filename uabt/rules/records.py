@@ -10,7 +10,8 @@ import pandas as pd
 
 from uabt.allocation.estimates import LEAST_RETURNS
 from uabt.core.arrays import Array, Mask
-from uabt.engine.ledger import GONE_AFTER, Ledger, Terms
+from uabt.engine.booking import GONE_AFTER
+from uabt.engine.ledger import Ledger, Terms
 from uabt.market.calendar import known_periods
 from uabt.market.quotes import QUIET_DAYS, stopped
 from uabt.rules.bet import Bet

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from uabt.engine.ledger import GONE_AFTER
+from uabt.engine.booking import GONE_AFTER
 from uabt.errors import counted, listing
 from uabt.market.audit import audit
 from uabt.market.calendar import usual_periods

@@ -13,7 +13,7 @@ import pandas as pd
 
 from uabt.config.live import CurrentSettings
 from uabt.config.sources import SOURCE_KEYS, SourceSettings
-from uabt.engine.ledger import GONE_AFTER
+from uabt.engine.booking import GONE_AFTER
 from uabt.errors import UsageError, listing
 from uabt.files import real_path
 from uabt.market.download import UnknownTicker

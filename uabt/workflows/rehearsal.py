@@ -6,14 +6,17 @@ is not ready is compiled where it is needed. This module is light, so that it st
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING
 
-from uabt.config.settings import TradingSettings
 from uabt.core.stamp import seems_compiled
 from uabt.runtime import Runtime, process_pool
 
+if TYPE_CHECKING:
+    from uabt.config.settings import TradingSettings
+
 
 @contextmanager
-def rehearsing(settings: TradingSettings, runtime: Runtime) -> Iterator[None]:
+def rehearsing(settings: "TradingSettings", runtime: Runtime) -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError):
             if runtime.cores > 1 and not seems_compiled("engine", "_book"):
@@ -23,24 +26,19 @@ def rehearsing(settings: TradingSettings, runtime: Runtime) -> Iterator[None]:
 
 
 def rehearse(solves: bool) -> None:
-    """In the order in which a backtest needs them, each importing no more than it must."""
+    """In the order in which a backtest needs them. None of this imports pandas."""
     import numpy as np
 
-    ones = np.ones((2, 2))
-    if solves:
-        from uabt.core.ensemble import Ensemble
-        from uabt.core.measures import CVaR
-        from uabt.core.solver import solve
-
-        solve(Ensemble.of_gaussians(ones, ones), [CVaR(1.0)], aversion=1.0)
-
-    import pandas as pd
-
-    from uabt.engine.ledger import Ledger, Terms
-    from uabt.engine.targets import Targets
+    from uabt.core.measures import CVaR
+    from uabt.core.solver import solve
+    from uabt.engine.booking import book_rows
     from uabt.evaluate.resampling import moments_over
-    from uabt.market.panel import Panel
+    from uabt.uncertainty.recursion import garch_models
 
-    panel = Panel(pd.date_range("2000", periods=2), ["A", "B"], ones)
-    Ledger(panel, Terms()).book(Targets.flat(0, 2))
+    ones, one = np.ones((2, 2)), np.ones(2)
+    if solves:
+        solve(garch_models(ones, np.ones((5, 2, 1)), rescale=True), [CVaR(1.0)], aversion=1.0)
+    book_rows(
+        ones, np.arange(2), ones, one, in_shares=False, limits=(1.0, 1.0), rates=(0.0, one, one)
+    )
     moments_over(ones, np.zeros((1, 2), np.int32), 1, Runtime(1))

@@ -8,7 +8,7 @@ import numpy as np
 from uabt.allocation.estimates import LEAST_RETURNS
 from uabt.allocation.record import VARIANCE_HALF_LIVES
 from uabt.core.arrays import Array, Integers, Mask
-from uabt.engine.ledger import GONE_AFTER
+from uabt.engine.booking import GONE_AFTER
 from uabt.errors import UabtError, counted
 from uabt.market.calendar import day_gaps, known_periods
 from uabt.market.panel import Panel
