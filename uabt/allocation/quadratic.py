@@ -35,8 +35,10 @@ def minimise(
     It is true only if they then meet the conditions of optimality.
     """
     size = len(mean)
-    table = aligned(size * (size // WIDTH + 1))
-    space = table.reshape(size, -1), table, np.empty(size, np.int64), np.empty((5, size))
+    blocks = size // WIDTH + 1
+    table = aligned(size * blocks)
+    factor = table.reshape(size, blocks * WIDTH)
+    space = factor, table, np.empty(size, np.int64), np.empty((5, size))
     return _minimise(curvature, mean, cost, held, lower, upper, leverage, weights, *space)
 
 
