@@ -6,6 +6,8 @@ import pandas as pd
 from uabt.core.arrays import Array, Integers
 
 FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
+LONGER = {52: "week", 12: "month", 4: "quarter", 1: "year"}
+FEWEST_DAYS = 160
 TOLERANCE = 0.05
 HOLIDAYS = 10
 """Calendar days by which weekends and holidays can stretch or shrink a short span."""
@@ -68,6 +70,17 @@ def period_starts(dates: pd.Index, period: str, first: int = 0) -> Integers:
 def frequency_of(periods: float) -> str | None:
     """The word for so many periods a year, if there is one."""
     return FREQUENCIES.get(int(periods)) if periods == int(periods) else None
+
+
+def period_name(periods: float) -> str:
+    """What to call one row, of so many a year. Closures and gaps leave a day a day.
+
+    >>> [period_name(periods) for periods in (365, 213.4, 52, 26.1, 12, 11.2, 4)]
+    ['day', 'day', 'week', 'period', 'month', 'month', 'quarter']
+    """
+    if periods > FEWEST_DAYS:
+        return "day"
+    return next((name for n, name in LONGER.items() if abs(periods / n - 1) < 0.2), "period")
 
 
 def usual_periods(dates: pd.Index) -> int:
