@@ -88,7 +88,7 @@ BUGS = {
     (SCAN, "workflows/scan_worker.py"): [
         Bug("A scan is judged before its split too", "slice(cut, None)", "slice(None)"),
     ],
-    (PINNED, "workflows/signal.py"): [
+    (PINNED, "live/signal.py"): [
         Bug("Orders add the holdings", '- orders["held_shares"]', '+ orders["held_shares"]'),
     ],
 }

@@ -26,6 +26,7 @@ from uabt.config.settings import (
 )
 from uabt.config.sources import SOURCE_KEYS, PricesSettings
 from uabt.errors import UsageError
+from uabt.live.signal import run_signal
 from uabt.market.frame import market_of
 from uabt.market.history import Market
 from uabt.runtime import Runtime
@@ -49,7 +50,6 @@ from uabt.workflows.keywords import (
 from uabt.workflows.panel import Load
 from uabt.workflows.prices import inspect
 from uabt.workflows.scan import plan_scan, run_scan
-from uabt.workflows.signal import run_signal
 
 Prices = pd.DataFrame | pd.Series
 

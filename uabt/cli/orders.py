@@ -45,8 +45,8 @@ def orders(
 
     Example: uabt orders runs/mine --strategy equal --capital 50000 --holdings held.csv
     """
+    from uabt.live.orders import run_orders
     from uabt.report import orders_view as view
-    from uabt.workflows.orders import run_orders
 
     if job.json and layout not in (None, Layout.JSON):
         raise UsageError(f"--json and --format {layout} ask for two formats.", "omit one.")

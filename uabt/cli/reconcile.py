@@ -25,8 +25,8 @@ def reconcile(
 
     Example: uabt reconcile journal --prices prices.csv
     """
+    from uabt.live.reconcile import run_reconcile
     from uabt.report import reconcile_view as view
-    from uabt.workflows.reconcile import run_reconcile
 
     found = run_reconcile(journal, settings, job.runtime, run=run)
     console.show_warnings(found.warnings)

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array
-from uabt.store.order_journal import Entry, Line
+from uabt.live.order_journal import Entry, Line
 from uabt.store.trading import CAUSES
 
 SAME_SCALE = 2e-3

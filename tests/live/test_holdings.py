@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from uabt.errors import UabtError
-from uabt.market.broker import read_holdings
+from uabt.live.holdings import read_holdings
 
 TICKERS = ["KO", "BRK-B", "CASH"]
 EXPORTS = {

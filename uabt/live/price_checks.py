@@ -10,18 +10,18 @@ import pandas as pd
 
 from uabt.engine.booking import GONE_AFTER
 from uabt.errors import counted, listing
+from uabt.live.fitness import Objection, objections, require_fit
+from uabt.live.replay import Replay
 from uabt.market.audit import audit
 from uabt.market.calendar import usual_periods
-from uabt.market.fitness import Objection, objections, require_fit
 from uabt.market.history import Market
 from uabt.workflows.prices import abridged
-from uabt.workflows.replay import Replay
 
 AUDITED_ROWS = 60
 
 
 @dataclass(frozen=True)
-class Clearance:
+class PriceChecks:
     """What is ``held`` is always checked. So is every move after ``since``."""
 
     market: Market

@@ -11,17 +11,17 @@ import pandas as pd
 from uabt.config.live import ReconcileSettings
 from uabt.core.arrays import Array
 from uabt.errors import UabtError, counted
-from uabt.market.fitness import major_unit, objections
+from uabt.live import order_journal
+from uabt.live.attribution import Ordered, Parts, explain
+from uabt.live.current_prices import current_market
+from uabt.live.current_tables import refreshed
+from uabt.live.fitness import major_unit, objections
+from uabt.live.order_journal import Entry, Owner
+from uabt.live.replay import closes_of, replay
+from uabt.live.saved_run import SavedRun
 from uabt.runtime import Runtime
-from uabt.store import order_journal
 from uabt.store.folder import MANIFEST
-from uabt.store.order_journal import Entry, Owner
 from uabt.store.trading import Reconciliation
-from uabt.workflows.attribution import Ordered, Parts, explain
-from uabt.workflows.current import current_market
-from uabt.workflows.followed import Followed
-from uabt.workflows.fresh import refreshed
-from uabt.workflows.replay import closes_of, replay
 
 NEGLIGIBLE = 1e-9
 """Of the capital. Anything smaller is the arithmetic's own rounding."""
@@ -41,17 +41,17 @@ def run_reconcile(
             f"{journal} has no order up to {today}, and {counted(len(entries), 'refusal')}.",
             "reconcile once `uabt orders` has given one.",
         )
-    followed = _run_of(journal, owner, run)
-    market, warnings = current_market(followed, settings, today, runtime)
-    closes = closes_of(followed, market)
+    saved = _run_of(journal, owner, run)
+    market, warnings = current_market(saved, settings, today, runtime)
+    closes = closes_of(saved, market)
     if closes[-1] < max(versions):
         raise UabtError(
             f"The prices end on {closes[-1]:%Y-%m-%d}, and the journal has an order for "
             f"{max(versions):%Y-%m-%d}.",
             "pass current prices, or an earlier --today.",
         )
-    fresh = refreshed(followed, settings, closes)
-    path = replay(followed, fresh.settings, market, runtime)
+    fresh = refreshed(saved, settings, closes)
+    path = replay(saved, fresh.settings, market, runtime)
     dates = path.ledger.panel.dates
 
     orders = {_row(dates, day): Ordered.of(versions[day]) for day in sorted(versions)}
@@ -79,7 +79,7 @@ def run_reconcile(
         "backtest_position": (backtest * prices).sum(axis=1),
     }
     days = pd.DataFrame(columns, dates[first : rows.stop])
-    differences = _listed(parts, days.index, followed.tickers, prices, gains, capitals)
+    differences = _listed(parts, days.index, saved.tickers, prices, gains, capitals)
 
     traded = {ticker for own in orders.values() for ticker in own.entry.lines}
     histories = [history for history in market.histories if history.ticker in traded]
@@ -96,12 +96,12 @@ def run_reconcile(
     return Reconciliation(owner.strategy, currency, days, differences, parts.rescalings, warnings)
 
 
-def _run_of(journal: Path, owner: Owner, named: Path | None) -> Followed:
+def _run_of(journal: Path, owner: Owner, named: Path | None) -> SavedRun:
     """The run is sought where it lay beside the journal, so that the two can move together."""
     places = [named] if named else [journal / owner.beside, Path(owner.run)]
     for place in places:
         if named or (place / MANIFEST).is_file():
-            run = Followed.open(place, owner.strategy)
+            run = SavedRun.open(place, owner.strategy)
             if run.fingerprint == owner.fingerprint:
                 return run
     raise UabtError(

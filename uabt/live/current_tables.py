@@ -10,14 +10,14 @@ import pandas as pd
 from uabt.config.live import CurrentSettings
 from uabt.config.panels import BookSettings, PanelSettings
 from uabt.errors import UsageError, did_you_mean, listing
-from uabt.market.cadence import is_overdue
+from uabt.live.cadence import is_overdue
+from uabt.live.fitness import Objection, require_fit
+from uabt.live.saved_run import SavedRun
 from uabt.market.calendar import day_gaps, longest_gap
 from uabt.market.dated import read_rates, read_universe, read_weights
 from uabt.market.entries import split_entry
-from uabt.market.fitness import Objection, require_fit
 from uabt.market.reader.options import ReadOptions
 from uabt.workflows.book import KEPT_SIGNALS
-from uabt.workflows.followed import Followed
 from uabt.workflows.forecast_table import read_forecasts
 from uabt.workflows.rerun import RunSettings
 
@@ -31,7 +31,7 @@ class Refreshed:
     warnings: list[str]
 
 
-def refreshed(run: Followed, given: CurrentSettings, closes: pd.DatetimeIndex) -> Refreshed:
+def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -> Refreshed:
     """The run from its own first day to the last of ``closes``."""
     settings, tables = run.settings, _Tables(run, given, closes)
     is_panel = isinstance(settings, PanelSettings)
@@ -67,7 +67,7 @@ def refreshed(run: Followed, given: CurrentSettings, closes: pd.DatetimeIndex) -
 class _Tables:
     """Fresh files are read here, so that the flags for their spelling never reach the run's."""
 
-    run: Followed
+    run: SavedRun
     given: CurrentSettings
     closes: pd.DatetimeIndex
     stale: list[Objection] = field(default_factory=list)

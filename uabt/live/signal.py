@@ -9,7 +9,7 @@ import pandas as pd
 
 from uabt.config.settings import SignalSettings
 from uabt.errors import UsageError, listing
-from uabt.market.fitness import MINOR_UNITS, Objection, objections, require_fit, unhedged
+from uabt.live.fitness import MINOR_UNITS, Objection, objections, require_fit, unhedged
 from uabt.market.history import Market
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime

@@ -19,7 +19,7 @@ from uabt.workflows.rerun import KINDS, RunSettings
 
 
 @dataclass(frozen=True)
-class Followed:
+class SavedRun:
     folder: Path
     result: Result
     settings: RunSettings

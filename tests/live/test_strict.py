@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import uabt
-from uabt.market.fitness import objections
+from uabt.live.fitness import objections
 from uabt.market.frame import market_of
 
 LINE = "signal --pair AAA BBB --prices pair.csv --model gaussian --strategies plug-in --json"

@@ -15,22 +15,22 @@ import pandas as pd
 from uabt.config.live import OrdersSettings
 from uabt.config.panels import PanelSettings
 from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
-from uabt.market.broker import Holdings, read_holdings
+from uabt.live import order_journal
+from uabt.live.attribution import scale_of
+from uabt.live.current_prices import current_market
+from uabt.live.current_tables import refreshed
+from uabt.live.fitness import MINOR_UNITS, Unfit, major_unit, unhedged
+from uabt.live.holdings import Holdings, read_holdings
+from uabt.live.order_journal import Entry, Line, Owner
+from uabt.live.price_checks import PriceChecks
+from uabt.live.replay import Replay, closes_of, replay
+from uabt.live.saved_run import SavedRun
+from uabt.live.signal import DEFAULT_CAPITAL
 from uabt.market.entries import split_entry
-from uabt.market.fitness import MINOR_UNITS, Unfit, major_unit, unhedged
 from uabt.market.history import Market
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime
-from uabt.store import order_journal
-from uabt.store.order_journal import Entry, Line, Owner
 from uabt.store.trading import Ticket
-from uabt.workflows.attribution import scale_of
-from uabt.workflows.clearance import Clearance
-from uabt.workflows.current import current_market
-from uabt.workflows.followed import Followed
-from uabt.workflows.fresh import refreshed
-from uabt.workflows.replay import Replay, closes_of, replay
-from uabt.workflows.signal import DEFAULT_CAPITAL
 
 KEPT_CLOSES = (0, 3, 10)
 """How many rows before the last lie the closes that a journal keeps."""
@@ -46,7 +46,7 @@ def run_orders(
     journal: Path | None = None,
 ) -> Ticket:
     """With a ``journal`` the day is recorded first, so that no order is shown and then lost."""
-    run, today = Followed.open(folder, settings.strategy), settings.today or dt.date.today()
+    run, today = SavedRun.open(folder, settings.strategy), settings.today or dt.date.today()
     for ticker in settings.accept:
         if ticker.casefold() not in map(str.casefold, run.tickers):
             raise UsageError(
@@ -74,7 +74,7 @@ def run_orders(
 class _Day:
     """``entry`` grows with what is known, so that a refusal is recorded with it."""
 
-    run: Followed
+    run: SavedRun
     settings: OrdersSettings
     runtime: Runtime
     today: dt.date
@@ -95,17 +95,17 @@ class _Day:
 
         previous = _previous(journal, self.today, as_of) if journal else None
         since = dt.date.fromisoformat(str(previous.as_of)) if previous else None
-        clearance = Clearance(market, held.shares, self.today, settings.accept, since)
+        checks = PriceChecks(market, held.shares, self.today, settings.accept, since)
         is_basket = not isinstance(run.settings, PanelSettings)
-        clearance.require(run.tickers if is_basket else [])
+        checks.require(run.tickers if is_basket else [])
         try:
             fresh = refreshed(run, settings, closes_of(run, market))
             path = replay(run, fresh.settings, market, self.runtime)
-            warnings += [*fresh.warnings, *path.warnings, *clearance.clear(path, fresh.stale)]
+            warnings += [*fresh.warnings, *path.warnings, *checks.clear(path, fresh.stale)]
         except UabtError as error:
             # A last price of zero, for one, stops the rule before it can say what it holds.
             if not isinstance(error, UsageError | Unfit):
-                clearance.require(clearance.living)
+                checks.require(checks.living)
             raise
 
         capital = settings.capital or run.settings.capital or DEFAULT_CAPITAL

@@ -16,12 +16,12 @@ from uabt.config.sources import SOURCE_KEYS, SourceSettings
 from uabt.engine.booking import GONE_AFTER
 from uabt.errors import UsageError, listing
 from uabt.files import real_path
+from uabt.live.fitness import Objection, require_fit
+from uabt.live.saved_run import SavedRun
 from uabt.market.download import UnknownTicker
 from uabt.market.entries import split_entry
-from uabt.market.fitness import Objection, require_fit
 from uabt.market.history import History, Market, NoSuchTicker
 from uabt.runtime import Runtime
-from uabt.workflows.followed import Followed
 from uabt.workflows.prices import load
 
 REVISION = 0.05
@@ -29,7 +29,7 @@ REVISION = 0.05
 
 
 def current_market(
-    run: Followed, settings: CurrentSettings, today: dt.date, runtime: Runtime
+    run: SavedRun, settings: CurrentSettings, today: dt.date, runtime: Runtime
 ) -> tuple[Market, list[str]]:
     """The run's tickers in the run's order, up to ``today``, and warnings."""
     loaded, saved = _load(run, settings, runtime), run.result.prices
@@ -73,7 +73,7 @@ def current_market(
     return replace(loaded, histories=histories), warnings
 
 
-def _load(run: Followed, settings: CurrentSettings, runtime: Runtime) -> Market:
+def _load(run: SavedRun, settings: CurrentSettings, runtime: Runtime) -> Market:
     own = {real_path(run.folder), real_path(run.folder / "prices.csv")}
     if run.result.manifest["data"]["source"] == "returns" and any(
         real_path(split_entry(entry)[1]) in own for entry in settings.prices
@@ -94,7 +94,7 @@ def _load(run: Followed, settings: CurrentSettings, runtime: Runtime) -> Market:
 
 
 def _of_absent(
-    run: Followed, loaded: Market, found: dict[str, History], settings: CurrentSettings
+    run: SavedRun, loaded: Market, found: dict[str, History], settings: CurrentSettings
 ) -> Iterator[str]:
     """A ticker that the source lacks is delisted only if the run, or the user, says so."""
     alive = run.result.prices.iloc[-GONE_AFTER:].notna().any()

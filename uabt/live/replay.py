@@ -14,6 +14,7 @@ from uabt.engine.strategy import AS_GIVEN, FLAT
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError
 from uabt.evaluate.books import Benchmark
+from uabt.live.saved_run import SavedRun
 from uabt.market.history import Market
 from uabt.market.panel import Panel
 from uabt.runtime import Runtime
@@ -21,7 +22,6 @@ from uabt.workflows.allocate import allocation_rule
 from uabt.workflows.basket import sized_rule
 from uabt.workflows.bets import Sources
 from uabt.workflows.book import book_rule
-from uabt.workflows.followed import Followed
 from uabt.workflows.panel import Stage
 from uabt.workflows.rerun import RunSettings
 from uabt.workflows.terms import read_cash
@@ -66,7 +66,7 @@ class Replay:
         return shares
 
 
-def closes_of(run: Followed, market: Market) -> pd.DatetimeIndex:
+def closes_of(run: SavedRun, market: Market) -> pd.DatetimeIndex:
     """The days on which the run can trade: any asset's, or those that a basket's legs share."""
     prices = market.frame()
     days = prices.index if isinstance(run.settings, PanelSettings) else prices.dropna().index
@@ -78,7 +78,7 @@ def closes_of(run: Followed, market: Market) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(days)
 
 
-def replay(run: Followed, settings: RunSettings, market: Market, runtime: Runtime) -> Replay:
+def replay(run: SavedRun, settings: RunSettings, market: Market, runtime: Runtime) -> Replay:
     strategy, label = run.strategy, run.strategy.label
     if not isinstance(settings, AllocateSettings | BookSettings):
         cash = read_cash(settings.cash_rate, settings)

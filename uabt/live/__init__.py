@@ -1,0 +1,1 @@
+"""From a saved run, current prices and holdings to orders, and back to the backtest."""
