@@ -68,34 +68,33 @@ RUNS = {
 }
 
 
-def values_of(result):
+def values_of(result, most_rows=MOST_ROWS):
     """A run's tables and verdict, or the like of a signal. Long tables keep evenly spaced rows."""
     if not isinstance(result, uabt.Result):
         positions = result.positions.rename_axis("strategy").to_frame("position")
         tables = {"positions": positions, "orders": result.orders}
         facts = {"as_of": str(result.as_of), "capital": result.capital, "flat": [*result.reasons]}
         return tables, facts
-    tables = {name: table[:: 1 + len(table) // MOST_ROWS] for name, table in result.tables.items()}
+    tables = {name: table[:: 1 + len(table) // most_rows] for name, table in result.tables.items()}
     return tables, {key: result.verdict[key] for key in VERDICT if key in result.verdict}
 
 
-def load(name):
-    saved = json.loads(gzip.decompress((FOLDER / f"{name}.json.gz").read_bytes()))
+def load(name, folder=FOLDER):
+    saved = json.loads(gzip.decompress((folder / f"{name}.json.gz").read_bytes()))
     tables = {name: pd.read_csv(io.StringIO(text)) for name, text in saved["tables"].items()}
     return tables, saved["facts"]
 
 
-def save(name, result):
-    tables, facts = values_of(result)
+def save(name, tables, facts, folder=FOLDER):
     texts = {
         name: table.to_csv(index=any(table.index.names), float_format="%.10g")
         for name, table in tables.items()
     }
     content = json.dumps({"tables": texts, "facts": facts}).encode()
-    (FOLDER / f"{name}.json.gz").write_bytes(gzip.compress(content, mtime=0))
+    (folder / f"{name}.json.gz").write_bytes(gzip.compress(content, mtime=0))
 
 
 if __name__ == "__main__":
     for name, run in RUNS.items():
         if not (FOLDER / f"{name}.json.gz").exists():
-            save(name, run())
+            save(name, *values_of(run()))

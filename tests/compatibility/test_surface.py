@@ -9,9 +9,7 @@ import typer.main
 
 import uabt
 from uabt.cli.main import app
-from uabt.config import panels, settings, sources
 from uabt.config.fields import Settings
-from uabt.studies import settings as studies
 
 NEVER_CALLED = ("Ascent", "Forecaster", "OutOfSample", "Policy", "Result", "Signal")
 INTERNAL = ("Policy.option", "Policy.parameters")
@@ -48,21 +46,24 @@ def python_surface():
             yield from members(exported)
 
 
+def descendants(kind):
+    for child in kind.__subclasses__():
+        yield child
+        yield from descendants(child)
+
+
 def command_surface():
     for name, command in typer.main.get_command(app).commands.items():
         yield from (
             f"uabt {name} {flag}" for p in command.params for flag in (*p.opts, *p.secondary_opts)
         )
-    for module in (panels, settings, sources, studies):
-        for kind in vars(module).values():
-            if inspect.isclass(kind) and issubclass(kind, Settings) and hasattr(kind, "command"):
-                yield from (
-                    f"{kind.command}: {key} = {f.default!r}" for key, f in kind.model_fields.items()
-                )
-                if hasattr(kind, "chosen_strategies"):
-                    yield from (
-                        f"{kind.command} runs {s.label}" for s in kind().chosen_strategies()
-                    )
+    for kind in descendants(Settings):
+        if hasattr(kind, "command") and kind.__module__.startswith("uabt."):
+            yield from (
+                f"{kind.command}: {key} = {f.default!r}" for key, f in kind.model_fields.items()
+            )
+            if hasattr(kind, "chosen_strategies"):
+                yield from (f"{kind.command} runs {s.label}" for s in kind().chosen_strategies())
 
 
 def surface():
