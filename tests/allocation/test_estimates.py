@@ -63,7 +63,7 @@ def assert_same(one, other, fields=FIELDS):
 def test_estimates_follow_their_definition(bets, periods, contradictory):
     periods = np.array(periods)
     values = panels.returns(len(periods), bets, ragged=True)
-    values[-20, 3] = 2.0
+    values[-20, 3] = 0.8
     expected, least_eigenvalue = transcription(values, periods)
     found = Estimator(values, periods).at(len(values))
     assert (least_eigenvalue < 0) == contradictory

@@ -104,7 +104,8 @@ def test_monthly_prices(label):
 def test_the_volatility_is_the_allocators(ragged):
     standing, record = Standing(ragged), Record(8)
     good = ragged.frame().where(ragged.closes > 0)
-    record.add((good / good.ffill().shift() - 1).to_numpy().copy(), standing.periods)
+    returns = (good / good.ffill().shift() - 1).to_numpy().copy()
+    record.add(returns, standing.periods, np.tile(standing.periods[:, None], 8))
     np.testing.assert_allclose(standing.volatility[-1] ** 2, 252 * record.variance)
 
 

@@ -1,18 +1,18 @@
 """Volatilities, correlations and Sharpe ratios, from the returns known at a decision."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 
 from uabt.allocation.record import CLIP, Record
+from uabt.allocation.variances import LEAST_RETURNS
 from uabt.core.arrays import Array, Integers, Mask
 from uabt.core.jit import kernel
 from uabt.errors import UsageError
 
-LEAST_RETURNS = 12
 LEAST_SHRINKAGE = 0.1
 # Were all bets copies of one, shrinking to their mean correlation would leave a singular matrix.
 HIGHEST_TARGET = 0.9999
@@ -46,10 +46,11 @@ class Estimates:
 class Estimator:
     """Estimates from the first rows of excess ``returns`` [rows, bets], where NaN is no return.
 
-    ``periods`` [rows] is the number of periods a year, as known at each row.
+    ``periods`` [rows] is the number of rows a year, as known at each. ``own_periods`` [rows, bets]
+    is each bet's number of returns a year, where that differs. Estimates are per row all the same.
 
     - By default weights decay with age and the correlation is shrunk. A bet is sized once it has
-      a year of returns, and at least 12.
+      a year of returns, and at least 12. Its record starts again at a score beyond 50.
     - ``window`` weighs the last rows equally and forgets the rest. A bet needs half of them.
     - ``sample_covariance`` takes the sample mean and covariance, unshrunk, of all the rows that
       the bets with a year of returns have in common.
@@ -60,6 +61,7 @@ class Estimator:
         self,
         returns: Array,
         periods: Array,
+        own_periods: Array | None = None,
         *,
         window: int | None = None,
         sample_covariance: bool = False,
@@ -73,9 +75,17 @@ class Estimator:
         self._periods = np.array(periods, dtype=float)
         if self._returns.ndim != 2 or self._periods.shape != self._returns.shape[:1]:
             raise ValueError("returns must be [rows, bets], and periods [rows].")
+        if own_periods is None:
+            own_periods = np.repeat(self._periods[:, None], self._returns.shape[1], axis=1)
+        self._own_periods = own_periods
         self._window = window
         self._sample_covariance = sample_covariance
         self._record = Record(self._returns.shape[1])
+
+    @property
+    def restarts(self) -> Integers:
+        """The row on which each bet's record last started again, or 0, at the latest estimate."""
+        return self._record.variances.restarts.copy()
 
     def at(self, known: int, tradable: Mask | None = None) -> Estimates:
         """Estimates from the first ``known`` rows alone, as if only ``tradable`` bets existed.
@@ -89,12 +99,14 @@ class Estimator:
         periods = float(self._periods[known - 1]) if known else 1.0
         if known == 0 or not tradable.any():
             return _nothing(periods)
-        year = max(periods, LEAST_RETURNS)
+        return _per_row(self._per_return(known, tradable, periods), self._own_periods[known - 1])
+
+    def _per_return(self, known: int, tradable: Mask, periods: float) -> Estimates:
         if self._window is None and not self._sample_covariance:
-            record = self._record_at(known)
-            return _decayed(record, tradable & (record.counts >= year), periods)
+            return _decayed(self._record_at(known), tradable, periods)
         if self._window is None:
             rows = self._returns[:known]
+            year = np.maximum(self._own_periods[known - 1], LEAST_RETURNS)
             return _sample(rows, tradable & (np.isfinite(rows).sum(axis=0) >= year), periods)
         if known < self._window:
             return _nothing(periods)
@@ -105,12 +117,25 @@ class Estimator:
         return _windowed(rows, tradable & (counts >= max(self._window / 2, 2)), periods)
 
     def _record_at(self, known: int) -> Record:
-        if known < self._record.rows:
+        if known < self._record.variances.rows:
             self._record = Record(self._returns.shape[1])
-        for first in range(self._record.rows, known, BLOCK):
+        for first in range(self._record.variances.rows, known, BLOCK):
             block = slice(first, min(first + BLOCK, known))
-            self._record.add(self._returns[block], self._periods[block])
+            self._record.add(self._returns[block], self._periods[block], self._own_periods[block])
         return self._record
+
+
+def _per_row(estimates: Estimates, own_periods: Array) -> Estimates:
+    """A return that spans several rows spreads its mean and its variance over them."""
+    root = np.sqrt(own_periods[estimates.bets] / estimates.periods)
+    if (root == 1).all():
+        return estimates
+    return replace(
+        estimates,
+        volatility=estimates.volatility * root,
+        sharpe=estimates.sharpe * root,
+        error=estimates.error * np.outer(root, root),
+    )
 
 
 def _decayed(record: Record, eligible: Mask, periods: float) -> Estimates:

@@ -1,15 +1,12 @@
 """The weighted sums that hold all that the estimates need from the bets' past returns."""
 
-import math
-
 import numpy as np
 from scipy.linalg import blas
 
+from uabt.allocation.variances import Variances
 from uabt.core.arrays import Array
-from uabt.core.jit import kernel
 
 # Half-lives, in years.
-VARIANCE_HALF_LIVES = (0.5, 10.0)
 CORRELATION_HALF_LIFE = 10.0
 SHARPE_HALF_LIFE = 20.0
 
@@ -25,10 +22,9 @@ class Record:
     """
 
     def __init__(self, bets: int) -> None:
-        self.rows = 0
-        self.counts = np.zeros(bets)
-        self.variances = np.zeros((len(VARIANCE_HALF_LIVES), bets))
-        self.variance_mass = np.zeros_like(self.variances)
+        self.variances = Variances(bets)
+        # NaN for a bet without a year of returns.
+        self.variance = np.full(bets, np.nan)
         # With the correlation's weights w and clipped scores z: w, w z_i z_j and w z_i^2.
         self.correlation_mass = np.zeros(bets)
         self.products = np.zeros((bets, bets))
@@ -38,17 +34,16 @@ class Record:
         self.totals = np.zeros(bets)
         self.overlap = np.zeros((bets, bets))
 
-    @property
-    def variance(self) -> Array:
-        variance: Array = self.variances.sum(axis=0) / len(self.variances)
-        return variance
-
-    def add(self, returns: Array, periods: Array) -> None:
-        """Append ``returns`` [rows, bets], each row lasting one over its ``periods`` of a year."""
-        scores, present = np.zeros(returns.shape), np.zeros(returns.shape)
-        _standardise(
-            returns, periods, self.counts, self.variances, self.variance_mass, scores, present
-        )
+    def add(self, returns: Array, periods: Array, own_periods: Array) -> None:
+        """Append rows as to ``Variances``, each lasting one over its ``periods`` of a year."""
+        first = self.variances.rows
+        scores, variances = self.variances.add(returns, periods, own_periods)
+        self.variance = variances[-1]
+        for bet in np.flatnonzero(self.variances.restarts >= max(first, 1)).tolist():
+            scores[: self.variances.restarts[bet] - first, bet] = np.nan
+            self._forget(bet)
+        absent = np.isnan(scores)
+        scores[absent], present = 0.0, 1.0 - absent
         elapsed = (1 / periods).cumsum()
         years, ages = float(elapsed[-1]), elapsed[-1] - elapsed[:, None]
 
@@ -65,43 +60,15 @@ class Record:
         self.sharpe_mass = decay * self.sharpe_mass + weighted.sum(axis=0)
         self.totals = decay * self.totals + (weights * scores).sum(axis=0)
         self.overlap = _accumulated(self.overlap, decay**2, weighted, weighted)
-        self.rows += len(returns)
+
+    def _forget(self, bet: int) -> None:
+        for vector in (self.correlation_mass, self.sharpe_mass, self.totals):
+            vector[bet] = 0.0
+        for matrix in (self.products, self.squares, self.overlap):
+            matrix[bet] = matrix[:, bet] = 0.0
 
 
 def _accumulated(total: Array, decay: float, left: Array, right: Array) -> Array:
     """``decay * total + left' right``, in the place of ``total``."""
     result: Array = blas.dgemm(1.0, right.T, left.T, decay, total.T, trans_b=1, overwrite_c=1).T
     return result
-
-
-@kernel
-def _standardise(
-    returns: Array,
-    periods: Array,
-    counts: Array,
-    variances: Array,
-    mass: Array,
-    scores: Array,
-    present: Array,
-) -> None:
-    """Fill ``scores`` and ``present``, and carry the counts and variances past these rows."""
-    speeds = len(VARIANCE_HALF_LIVES)
-    for row in range(returns.shape[0]):
-        warm_up = max(6.0, periods[row] / 12)
-        for speed in range(speeds):
-            decay = 0.5 ** (1 / (periods[row] * VARIANCE_HALF_LIVES[speed]))
-            for bet in range(returns.shape[1]):
-                mass[speed, bet] *= decay
-        for bet in range(returns.shape[1]):
-            value = returns[row, bet]
-            if not math.isfinite(value):
-                continue
-            before = 0.0
-            for speed in range(speeds):
-                before += variances[speed, bet] / speeds
-                mass[speed, bet] += 1
-                variances[speed, bet] += (value * value - variances[speed, bet]) / mass[speed, bet]
-            if counts[bet] >= warm_up and before > 0:
-                scores[row, bet] = value / math.sqrt(before)
-                present[row, bet] = 1
-            counts[bet] += 1

@@ -24,7 +24,7 @@ _PANELS = {
     "Method": "",
     "Trading": "cost_bps borrow_bps cash_rate lag capital holdings accept strategy min_trade",
     "Limits": "max_leverage max_weight max_volatility",
-    "Switches": "long_only neutral cost_aware strict fractional offline",
+    "Switches": "long_only neutral zero_returns cost_aware strict fractional offline",
     "Ambiguous files": " ".join(ReadingSettings.model_fields),
 }
 

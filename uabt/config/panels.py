@@ -90,6 +90,9 @@ class PanelSettings(TermsSettings):
     universe: Table = setting(
         None, "FILE", "A column per ticker, with 1 from each date on which it may be held, or 0."
     )
+    zero_returns: bool = setting(
+        False, "", "Take an unchanged price for a zero return and no halt, as --returns does."
+    )
     strategies: List[str] | None
     benchmark: Label
     rebalance: Literal["daily", "weekly", "monthly", "quarterly"] = setting(

@@ -13,13 +13,15 @@ from uabt.core.arrays import Array, Integers, Mask
 class Panel:
     """``closes`` is ``[rows, assets]``, with NaN where an asset has no price.
 
-    ``members`` says where a position may be opened, if not everywhere.
+    ``members`` says where a position may be opened, if not everywhere. With ``zero_returns``,
+    a price that stands still is no sign of a halt.
     """
 
     dates: pd.DatetimeIndex
     tickers: list[str]
     closes: Array
     members: Mask | None = None
+    zero_returns: bool = False
 
     @classmethod
     def of(cls, prices: pd.DataFrame) -> Self:

@@ -6,12 +6,11 @@ Each close is judged on the prices up to it.
 import numpy as np
 
 from uabt.core.arrays import Array, Mask, spells
+from uabt.market.panel import Panel
 from uabt.market.spread import Spread
 
 STILL_ROWS = 10
 """A leg that has not moved for this many rows is taken for halted or delisted."""
-QUIET_DAYS = 14
-"""Calendar days without a price, after which an asset gets no new weight."""
 
 RECENT_ROWS = 20
 ONLY_ROUNDING = 0.4
@@ -47,6 +46,17 @@ def stopped(closes: Array) -> Mask:
         ):
             still[first:moved, asset] = True
     return still
+
+
+def halted(panel: Panel) -> Mask:
+    """Where an unchanged price is taken for no price. A zero return that was given is a return."""
+    return np.zeros(panel.closes.shape, dtype=bool) if panel.zero_returns else stopped(panel.closes)
+
+
+def never_moved(closes: Array) -> Mask:
+    """``[rows, assets]``: where all prices so far are the same."""
+    same: Mask = np.fmax.accumulate(closes) == np.fmin.accumulate(closes)
+    return same
 
 
 def rounding_share(spread: Spread) -> Array:

@@ -149,6 +149,8 @@ class Allocated(Rule):
         self, accounts: Mapping[str, Account], courses: Mapping[Strategy, Course]
     ) -> Iterator[str]:
         yield from explanations.failures(courses)
+        if self.outlook:
+            yield from explanations.restarts(self.records, self.outlook)
         sized = {s.label: accounts[s.label] for s in courses if s.name in SIZED_NAMES}
         yield from explanations.thin_tails(sized, self.plan.method.limits)
         if (label := self.focus.label) in sized:

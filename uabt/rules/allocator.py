@@ -44,9 +44,10 @@ class Method:
 
 @dataclass(frozen=True)
 class Outlook:
-    """What is known at one rebalance."""
+    """What is known at one rebalance. ``restarts`` has the row on which each record began, or 0."""
 
     estimates: Estimates
+    restarts: Integers
     method: Method
 
     @cached_property
@@ -97,6 +98,7 @@ def allocate(
     estimator = Estimator(
         records.returns,
         records.periods,
+        records.own_periods,
         window=method.window,
         sample_covariance=method.sample_covariance,
     )
@@ -107,7 +109,8 @@ def allocate(
     with threadpool_limits(1):
         for step, row in enumerate(rows.tolist()):
             runtime.report("Sizing", step, len(rows))
-            outlook = Outlook(estimator.at(row + 1, records.available[row]), method)
+            estimates = estimator.at(row + 1, records.available[row])
+            outlook = Outlook(estimates, estimator.restarts, method)
             for strategy, course in courses.items():
                 if step and method.cost:
                     held[strategy] = drift(held[strategy], int(rows[step - 1]), row)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.allocation.optimum import Limits
+from uabt.allocation.variances import RESTART_SCORE
 from uabt.core.account import Account
 from uabt.core.gaussian import kappa
 from uabt.core.measures import Entropic
@@ -16,6 +17,9 @@ from uabt.engine.strategy import AUTO, Strategy
 from uabt.engine.targets import Targets
 from uabt.errors import counted, listing
 from uabt.evaluate.metrics import sharpe
+from uabt.market.calendar import own_periods_per_year
+from uabt.market.panel import Panel
+from uabt.market.quotes import stopped
 from uabt.rules.allocator import Course, Method, Outlook
 from uabt.rules.baselines import BASELINES
 from uabt.rules.records import Records
@@ -46,15 +50,13 @@ def bets(
     shares: pd.DataFrame,
 ) -> pd.DataFrame:
     """A row per bet: what it earned alone in the run, and what the last rebalance made of it."""
-    own = [daily[~np.isnan(daily)] for daily in records.returns[ledger.start + 1 :].T]
-    table = pd.DataFrame(
-        {
-            "sharpe": [sharpe(daily, ledger.periods) if len(daily) else np.nan for daily in own],
-            "annual_pnl": [
-                daily.mean() * ledger.periods if len(daily) else np.nan for daily in own
-            ],
-        }
-    )
+    periods = own_periods_per_year(records.dates, records.priced, len(ledger.dates))
+    own = [column[~np.isnan(column)] for column in records.returns[ledger.start + 1 :].T]
+    alone = [
+        (sharpe(returns, year), returns.mean() * year) if len(returns) else (np.nan, np.nan)
+        for returns, year in zip(own, periods.tolist(), strict=True)
+    ]
+    table = pd.DataFrame(alone, columns=["sharpe", "annual_pnl"])
     yearly = np.full((len(table), len(YEARLY)), np.nan)
     if outlook and len(outlook.estimates.bets):
         estimates = outlook.estimates
@@ -67,28 +69,61 @@ def bets(
     table["size"] = sizes.values[-1] + 0.0
     table = table.join(shares)
     table["pnl_share"] = table["pnl"] / (table["pnl"].sum() or np.nan) + 0.0
-    long_only = outlook is not None and outlook.method.limits.long_only
+    row = int(sizes.rows[-1])
     table["reason"] = [
-        "" if size else _why_none(records, bet, int(sizes.rows[-1]), table, long_only)
+        "" if size else _why_none(records, ledger.panel, outlook, table, bet, row)
         for bet, size in enumerate(table["size"])
     ]
     return table.set_axis(pd.Index(records.names, name="bet"))
 
 
-def _why_none(records: Records, bet: int, row: int, table: pd.DataFrame, long_only: bool) -> str:
-    record, expected = records.returns[: row + 1, bet], table["expected_sharpe"].iloc[bet]
+def _why_none(
+    records: Records, panel: Panel, outlook: Outlook | None, table: pd.DataFrame, bet: int, row: int
+) -> str:
     if not records.available[row, bet]:
-        return "It has no recent price, or is outside the universe."
-    if np.isnan(expected):
-        count = int((~np.isnan(record)).sum())
-        if count >= records.needed(row) and not np.nan_to_num(record).any():
-            return "Its record has never moved."
-        return f"Its record of {counted(count, 'return')} is too short to size it."
-    if long_only and expected <= 0:
+        return _why_unavailable(panel, bet, row)
+    if np.isnan(expected := table["expected_sharpe"].iloc[bet]):
+        return _why_no_estimate(records, bet, int(outlook.restarts[bet]) if outlook else 0, row)
+    if outlook and outlook.method.limits.long_only and expected <= 0:
         return "It is not expected to gain."
     if not table["size"].any():
         return "Its expected gain is too uncertain."
     return "It adds too little to the other bets."
+
+
+def _why_unavailable(panel: Panel, asset: int, row: int) -> str:
+    if panel.members is not None and not panel.members[row, asset]:
+        return "It is outside the universe."
+    closes = panel.closes[: row + 1, asset]
+    rows = np.flatnonzero(closes > 0)
+    moves = rows[1:][np.diff(closes[rows]) != 0]
+    if len(rows) > 1 and not len(moves):
+        return f"{panel.tickers[asset]} never changes price."
+    if len(moves) and not panel.zero_returns and stopped(closes[:, None])[-1, 0]:
+        return f"Its price has not changed since {panel.dates[moves[-1]]:%Y-%m-%d}, as if halted."
+    return "It has no recent price."
+
+
+def _why_no_estimate(records: Records, bet: int, first: int, row: int) -> str:
+    record = records.returns[first : row + 1, bet]
+    count = int((~np.isnan(record)).sum())
+    if count >= records.needed(row) and not np.nan_to_num(record).any():
+        return "Its record has never moved."
+    since = f", begun again on {records.dates[first]:%Y-%m-%d}," if first else ""
+    return f"Its record of {counted(count, 'return')}{since} is too short to size it."
+
+
+def restarts(records: Records, outlook: Outlook) -> Iterator[str]:
+    if again := [
+        f"{name} on {records.dates[row]:%Y-%m-%d}"
+        for name, row in zip(records.names, outlook.restarts.tolist(), strict=True)
+        if row
+    ]:
+        yield (
+            f"The record starts again for {listing(again, 3)}, at a return of over "
+            f"{RESTART_SCORE:.0f} times the volatility until then. Earlier returns are left out "
+            "from there on, and sizing waits for a year of new ones. Check that the return is real."
+        )
 
 
 def decisions(courses: Mapping[Strategy, Course], dates: pd.DatetimeIndex) -> pd.DataFrame:

@@ -8,29 +8,33 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from uabt.allocation.estimates import LEAST_RETURNS
+from uabt.allocation.variances import LEAST_RETURNS
 from uabt.core.arrays import Array, Mask
 from uabt.engine.booking import GONE_AFTER
 from uabt.engine.ledger import Ledger, Terms
-from uabt.market.calendar import known_periods
-from uabt.market.quotes import QUIET_DAYS, stopped
+from uabt.market.calendar import QUIET_DAYS, known_own_periods, known_periods
+from uabt.market.quotes import halted, never_moved
 from uabt.rules.bet import Bet
 
 
 @dataclass(frozen=True)
 class Records:
-    """Each bet's excess return into each of a panel's rows, or NaN, and where it may be held."""
+    """Each bet's excess return into each of a panel's rows, or NaN, and where it may be held.
+
+    The rows on which a bet is ``priced`` are its own calendar.
+    """
 
     names: list[str]
     dates: pd.DatetimeIndex
     returns: Array
     available: Mask
+    priced: Mask
 
     @classmethod
     def of_assets(cls, whole: Ledger) -> Self:
         """``whole`` spans its panel. A return after a gap spans the gap, and all its interest."""
         panel = whole.panel
-        still = stopped(panel.closes)
+        still = halted(panel)
         closes = np.where((panel.closes > 0) & ~still, panel.closes, np.nan)
         rows = np.arange(len(closes), dtype=np.int32)[:, None]
         last = np.maximum.accumulate(np.where(np.isnan(closes), -1, rows), axis=0)
@@ -42,10 +46,11 @@ class Records:
 
         recent = panel.dates.searchsorted(panel.dates - pd.Timedelta(days=QUIET_DAYS))
         available = last >= np.maximum(recent[:, None], rows - GONE_AFTER + 1)
-        available &= ~still
+        # Against a cash rate, a constant price would look like a sure loss, and be sold short.
+        available &= ~(never_moved(closes) if panel.zero_returns else still)
         if panel.members is not None:
             available &= panel.members
-        return cls(panel.tickers, panel.dates, returns, available)
+        return cls(panel.tickers, panel.dates, returns, available, panel.closes > 0)
 
     @classmethod
     def of_bets(cls, whole: Ledger, bets: Sequence[Bet]) -> Self:
@@ -58,19 +63,24 @@ class Records:
         for column, bet in enumerate(bets):
             account = ledger.book(bet.targets)
             returns[1:, column] = np.where(account.held.cumsum() > 0, account.pnl, np.nan)
-        return cls([bet.name for bet in bets], dates, returns, np.ones(returns.shape, dtype=bool))
+        always = np.ones(returns.shape, dtype=bool)
+        return cls([bet.name for bet in bets], dates, returns, always, always)
 
     @cached_property
     def periods(self) -> Array:
         return known_periods(self.dates)
 
+    @cached_property
+    def own_periods(self) -> Array:
+        return known_own_periods(self.dates, self.priced)
+
     def needed(self, row: int) -> int:
-        """The returns that a bet must have to be sized at that row: a year's."""
+        """The rows of record that a bet must have to be sized at that row: a year's."""
         return int(np.ceil(max(self.periods[row], LEAST_RETURNS)))
 
     def first_row(self, window: int | None) -> int | None:
         """The first close at which some bet can be sized, if that leaves a day to judge it on."""
         counts = np.cumsum(~np.isnan(self.returns), axis=0, dtype=np.int32)
-        longest = np.where(self.available, counts, 0).max(axis=1)
-        rows = np.flatnonzero((longest >= (window or np.maximum(self.periods, LEAST_RETURNS)))[:-1])
+        ripe = counts >= (window or np.maximum(self.own_periods, LEAST_RETURNS))
+        rows = np.flatnonzero((ripe & self.available)[:-1].any(axis=1))
         return int(rows[0]) if len(rows) else None

@@ -110,6 +110,7 @@ class SweepOptions(BasketOptions, total=False):
 class PanelOptions(TermsOptions, total=False):
     tickers: Sequence[str]
     universe: Table | None
+    zero_returns: bool
     cash_rate: float | Table | None
     max_weight: Limit
     strategies: str | Sequence[str]

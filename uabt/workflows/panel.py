@@ -88,7 +88,8 @@ class Stage:
                 "the run's end, and a day of P&L needs two.",
                 "use a longer history, or a later --end.",
             )
-        panel, universe = Panel.of(prices), None
+        zero_returns = settings.zero_returns or market.source == "returns"
+        panel, universe = replace(Panel.of(prices), zero_returns=zero_returns), None
         if settings.universe is not None:
             universe = read_universe(settings.universe, spelling(settings))
             panel = panel.within(universe)
@@ -154,7 +155,7 @@ class Stage:
             **self.cash.tables,
             "audit": pd.DataFrame({"finding": findings}, dtype=str),
         }
-        resolved = {**resolved, **self.cash.resolved}
+        resolved = {**resolved, **self.cash.resolved, "zero_returns": self.panel.zero_returns}
         warnings = [*self._shortfalls(rule.ledger), *abridged(findings, "audit.csv has"), *notes]
         if self.universe is not None:
             tables["universe"], resolved["universe"] = self.universe.astype(int), "universe.csv"

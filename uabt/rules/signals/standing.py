@@ -5,14 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from uabt.allocation.estimates import LEAST_RETURNS
-from uabt.allocation.record import VARIANCE_HALF_LIVES
+from uabt.allocation.variances import Variances
 from uabt.core.arrays import Array, Integers, Mask
 from uabt.engine.booking import GONE_AFTER
 from uabt.errors import UabtError, counted
-from uabt.market.calendar import day_gaps, known_periods
+from uabt.market.calendar import QUIET_DAYS, day_gaps, known_own_periods, known_periods
 from uabt.market.panel import Panel
-from uabt.market.quotes import QUIET_DAYS, stopped
+from uabt.market.quotes import halted
 
 VOLATILITY = 0.1
 """A year's volatility of ``long``, were all its assets to move as one."""
@@ -50,28 +49,21 @@ class Standing:
 
     @cached_property
     def volatility(self) -> Array:
-        """A year's, from the allocator's variance. It is NaN until there is a year of returns.
-
-        The allocator's own record would also keep matrices of assets by assets.
-        """
-        returns = self.panel.closes[1:] / self.prices[:-1] - 1
-        present, periods = returns > -1, self.periods[1:, None]
-        squares = np.where(present, np.square(returns, out=returns), 0.0)
-        ripe = present.cumsum(axis=0, dtype=np.int32) >= np.maximum(periods, LEAST_RETURNS)
-        yearly = np.full(self.prices.shape, np.nan)
-        yearly[1:][ripe] = 0.0
-        for half_life in VARIANCE_HALF_LIVES:
-            decays = 0.5 ** (1 / (self.periods[1:] * half_life))
-            total = _decayed_sums(squares, decays)
-            yearly[1:] += np.divide(total, _decayed_sums(present, decays), out=total, where=ripe)
-        yearly[1:] *= periods / len(VARIANCE_HALF_LIVES)
+        """A year's, from the allocator's variance. It is NaN until there is a year of returns."""
+        closes, priced = self.panel.closes, self.panel.closes > 0
+        returns = np.full(closes.shape, np.nan)
+        np.divide(closes[1:], self.prices[:-1], out=returns[1:], where=priced[1:])
+        returns -= 1
+        own_periods = known_own_periods(self.panel.dates, priced)
+        yearly = Variances(closes.shape[1]).add(returns, self.periods, own_periods)[1]
+        yearly *= own_periods
         volatility: Array = np.sqrt(yearly, out=yearly)
         return volatility
 
     @cached_property
     def ready(self) -> Mask:
         """The assets that a signal spreads its risk over."""
-        return self.tradable & (self.volatility > 0) & ~stopped(self.panel.closes)
+        return self.tradable & (self.volatility > 0) & ~halted(self.panel)
 
     def units(self, rows: Integers) -> Array:
         """The weights that give each ready asset an equal share of ``VOLATILITY``."""
@@ -79,14 +71,6 @@ class Standing:
         risk = self.volatility[rows] * ready.sum(axis=1, keepdims=True)
         units: Array = np.divide(VOLATILITY, risk, out=np.zeros(ready.shape), where=ready)
         return units
-
-
-def _decayed_sums(values: Array | Mask, decays: Array) -> Array:
-    """Each row of ``values``, plus that row's decay times the sum before it."""
-    sums = values.astype(float)
-    for row, before, decay in zip(sums[1:], sums, decays[1:].tolist(), strict=False):
-        row += decay * before
-    return sums
 
 
 def latest(holds: Mask) -> Integers:
