@@ -12,7 +12,7 @@ from uabt.core.arrays import Array
 from uabt.engine.booking import DOLLARS, PNL, WEIGHT, book_rows
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError
-from uabt.market.calendar import day_gaps, periods_per_year
+from uabt.market.calendar import day_gaps, period_name, periods_per_year
 from uabt.market.panel import Panel
 
 
@@ -51,6 +51,11 @@ class Ledger:
     @cached_property
     def periods(self) -> float:
         return periods_per_year(self.panel.dates, len(self.dates))
+
+    @property
+    def period(self) -> str:
+        """What one row is called: a day, a week or a month."""
+        return period_name(self.periods)
 
     @cached_property
     def _years(self) -> Array:

@@ -7,6 +7,7 @@ from uabt.core.arrays import Array, Integers, Mask
 
 FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
 LONGER = {52: "week", 12: "month", 4: "quarter", 1: "year"}
+PERIOD_NAMES = ("day", *LONGER.values(), "period")
 FEWEST_DAYS = 160
 TOLERANCE = 0.05
 HOLIDAYS = 10

@@ -1,20 +1,29 @@
 """How each column of a summary is headed, spelled and explained."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 
+from uabt.market.calendar import period_name
 from uabt.report.text import Format, number
 from uabt.store.result import Result
 
 
 @dataclass(frozen=True)
 class Column:
-    """``meaning`` is one line, or empty where a trader needs none."""
+    """``meaning`` is one line, or empty where a trader needs none.
+
+    Both texts may leave a ``{period}`` to be named: the day, week or month that a row lasts.
+    """
 
     heading: str
     spell: Format
     meaning: str = ""
+
+    def per(self, period: str) -> "Column":
+        words = {"period": period, "Period": period.capitalize()}
+        return Column(self.heading.format(**words), self.spell, self.meaning.format(**words))
 
 
 GAIN, SHARE, COUNT = number("+,.1f", 100, "%"), number(",.1f", 100, "%"), number(",.0f")
@@ -34,37 +43,39 @@ def _probability(value: float) -> str:
 _GAIN_AFTER_RISK = Column(
     "Gain after risk", GAIN, "Yearly P&L less a charge for risk. Not trading scores 0."
 )
-COLUMNS = {
+_COLUMNS = {
     "utility": _GAIN_AFTER_RISK,
     "annual_utility": _GAIN_AFTER_RISK,
     "sharpe": Column("Sharpe", RATIO, "Annual P&L over annual volatility."),
     "annual_pnl": Column("Annual P&L", GAIN, "Mean profit a year after costs, in % of capital."),
     "annual_volatility": Column("Annual volatility", SHARE, "How much a year's P&L varies."),
     "max_drawdown": Column("Max drawdown", GAIN, "The deepest fall from a peak, in % of capital."),
-    "days_held": Column("Days held", COUNT, "The days with a position."),
+    "days_held": Column("{Period}s held", COUNT, "The {period}s with a position."),
     "turnover": Column("Yearly turnover", TIMES, "Dollars traded a year, per dollar of capital."),
-    "total_pnl": Column("Total P&L", GAIN, "The days' P&L added up. It does not compound."),
+    "total_pnl": Column("Total P&L", GAIN, "The {period}s' P&L added up. It does not compound."),
     "sortino": Column("Sortino", RATIO, "Annual P&L over the volatility of losses alone."),
-    "drawdown_days": Column("Longest drawdown, days", COUNT, "The longest wait for a new peak."),
-    "value_at_risk": Column("Bad day", GAIN, "One day in twenty was this bad or worse."),
-    "cvar": Column("Mean bad day", GAIN, "The mean P&L of the worst 5% of days."),
-    "worst_day": Column("Worst day", GAIN),
-    "best_day": Column("Best day", GAIN),
-    "skew": Column("Skew", number("+.1f"), "Below zero, the largest days are mostly losses."),
+    "drawdown_days": Column(
+        "Longest drawdown, {period}s", COUNT, "The longest wait for a new peak."
+    ),
+    "value_at_risk": Column("Bad {period}", GAIN, "One {period} in twenty was this bad or worse."),
+    "cvar": Column("Mean bad {period}", GAIN, "The mean P&L of the worst 5% of {period}s."),
+    "worst_day": Column("Worst {period}", GAIN),
+    "best_day": Column("Best {period}", GAIN),
+    "skew": Column("Skew", number("+.1f"), "Below zero, the largest {period}s are mostly losses."),
     "excess_kurtosis": Column("Excess kurtosis", TIMES, "How fat the tails are. Normal is 0."),
-    "hit_rate": Column("Hit rate", SHARE, "The share of days held that made money."),
+    "hit_rate": Column("Hit rate", SHARE, "The share of {period}s held that made money."),
     "best_five_share": Column(
-        "Best five days", number(",.0f", 100, "%"), "Their share of the total profit."
+        "Best five {period}s", number(",.0f", 100, "%"), "Their share of the total profit."
     ),
     "mean_leverage": Column("Mean leverage", TIMES, "Longs plus shorts, per dollar of capital."),
     "max_leverage": Column(
         "Max leverage", TIMES, "The most longs plus shorts, per dollar of capital."
     ),
-    "days_capped": Column("Days capped", COUNT, "The days on which a limit cut the position."),
+    "days_capped": Column("{Period}s capped", COUNT, "How often a limit cut the position."),
     "ruin_date": Column(
         "Capital lost on",
         lambda day: str(day) or "never",
-        "The first day on which the total loss reached the whole capital.",
+        "The first date on which the total loss reached the whole capital.",
     ),
     "gross_utility": Column("Before costs", GAIN, "The gain after risk if trading were free."),
     "gross_sharpe": Column("Gross Sharpe", RATIO, "The Sharpe ratio if trading were free."),
@@ -77,7 +88,7 @@ COLUMNS = {
         "Break-even after risk, bp", TIMES, "The cost a trade that takes all the gain after risk."
     ),
     "utility_day_later": Column(
-        "One day later", GAIN, "The gain after risk if each trade came a day later."
+        "One {period} later", GAIN, "The gain after risk if each trade came a {period} later."
     ),
     "scaled_plug_in_utility": Column(
         "Scaled plug-in", GAIN, "What merely betting less gains: plug-in at this risk."
@@ -96,12 +107,25 @@ COLUMNS = {
     "hedge_ratio": Column(
         "Hedge ratio", number(",.3f"), "Units of the second ticker against one of the first."
     ),
-    "half_life": Column("Half-life", TIMES, "The days in which a gap between the two halves."),
+    "half_life": Column("Half-life", TIMES, "The {period}s in which a gap between the two halves."),
     "total_pnl_dollars": Column("Total dollars", DOLLARS),
     "annual_pnl_dollars": Column("Yearly dollars", DOLLARS),
     "annual_costs_dollars": Column("Yearly costs", COUNT),
     "max_drawdown_dollars": Column("Worst fall, dollars", DOLLARS),
 }
+
+
+@cache
+def columns_per(period: str) -> dict[str, Column]:
+    """The columns of a run whose rows each last a ``period``."""
+    return {name: column.per(period) for name, column in _COLUMNS.items()}
+
+
+COLUMNS = columns_per("day")
+
+
+def period_of(result: Result) -> str:
+    return period_name(periods_per_year(result))
 
 
 def periods_per_year(result: Result) -> float:
@@ -128,8 +152,8 @@ def marked(label: object, row: pd.Series) -> str:
     return f"{label} {RUINED}" if row["max_drawdown"] <= -1 else str(label)
 
 
-def heading(name: str) -> str:
-    return "95% interval" if name.endswith("_interval") else COLUMNS[name].heading
+def heading(name: str, period: str = "day") -> str:
+    return "95% interval" if name.endswith("_interval") else columns_per(period)[name].heading
 
 
 def cell(row: pd.Series, name: str) -> str:

@@ -3,10 +3,16 @@
 from collections.abc import Iterable
 
 from uabt.engine.strategy import AUTO, CALIBRATED, MEASURES, swept_families
-from uabt.report.columns import COLUMNS, RUINED
+from uabt.market.calendar import PERIOD_NAMES
+from uabt.report.columns import RUINED, columns_per
 
 WORDS = {
-    **{column.heading: column.meaning for column in COLUMNS.values() if column.meaning},
+    **{
+        column.heading: column.meaning
+        for period in PERIOD_NAMES
+        for column in columns_per(period).values()
+        if column.meaning
+    },
     RUINED: "Ruined: it lost more than all its capital from a peak.",
     "95% interval": "Where the true figure probably lies.",
     "alpha": "The share of worst models that a cvar strategy sizes for.",
@@ -35,7 +41,7 @@ STRATEGIES = {
 MODELS = {
     "subsample": "models within sampling error",
     "kalman": "models like the recent fits",
-    "bootstrap": "models of resampled days",
+    "bootstrap": "models of resampled returns",
     "refit": "models refitted to simulations",
     "given": "models that you gave",
     "pooled": "models that pool the bets' records",

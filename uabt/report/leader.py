@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.evaluate.curves import monthly_pnl, worst_drawdowns
-from uabt.report.columns import COUNT, GAIN
+from uabt.report.columns import COUNT, GAIN, period_of
 from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, axis, colour, numbers
 from uabt.report.page import Section, Table
 from uabt.store.result import Result
@@ -16,9 +16,9 @@ def leader_sections(result: Result) -> list[Section]:
     leader = result.verdict["leader"]
     if leader is None:
         return []
-    pnl = result.pnl[leader]
+    pnl, period = result.pnl[leader], period_of(result)
     held = result.tables["positions" if "positions" in result.tables else "leverage"]
-    parts = (_months(pnl), _days(pnl[held[leader] != 0]), _drawdowns(pnl))
+    parts = (_months(pnl), _histogram(pnl[held[leader] != 0], period), _drawdowns(pnl, period))
     return [Section(f"A closer look at {leader}", parts)]
 
 
@@ -50,20 +50,25 @@ def _months(pnl: pd.Series) -> Figure:
     return Figure("Monthly P&L", caption, [heat], layout, 60 + 22 * len(months))
 
 
-def _days(pnl: pd.Series) -> Figure:
+def _histogram(pnl: pd.Series, period: str) -> Figure:
     counts, edges = np.histogram(pnl, bins=60)
     bars = {
         "type": "bar",
-        "name": "days",
+        "name": f"{period}s",
         "x": numbers((edges[1:] + edges[:-1]) / 2),
         "y": counts.tolist(),
         "marker": {"color": colour(0)},
     }
-    layout = {"xaxis": axis("Share of capital", tickformat=".3~%"), "yaxis": axis("Days")}
-    return Figure("Daily P&L", "On the days with a position.", [bars], layout, 260)
+    layout = {
+        "xaxis": axis("Share of capital", tickformat=".3~%"),
+        "yaxis": axis(f"{period.capitalize()}s"),
+    }
+    # "Monthly P&L" is taken, and ``plot`` finds a chart by its title.
+    title = "Daily P&L" if period == "day" else "Distribution of P&L"
+    return Figure(title, f"Of the {period}s with a position.", [bars], layout, 260)
 
 
-def _drawdowns(pnl: pd.Series) -> Table:
+def _drawdowns(pnl: pd.Series, period: str) -> Table:
     rows = [
         [
             row["start"],
@@ -74,4 +79,5 @@ def _drawdowns(pnl: pd.Series) -> Table:
         ]
         for row in worst_drawdowns(pnl, 5).to_dict("records")
     ]
-    return Table("Worst drawdowns", "", ["Began", "Trough", "Recovered", "Depth", "Days"], rows)
+    headings = ["Began", "Trough", "Recovered", "Depth", f"{period.capitalize()}s"]
+    return Table("Worst drawdowns", "", headings, rows)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from uabt.forecast.fits import PARAMETERS
+from uabt.report.columns import period_of
 from uabt.report.figures import GREY, Figure, axis, band, colour, line, log_axis
 from uabt.report.page import Part, Section, Table
 from uabt.store.result import Result
@@ -21,10 +22,10 @@ PARAMETER_MEANINGS = dict(
         PARAMETERS,
         (
             "The constant in the forecast change.",
-            "The share of yesterday's change that is expected again.",
+            "The share of the last change that is expected again.",
             "The constant in the forecast variance.",
-            "The weight of yesterday's surprise in the variance.",
-            "The weight of yesterday's variance in today's.",
+            "The weight of the last surprise in the variance.",
+            "The weight of the last variance in the next.",
         ),
         strict=True,
     )
@@ -54,12 +55,12 @@ def _prices(result: Result) -> Figure:
 
 def _spread(result: Result) -> Figure:
     trace = line("spread", result.forecasts["spread"].cumsum(), colour(0))
-    caption = "What one unit of the bet gained: its daily changes added up."
+    caption = "What one unit of the bet gained: its changes added up."
     return Figure("Spread", caption, [trace], height=280)
 
 
 def _diagnostics(result: Result) -> list[Part]:
-    forecasts = result.forecasts
+    forecasts, period = result.forecasts, period_of(result)
     deviation = np.sqrt(forecasts["variance"].where(forecasts["variance"] > 0))
     mean = forecasts["mean"]
     changes = [
@@ -72,7 +73,7 @@ def _diagnostics(result: Result) -> list[Part]:
     centres = (edges[1:] + edges[:-1]) / 2
     expected = len(errors) * (edges[1] - edges[0]) * np.exp(-(centres**2) / 2) / np.sqrt(2 * np.pi)
     histogram = [
-        line("days", counts, GREY, x=centres.tolist(), fill="tozeroy"),
+        line(f"{period}s", counts, GREY, x=centres.tolist(), fill="tozeroy"),
         line("if the forecasts were right", expected, colour(1), x=centres.tolist()),
     ]
     statuses = forecasts["status"].value_counts()
@@ -81,8 +82,8 @@ def _diagnostics(result: Result) -> list[Part]:
         Figure("Forecast errors", "In forecast deviations, clipped at 5.", histogram, height=280),
         Table(
             "Guards",
-            "What became of each day's fit.",
-            ["Status", "Days", "Meaning"],
+            f"What became of each {period}'s fit.",
+            ["Status", f"{period.capitalize()}s", "Meaning"],
             [[str(name), f"{n:,}", STATUS_MEANINGS[str(name)]] for name, n in statuses.items()],
             prose=True,
         ),
@@ -116,7 +117,7 @@ def _own_uncertainty(result: Result) -> list[Figure]:
 def _kalman(result: Result, name: str) -> Figure:
     states = result.tables["kalman"]
     traces = [
-        line("daily estimate", result.forecasts[name], GREY, width=0.5),
+        line("estimate", result.forecasts[name], GREY, width=0.5),
         *band(states[f"{name}_low"], states[f"{name}_high"], colour(0)),
         line("filtered", states[name], colour(0)),
     ]

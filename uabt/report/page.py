@@ -70,11 +70,14 @@ class Page:
         return {word: meaning for word in words if (meaning := known.get(word, explain(word)))}
 
 
-def summary_table(title: str, caption: str, summary: pd.DataFrame, names: Sequence[str]) -> Table:
+def summary_table(
+    title: str, caption: str, summary: pd.DataFrame, names: Sequence[str], period: str
+) -> Table:
     """The named columns of a summary that is indexed by strategy, and in gains a year."""
     rows = [[str(label), *(cell(row, name) for name in names)] for label, row in summary.iterrows()]
     marks = {
         str(label): "ruined" for label, row in summary.iterrows() if marked(label, row) != label
     }
     terms = {"ruined": explain(RUINED).removeprefix("Ruined: ").capitalize()}
-    return Table(title, caption, ["Strategy", *map(heading, names)], rows, terms=terms, marks=marks)
+    headings = ["Strategy", *(heading(name, period) for name in names)]
+    return Table(title, caption, headings, rows, terms=terms, marks=marks)

@@ -9,7 +9,7 @@ from uabt.report import strategy_charts as charts
 from uabt.report import wording
 from uabt.report.answer import Answer, answer_of
 from uabt.report.bets import bet_sections, pair_sections
-from uabt.report.columns import GAIN, marked, yearly_summary
+from uabt.report.columns import GAIN, marked, period_of, yearly_summary
 from uabt.report.gain_charts import cost_ladder, gains
 from uabt.report.glossary import explain
 from uabt.report.holdings import holding_sections
@@ -30,16 +30,17 @@ COSTS = """gross_utility utility gross_sharpe sharpe gross_annual_pnl annual_cos
 DOLLARS = "total_pnl_dollars annual_pnl_dollars annual_costs_dollars max_drawdown_dollars"
 EVERY_LEVEL = "utility utility_interval annual_volatility p_value sharpe max_drawdown days_held"
 
-CVAR = "Conditional value at risk, taken over models and not days: the mean of the worst of them."
+CVAR = "Conditional value at risk, taken over models and not time: the mean of the worst of them."
 
 
 def page(result: Result) -> Page:
     answer, summary, labels = answer_of(result), yearly_summary(result), charts.featured(result)
     featured = summary.loc[labels].rename(lambda label: charts.named(result, label))
+    period = period_of(result)
 
     def table(title: str, names: str, caption: str = "") -> Table:
         known = [name for name in names.split() if name.removesuffix("_interval") in featured]
-        return summary_table(title, caption, featured, known)
+        return summary_table(title, caption, featured, known, period)
 
     terms = _meanings(result, labels)
     evidence: list[Part] = [
@@ -82,12 +83,12 @@ def page(result: Result) -> Page:
         *model_sections(result),
     ]
     if len(labels) < len(summary):
-        every = summary_table("All strategies", "", summary, EVERY_LEVEL.split())
+        every = summary_table("All strategies", "", summary, EVERY_LEVEL.split(), period)
         sections.append(Section("Every level", [every]))
     if any("-cvar" in label for label in labels):
         terms |= {"alpha": explain("alpha"), "cvar": CVAR}
     facts = [
-        wording.terms(result.config),
+        wording.terms(result.config, period),
         _ruin(summary),
         *wording.idleness(result),
         wording.origin(result),
@@ -113,7 +114,7 @@ def _glance(result: Result, summary: pd.DataFrame, answer: Answer) -> Table | No
     others = [label for label in summary.index if label in words and label != leader]
     caption = "\n".join(f"{name}: {explain(name)}" for name in [leader, *others] if explain(name))
     title = f"{leader}, the best with hindsight" if len(summary) > 1 else leader
-    return summary_table(title, caption, summary.loc[[leader]], GLANCE.split())
+    return summary_table(title, caption, summary.loc[[leader]], GLANCE.split(), period_of(result))
 
 
 def _ruin(summary: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from uabt.errors import listing
 from uabt.report import page, wording
 from uabt.report.answer import answer_of
 from uabt.report.bets import bets_table
-from uabt.report.columns import cell, heading, marked, yearly_summary
+from uabt.report.columns import cell, heading, marked, period_of, yearly_summary
 from uabt.report.holdings import largest_holdings
 from uabt.report.terminal import frame, from_page, key, new_table
 from uabt.report.text import plain
@@ -33,20 +33,25 @@ SWEEP_KEY = {
 
 
 def show(result: Result, console: Console) -> None:
-    summary = yearly_summary(result)
+    summary, period = yearly_summary(result), period_of(result)
     labels = [marked(label, row) for label, row in summary.iterrows()]
     tables: list[Table | Text]
     if result.command == "sweep-alpha":
-        bars = _sweep_table(summary, result.manifest["hindsight_best"], console.options.ascii_only)
-        tables = [bars, key(map(heading, SWEPT), SWEEP_KEY), key(labels)]
+        best = result.manifest["hindsight_best"]
+        bars = _sweep_table(summary, best, period, console.options.ascii_only)
+        tables = [bars, key(_headings(SWEPT, period), SWEEP_KEY), key(labels)]
     else:
-        tables = [*_explained(summary, RESULTS), key(labels), *_explained(summary, _risks(result))]
+        tables = [
+            *_explained(summary, RESULTS, period),
+            key(labels),
+            *_explained(summary, _risks(result), period),
+        ]
         if "capital" in result.config:
-            tables.append(_summary_table(summary, IN_DOLLARS))
+            tables.append(_summary_table(summary, IN_DOLLARS, period))
     for table in _held(result):
         tables += [Text(plain(table.caption)), from_page(table), key(table.headings)]
     notes = [*_unsized(result), *wording.idleness(result)]
-    facts = [wording.terms(result.config), wording.origin(result)]
+    facts = [wording.terms(result.config, period), wording.origin(result)]
     frame(console, wording.title(result), facts, tables, notes, answer_of(result))
 
 
@@ -78,12 +83,16 @@ def _unsized(result: Result) -> Iterator[str]:
                 yield f"No size for {listing(bets.index, 3)}. {reason!s}"
 
 
-def _explained(summary: pd.DataFrame, names: Sequence[str]) -> list[Table]:
-    return [_summary_table(summary, names), key(map(heading, names))]
+def _headings(names: Sequence[str], period: str) -> list[str]:
+    return [heading(name, period) for name in names]
 
 
-def _summary_table(summary: pd.DataFrame, names: Sequence[str]) -> Table:
-    table = new_table("Strategy", list(map(heading, names)))
+def _explained(summary: pd.DataFrame, names: Sequence[str], period: str) -> list[Table]:
+    return [_summary_table(summary, names, period), key(_headings(names, period))]
+
+
+def _summary_table(summary: pd.DataFrame, names: Sequence[str], period: str) -> Table:
+    table = new_table("Strategy", _headings(names, period))
     for label, row in summary.iterrows():
         table.add_row(*_cells(label, row, names))
     return table
@@ -95,9 +104,11 @@ def _cells(label: object, row: pd.Series, names: Sequence[str]) -> list[Text]:
     return [Text(plain(marked(label, row))), *figures]
 
 
-def _sweep_table(summary: pd.DataFrame, best: Sequence[str], ascii_only: bool) -> Table:
+def _sweep_table(
+    summary: pd.DataFrame, best: Sequence[str], period: str, ascii_only: bool
+) -> Table:
     names = (*SWEPT, "sharpe")
-    table = new_table("Strategy", list(map(heading, names)))
+    table = new_table("Strategy", _headings(names, period))
     table.add_column("Bars", justify="center", no_wrap=True)
     table.add_column(no_wrap=True)
     largest = summary["utility"].abs().max()

@@ -8,10 +8,11 @@ import pandas as pd
 
 from uabt.engine.strategy import FLAT, PLUG_IN, swept_families
 from uabt.evaluate.curves import drawdown, rolling_sharpe, rolling_volatility
+from uabt.report.columns import period_of
 from uabt.report.figures import GREY, Figure, Trace, axis, line, stroke
 from uabt.store.result import Result
 
-RECENT_DAYS = 90
+RECENT_ROWS = 90
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.3~%", hoverformat=",.1%")}
 
 
@@ -65,15 +66,15 @@ def positions(result: Result) -> list[Figure]:
     held = f"{unit} of {result.prices.columns[0]}" if "pair" in result.config else "Baskets"
     caption = f"{held} held per dollar of capital."
     traces = _lines(result, result.positions, list, width=1)
-    if len(result.positions) <= RECENT_DAYS:
+    if len(result.positions) <= RECENT_ROWS:
         return [Figure("Positions", caption, traces)]
-    recent = result.positions[-RECENT_DAYS:]
+    recent = result.positions[-RECENT_ROWS:]
     largest = 1.1 * np.abs(recent.to_numpy()).max() or 1.0
     layout = {
         "xaxis": axis(range=list(recent.index[[0, -1]].astype(str))),
         "yaxis": axis(range=[-largest, largest]),
     }
-    caption += f" It opens on the last {RECENT_DAYS} days."
+    caption += f" It opens on the last {RECENT_ROWS} {period_of(result)}s."
     return [Figure("Positions", caption, traces, layout)]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital
-from uabt.market.calendar import frequency_of
+from uabt.report.columns import period_of
 from uabt.store.result import Result
 
 MOST_IDLE = 6
@@ -18,10 +18,7 @@ def title(result: Result) -> str:
 
 
 def length(result: Result) -> str:
-    periods = result.manifest["data"]["periods_per_year"]
-    frequency = frequency_of(periods) or ("daily" if periods > 160 else "")
-    unit = "day" if frequency == "daily" else f"{frequency} period".strip()
-    return counted(len(result.pnl), unit)
+    return counted(len(result.pnl), period_of(result))
 
 
 def subject(result: Result) -> str:
@@ -59,7 +56,7 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
     return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
 
 
-def terms(config: Mapping[str, Any]) -> str:
+def terms(config: Mapping[str, Any], period: str = "day") -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
     cost, borrow, rate = config["cost_bps"], config["borrow_bps"], config.get("cash_rate")
     caps = [
@@ -79,7 +76,7 @@ def terms(config: Mapping[str, Any]) -> str:
             if rate
             else []
         ),
-        f"trades {counted(config['lag'], 'day')} late" if config["lag"] else "no delay",
+        f"trades {counted(config['lag'], period)} late" if config["lag"] else "no delay",
         *["long only"] * config.get("long_only", False),
         *(caps or ["no cap on leverage"]),
     ]

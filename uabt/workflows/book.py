@@ -59,7 +59,8 @@ def book_rule(
 
     first = records.first_row(None) if plan.walking else None
     if plan.walking and first is None:
-        lack = f"No bet has the {counted(records.needed(-1), 'day')} of record that sizing takes"
+        needed = counted(records.needed(-1), whole.period)
+        lack = f"No bet has the {needed} of record that sizing takes"
         if settings.strategies or benchmark.label not in (FLAT, AS_GIVEN, *stage.panel.tickers):
             raise UabtError(f"{lack}.", "use a longer history, or --strategies flat,as-given.")
         plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], plan.method)

@@ -85,7 +85,7 @@ class Stage:
         if len(prices) < 2:
             raise UabtError(
                 f"There {'is' if len(prices) else 'are'} {counted(len(prices), 'price')} up to "
-                "the run's end, and a day of P&L needs two.",
+                "the run's end, and any P&L needs two.",
                 "use a longer history, or a later --end.",
             )
         zero_returns = settings.zero_returns or market.source == "returns"

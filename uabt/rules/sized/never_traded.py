@@ -23,20 +23,20 @@ def _why(desk: Desk, strategy: Strategy) -> str:
     lag, days = ledger.terms.lag, len(ledger.dates)
     if lag >= days:
         return (
-            f"Its trades come {counted(lag, 'day')} late, and the run has only "
-            f"{counted(days, 'day')}."
+            f"Its trades come {counted(lag, ledger.period)} late, and the run has only "
+            f"{counted(days, ledger.period)}."
         )
     if len(wanted := np.flatnonzero(desk.decisions(strategy))):
         return (
             f"It first wanted a position for {ledger.dates[wanted[0]]:%Y-%m-%d}, and with a lag "
-            f"of {counted(lag, 'day')} that trade falls after the run's end."
+            f"of {counted(lag, ledger.period)} that trade falls after the run's end."
         )
     if strategy.name == Z_SCORE:
         return _of_z_score(desk)
     if not fits.usable.any():
         statuses = Counter(fits.status_labels).most_common()
-        found = listing(f"{status} on {counted(count, 'day')}" for status, count in statuses)
-        return f"No day had a forecast that could be traded. Their status was {found}."
+        found = listing(f"{status} on {counted(n, ledger.period)}" for status, n in statuses)
+        return f"No {ledger.period} had a forecast that could be traded. Their status was {found}."
     if not fits.mean[fits.usable].any():
         return "Every forecast had a mean of zero, so there was no gain to trade for."
     if desk.candidates(strategy):
@@ -49,7 +49,7 @@ def _why(desk: Desk, strategy: Strategy) -> str:
 def _of_z_score(desk: Desk) -> str:
     scores = np.abs(desk.z_score.scores)
     if np.isnan(scores).all():
-        return "On every day the prices were stale, or the spread was no more than their rounding."
+        return "On every date the prices were stale, or the spread was no more than their rounding."
     return (
         f"It opens once the spread lies over {desk.z_score.entry:g} deviations from its mean, "
         f"and the furthest that the spread went was {np.nanmax(scores):.2f}."
@@ -57,19 +57,21 @@ def _of_z_score(desk: Desk) -> str:
 
 
 def _of_auto(desk: Desk, strategy: Strategy) -> str:
-    if (days := len(desk.basket.ledger.dates)) <= AUTO_WARM_UP:
-        return f"It watches {AUTO_WARM_UP} days before it trades, and the run has only {days}."
+    ledger = desk.basket.ledger
+    if (days := len(ledger.dates)) <= AUTO_WARM_UP:
+        watch = counted(AUTO_WARM_UP, ledger.period)
+        return f"It watches {watch} before it trades, and the run has only {days}."
     levels = desk.candidates(strategy)[1:]
     if not (traders := [level for level in levels if desk.account(level).held.any()]):
         return f"None of its levels traded, not even {levels[-1].label}. {_why(desk, levels[-1])}"
     if desk.choices(strategy).any():
-        return "The levels that it followed held nothing on the days on which it followed them."
+        return "The levels that it followed held nothing while it followed them."
     records = [desk.account(level).pnl for level in traders]
     totals = utility_so_far(records, aversion=desk.sizer.risk_aversion)[AUTO_WARM_UP:].max(axis=0)
     return (
         f"It needed a level whose gain after risk and costs was above zero so far. After its "
-        f"first {AUTO_WARM_UP} days, the best that any had to show was {totals.max():+.2%} of "
-        f"capital, by {traders[totals.argmax()].label}."
+        f"first {AUTO_WARM_UP} {ledger.period}s, the best that any had to show was "
+        f"{totals.max():+.2%} of capital, by {traders[totals.argmax()].label}."
     )
 
 
@@ -78,7 +80,7 @@ def _of_calibrated(desk: Desk, strategy: Strategy) -> str:
     if not plug_in.held.any():
         return f"It follows the plug-in, which never traded. {_why(desk, Strategy(PLUG_IN))}"
     if desk.trust(strategy).any():
-        return "The plug-in held nothing on the days on which its record had earned some trust."
+        return "The plug-in held nothing while its record had earned some trust."
     needed = kappa(strategy.level if isinstance(strategy.level, float) else CALIBRATED_ALPHA)
     if math.isinf(needed):
         return "At an alpha of 0 it assumes the worst, and no record of the plug-in is good enough."

@@ -23,7 +23,8 @@ def why_flat(desk: Desk, strategy: Strategy) -> str:
     if candidates := desk.candidates(strategy):
         chosen = candidates[desk.choices(strategy)[day]]
         if day < AUTO_WARM_UP:
-            return f"It watches {AUTO_WARM_UP} days before it trades, and has seen {day}."
+            period = desk.basket.ledger.period
+            return f"It watches {AUTO_WARM_UP} {period}s before it trades, and has seen {day}."
         if chosen.name == FLAT:
             return "No level has done better than staying flat so far."
         return f"It follows {chosen.label}. {why_flat(desk, chosen)}"

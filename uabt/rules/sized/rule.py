@@ -145,8 +145,9 @@ class Sized(Rule):
         on_scenarios = [s for s in desk.strategies if s.distribution in SIZED and s in desk.optima]
         days = {s.label: desk.sizer.days_capped(desk.optima[s]) for s in on_scenarios}
         if capped := [label for label, count in days.items() if count]:
+            most = counted(max(days.values()), self.ledger.period)
             yield (
                 f"{listing(capped, 3)}: capped at {CAP:g} times the plug-in on up to "
-                f"{counted(max(days.values()), 'day')}, where the subsamples held too few losses "
+                f"{most}, where the subsamples held too few losses "
                 "to bound the position. A larger --subsample-size avoids that."
             )
