@@ -129,6 +129,27 @@ def test_only_a_score_beyond_fifty_starts_a_record_again(score, restart):
     assert estimator.restarts.tolist() == [restart]
 
 
+@pytest.mark.parametrize(("earned", "cash_rate"), [(0.05, 0.0), (0.0, 0.05), (0.02, 0.05)])
+def test_interest_too_large_for_a_score_of_fifty_is_left_out_too(stocks, earned, cash_rate):
+    late = stocks.pct_change()[1:]
+    late.iloc[:126, 1], late.iloc[126, 1] = np.nan, 0.004
+    interest = earned * stocks.index.to_series().diff().dt.days / 360
+    found, expected = (
+        uabt.allocate(returns=table, **SIZING | {"cash_rate": cash_rate}).tables["bets"]
+        for table in (late.fillna({"T1": interest}), late)
+    )
+    pd.testing.assert_frame_equal(found[FIGURES], expected[FIGURES])
+
+
+@pytest.mark.parametrize(("sharpe", "score", "restart"), [(9, 49, 0), (11, 9, 0), (11, 11, 40)])
+def test_only_a_record_as_steady_as_interest_starts_again_sooner(sharpe, score, restart):
+    values = 0.001 * (sharpe / 12**0.5 + np.resize([1, -1], (60, 1)))
+    values[40] = -score * np.sqrt(np.mean(values**2))
+    estimator = panels.estimator(values)
+    estimator.at(60)
+    assert estimator.restarts.tolist() == [restart]
+
+
 def test_a_new_start_is_named_and_moves_no_earlier_weight():
     returns = funds()[["A", "B"]]
     returns.iloc[:112, 1] *= 1e-4

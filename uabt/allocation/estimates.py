@@ -50,7 +50,7 @@ class Estimator:
     is each bet's number of returns a year, where that differs. Estimates are per row all the same.
 
     - By default weights decay with age and the correlation is shrunk. A bet is sized once it has
-      a year of returns, and at least 12. Its record starts again at a score beyond 50.
+      a year of returns, and at least 12. Its record may start again, as ``Variances`` says.
     - ``window`` weighs the last rows equally and forgets the rest. A bet needs half of them.
     - ``sample_covariance`` takes the sample mean and covariance, unshrunk, of all the rows that
       the bets with a year of returns have in common.

@@ -12,19 +12,23 @@ HALF_LIVES = (0.5, 10.0)
 LEAST_RETURNS = 12
 RESTART_SCORE = 50.0
 """Beyond this score the earlier rows describe something else, such as idle cash."""
+INTEREST_SHARPE, INTEREST_RESTART_SCORE = 10.0, 10.0
+"""A record with a higher yearly Sharpe ratio, of either sign, only accrues interest. Interest of a
+few percent is large enough to keep a first real return below ``RESTART_SCORE``."""
 
 
 class Variances:
     """The average of two weighted means of the squared returns in each bet's record.
 
-    A record starts again at a return beyond ``RESTART_SCORE``. ``restarts`` has the last row on
-    which each did, or 0, and ``counts`` its returns since.
+    A record starts again at a return beyond ``RESTART_SCORE``, or sooner if it was only interest.
+    ``restarts`` has the last row on which each did, or 0, and ``counts`` its returns since.
     """
 
     def __init__(self, bets: int) -> None:
         self.rows = 0
         self.counts = np.zeros(bets)
         self.restarts = np.zeros(bets, dtype=np.int64)
+        self._drifts = np.zeros(bets)
         self._means = np.zeros((len(HALF_LIVES), bets))
         self._mass = np.zeros_like(self._means)
 
@@ -35,7 +39,7 @@ class Variances:
         score is NaN until there is a month of returns, and a variance until there is a year.
         """
         scores, variances = np.full(returns.shape, np.nan), np.full(returns.shape, np.nan)
-        state = self.counts, self.restarts, self._means, self._mass
+        state = self.counts, self.restarts, self._drifts, self._means, self._mass
         _standardise(returns, periods, own_periods, self.rows, state, scores, variances)
         self.rows += len(returns)
         return scores, variances
@@ -47,12 +51,15 @@ def _standardise(
     periods: Array,
     own_periods: Array,
     first_row: int,
-    state: tuple[Array, Integers, Array, Array],
+    state: tuple[Array, Integers, Array, Array, Array],
     scores: Array,
     variances: Array,
 ) -> None:
-    """Fill ``scores`` and ``variances``, and carry the ``state`` past these rows."""
-    counts, restarts, means, mass = state
+    """Fill ``scores`` and ``variances``, and carry the ``state`` past these rows.
+
+    ``drifts`` are the mean returns, weighted as the last of the ``means`` of their squares.
+    """
+    counts, restarts, drifts, means, mass = state
     speeds = len(HALF_LIVES)
     for row in range(returns.shape[0]):
         for speed in range(speeds):
@@ -65,7 +72,10 @@ def _standardise(
                 variance += means[speed, bet] / speeds
             if math.isfinite(value):
                 if counts[bet] >= max(6.0, year / 12):
-                    if value * value > RESTART_SCORE**2 * variance:
+                    steady = drifts[bet] ** 2
+                    is_interest = year * steady > INTEREST_SHARPE**2 * (means[-1, bet] - steady)
+                    most = INTEREST_RESTART_SCORE if is_interest else RESTART_SCORE
+                    if value * value > most**2 * variance:
                         counts[bet], restarts[bet] = 0, first_row + row
                         for speed in range(speeds):
                             mass[speed, bet] = 0.0
@@ -77,5 +87,6 @@ def _standardise(
                     mass[speed, bet] += 1
                     means[speed, bet] += (value * value - means[speed, bet]) / mass[speed, bet]
                     variance += means[speed, bet] / speeds
+                drifts[bet] += (value - drifts[bet]) / mass[-1, bet]
             if counts[bet] >= year and counts[bet] >= LEAST_RETURNS:
                 variances[row, bet] = variance

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from uabt.allocation.optimum import Limits
-from uabt.allocation.variances import RESTART_SCORE
 from uabt.core.account import Account
 from uabt.core.gaussian import kappa
 from uabt.core.measures import Entropic
@@ -120,9 +119,9 @@ def restarts(records: Records, outlook: Outlook) -> Iterator[str]:
         if row
     ]:
         yield (
-            f"The record starts again for {listing(again, 3)}, at a return of over "
-            f"{RESTART_SCORE:.0f} times the volatility until then. Earlier returns are left out "
-            "from there on, and sizing waits for a year of new ones. Check that the return is real."
+            f"The record starts again for {listing(again, 3)}, at a return that dwarfs all "
+            "before it. Earlier returns are left out from there on, and sizing waits for a year of "
+            "new ones. Check that the return is real."
         )
 
 
