@@ -42,11 +42,14 @@ def column(answer, name, tickers):
 
 
 def shares_after(weights, prices, day, lag=0):
-    """The last decision that was due by ``day``, bought at the close of its trade."""
-    traded = prices.index.get_indexer(weights.index) + lag
-    last = np.flatnonzero(traded <= prices.index.get_loc(day))[-1]
+    """The last decision that is due by ``day``, or with a lag by the next close.
+
+    It is bought at the close of its trade, or at the last one that is known.
+    """
+    traded, now = prices.index.get_indexer(weights.index) + lag, prices.index.get_loc(day)
+    last = np.flatnonzero(traded <= now + min(lag, 1))[-1]
     wanted = weights.iloc[last].reindex(prices.columns, fill_value=0)
-    return (CAPITAL * wanted / prices.iloc[traded[last]]).to_numpy()
+    return (CAPITAL * wanted / prices.iloc[min(traded[last], now)]).to_numpy()
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,11 @@ class OrdersSettings(CurrentSettings):
     capital: float | None = setting(
         None, "X", "In the prices' currency. By default the run's, or else 100,000.", gt=0, le=1e15
     )
+    alias: Entries = setting(
+        [],
+        "HELD=TICKER",
+        "A symbol in your holdings is this ticker, or with HELD= another security. Repeatable.",
+    )
     min_trade: float = setting(0.0, "X", "Drop an order that is worth less than this.", ge=0)
     fractional: bool = setting(False, "", "Trade fractions of a share.")
 

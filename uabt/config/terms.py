@@ -70,7 +70,7 @@ def cash_setting() -> Any:
 
 
 def accept_setting() -> Any:
-    return setting([], "TICKER", "Pass a large last move that you have checked. Repeatable.")
+    return setting([], "TICKER", "Pass a large move that you have checked. Repeatable.")
 
 
 class TermsSettings(PeriodSettings):

@@ -4,6 +4,7 @@ On a day with an order, in shares as the current prices count them::
 
     backtest --revised--> the day's exact target --rounding--> as ordered --unfilled--> as held
 
+An order for the next close is sized at the last one, and what that costs counts as rounding.
 A day without one keeps the parts of the day before, and the rest is the trade that it missed.
 """
 
@@ -82,11 +83,15 @@ class Parts:
 
 def explain(
     backtest: Array,
+    planned: Array,
     statuses: Sequence[str],
     orders: Mapping[int, Ordered],
     marks: pd.DataFrame,
 ) -> Parts:
-    """``orders`` is by row of ``backtest``. The status of any other row names its cause."""
+    """``orders`` is by row of ``backtest``. The status of any other row names its cause.
+
+    ``planned`` is the backtest as it could be known when each order was given.
+    """
     held, rows = np.zeros_like(backtest), sorted(orders)
     causes = {cause: np.zeros_like(backtest) for cause in CAUSES}
     tickers, rescalings = list(marks.columns), []
@@ -106,7 +111,8 @@ def explain(
         entry, later = orders[row].entry, following.get(row)
         if later and later.holdings is None:
             later = None
-        causes["revised"][row] = -backtest[row]
+        causes["revised"][row] = -planned[row]
+        causes["rounding"][row] = planned[row] - backtest[row]
         for ticker in dict.fromkeys([*entry.lines, *(later.lines if later else ())]):
             line, column = entry.lines.get(ticker, NOTHING), tickers.index(ticker)
             scale = scale_of(later if later and line is NOTHING else entry, ticker, marks)
@@ -123,7 +129,7 @@ def explain(
                     ordered = filled
             held[row, column] = filled / scale
             causes["revised"][row, column] += line.exact / scale
-            causes["rounding"][row, column] = (ordered - line.exact) / scale
+            causes["rounding"][row, column] += (ordered - line.exact) / scale
             causes["unfilled"][row, column] = (filled - ordered) / scale
     return Parts(held, causes, rescalings)
 

@@ -16,16 +16,20 @@ from uabt.config.sources import SOURCE_KEYS, SourceSettings
 from uabt.engine.booking import GONE_AFTER
 from uabt.errors import UsageError, listing
 from uabt.files import real_path
-from uabt.live.fitness import Objection, require_fit
+from uabt.live.fitness import Objection, major_unit, require_fit
 from uabt.live.saved_run import SavedRun
+from uabt.market.calendar import period_name, usual_periods
 from uabt.market.download import UnknownTicker
 from uabt.market.entries import split_entry
 from uabt.market.history import History, Market, NoSuchTicker
 from uabt.runtime import Runtime
+from uabt.shell import quoted
 from uabt.workflows.prices import load
 
 REVISION = 0.05
 """A difference in one day's return that neither a dividend nor rounding is likely to explain."""
+RESCALING = 0.2
+"""A difference in the level of log prices that years of dividends are needed to explain."""
 
 
 def current_market(
@@ -35,11 +39,13 @@ def current_market(
     loaded, saved = _load(run, settings, runtime), run.result.prices
     read = [ticker for ticker in run.tickers if not {ticker, ticker.upper()} & set(loaded.unread)]
     found = dict(zip(read, loaded.histories, strict=True))
-    warnings = list(_of_absent(run, loaded, found, settings))
+    warnings = [*_of_absent(run, loaded, found, settings), *_of_frequency(run, loaded, today)]
+    if settings.today is None:
+        warnings += _of_later_closes(loaded, today)
     is_signed = getattr(run.settings, "spread", None) == "price"
     extended: list[str] = []
     short: list[str] = []
-    histories, revised = [], []
+    histories, revised, rescaled = [], [], []
     for ticker in run.tickers:
         old = saved[ticker].dropna()
         absent = History(ticker, old, "the run", None, None, (), ())
@@ -47,6 +53,8 @@ def current_market(
         new = history.prices.dropna()
         if _differ(old, new):
             revised.append(ticker)
+        if not run.is_from_returns and (level := _other_level(old, history)):
+            rescaled.append(f"{ticker} ({level:.3g} times)")
         if len(old) and len(new) and new.index[0] > old.index[0]:
             earlier = _earlier(old, new, is_signed)
             (short if earlier is None else extended).append(ticker)
@@ -70,12 +78,18 @@ def current_market(
             f"The prices of {listing(revised, 3)} differ from the run's by over {REVISION:.0%} in "
             "a day's return. Check that they are the same securities, adjusted alike."
         )
+    if rescaled:
+        warnings.append(
+            f"On the same dates, the prices of {listing(rescaled, 3)} are at another level than "
+            "the run's. Unless a split explains it, check that they are what one share costs, "
+            "as the orders are counted from them."
+        )
     return replace(loaded, histories=histories), warnings
 
 
 def _load(run: SavedRun, settings: CurrentSettings, runtime: Runtime) -> Market:
     own = {real_path(run.folder), real_path(run.folder / "prices.csv")}
-    if run.result.manifest["data"]["source"] == "returns" and any(
+    if run.is_from_returns and any(
         real_path(split_entry(entry)[1]) in own for entry in settings.prices
     ):
         raise UsageError(
@@ -98,14 +112,14 @@ def _of_absent(
 ) -> Iterator[str]:
     """A ticker that the source lacks is delisted only if the run, or the user, says so."""
     alive = run.result.prices.iloc[-GONE_AFTER:].notna().any()
-    absent = [ticker for ticker in run.tickers if ticker not in found and alive[ticker]]
+    absent = [ticker for ticker in run.investable if ticker not in found and alive[ticker]]
     accepted = set(map(str.casefold, settings.accept))
     require_fit(
         [
             Objection(
                 [ticker],
                 f"{ticker} has no current price. {loaded.unread.get(ticker, '')}".strip(),
-                f"pass its prices or, if it has been delisted, --accept {ticker}.",
+                f"pass its prices or, if it has been delisted, --accept {quoted(ticker)}.",
             )
             for ticker in absent
             if ticker.casefold() not in accepted
@@ -113,6 +127,45 @@ def _of_absent(
     )
     if absent:
         yield f"The source lacks {listing(absent, 3)}, whose prices end with the run's."
+
+
+def _of_frequency(run: SavedRun, loaded: Market, today: dt.date) -> Iterator[str]:
+    """Windows, lags and signals count rows, so other rows give another strategy."""
+    saved = run.result.prices.index
+    dates = loaded.frame().loc[saved[0] : pd.Timestamp(today)].index
+    for span in (dates, dates[dates > saved[-1]]):
+        own, current = usual_periods(saved), usual_periods(span)
+        # It takes some weeks to tell a five-day week from a seven-day one.
+        if len(span) < (30 if min(own, current) >= 252 else 3) or own == current:
+            continue
+        text = (
+            f"The current prices have {current} rows a year and the run's had {own}, so its "
+            "windows and lags would span other times."
+        )
+        hint = f"pass prices like the run's, with a row a {period_name(own)}, or make a new run."
+        if run.estimates or run.settings.lag:
+            require_fit([Objection([], text, hint)])
+        yield text
+        return
+
+
+def _of_later_closes(loaded: Market, today: dt.date) -> Iterator[str]:
+    dates = loaded.frame().index
+    if len(dates) and (last := dates[-1].date()) > today:
+        yield (
+            f"The prices go on to {last}, and any after today, {today}, are ignored. If that "
+            f"market has closed for the day, pass --today {last}."
+        )
+
+
+def _other_level(old: "pd.Series[float]", history: History) -> float | None:
+    """The last shared close over the run's, if they are far apart. Pence count as pounds too."""
+    then, now = (side.to_numpy() for side in old.align(history.prices.dropna(), join="inner"))
+    if not len(then) or min(then[-1], now[-1]) <= 0:
+        return None
+    level = float(now[-1] / then[-1])
+    nearest = np.abs(np.log([level, level * major_unit(history)[0]])).min()
+    return level if nearest > RESCALING else None
 
 
 def _between(history: History, first: pd.Timestamp, today: dt.date) -> History:

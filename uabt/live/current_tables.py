@@ -1,6 +1,6 @@
 """A run's settings with fresh weights, scores, forecasts, universe and rates in place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,9 @@ from uabt.config.live import CurrentSettings
 from uabt.config.panels import BookSettings, PanelSettings
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.live.cadence import is_overdue
-from uabt.live.fitness import Objection, require_fit
+from uabt.live.fitness import Objection, is_far_beyond, require_fit
 from uabt.live.saved_run import SavedRun
+from uabt.live.symbols import lookalikes
 from uabt.market.calendar import day_gaps, longest_gap
 from uabt.market.dated import read_rates, read_universe, read_weights
 from uabt.market.entries import split_entry
@@ -24,10 +25,10 @@ from uabt.workflows.rerun import RunSettings
 
 @dataclass(frozen=True)
 class Refreshed:
-    """``stale`` names each table that has missed a row."""
+    """``objections`` name each table that has missed a row, or is unlike the run's."""
 
     settings: RunSettings
-    stale: list[Objection]
+    objections: list[Objection]
     warnings: list[str]
 
 
@@ -53,14 +54,15 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
     if uses["forecasts"]:
         update |= tables.forecasts()
     if given.universe:
-        fresh = read_universe(given.universe, tables.spelling).astype(int)
-        update["universe"] = tables.continued("universe", fresh, given.universe).fillna(0)
+        update["universe"] = tables.universe(given.universe)
+    if is_panel:
+        tables.check_universe(update.get("universe", run.result.tables.get("universe")))
     if isinstance(given.cash_rate, str):
         fresh = read_rates(given.cash_rate, tables.spelling).to_frame("rate")
         update["cash_rate"] = tables.continued("cash_rates", fresh, given.cash_rate)
     elif given.cash_rate is not None:
         update["cash_rate"] = given.cash_rate
-    return Refreshed(settings.model_copy(update=update), tables.stale, tables.warnings)
+    return Refreshed(settings.model_copy(update=update), tables.objections, tables.warnings)
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class _Tables:
     run: SavedRun
     given: CurrentSettings
     closes: pd.DatetimeIndex
-    stale: list[Objection] = field(default_factory=list)
+    objections: list[Objection] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -81,19 +83,54 @@ class _Tables:
         saved = self.run.result.tables.get(table)
         return fresh if saved is None else self._joined(saved, fresh, file)
 
+    def universe(self, file: str) -> pd.DataFrame:
+        fresh, name = read_universe(file, self.spelling), Path(file).name
+        members, ours = fresh.columns[fresh.any()], set(map(str.casefold, self.run.tickers))
+        lacking = _lacking(self.run.investable, fresh)
+        unknown = [member for member in members if member.casefold() not in ours]
+        self.objections.extend(
+            Objection(
+                [ticker],
+                f"The universe lacks {ticker}, and has {member}, which the run lacks.",
+                f"write it as {ticker} in {name}. If it is another security, remove it.",
+            )
+            for member, ticker in lookalikes(unknown, lacking).items()
+        )
+        saved = self.run.result.tables.get("universe")
+        if lost := lacking if saved is None else _lost(saved, fresh, self.run.tickers):
+            self.warnings.append(f"The universe lacks {listing(lost, 3)}, so any shares are sold.")
+        if unknown and saved is not None and (new := _lacking(unknown, saved)):
+            self.warnings.append(
+                f"{name} adds {listing(new, 3)}, which the run lacks and cannot buy. Make a new "
+                "run with their prices."
+            )
+        return self.continued("universe", fresh.astype(int), file).fillna(0)
+
+    def check_universe(self, universe: pd.DataFrame | None) -> None:
+        """Only a warning, since a universe may have rows just for the days on which it changes."""
+        if universe is None or self.closes[-1] <= self.run.result.prices.index[-1]:
+            return
+        if is_overdue(dates := pd.DatetimeIndex(universe.index), self.closes):
+            self.warnings.append(
+                f"The universe is overdue: its last row is from "
+                f"{dates[dates <= self.closes[-1]][-1]:%Y-%m-%d}, and its members are kept. Pass "
+                "a fresh one with --universe."
+            )
+
     def bets(self, what: str, own: dict[str, Any], entries: Sequence[str]) -> dict[str, Any]:
         files, frames = _matched(what, list(own), entries), {}
         for name, path in own.items():
             frame, file = self.run.result.tables[Path(path).stem], files.get(name)
             if file:
                 fresh = self._known(read_weights(file, self.spelling, what=what), file)
+                self._compare(what, frame, fresh, file)
                 frame = self._joined(frame, fresh, str(file))
             frames[name], dates = frame, pd.DatetimeIndex(frame.index)
             is_kept = not file and name in self.run.result.manifest.get(KEPT_SIGNALS, ())
             if is_kept and self.closes[-1] > self.run.result.prices.index[-1]:
                 text = f"The signal {name} was an object, so the run kept only its past weights."
                 hint = f"pass --weights {name}=FILE, or run again with package.module:Name."
-                self.stale.append(Objection([], text, hint))
+                self.objections.append(Objection([], text, hint))
             elif is_overdue(dates, self.closes):
                 place = file.name if file else f"the run's {Path(path).name}"
                 last = dates[dates <= self.closes[-1]][-1]
@@ -102,7 +139,7 @@ class _Tables:
                     f"{last:%Y-%m-%d}, and another was due by {self.closes[-1]:%Y-%m-%d}."
                 )
                 hint = f"pass --{what} {name}=FILE with that row. A blank row holds the shares."
-                self.stale.append(Objection([], text, hint))
+                self.objections.append(Objection([], text, hint))
         return frames
 
     def forecasts(self) -> dict[str, Any]:
@@ -149,6 +186,24 @@ class _Tables:
         spelt = {str(name).casefold(): name for name in saved.columns}
         return pd.concat([earlier, fresh.rename(columns=lambda c: spelt.get(c.casefold(), c))])
 
+    def _compare(self, what: str, saved: pd.DataFrame, fresh: pd.DataFrame, file: Path) -> None:
+        if lost := _lost(saved, fresh, self.run.tickers):
+            self.warnings.append(
+                f"{file.name} lacks {listing(lost, 3)}, which the run's {what} have, so it counts "
+                "as blank, and any shares are sold."
+            )
+        gross = fresh.loc[: self.closes[-1]].abs().sum(axis=1)
+        most = float(saved.abs().sum(axis=1).max())
+        # Scores have no unit, so only a row on quite another scale is suspect.
+        most *= 10 if what == "scores" else 1
+        if most and len(gross := gross[[is_far_beyond(each, most) for each in gross]][-1:]):
+            text = (
+                f"The {what} of {gross.index[0]:%Y-%m-%d} in {file.name} add up to "
+                f"{gross.iloc[0]:,.4g}, far beyond those of the run."
+            )
+            hint = "write 5% as 0.05, or on the run's scale. If they are meant, make a new run."
+            self.objections.append(Objection([], text, hint))
+
     def _known(self, frame: pd.DataFrame, file: Path) -> pd.DataFrame:
         ours = frame.columns.str.casefold().isin([t.casefold() for t in self.run.tickers])
         if len(strangers := frame.columns[~ours & frame.abs().gt(0).any().to_numpy()]):
@@ -157,6 +212,18 @@ class _Tables:
                 "remove those, or make a new run with their prices.",
             )
         return frame.loc[:, ours]
+
+
+def _lacking(tickers: Iterable[str], table: pd.DataFrame) -> list[str]:
+    present = set(table.columns.str.casefold())
+    return [ticker for ticker in tickers if ticker.casefold() not in present]
+
+
+def _lost(saved: pd.DataFrame, fresh: pd.DataFrame, tickers: Sequence[str]) -> list[str]:
+    """The tickers that a fresh table omits, though the saved one has them in its last row."""
+    last = saved.dropna(how="all").iloc[-1:]
+    active = last.loc[:, last.abs().gt(0).any()]
+    return [ticker for ticker in _lacking(tickers, fresh) if not _lacking([ticker], active)]
 
 
 def _matched(what: str, names: Sequence[str], entries: Sequence[str]) -> dict[str, Path]:

@@ -3,19 +3,33 @@
 import datetime as dt
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uabt.errors import UabtError, counted, listing
+from uabt.live.moves import Move, suspect_moves
 from uabt.market.calendar import longest_gap, usual_periods
 from uabt.market.history import History, common_currency
+from uabt.shell import quoted
 
 HOLIDAYS_IN_A_ROW = 2
-SUSPECT_MOVE, USUAL_MOVES, RECENT_ROWS = 0.18, 6, 60
-"""A log return that a 5-for-4 split exceeds, if it is also so many of the recent mean moves."""
-ALWAYS_SUSPECT = 0.6
-MINOR_UNITS = {"GBX": ("GBP", "pence"), "ZAc": ("ZAR", "cents"), "ILA": ("ILS", "agorot")}
+FAR_BEYOND, LEVERED = 3, 2
+
+
+class MinorUnit(NamedTuple):
+    major: str
+    name: str
+    per_major: int
+
+
+MINOR_UNITS = {
+    "GBX": MinorUnit("GBP", "pence", 100),
+    "ZAc": MinorUnit("ZAR", "cents", 100),
+    "ILA": MinorUnit("ILS", "agorot", 100),
+    "KWF": MinorUnit("KWD", "fils", 1000),
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +51,7 @@ class Unfit(UabtError):  # noqa: N818
 
 def require_fit(found: Sequence[Objection]) -> None:
     if found:
-        more = [f"There are {len(found) - 5:,} more such findings."] * (len(found) > 5)
+        more = [f"There are {len(found) - 5:,} more such findings."] if len(found) > 5 else []
         raise Unfit(
             " ".join(["No order.", *(objection.text for objection in found[:5]), *more]),
             found[0].hint,
@@ -64,19 +78,25 @@ def objections(
     passed = set(map(str.casefold, accepted))
     for ticker, prices in known.items():
         if ticker.casefold() not in passed:
-            found += _suspect(ticker, prices, since)
-    if not common_currency(histories, {minor: major for minor, (major, _) in MINOR_UNITS.items()}):
-        quoted = [history for history in histories if history.currency]
-        named = listing(f"{history.ticker} in {history.currency}" for history in quoted)
+            new = int((prices.index > pd.Timestamp(since)).sum()) if since else 1
+            found += [of_move(ticker, move) for move in suspect_moves(prices, max(new, 1))]
+    if not common_currency(histories, {code: unit.major for code, unit in MINOR_UNITS.items()}):
+        priced = [history for history in histories if history.currency]
+        named = listing(f"{history.ticker} in {history.currency}" for history in priced)
         text = f"The prices are in different currencies: {named}."
-        found.append(Objection([h.ticker for h in quoted], text, "convert them to one currency."))
+        found.append(Objection([h.ticker for h in priced], text, "convert them to one currency."))
     return found
 
 
+def is_far_beyond(leverage: float, most: float) -> bool:
+    """Whether it is far above the ``most`` that a run held, and large in itself."""
+    return leverage > max(FAR_BEYOND * most, LEVERED)
+
+
 def major_unit(history: History) -> tuple[float, str | None]:
-    """What a quoted price is multiplied by to count in whole pounds, rand or shekels, and which."""
-    if history.currency in MINOR_UNITS:
-        return 0.01, MINOR_UNITS[history.currency][0]
+    """What a quoted price is multiplied by to count in its currency's whole units, and which."""
+    if unit := MINOR_UNITS.get(history.currency or ""):
+        return 1 / unit.per_major, unit.major
     return 1.0, history.currency
 
 
@@ -123,25 +143,10 @@ def _missing(
             yield Objection([ticker], f"{text}{prices.index[-1]:%Y-%m-%d}.", "add that close.")
 
 
-def _suspect(ticker: str, prices: "pd.Series[float]", since: dt.date | None) -> Iterator[Objection]:
-    new = max(int((prices.index > pd.Timestamp(since)).sum()), 1) if since else 1
-    closes = prices.to_numpy()[-new - RECENT_ROWS - 1 :]
-    if len(closes) < 2:
-        return
-    if closes[:-new].min(initial=1) > 0:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            moves = np.nan_to_num(np.abs(np.diff(np.log(closes))), nan=np.inf)
-        usual = USUAL_MOVES * moves[:-new].sum() / max(len(moves) - new, 1)
-        most = min(max(SUSPECT_MOVE, usual), ALWAYS_SUSPECT)
-    else:
-        # A back-adjusted future has no meaningful return.
-        moves = np.abs(np.diff(closes))
-        most = 3 * USUAL_MOVES * moves[:-new].sum() / max(len(moves) - new, 1)
-    for back in range(min(new, len(moves)), 0, -1):
-        if moves[-back] > most:
-            yield Objection(
-                [ticker],
-                f"{ticker} moved from {closes[-back - 1]:,.6g} to {closes[-back]:,.6g} on "
-                f"{prices.index[-back]:%Y-%m-%d}, like a split or a bad tick.",
-                f"adjust its history or, if the move is real, pass --accept {ticker}.",
-            )
+def of_move(ticker: str, move: Move) -> Objection:
+    return Objection(
+        [ticker],
+        f"{ticker} moved from {move.before:,.6g} to {move.after:,.6g} on {move.day:%Y-%m-%d}, "
+        "like a split or a bad tick.",
+        f"adjust its history or, if the move is real, pass --accept {quoted(ticker)}.",
+    )

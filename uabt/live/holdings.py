@@ -1,238 +1,267 @@
 """The shares that an account holds, from a file as a broker exports it."""
 
-import csv
+import datetime as dt
 import math
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
-from uabt.errors import UabtError
-from uabt.market.reader.containers import as_text, open_sheets
-from uabt.market.reader.delimited import SEPARATORS
-from uabt.market.reader.encoding import to_utf8
+from uabt.errors import UabtError, counted, listing
+from uabt.live import broker_terms as terms
+from uabt.live.broker_terms import Role, says
+from uabt.live.fitness import Objection
+from uabt.live.lots import Kind, Lot, require_positions
+from uabt.live.statement import COUNTING, NAMING, Statement, read_statement, two_tables
+from uabt.live.symbols import Symbols, is_identifier, is_opaque, lookalikes
+from uabt.market.reader.dates import read_dates
 from uabt.market.reader.numbers import MARKS, decimal_mark, is_plain_number, read_numbers
-from uabt.market.reader.sheet import clean
+from uabt.market.reader.options import ReadOptions
+from uabt.shell import quoted
 
-MOST_BYTES = 2**26
-LAYOUT = "give it a column ticker or Symbol, and a column shares, Quantity, Position or Qty."
-
-# Each list is in the order of preference.
-_TICKER = (
-    r"(ticker|symbol|ticker symbol|stock symbol|sym|symbole|símbolo)s?",
-    r"symbol cusip|(security|instrument|stock) (code|id)|code|(financial )?instrument|contract",
-    r"security|stock|asset|holding|name",
-)
-_SHARES = (
-    r"shares|quantity|qty|qty quantity|(shares|quantity|qty|units) (held|owned)",
-    r"(number|no|num) of (shares|units)|share (count|quantity)|(total|net) (quantity|qty|shares)"
-    r"|units|stück|stückzahl|anzahl|quantité|cantidad|aantal",
-    r"(net )?positions?|pos|held",
-)
-_SIDE = (r"side|long short|l s|direction|position side|buy sell", r"position( type)?")
-_KIND = (r"(account |holding )?type",)
-_DETAIL = (r"datadiscriminator|level ?of ?detail",)
-_OF_TRADES = (r"transaction( type)?|settlement date|trades|action",)
-_SIGNS = {"long": 1, "l": 1, "buy": 1, "b": 1, "": 1, "short": -1, "s": -1, "sell": -1}
-_NO_HOLDING = re.compile(
-    r"(?i).*\b((sub)?totals?|summe|gesamt|cash|pending activity)\b.*|sum|usd|eur|gbp|chf|cad|jpy"
-)
-
-Rows = dict[int, list[str]]
+Counted = Mapping[Lot, float]
 
 
 @dataclass(frozen=True)
 class Holdings:
-    """``shares`` is by the run's tickers, and ``outside`` by the file's own names."""
+    """``listed`` is by the run's tickers, and ``outside`` by the file's own symbols.
 
-    shares: dict[str, float]
-    outside: dict[str, float]
+    A ticker that the file lists with no shares is kept, as that is a statement too. ``reading``
+    says what was read and what was not, and ``date`` is the file's own, if it gives one.
+    """
+
+    listed: Mapping[str, float] = field(default_factory=dict)
+    outside: Mapping[str, float] = field(default_factory=dict)
+    reading: str = ""
+    date: dt.date | None = None
+    warnings: Sequence[str] = ()
+
+    @property
+    def shares(self) -> dict[str, float]:
+        return {ticker: count for ticker, count in self.listed.items() if count}
+
+    def within(self, investable: Collection[str]) -> "Holdings":
+        """With the tickers that the strategy cannot hold among those that are left alone."""
+        listed = {ticker: count for ticker, count in self.listed.items() if ticker in investable}
+        others = {ticker: count for ticker, count in self.shares.items() if ticker not in listed}
+        return replace(self, listed=listed, outside={**others, **self.outside})
+
+    def unsettled(self, investable: Collection[str], symbols: Symbols) -> Iterator[Objection]:
+        """VOD may be VOD.L or another security, and only the user knows."""
+        unknown = [symbol for symbol in self.outside if not symbols.is_aliased(symbol)]
+        alike = lookalikes(unknown, investable)
+        if alike:
+            flags = " ".join(f"--alias {quoted(f'{held}={t}')}" for held, t in alike.items())
+            yield Objection(
+                list(alike.values()),
+                f"You hold {listing(alike)}, which may be the run's {listing(alike.values())}.",
+                f"if so, pass {flags}. {_if_another(next(iter(alike)))}",
+            )
+        unlisted = [ticker for ticker in investable if ticker not in self.listed]
+        is_blind = any(map(is_identifier, unlisted))
+        opaque = [s for s in unknown if s not in alike and (is_blind or is_opaque(s))]
+        if opaque and unlisted:
+            yield Objection(
+                unlisted,
+                f"You hold {listing(opaque)}, which may be among the run's {listing(unlisted)}.",
+                f"name each, as in --alias {quoted(f'{opaque[0]}=TICKER')}. {_if_another(opaque[0])}",
+            )
 
 
-@dataclass(frozen=True)
-class _Columns:
-    ticker: int
-    shares: int
-    side: int | None = None
-    kind: int | None = None
-    detail: int | None = None
-    width: int = 2
-    of_trades: bool = False
+def _if_another(symbol: str) -> str:
+    return f"For another security, pass --alias {quoted(f'{symbol}=')} with no ticker."
 
 
-@dataclass(frozen=True)
-class _Lot:
-    line: int
-    symbol: str
-    shares: str
-    is_short: bool
+def read_holdings(path: Path, symbols: Symbols, options: ReadOptions) -> Holdings:
+    """It reads one table of current positions, and refuses what it cannot account for."""
+    statement = read_statement(path, symbols)
+    lots = [Lot(table, line, symbols) for table in statement.parts for line in table.rows]
+    require_positions(lots)
+    lots, date = _latest(lots, options.date_order)
+    for lot in lots:
+        _require_readable(lot)
+    counts = _counts(lots, statement, options.decimal)
+    _require_names(counts)
+
+    securities: dict[tuple[str | None, str], dict[Lot, float]] = defaultdict(dict)
+    for lot, count in counts.items():
+        if lot.kind is Kind.SHARES:
+            securities[lot.ticker, lot.ticker or lot.symbol][lot] = count
+    listed, outside = {}, {}
+    for (ticker, name), own in securities.items():
+        if ticker:
+            _require_one_security(list(own))
+            listed[name] = _total(own)
+        elif total := _total(own):
+            outside[name] = total
+    accounts = dict.fromkeys(lot.cell(Role.ACCOUNT) for lot in lots if lot.ticker)
+    warnings = []
+    if len(accounts) > 1:
+        warnings.append(
+            f"{path.name} has the run's tickers in several accounts, which are added up: "
+            f"{listing(accounts, 4)}. Keep only the rows of the account that follows the run."
+        )
+    reading = _reading(statement, lots, len(securities), date)
+    if several := [name for (ticker, name), own in securities.items() if ticker and len(own) > 1]:
+        reading += f" In several rows: {listing(several, 4)}."
+    return Holdings(listed, outside, reading, date, warnings)
 
 
-def read_holdings(path: Path, tickers: Sequence[str], decimal: str | None = None) -> Holdings:
-    """Lots add up. ``decimal`` settles a mark that the shares themselves do not."""
-    rows, usual_mark = _rows(path)
-    ours = _matcher(tickers)
-    lots = list(_lots(rows, ours, path.name))
-    cells = pd.Series({lot.line: lot.shares for lot in lots}, dtype=object)
+def _latest(lots: Sequence[Lot], order: str | None) -> tuple[list[Lot], dt.date | None]:
+    """Of a table that says as of when each row holds, the last day's rows."""
+    dated = [lot for lot in lots if lot.cell(Role.REPORT_DATE) and lot.kind is Kind.SHARES]
+    if not dated:
+        return list(lots), None
+    texts, lines = [lot.cell(Role.REPORT_DATE) for lot in dated], [lot.line for lot in dated]
+    try:
+        days = pd.DatetimeIndex(read_dates(texts, lines, dated[0].table.place, order).days).date
+    except UabtError:
+        # One date needs no reading to be the last.
+        if len(set(texts)) > 1:
+            raise
+        return list(lots), None
+    earlier = {lot for lot, day in zip(dated, days, strict=True) if day < max(days)}
+    stamps = [(lot.symbol, day) for lot, day in zip(dated, days, strict=True)]
+    if earlier and len({symbol for symbol, _ in stamps}) == len(set(stamps)):
+        raise UabtError(
+            f"{dated[0].table.place} dates its positions on different days, so the earlier ones "
+            "may have been sold since.",
+            "keep only today's positions, or remove that column.",
+        )
+    return [lot for lot in lots if lot not in earlier], max(days)
+
+
+def _require_readable(lot: Lot) -> None:
+    filled = [cell for cell in lot.table.rows[lot.line] if cell]
+    if lot.ticker:
+        lot.require_shares()
+    elif len(filled) == 1:
+        raise UabtError(f"{lot.place} has another separator than the rest.", "use one.")
+
+
+def _counts(lots: Sequence[Lot], statement: Statement, decimal: str | None) -> dict[Lot, float]:
+    """The signed quantity of each row that has one."""
+    lots = [lot for lot in lots if is_plain_number(lot.quantity) and lot.kind is not Kind.CASH]
+    cells = pd.Series([lot.quantity for lot in lots], [lot.line for lot in lots], dtype=object)
+    rows = (row for table in statement.parts for row in table.rows.values())
     mark = (
         decimal_mark(cells)
         or MARKS.get(decimal or "")
-        or decimal_mark(cell for row in rows.values() for cell in row)
-        or usual_mark
+        or decimal_mark(cell for row in rows for cell in row)
+        or statement.decimal
     )
     for lot in lots:
-        if mark is None and re.search("[.,]", lot.shares):
+        if mark is None and re.search("[.,]", lot.quantity):
             raise UabtError(
-                f"{path.name}, line {lot.line}: {lot.shares} could be a fraction or thousands of "
-                "shares, and no other cell settles it.",
+                f"{lot.place}: {lot.quantity} could be a fraction or thousands of shares, and no "
+                "other cell settles it.",
                 "pass --decimal point or --decimal comma.",
             )
-    counts = read_numbers(cells, path.name, mark or ".", lambda: None).values.tolist()
-    inside: dict[str, list[float]] = defaultdict(list)
-    outside: dict[str, list[float]] = defaultdict(list)
-    for lot, count in zip(lots, counts, strict=True):
-        ticker = ours(lot.symbol)
-        (inside[ticker] if ticker else outside[lot.symbol]).append(
-            -abs(count) if lot.is_short else count
-        )
-    return Holdings(_summed(inside), _summed(outside))
+    numbers = read_numbers(cells, statement.parts[0].place, mark or ".", lambda: None).values
+    counts = {}
+    for lot, number in zip(lots, numbers.tolist(), strict=True):
+        sign = lot.sign()
+        if lot.ticker and sign == 1 and number < 0:
+            raise UabtError(
+                f"{lot.place} is marked long, and has {lot.quantity} shares.", "correct one."
+            )
+        counts[lot] = -abs(number) if sign == -1 else number
+    return counts
 
 
-def _summed(lots: dict[str, list[float]]) -> dict[str, float]:
+def _require_names(counts: Counted) -> None:
+    """Rows without a symbol must be the lots of the row above them, or a total."""
+    groups: list[list[Lot]] = []
+    for lot in counts:
+        if lot.kind is Kind.UNNAMED and groups:
+            groups[-1].append(lot)
+        else:
+            groups.append([lot])
+    above = 0.0
+    for first, *rest in groups:
+        above += counts[first] if first.kind in (Kind.SHARES, Kind.OPTION) else 0.0
+        if rest and math.isclose(counts[rest[-1]], above):
+            rest = rest[:-1]
+        are_lots = math.isclose(sum(counts[lot] for lot in rest), counts[first])
+        if first.kind is Kind.UNNAMED or (first.ticker and rest and not are_lots):
+            lot = rest[0] if rest else first
+            raise UabtError(
+                f"{lot.place} has a quantity of {lot.quantity}, and no symbol.",
+                "fill in its symbol, or remove the row.",
+            )
+
+
+def _require_one_security(lots: Sequence[Lot]) -> None:
+    first = lots[0]
+    for lot in lots[1:]:
+        is_same_side = lot.sign() == first.sign()
+        if lot.table.line != first.table.line and is_same_side and not lot.cell(Role.ACCOUNT):
+            raise two_tables(first.table, lot.table)
+        listings = {
+            (each.cell(Role.CURRENCY), each.symbol.rpartition(":")[0]) for each in (first, lot)
+        }
+        if len(listings) > 1 and not lot.symbols.is_aliased(lot.symbol):
+            raise UabtError(
+                f"{first.place} and line {lot.line} have {lot.ticker} on different exchanges or "
+                "in different currencies.",
+                "remove the row that is not the run's security.",
+            )
+
+
+def _total(counts: Counted) -> float:
+    """Lots add up, and so do accounts. A row that is the sum of the lots beneath it counts once."""
+    accounts: dict[str, list[Lot]] = defaultdict(list)
+    for lot in counts:
+        accounts[lot.cell(Role.ACCOUNT)].append(lot)
+    total = math.fsum(counts[lot] for lots in accounts.values() for lot in _once(lots, counts))
     # Fractions that add up to a whole share must not fall a hair short of it.
-    totals = {name: round(math.fsum(counts), 10) for name, counts in lots.items()}
-    return {name: total for name, total in totals.items() if total}
+    return round(total, 10)
 
 
-def _matcher(tickers: Sequence[str]) -> Callable[[str], str | None]:
-    """Brokers write BRK-B as BRK.B, BRK/B or BRK B, and some put the exchange first."""
-
-    def loosely(name: str) -> str:
-        bare = re.sub(r"^\w+:\s*|[*.]+$", "", unicodedata.normalize("NFKC", name).casefold())
-        return re.sub(r"[-./\s]+", "-", bare)
-
-    folded = {ticker.casefold(): ticker for ticker in tickers}
-    loose: dict[str, str | None] = {}
-    for ticker in tickers:
-        loose[loosely(ticker)] = None if loosely(ticker) in loose else ticker
-    exact = set(tickers)
-    return lambda name: (
-        name if name in exact else folded.get(name.casefold()) or loose.get(loosely(name))
-    )
-
-
-def _rows(path: Path) -> tuple[Rows, str | None]:
-    """The cells by line number, and the decimal mark that the kind of file suggests."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise UabtError(f"{path} cannot be read: {error.strerror}.", "check --holdings.") from error
-    if len(content) > MOST_BYTES:
-        raise UabtError(f"{path} is too large to be a list of holdings.", "check --holdings.")
-    if content.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"%PDF")):
-        for sheet in open_sheets(path, None):
-            if line := next((k for k, row in sheet.head.items() if _heading(row)), None):
-                body = sheet.body(line + 1, None, len(sheet.head[line]), None)
-                cells = [[as_text(cell) for cell in row] for row in body.to_numpy(dtype=object)]
-                return {line: sheet.head[line], **dict(zip(body.index, cells, strict=True))}, "."
-        raise UabtError(f"{path.name} has no table of holdings.", LAYOUT)
-    text = to_utf8(content, path.name).decode()
-    if not text.strip():
+def _once(lots: Sequence[Lot], counts: Counted) -> Sequence[Lot]:
+    if sums := [lot for lot in lots if says(terms.SUMMARY, lot.cell(Role.DETAIL))]:
+        return sums
+    dated = [lot for lot in lots if re.search(r"\d", lot.cell(Role.LOT_DATE))]
+    first, *rest = [lot for lot in lots if lot not in dated] + dated
+    is_sum = rest and counts[first] and math.isclose(counts[first], sum(counts[k] for k in rest))
+    if is_sum and dated == rest:
+        return rest
+    if (
+        is_sum
+        and first.ticker
+        and not dated
+        and (len(rest) > 1 or _filled(first) != _filled(rest[0]))
+    ):
         raise UabtError(
-            f"{path.name} is empty, as after a failed export.",
-            "export it again. If you hold nothing, keep the line ticker,shares.",
+            f"{first.place}: the {first.quantity} shares of {first.symbol} are the sum of its "
+            "other rows, so they may be a total or one more lot.",
+            "keep one row for each ticker.",
         )
-    for is_table in (_has_heading, _is_bare_list):
-        for separator in (*SEPARATORS, " "):
-            if is_table(rows := _split(text, separator, path.name)):
-                return rows, "." if separator == "," else None
-    raise UabtError(f"{path.name} has no table of holdings.", LAYOUT)
+    return lots
 
 
-def _split(text: str, separator: str, name: str) -> Rows:
-    lines = [line.strip(" ") for line in text.split("\n")]
-    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), {}
-    start = end = 0
-    try:
-        for row in reader:
-            start, end = end, reader.line_num
-            if any(cells := list(map(clean, row))) and not cells[0].startswith(("#", "sep=")):
-                rows[start + 1] = cells
-    except csv.Error as error:
-        raise UabtError(f"{name}, line {reader.line_num}: {error}.", "export it again.") from error
-    # Such a cell would swallow all the holdings below it.
-    if any(lines[start + 1 :]) and "".join(lines[start:]).count('"') % 2:
-        raise UabtError(f"{name}, line {start + 1}: a quote is never closed.", "close it.")
-    return rows
+def _filled(lot: Lot) -> list[int]:
+    return [k for k, cell in enumerate(lot.table.rows[lot.line]) if cell]
 
 
-def _has_heading(rows: Rows) -> bool:
-    return any(columns and not columns.of_trades for columns in map(_heading, rows.values()))
-
-
-def _is_bare_list(rows: Rows) -> bool:
-    return bool(rows) and all(len(row) == 2 and is_plain_number(row[1]) for row in rows.values())
-
-
-def _heading(row: Sequence[str]) -> _Columns | None:
-    if any(map(is_plain_number, row)):
-        return None
-    words = [" ".join(re.findall(r"[^\W_]+", cell.casefold())) for cell in row]
-
-    def find(patterns: Sequence[str], but: int | None = None) -> int | None:
-        fitting = (k for p in patterns for k, word in enumerate(words) if re.fullmatch(p, word))
-        return next((k for k in fitting if k != but), None)
-
-    ticker, shares = find(_TICKER), find(_SHARES)
-    if ticker is None or shares is None:
-        return None
-    others = find(_SIDE, but=shares), find(_KIND), find(_DETAIL)
-    width = max(k for k, cell in enumerate(row, 1) if cell)
-    return _Columns(ticker, shares, *others, width, find(_OF_TRADES) is not None)
-
-
-def _lots(rows: Rows, ours: Callable[[str], str | None], name: str) -> Iterator[_Lot]:
-    """A row that cannot be read is an error if it could be one of the run's tickers."""
-    columns = None if _has_heading(rows) else _Columns(0, 1)
-    for line, row in rows.items():
-        # A statement opens each of its tables with a row marked Header.
-        if (heading := _heading(row)) or row[1:2] == ["Header"]:
-            columns = heading if heading and not heading.of_trades else None
-            continue
-        if columns is None:
-            continue
-        symbol, shares, side, kind, detail = (
-            row[k] if k is not None and k < len(row) else ""
-            for k in (columns.ticker, columns.shares, columns.side, columns.kind, columns.detail)
-        )
-        place, is_ours = f"{name}, line {line}", ours(symbol) is not None
-        if not is_ours and len(row) == 1 and ours(re.split(r"[\s,;|]", row[0])[0]):
-            if re.fullmatch(r"\S+?[\s,;|]+[-+(]?[\d.,]+\)?", row[0]):
-                raise UabtError(f"{place} has another separator than the rest.", "use one.")
-            continue
-        # Such lots are listed beneath their own sum.
-        if detail.casefold() == "lot":
-            continue
-        if not is_ours and (
-            not symbol or _NO_HOLDING.fullmatch(symbol) or not is_plain_number(shares)
-        ):
-            continue
-        if any(row[columns.width :]):
-            raise UabtError(
-                f"{place} has more cells than the table's {columns.width} columns.",
-                'put a number with a separator in quotes, as in "1,200".',
-            )
-        if not is_plain_number(shares):
-            raise UabtError(
-                f"{place}: {shares[:40]!r} is not a number of shares of {symbol}.",
-                "correct that cell, and write 0 if you hold none.",
-            )
-        sign = 1 if is_plain_number(side) else _SIGNS.get(side.casefold())
-        if sign is None:
-            raise UabtError(f"{place}: {side[:40]!r} is no side.", "write long or short.")
-        yield _Lot(line, symbol, shares, sign < 0 or kind.casefold() == "short")
+def _reading(statement: Statement, lots: Sequence[Lot], count: int, date: dt.date | None) -> str:
+    table = statement.parts[0]
+    columns = " and ".join(table.headings[table.columns(*roles)[0]] for roles in (NAMING, COUNTING))
+    read = [lot.line for lot in lots if lot.kind is Kind.SHARES and is_plain_number(lot.quantity)]
+    lines = f", lines {read[0]} to {read[-1]}" if len(read) > 1 else ""
+    nouns = {Kind.OPTION: "option", Kind.CASH: "cash row"}
+    left = [
+        counted(rows, noun)
+        for kind, noun in nouns.items()
+        if (rows := sum(lot.kind is kind for lot in lots))
+    ]
+    left += [
+        f"the {other.other_subject or 'table'} at line {other.line}" for other in statement.others
+    ]
+    return (
+        f"Read {counted(count, 'position')}{f' as of {date}' if date else ''} from {table.place}"
+        f"{lines}, under {columns}.{f' Not read: {listing(left, 4)}.' if left else ''}"
+    )

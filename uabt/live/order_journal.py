@@ -9,10 +9,12 @@ import datetime as dt
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field, FiniteFloat, TypeAdapter, ValidationError
 
 from uabt.errors import UabtError, UsageError
 from uabt.files import real_path, write_atomically
@@ -43,10 +45,10 @@ class Owner:
 class Line:
     """``exact`` is the target before rounding. ``closes`` are those of the entry's ``dates``."""
 
-    held: float
-    exact: float
-    shares: float
-    closes: list[float | None]
+    held: FiniteFloat
+    exact: FiniteFloat
+    shares: FiniteFloat
+    closes: list[FiniteFloat | None]
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,29 @@ class Entry:
     """One run of the job: its ``lines`` by ticker, or else the reason that it was ``refused``.
 
     A few earlier closes are kept with the last, to tell a rescaled history from a revised price.
+    The orders are due ``rows_ahead`` closes after ``as_of``. The tickers whose large moves were
+    ``accepted`` are not known of a journal's oldest entries.
     """
 
     today: str
     inputs: dict[str, Any]
-    holdings: dict[str, float] | None = None
+    holdings: dict[str, FiniteFloat] | None = None
     as_of: str | None = None
-    capital: float = 0.0
+    capital: Annotated[FiniteFloat, Field(ge=0)] = 0.0
     dates: list[str] = field(default_factory=list)
     lines: dict[str, Line] = field(default_factory=dict)
     refused: str | None = None
     recorded: str = field(default="", compare=False)
+    rows_ahead: Annotated[int, Field(ge=0, le=1)] = 0
+    accepted: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class _Day:
+    versions: Annotated[list[Entry], Field(min_length=1)]
+
+
+_DAY = TypeAdapter(_Day)
 
 
 def record(journal: Path, owner: Owner, entry: Entry) -> int:
@@ -126,22 +140,24 @@ def read_owner(journal: Path) -> Owner:
         return Owner(*(str(header[key]) for key in Owner.__annotations__))
 
 
-def newest_first(journal: Path, today: dt.date) -> Iterator[Entry]:
-    """Every version of every day up to ``today``."""
+def newest_first(
+    journal: Path, today: dt.date, tickers: Collection[str] | None = None
+) -> Iterator[Entry]:
+    """Every version of every day up to ``today``. Its orders must be in the run's ``tickers``."""
     for path in sorted(journal.glob(DAYS), reverse=True):
         if path.stem <= today.isoformat():
-            yield from reversed(_read_day(path))
+            yield from reversed(_read_day(path, tickers))
 
 
-def _read_day(path: Path) -> list[Entry]:
+def _read_day(path: Path, tickers: Collection[str] | None = None) -> list[Entry]:
     with _reading(path) as day:
-        entries = [
-            Entry(**own | {"lines": {t: Line(**line) for t, line in own["lines"].items()}})
-            for own in day["versions"]
-        ]
+        entries = _DAY.validate_python(day).versions
         for entry in entries:
-            for date in (entry.today, *entry.dates, *([] if entry.refused else [entry.as_of])):
-                dt.date.fromisoformat(str(date))
+            as_of = [] if entry.refused and entry.as_of is None else [entry.as_of]
+            for date in (entry.today, *entry.dates, *as_of):
+                dt.datetime.strptime(str(date), "%Y-%m-%d")
+            if tickers is not None and (strangers := entry.lines.keys() - set(tickers)):
+                raise ValueError(f"it has an order for {min(strangers)}, which the run lacks")
         return entries
 
 
@@ -150,7 +166,10 @@ def _reading(path: Path) -> Iterator[Any]:
     try:
         yield json.loads(path.read_bytes())
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        if isinstance(error, ValidationError):
+            first = error.errors()[0]
+            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
         raise UabtError(
             f"{path} is damaged: {cause}.", "restore it, or move it out of the journal."
         ) from error

@@ -3,7 +3,6 @@
 import datetime as dt
 import hashlib
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,25 +15,35 @@ from uabt.config.live import OrdersSettings
 from uabt.config.panels import PanelSettings
 from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
 from uabt.live import order_journal
-from uabt.live.attribution import scale_of
+from uabt.live.continuity import Continuity
 from uabt.live.current_prices import current_market
 from uabt.live.current_tables import refreshed
-from uabt.live.fitness import MINOR_UNITS, Unfit, major_unit, unhedged
+from uabt.live.fitness import (
+    MINOR_UNITS,
+    Objection,
+    Unfit,
+    is_far_beyond,
+    major_unit,
+    require_fit,
+    unhedged,
+)
 from uabt.live.holdings import Holdings, read_holdings
 from uabt.live.order_journal import Entry, Line, Owner
 from uabt.live.price_checks import PriceChecks
 from uabt.live.replay import Replay, closes_of, replay
-from uabt.live.saved_run import SavedRun
+from uabt.live.saved_run import SavedRun, investable
 from uabt.live.signal import DEFAULT_CAPITAL
+from uabt.live.symbols import Symbols
+from uabt.market.calendar import following_date
 from uabt.market.entries import split_entry
 from uabt.market.history import Market
+from uabt.market.reader.options import ReadOptions
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime
 from uabt.store.trading import Ticket
 
 KEPT_CLOSES = (0, 3, 10)
 """How many rows before the last lie the closes that a journal keeps."""
-LARGE_RESCALING = 0.15
 
 
 def run_orders(
@@ -53,21 +62,29 @@ def run_orders(
                 f"--accept names {ticker}, which the run lacks.",
                 f"{did_you_mean(ticker, run.tickers)}It has {listing(run.tickers)}.",
             )
-    day = _Day(run, settings, runtime, today, Entry(today.isoformat(), _inputs(settings, holdings)))
+    entry = Entry(
+        today.isoformat(),
+        _inputs(settings, holdings),
+        rows_ahead=min(run.settings.lag, 1),
+        accepted=settings.accept,
+    )
+    day = _Day(run, settings, runtime, today, entry)
     if journal is None:
-        return day.ticket(holdings, None)
+        return day.ticket(holdings, [])
     owner = Owner.of(journal, folder, run.fingerprint, run.strategy.label)
     order_journal.require_owner(journal, owner)
+    earlier = [e for e in order_journal.newest_first(journal, today, run.tickers) if not e.refused]
     try:
-        ticket = day.ticket(holdings, journal)
+        ticket = day.ticket(holdings, earlier)
     except UabtError as error:
         # A slip in the flags is no day of trading.
         if not isinstance(error, UsageError):
             order_journal.record(journal, owner, replace(day.entry, refused=error.message))
         raise
     version = order_journal.record(journal, owner, day.entry)
-    again = f", as version {version} of that day, which is the one that counts" * (version > 1)
-    return replace(ticket, notes=[*ticket.notes, f"Recorded in {journal} for {today}{again}."])
+    again = f", as version {version} of that day, which is the one that counts"
+    note = f"Recorded in {journal} for {today}{again if version > 1 else ''}."
+    return replace(ticket, notes=[*ticket.notes, note])
 
 
 @dataclass
@@ -80,67 +97,97 @@ class _Day:
     today: dt.date
     entry: Entry
 
-    def ticket(self, holdings: Path | None, journal: Path | None) -> Ticket:
-        run, settings, held = self.run, self.settings, Holdings({}, {})
-        if holdings:
-            held = read_holdings(holdings, run.tickers, settings.decimal)
-            self.entry = replace(self.entry, holdings=held.shares | held.outside)
+    def ticket(self, file: Path | None, earlier: Sequence[Entry]) -> Ticket:
+        run, settings, held = self.run, self.settings, Holdings()
+        symbols = Symbols.of(run.tickers, settings.alias)
+        if file:
+            held = read_holdings(file, symbols, ReadOptions(settings.date_order, settings.decimal))
+            self.entry = replace(self.entry, holdings={**held.shares, **held.outside})
         market, warnings = current_market(run, settings, self.today, self.runtime)
+        origin = self._record_prices(market)
+
+        ours = held.within(run.investable).shares
+        checks = PriceChecks(run, market, ours, self.today, settings.accept, earlier)
+        is_basket = not isinstance(run.settings, PanelSettings)
+        checks.require(run.tickers if is_basket else [])
+        try:
+            fresh = refreshed(run, settings, closes_of(run, market))
+            path = replay(run, fresh.settings, market, self.runtime)
+        except UabtError as error:
+            # A last price of zero, for one, stops the rule before it can say what it holds.
+            if not isinstance(error, UsageError | Unfit):
+                checks.require([ticker for ticker in checks.living if ticker in run.investable])
+            raise
+        tickers = list(dict.fromkeys([*run.investable, *investable(fresh.settings, run.tickers)]))
+        unsettled, held = list(held.unsettled(tickers, symbols)), held.within(tickers)
+
+        capital = settings.capital or run.settings.capital or DEFAULT_CAPITAL
+        orders = _orders(path, market, held.shares, capital, settings, whole_basket=is_basket)
+        warnings += [*fresh.warnings, *path.warnings]
+        warnings += replace(checks, held=held.shares).clear(
+            path, [*unsettled, *fresh.objections], trades=bool(orders["shares"].any())
+        )
+        require_fit(list(_of_leverage(run, path)))
+        if file:
+            previous = next(iter(earlier), None)
+            continuity = Continuity(held, orders, path, previous, settings.accept)
+            require_fit(list(continuity.objections()))
+            warnings += continuity.warnings(capital, path.as_of)
+        else:
+            warnings.append("Without --holdings, these orders assume that you hold nothing.")
+        self.entry = _with_orders(self.entry, orders, path, capital)
+
+        if not (settings.capital or run.settings.capital):
+            warnings.append(
+                f"Neither the run nor --capital gives a capital, so it is {capital:,.0f}."
+            )
+        if not settings.fractional and (lopsided := unhedged(orders["exact"], orders["price"])):
+            warnings.append(lopsided)
+        listed = [h for h in market.histories if h.ticker in orders.index] or market.histories
+        codes = [code for h in listed if (code := major_unit(h)[1])]
+        notes = [
+            f"Prices quoted in {unit.name} are shown in {unit.major}."
+            for code, unit in MINOR_UNITS.items()
+            if any(history.currency == code for history in listed)
+        ]
+        if dust := int(orders.pop("is_dust").sum()):
+            notes.append(f"--min-trade {settings.min_trade:,g} drops {counted(dust, 'order')}.")
+        return Ticket(
+            as_of=path.as_of,
+            today=self.today,
+            next_close=following_date(path.ledger.panel.dates).date() if run.settings.lag else None,
+            strategy=run.strategy.label,
+            capital=capital,
+            currency=max(codes, key=len, default=None),
+            orders=orders,
+            outside=dict(held.outside),
+            origin=origin,
+            notes=[held.reading, *notes] if file else notes,
+            warnings=list(dict.fromkeys(warnings)),
+        )
+
+    def _record_prices(self, market: Market) -> str:
+        """Returns where they came from."""
         origin = describe_source({h.ticker: h.origin for h in market.histories}, market.remark)
         prices = market.frame()
         as_of = prices.index[-1].date() if len(prices) else self.today
         digest = hashlib.sha256(prices.fillna(0.0).to_numpy(dtype="<f8").tobytes()).hexdigest()
         inputs = self.entry.inputs | {"origin": origin, "prices_sha256": digest[:16]}
         self.entry = replace(self.entry, as_of=as_of.isoformat(), inputs=inputs)
+        return origin
 
-        previous = _previous(journal, self.today, as_of) if journal else None
-        since = dt.date.fromisoformat(str(previous.as_of)) if previous else None
-        checks = PriceChecks(market, held.shares, self.today, settings.accept, since)
-        is_basket = not isinstance(run.settings, PanelSettings)
-        checks.require(run.tickers if is_basket else [])
-        try:
-            fresh = refreshed(run, settings, closes_of(run, market))
-            path = replay(run, fresh.settings, market, self.runtime)
-            warnings += [*fresh.warnings, *path.warnings, *checks.clear(path, fresh.stale)]
-        except UabtError as error:
-            # A last price of zero, for one, stops the rule before it can say what it holds.
-            if not isinstance(error, UsageError | Unfit):
-                checks.require(checks.living)
-            raise
 
-        capital = settings.capital or run.settings.capital or DEFAULT_CAPITAL
-        orders = _orders(path, market, held.shares, capital, settings, whole_basket=is_basket)
-        self.entry = _with_orders(self.entry, orders, path, capital)
-        if not (settings.capital or run.settings.capital):
-            warnings.append(
-                f"Neither the run nor --capital gives a capital, so it is {capital:,.0f}."
-            )
-        if not holdings:
-            warnings.append("Without --holdings, these orders assume that you hold nothing.")
-        if not settings.fractional and (lopsided := unhedged(orders["exact"], orders["price"])):
-            warnings.append(lopsided)
-        warnings += _lookalikes(held, orders)
-        if previous and holdings:
-            warnings += _unsplit(previous, path, held.shares)
-        listed = [h for h in market.histories if h.ticker in orders.index] or market.histories
-        codes = [code for h in listed if (code := major_unit(h)[1])]
-        notes = [
-            f"Prices quoted in {MINOR_UNITS[code][1]} are shown in {MINOR_UNITS[code][0]}."
-            for code in sorted({str(h.currency) for h in listed} & set(MINOR_UNITS))
-        ]
-        if dust := int(orders.pop("is_dust").sum()):
-            notes.append(f"--min-trade {settings.min_trade:,g} drops {counted(dust, 'order')}.")
-        return Ticket(
-            as_of,
-            self.today,
-            run.strategy.label,
-            capital,
-            max(codes, key=len, default=None),
-            orders,
-            held.outside,
-            origin,
-            notes,
-            list(dict.fromkeys(warnings)),
+def _of_leverage(run: SavedRun, path: Replay) -> Iterator[Objection]:
+    """At the close of its trade, since shares that have only drifted are no new bet."""
+    leverage = np.nansum(np.abs(path.due_shares * path.marks.iloc[path.traded].to_numpy()))
+    most = float(run.result.summary["max_leverage"][run.strategy.label])
+    if is_far_beyond(leverage, most):
+        yield Objection(
+            [],
+            f"The target holds {leverage:,.3g} times the capital, and in the run "
+            f"{run.strategy.label} never held over {most:.3g} times.",
+            "check the units of the fresh tables and prices. If the target is right, make a new "
+            "run that includes today.",
         )
 
 
@@ -156,15 +203,15 @@ def _orders(
     """A row for each asset that is held or wanted."""
     tickers = pd.Index(path.ledger.panel.tickers, name="ticker")
     units = np.array([major_unit(history)[0] for history in market.histories])
-    price, exact = path.marks.iloc[-1].to_numpy() * units, path.last_shares * capital / units
+    price, exact = path.marks.iloc[-1].to_numpy() * units, path.due_shares * capital / units
     held = np.array([holdings.get(ticker, 0.0) for ticker in tickers])
     if settings.fractional:
         # Else the arithmetic's last digits would be ordered every day.
         target, shares = exact, np.where(np.isclose(exact, held, 1e-12, 1e-9), 0.0, exact - held)
     else:
-        # A fraction that is held stays, where rounding up the sale would turn it into a short.
+        # A fraction that is held stays until the position is closed.
         target = np.round(exact)
-        shares = np.trunc(target - held)
+        shares = np.where(target == 0, -held, np.trunc(target - held))
     is_dust = (shares != 0) & (np.abs(shares * price) < settings.min_trade)
     shares = np.where(is_dust, 0.0, shares)
     columns = {"held": held, "target": target, "shares": shares, "price": price}
@@ -199,36 +246,3 @@ def _with_orders(entry: Entry, orders: pd.DataFrame, path: Replay, capital: floa
     }
     dates = [f"{day:%Y-%m-%d}" for day in kept.index]
     return replace(entry, capital=capital, dates=dates, lines=lines)
-
-
-def _previous(journal: Path, today: dt.date, as_of: dt.date) -> Entry | None:
-    """The last order on an earlier close. A refusal has passed no move."""
-    entries = order_journal.newest_first(journal, today)
-    return next((e for e in entries if not e.refused and str(e.as_of) < as_of.isoformat()), None)
-
-
-def _lookalikes(held: Holdings, orders: pd.DataFrame) -> Iterator[str]:
-    """VOD may be VOD.L or another security, and only the user knows."""
-
-    def root(name: str) -> str:
-        return re.sub(r"[. ][a-z]{1,4}( equity)?$", "", name.casefold())
-
-    unheld = {root(ticker): ticker for ticker in orders.index if ticker not in held.shares}
-    for name in held.outside:
-        if ticker := unheld.get(root(name)):
-            yield (
-                f"You hold {name}, which is not taken for the run's {ticker}. If they are one "
-                "security, rename it in the holdings, or the order buys it a second time."
-            )
-
-
-def _unsplit(previous: Entry, path: Replay, held: Mapping[str, float]) -> Sequence[str]:
-    """A broker may book a split a day later than a vendor does."""
-    scales = {ticker: scale_of(previous, ticker, path.marks) for ticker in previous.lines}
-    return [
-        f"The history of {ticker} has been rescaled by {scales[ticker]:.3g} since "
-        f"{previous.as_of}, as by a split, and your shares have not. Check them before you trade."
-        for ticker, line in previous.lines.items()
-        if abs(math.log(scales[ticker])) > LARGE_RESCALING
-        and held.get(ticker) == line.held + line.shares
-    ]

@@ -31,7 +31,8 @@ def run_reconcile(
     journal: Path, settings: ReconcileSettings, runtime: Runtime, *, run: Path | None = None
 ) -> Reconciliation:
     owner, today = order_journal.read_owner(journal), settings.today or dt.date.today()
-    entries = list(order_journal.newest_first(journal, today))[::-1]
+    saved = _run_of(journal, owner, run)
+    entries = list(order_journal.newest_first(journal, today, saved.tickers))[::-1]
     versions: dict[pd.Timestamp, list[Entry]] = defaultdict(list)
     for entry in entries:
         if not entry.refused:
@@ -41,7 +42,6 @@ def run_reconcile(
             f"{journal} has no order up to {today}, and {counted(len(entries), 'refusal')}.",
             "reconcile once `uabt orders` has given one.",
         )
-    saved = _run_of(journal, owner, run)
     market, warnings = current_market(saved, settings, today, runtime)
     closes = closes_of(saved, market)
     if closes[-1] < max(versions):
@@ -54,9 +54,15 @@ def run_reconcile(
     path = replay(saved, fresh.settings, market, runtime)
     dates = path.ledger.panel.dates
 
-    orders = {_row(dates, day): Ordered.of(versions[day]) for day in sorted(versions)}
-    refused = {_refused_row(dates, e, orders) for e in entries if e.refused}
-    first, last = min({*orders, *refused}), max({*orders, *refused})
+    given = {_row(dates, day): Ordered.of(versions[day]) for day in sorted(versions)}
+    orders = {row + own.entry.rows_ahead: own for row, own in given.items()}
+    refused = {_refused_row(dates, e, given) + e.rows_ahead for e in entries if e.refused}
+    first, last = min({*orders, *refused}), min(max({*orders, *refused}), len(dates) - 1)
+    if min(orders) > last:
+        raise UabtError(
+            f"The journal's first order is due at the close after {dates[-1]:%Y-%m-%d}.",
+            "reconcile once the prices have that close.",
+        )
     # The job may be yet to run on the last close.
     rows = range(first, max(last, len(dates) - 2) + 1)
     statuses = [
@@ -66,7 +72,14 @@ def run_reconcile(
     capitals = np.asarray(capital.ffill().bfill(), dtype=np.float64)[:, None]
     units = np.array([major_unit(history)[0] for history in market.histories])
     backtest = np.array([path.shares(row) for row in rows]) * capitals / units
-    parts = explain(backtest, statuses, {k - first: own for k, own in orders.items()}, path.marks)
+    planned = backtest.copy()
+    for row in rows:
+        if row in orders and (ahead := orders[row].entry.rows_ahead):
+            planned[row - first] = (
+                path.shares(row - ahead, ahead=ahead) * capitals[row - first] / units
+            )
+    by_row = {row - first: own for row, own in orders.items()}
+    parts = explain(backtest, planned, statuses, by_row, path.marks)
 
     marks = path.marks.to_numpy() * units
     gains = np.nan_to_num(np.diff(marks, axis=0, append=marks[-1:]))[rows]
@@ -86,7 +99,10 @@ def run_reconcile(
     unfit = objections(
         histories, today=dates[-1].date(), accepted=settings.accept, since=dates[first].date()
     )
-    warnings += [*fresh.warnings, *(objection.text for objection in [*fresh.stale, *unfit[:5]])]
+    warnings += [
+        *fresh.warnings,
+        *(objection.text for objection in [*fresh.objections, *unfit[:5]]),
+    ]
     if blind := sum(own.before.holdings is None for own in orders.values()):
         warnings.append(
             f"On {counted(blind, 'day')} the job had no --holdings, so the orders before are "

@@ -1,5 +1,6 @@
 """One strategy of a saved run, decided again on current prices. Nothing is evaluated."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -49,18 +50,36 @@ class Replay:
     def wanted(self) -> Mask:
         return _lately_held(self.targets, self.ledger)
 
-    @cached_property
-    def last_shares(self) -> Array:
-        return self.shares(-1)
+    @property
+    def as_of(self) -> dt.date:
+        return self.ledger.panel.dates[-1].date()
 
-    def shares(self, row: int) -> Array:
-        """What the backtest holds after the trades at a row's close, per unit of capital."""
+    @property
+    def traded(self) -> int:
+        """The row whose close priced the shares that are due."""
+        last, lag = len(self.ledger.panel.dates) - 1, self.ledger.terms.lag
+        due = self.targets.rows + lag
+        due = due[due <= last + min(lag, 1)]
+        return min(int(due[-1]), last) if len(due) else last
+
+    @cached_property
+    def due_shares(self) -> Array:
+        """What to hold now or, with a lag, after the next close."""
+        return self.shares(-1, ahead=min(self.ledger.terms.lag, 1))
+
+    def shares(self, row: int, *, ahead: int = 0) -> Array:
+        """What the backtest holds after the trades at a row's close, per unit of capital.
+
+        Or so many closes ``ahead``, if the prices stay as they are.
+        """
         ledger, panel = self.ledger, self.ledger.panel
         stop = row % len(panel.dates) + 1
         if stop <= ledger.start:
             return np.zeros(len(panel.tickers))
+        rows = np.minimum(np.arange(stop + ahead), stop - 1)
+        known = Panel(panel.dates[rows], panel.tickers, panel.closes[rows])
         terms = replace(ledger.terms, cash_rate=0.0)
-        weights = Ledger(_first(panel, stop), terms, ledger.start).book(self.targets).last_weights
+        weights = Ledger(known, terms, ledger.start).book(self.targets).last_weights
         prices = self.marks.iloc[row].to_numpy()
         shares: Array = np.divide(weights, prices, out=np.zeros_like(weights), where=weights != 0)
         return shares

@@ -4,18 +4,24 @@ import contextlib
 import hashlib
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 import pandas as pd
 
-from uabt.config.panels import PanelSettings
+from uabt.config.panels import BookSettings, PanelSettings
 from uabt.config.resolve import from_flags
-from uabt.engine.strategy import FLAT, Strategy
+from uabt.engine.allocations import EQUAL
+from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.errors import UsageError, did_you_mean, listing
+from uabt.market.dated import read_universe
+from uabt.market.frame import UNNAMED
 from uabt.store.folder import CONFIG
 from uabt.store.result import Result, load_run
+from uabt.workflows.bets import Sources
 from uabt.workflows.rerun import KINDS, RunSettings
+from uabt.workflows.terms import spelling
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,22 @@ class SavedRun:
         return list(self.result.prices.columns)
 
     @property
+    def is_from_returns(self) -> bool:
+        return bool(self.result.manifest["data"]["source"] == "returns")
+
+    @cached_property
+    def investable(self) -> list[str]:
+        return investable(self.settings, self.tickers)
+
+    @property
+    def estimates(self) -> bool:
+        """Whether past prices shape its targets, and not only the close that it trades at."""
+        settings = self.settings
+        if isinstance(settings, BookSettings) and self.strategy.name == AS_GIVEN:
+            return bool(settings.signals or settings.scores or settings.pairs)
+        return self.strategy.name not in (FLAT, EQUAL)
+
+    @property
     def first_day(self) -> pd.Timestamp:
         return pd.DatetimeIndex(self.result.pnl.index)[0]
 
@@ -52,6 +74,23 @@ class SavedRun:
         for table in (result.prices, result.pnl):
             digest.update(table.fillna(0.0).to_numpy(dtype="<f8").tobytes())
         return digest.hexdigest()[:32]
+
+
+def investable(settings: RunSettings, tickers: list[str]) -> list[str]:
+    """The tickers that a run may hold: no mere benchmark, and no column that its bets ignore."""
+    if not isinstance(settings, PanelSettings):
+        return tickers
+    lists = [settings.tickers] if settings.tickers else []
+    if settings.universe is not None:
+        universe = read_universe(settings.universe, spelling(settings))
+        lists.append(list(universe.columns[universe.any()]))
+    if isinstance(settings, BookSettings) and not settings.signals:
+        named = list(Sources.read(settings).tickers)
+        lists.append(tickers if named == [UNNAMED] else named)
+    for names in lists:
+        folded = {name.casefold() for name in names}
+        tickers = [ticker for ticker in tickers if ticker.casefold() in folded]
+    return tickers
 
 
 def _strategy(result: Result, settings: RunSettings, label: str | None) -> Strategy:

@@ -72,11 +72,12 @@ def _objections(market: Market, settings: SignalSettings) -> list[Objection]:
     histories, today = market.histories, dt.date.today()
     found = objections(histories, today=today, end=settings.end, accepted=settings.accept)
     if minor := [history for history in histories if history.currency in MINOR_UNITS]:
-        currency, unit = MINOR_UNITS[str(minor[0].currency)]
+        currency, unit, per_major = MINOR_UNITS[str(minor[0].currency)]
         tickers = [history.ticker for history in minor]
         text = (
             f"The prices of {listing(tickers)} are in {unit}, and a signal counts its capital in "
-            f"{unit} too, so its shares are 100 times too few for a capital in {currency}."
+            f"{unit} too, so its shares are {per_major:,} times too few for a capital in "
+            f"{currency}."
         )
         found.append(Objection(tickers, text, "`uabt orders` converts the unit."))
     return found

@@ -27,6 +27,8 @@ def show(ticket: Ticket, console: Console) -> None:
     title = f"Orders for {ticket.strategy}, after the close of {ticket.as_of}"
     console.print(Text(plain(title), "bold"))
     console.print(Text(plain(_summary(orders, unit))))
+    if ticket.next_close:
+        console.print(Text(_timing(ticket)))
     capital = f"Capital: {ticket.capital:,.0f}{unit or ', in the currency of the prices'}."
     console.print(Text(f"\n{plain(ticket.origin)}\n{plain(capital)}", "dim"))
     table = new_table(
@@ -45,7 +47,7 @@ def show(ticket: Ticket, console: Console) -> None:
         )
     if len(orders):
         console.print("", table, "", key([ticket.strategy], KEY))
-    if notes := asides(ticket):
+    if notes := _notes(ticket):
         console.print(Text("\n" + "\n".join(map(plain, notes))))
 
 
@@ -60,9 +62,18 @@ def _summary(orders: pd.DataFrame, unit: str) -> str:
 
 
 def asides(ticket: Ticket) -> list[str]:
+    """What a CSV has no place for."""
+    return [_timing(ticket), *_notes(ticket)] if ticket.next_close else _notes(ticket)
+
+
+def _timing(ticket: Ticket) -> str:
+    return f"The run has a lag, so trade at the next close: {ticket.next_close}, holidays aside."
+
+
+def _notes(ticket: Ticket) -> list[str]:
     held = [f"{_count(shares)} {name}" for name, shares in ticket.outside.items()]
-    outside = [f"Outside the run, and left alone: {listing(held, len(held))}."] * bool(held)
-    return [*outside, *ticket.notes]
+    outside = f"Outside the run, and left alone: {listing(held, len(held))}."
+    return [*ticket.notes, outside] if held else ticket.notes
 
 
 def to_csv(ticket: Ticket) -> bytes:
@@ -77,13 +88,14 @@ def to_json(ticket: Ticket) -> str:
         "format_version": FORMAT_VERSION,
         "as_of": ticket.as_of.isoformat(),
         "today": ticket.today.isoformat(),
+        "due": (ticket.next_close or ticket.as_of).isoformat(),
         "strategy": ticket.strategy,
         "capital": ticket.capital,
         "currency": ticket.currency,
         "orders": [_order(str(ticker), row) for ticker, row in ticket.orders.iterrows()],
         "outside": [{"ticker": name, "held": _plain(n)} for name, n in ticket.outside.items()],
         "origin": ticket.origin,
-        "notes": ticket.notes,
+        "notes": [_timing(ticket), *ticket.notes] if ticket.next_close else ticket.notes,
         "warnings": ticket.warnings,
     }
     return json.dumps(content, indent=2, allow_nan=False)

@@ -14,10 +14,12 @@ class Ticket:
     """``orders`` is by ticker: held, target, shares, price, value, weight and exact.
 
     Money is in ``currency``, if the prices name one. ``outside`` are holdings that are left alone.
+    A run with a lag trades at the ``next_close``, and any other at once.
     """
 
     as_of: dt.date
     today: dt.date
+    next_close: dt.date | None
     strategy: str
     capital: float
     currency: str | None

@@ -1,0 +1,208 @@
+"""Cuts a broker's export into its tables, and finds the one of current positions."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from uabt.errors import UabtError
+from uabt.live import broker_terms as terms
+from uabt.live.broker_terms import Role, mentions, role_of, says
+from uabt.live.symbols import Symbols
+from uabt.market.reader.containers import as_text, open_sheets
+from uabt.market.reader.delimited import SEPARATORS
+from uabt.market.reader.encoding import to_utf8
+from uabt.market.reader.numbers import is_plain_number
+from uabt.market.reader.sheet import clean
+
+MOST_BYTES = 2**26
+LAYOUT = "give it a column ticker or Symbol, and a column shares, Quantity, Position or Qty."
+EXPORT_POSITIONS = "export your current positions, or write them as ticker,shares."
+NAMING, COUNTING = (Role.SYMBOL, Role.IDENTIFIER, Role.NAME), (Role.SHARES, Role.POSITION)
+
+Rows = dict[int, list[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """``rows`` are by line number. A statement gives each table the name of its ``section``."""
+
+    place: str
+    line: int
+    headings: Sequence[str]
+    titles: Sequence[str]
+    section: str = ""
+    rows: Rows = field(default_factory=dict)
+
+    @cached_property
+    def roles(self) -> list[Role]:
+        return [role_of(heading)[1] for heading in self.headings]
+
+    def columns(self, *roles: Role) -> list[int]:
+        """The columns with any of these roles, the best first."""
+        found = [k for k, role in enumerate(self.roles) if role in roles]
+        return sorted(found, key=lambda k: role_of(self.headings[k])[0])
+
+    @property
+    def title(self) -> str:
+        return self.section or (self.titles[-1] if self.titles else "")
+
+    @property
+    def other_subject(self) -> str | None:
+        """What it lists, if that is known to be something else than current positions."""
+        if says(terms.POSITIONS_TITLE, self.section):
+            return None
+        titled = (
+            subject for subject, form in terms.OTHER_TITLES.items() if mentions(form, self.title)
+        )
+        headed = (
+            subject
+            for subject, form in terms.OTHER_HEADINGS.items()
+            if any(says(form, heading) for heading in self.headings)
+        )
+        return (
+            next(titled, None) or next(headed, None) or ("other things" if self.section else None)
+        )
+
+
+@dataclass(frozen=True)
+class Statement:
+    """``parts`` make up the table of positions, and ``others`` are the tables that are not read.
+
+    ``decimal`` is the mark that the kind of file suggests.
+    """
+
+    parts: Sequence[Table]
+    others: Sequence[Table]
+    decimal: str | None
+
+
+def read_statement(path: Path, symbols: Symbols) -> Statement:
+    sheets, decimal = _sheets(path)
+    tables = [table for place, rows in sheets.items() for table in _tables(place, rows, symbols)]
+    if not tables:
+        raise UabtError(f"{path.name} has no table of holdings.", LAYOUT)
+    parts = [table for table in tables if says(terms.POSITIONS_TITLE, table.section)] or [
+        table for table in tables if not table.other_subject
+    ]
+    if not parts:
+        raise not_positions(tables[0], str(tables[0].other_subject))
+    first = parts[0]
+    for table in tables:
+        is_below = (table.place, table.line) == (first.place, first.line)
+        is_repeat = table.headings == first.headings and says(terms.PART_TITLE, table.title)
+        if table not in parts and is_below:
+            raise not_positions(table, f"{table.other_subject} too")
+        if table in parts and not (is_below or is_repeat or table.section):
+            raise two_tables(first, table)
+    return Statement(parts, [table for table in tables if table not in parts], decimal)
+
+
+def not_positions(table: Table, subject: str) -> UabtError:
+    return UabtError(
+        f"{table.place} is a list of {subject}, not of current positions.", EXPORT_POSITIONS
+    )
+
+
+def two_tables(first: Table, second: Table) -> UabtError:
+    return UabtError(
+        f"There are two tables that could be your positions: {first.place}, line {first.line}, "
+        f"and {second.place}, line {second.line}.",
+        "keep one, with the positions of the account that follows this run.",
+    )
+
+
+def _tables(place: str, rows: Rows, symbols: Symbols) -> Iterator[Table]:
+    """Each table with a column of securities and one of quantities."""
+    table: Table | None = None
+    titles: list[str] = []
+    section = ""
+    if _is_bare_list(rows):
+        yield Table(place, min(rows), ["ticker", "shares"], [], rows=rows)
+    for line, row in rows.items():
+        filled = [cell for cell in row if cell]
+        # Interactive Brokers marks each row of an activity statement, or each section of a query.
+        if row[0] in ("BOS", "EOS") and len(row) > 2:
+            table, section = None, row[1] if row[0] == "BOS" else ""
+        elif _is_heading(row) or row[0] == "HEADER" or row[1:2] == ["Header"]:
+            marked = row[1] if row[0] == "HEADER" else row[0] if row[1] == "Header" else ""
+            table = Table(place, line, row, titles, marked or section) if _is_heading(row) else None
+            titles = []
+            yield from [table] if table else []
+        elif table and table.headings[0] == "HEADER":
+            table.rows.update({line: row} if row[0] == "DATA" else {})
+        elif table and table.headings[1] == "Header":
+            table.rows.update({line: row} if row[1:2] == ["Data"] else {})
+        elif table is None or (len(filled) == 1 and not _may_be_position(filled[0], symbols)):
+            titles.append(" ".join(filled))
+        else:
+            if titles:
+                table = Table(place, table.line, table.headings, [*table.titles, *titles], section)
+                titles = []
+                yield table
+            table.rows[line] = row
+
+
+def _is_heading(row: Sequence[str]) -> bool:
+    if any(map(is_plain_number, row)):
+        return False
+    roles = {role_of(cell)[1] for cell in row}
+    return bool(roles.intersection(NAMING) and roles.intersection(COUNTING))
+
+
+def _may_be_position(cell: str, symbols: Symbols) -> bool:
+    """A cell that stands alone is a title, unless it is a ticker that has lost its column."""
+    return bool(symbols.ticker_of(re.sub(r"[\s,;|]+[-+(]?[\d.,]+\)?$", "", cell)))
+
+
+def _is_bare_list(rows: Rows) -> bool:
+    return bool(rows) and all(len(row) == 2 and is_plain_number(row[1]) for row in rows.values())
+
+
+def _sheets(path: Path) -> tuple[dict[str, Rows], str | None]:
+    """The cells of each sheet, and the decimal mark that the kind of file suggests."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise UabtError(f"{path} cannot be read: {error.strerror}.", "check --holdings.") from error
+    if len(content) > MOST_BYTES:
+        raise UabtError(f"{path} is too large to be a list of holdings.", "check --holdings.")
+    if content.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"%PDF")):
+        sheets = {}
+        for sheet in open_sheets(path, None):
+            width = max(map(len, sheet.head.values()), default=0)
+            body = sheet.body(max(sheet.head, default=0) + 1, None, width, None)
+            cells = [[as_text(cell) for cell in row] for row in body.to_numpy(dtype=object)]
+            sheets[sheet.name] = sheet.head | dict(zip(body.index, cells, strict=True))
+        return sheets, "."
+    text = to_utf8(content, path.name).decode()
+    if not text.strip():
+        raise UabtError(
+            f"{path.name} is empty, as after a failed export.",
+            "export it again. If you hold nothing, keep the line ticker,shares.",
+        )
+    for is_table in (lambda rows: any(map(_is_heading, rows.values())), _is_bare_list):
+        for separator in (*SEPARATORS, " "):
+            if is_table(rows := _split(text, separator, path.name)):
+                return {path.name: rows}, "." if separator == "," else None
+    return {}, None
+
+
+def _split(text: str, separator: str, name: str) -> Rows:
+    lines = [line.strip(" ") for line in text.split("\n")]
+    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), {}
+    start = end = 0
+    try:
+        for row in reader:
+            start, end = end, reader.line_num
+            if any(cells := list(map(clean, row))) and not cells[0].startswith(("#", "sep=")):
+                rows[start + 1] = cells
+    except csv.Error as error:
+        raise UabtError(f"{name}, line {reader.line_num}: {error}.", "export it again.") from error
+    # Such a cell would swallow all the holdings below it.
+    if any(lines[start + 1 :]) and "".join(lines[start:]).count('"') % 2:
+        raise UabtError(f"{name}, line {start + 1}: a quote is never closed.", "close it.")
+    return rows
