@@ -24,6 +24,7 @@ BENCHMARKS = (
     "allocation_speed",
     "books",
     "comparisons",
+    "routine",
     "scans",
     "universe",
     "studies",

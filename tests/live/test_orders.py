@@ -69,9 +69,13 @@ def test_a_pair_goes_on_as_its_backtest_whatever_the_history_begins(orders, labe
     uabt.backtest(prices.iloc[20:300], **options).save("run")
     whole = uabt.backtest(prices.iloc[20:], **options)
     holding = whole.positions[label].to_numpy() != 0
-    day = prices.index[-len(holding) - 1 : -1][holding][-1]
+    # The backtest's weights lack a decision that is due only at its last close.
+    day = prices.index[-len(holding) - 1 : -2][holding[:-1]][-1]
     assert day > prices.index[300]
     expected = shares_after(whole.weights[label], prices, day, options.get("lag", 0))
+    if options.get("spread") == "price":
+        # Such a target is in shares, which the backtest values at the close of their trade.
+        expected = expected * (prices.loc[day] / prices.shift(-1).loc[day]).to_numpy()
     for first in (0, 290):
         answer = orders(prices.iloc[first:], "--fractional", today=f"{day:%Y-%m-%d}")
         assert answer["as_of"] == f"{day:%Y-%m-%d}"

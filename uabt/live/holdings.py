@@ -64,10 +64,11 @@ class Holdings:
         is_blind = any(map(is_identifier, unlisted))
         opaque = [s for s in unknown if s not in alike and (is_blind or is_opaque(s))]
         if opaque and unlisted:
+            example = quoted(f"{opaque[0]}=TICKER")
             yield Objection(
                 unlisted,
                 f"You hold {listing(opaque)}, which may be among the run's {listing(unlisted)}.",
-                f"name each, as in --alias {quoted(f'{opaque[0]}=TICKER')}. {_if_another(opaque[0])}",
+                f"name each, as in --alias {example}. {_if_another(opaque[0])}",
             )
 
 
@@ -138,7 +139,7 @@ def _require_readable(lot: Lot) -> None:
     filled = [cell for cell in lot.table.rows[lot.line] if cell]
     if lot.ticker:
         lot.require_shares()
-    elif len(filled) == 1:
+    elif len(filled) == 1 and not is_plain_number(filled[0]):
         raise UabtError(f"{lot.place} has another separator than the rest.", "use one.")
 
 

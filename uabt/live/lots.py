@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -130,7 +130,7 @@ class Lot:
 
     def _unexplained(self) -> Iterator[tuple[str, str]]:
         """The cells that cast doubt on the quantity, each with its heading."""
-        is_clear = {
+        is_clear: dict[Role, Callable[[str], object]] = {
             Role.SHARES: lambda cell: _digits(cell) == _digits(self.quantity),
             Role.TYPE: lambda cell: (
                 (mentions(terms.SECURITY, cell) or _sign_of(cell, numbers=False))

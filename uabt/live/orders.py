@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,6 @@ from uabt.live.current_prices import current_market
 from uabt.live.current_tables import refreshed
 from uabt.live.fitness import (
     MINOR_UNITS,
-    Objection,
     Unfit,
     is_far_beyond,
     major_unit,
@@ -113,6 +112,7 @@ class _Day:
         try:
             fresh = refreshed(run, settings, closes_of(run, market))
             path = replay(run, fresh.settings, market, self.runtime)
+            leverage = path.leverage
         except UabtError as error:
             # A last price of zero, for one, stops the rule before it can say what it holds.
             if not isinstance(error, UsageError | Unfit):
@@ -127,7 +127,7 @@ class _Day:
         warnings += replace(checks, held=held.shares).clear(
             path, [*unsettled, *fresh.objections], trades=bool(orders["shares"].any())
         )
-        require_fit(list(_of_leverage(run, path)))
+        warnings += _require_usual(leverage, run)
         if file:
             previous = next(iter(earlier), None)
             continuity = Continuity(held, orders, path, previous, settings.accept)
@@ -177,18 +177,21 @@ class _Day:
         return origin
 
 
-def _of_leverage(run: SavedRun, path: Replay) -> Iterator[Objection]:
-    """At the close of its trade, since shares that have only drifted are no new bet."""
-    leverage = np.nansum(np.abs(path.due_shares * path.marks.iloc[path.traded].to_numpy()))
-    most = float(run.result.summary["max_leverage"][run.strategy.label])
-    if is_far_beyond(leverage, most):
-        yield Objection(
-            [],
-            f"The target holds {leverage:,.3g} times the capital, and in the run "
-            f"{run.strategy.label} never held over {most:.3g} times.",
-            "check the units of the fresh tables and prices. If the target is right, make a new "
-            "run that includes today.",
-        )
+def _require_usual(leverage: float, run: SavedRun) -> list[str]:
+    """Refuses a target far beyond the run's own leverage, and else gives any warning."""
+    label = run.strategy.label
+    most = float(run.result.summary["max_leverage"][label])
+    if not is_far_beyond(leverage, most):
+        return []
+    text = f"The target holds {leverage:,.3g} times the capital, and in the run {label} "
+    # A first trade has no leverage to compare with, and prices alone have no unit to mistake.
+    if most == 0 and not run.rests_on_tables:
+        return [f"{text}never traded."]
+    hint = (
+        "check the units of the fresh tables and prices. If the target is right, make a new run "
+        "that includes today."
+    )
+    raise Unfit(f"No order. {text}never held over {most:.3g} times.", hint)
 
 
 def _orders(

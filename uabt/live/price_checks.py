@@ -54,8 +54,8 @@ class PriceChecks:
         # One asset with the last close tells which day that is, and whether it is stale.
         witness = [] if checked & set(last) else list(last.columns[:1])
         histories = [h for h in self.market.histories if h.ticker in checked or h.ticker in witness]
-        closes = (dt.date.fromisoformat(str(entry.as_of)) for entry in self.journal)
-        since = next((day for day in closes if (self._prices.index[-1:].date > day).any()), None)
+        closes = (pd.Timestamp(str(entry.as_of)) for entry in self.journal)
+        since = next((day.date() for day in closes if (last.index > day).any()), None)
         found = objections(
             histories, today=self.today, accepted=[*self.accepted, *witness], since=since
         )

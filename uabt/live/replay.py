@@ -67,6 +67,11 @@ class Replay:
         """What to hold now or, with a lag, after the next close."""
         return self.shares(-1, ahead=min(self.ledger.terms.lag, 1))
 
+    @property
+    def leverage(self) -> float:
+        """Of the shares that are due, at the close of their trade, since drift is no new bet."""
+        return float(np.nansum(np.abs(self.due_shares * self.marks.iloc[self.traded].to_numpy())))
+
     def shares(self, row: int, *, ahead: int = 0) -> Array:
         """What the backtest holds after the trades at a row's close, per unit of capital.
 

@@ -63,6 +63,11 @@ class SavedRun:
         return self.strategy.name not in (FLAT, EQUAL)
 
     @property
+    def rests_on_tables(self) -> bool:
+        """Whether the user's own weights, scores or forecasts may size its targets."""
+        return isinstance(self.settings, BookSettings) or bool(self.result.config.get("forecasts"))
+
+    @property
     def first_day(self) -> pd.Timestamp:
         return pd.DatetimeIndex(self.result.pnl.index)[0]
 

@@ -153,8 +153,9 @@ def _is_heading(row: Sequence[str]) -> bool:
 
 
 def _may_be_position(cell: str, symbols: Symbols) -> bool:
-    """A cell that stands alone is a title, unless it is a ticker that has lost its column."""
-    return bool(symbols.ticker_of(re.sub(r"[\s,;|]+[-+(]?[\d.,]+\)?$", "", cell)))
+    """A lone cell is a title, unless it is a number, or a ticker that has lost its column."""
+    name = re.sub(r"[\s,;|]+[-+(]?[\d.,]+\)?$", "", cell)
+    return is_plain_number(cell) or bool(symbols.ticker_of(name))
 
 
 def _is_bare_list(rows: Rows) -> bool:

@@ -36,7 +36,7 @@ class Symbols:
         if (alias := self._alias(symbol)) is not None:
             return alias or None
         spellings = self._spellings
-        found = spellings.get(symbol) or spellings.get(_loosely(symbol), ())
+        found = spellings.get(symbol) or spellings.get(_loosely(symbol), [])
         return found[0] if len(found) == 1 else None
 
     def _alias(self, symbol: str) -> str | None:
