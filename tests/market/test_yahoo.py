@@ -1,4 +1,4 @@
-"""yfinance's real parsing, over a transport that never leaves the process."""
+"""yfinance's real requests, over a transport that never leaves the process."""
 
 import datetime as dt
 import json
@@ -17,6 +17,7 @@ import uabt
 from uabt.market import download, yahoo
 
 DAYS = ["2024-03-07", "2024-03-08", "2024-03-11"]
+ISIN = "US0000000002"
 
 
 class FakeYahoo(requests.adapters.BaseAdapter):
@@ -49,6 +50,8 @@ class FakeYahoo(requests.adapters.BaseAdapter):
             status, body = failure if isinstance(failure, tuple) else (failure, "Something broke")
         elif "/chart/" in path and ticker in self.charts:
             body = json.dumps({"chart": {"result": [self.charts[ticker]], "error": None}})
+        elif path.endswith("/search"):
+            body = json.dumps({"quotes": [{"symbol": "AAA"}] if ISIN in request.url else []})
         elif "/chart/" in path:
             error = {"code": "Not Found", "description": "No data found"}
             status, body = 404, json.dumps({"chart": {"result": None, "error": error}})
@@ -142,7 +145,7 @@ def test_offline_opens_no_connection(server, monkeypatch, switch):
 
 @pytest.mark.parametrize(
     ("failure", "cause", "pauses"),
-    [(429, "rate limit", [1, 4]), (None, "no network", [1, 4]), (500, "HTTP 500", [1, 4])],
+    [(429, "rate limit", []), (None, "no network", [1, 4]), (500, "HTTP 500", [1, 4])],
 )
 def test_a_failure_names_its_ticker_and_cause_and_caches_nothing(server, failure, cause, pauses):
     server.offer("BBB", [1.0, 1.0, 1.0])
@@ -167,12 +170,8 @@ CAUSES = [
 ]
 
 
-@pytest.mark.parametrize("seen_before", [False, True])
 @pytest.mark.parametrize(("failure", "cause"), CAUSES)
-def test_a_failure_is_given_its_true_cause(server, failure, cause, seen_before):
-    if seen_before:
-        # yfinance then knows the time zone, and fails at another step.
-        load("AAA", cache=False)
+def test_a_failure_is_given_its_true_cause(server, failure, cause):
     server.failures["AAA"] = [failure] * 99
     with pytest.raises(uabt.UabtError, match=f"AAA.*{cause}") as raised:
         load("AAA")
@@ -234,13 +233,6 @@ def test_a_short_reply_never_replaces_a_long_history(server, rows, last):
     assert yahoo.cache_path("AAA").read_bytes() == entry
     offer_long(server, "AAA", 417, "2024-03-12")
     assert len(load("AAA")) == 417
-
-
-def test_downloads_work_if_yfinance_drops_its_memo(server, monkeypatch):
-    monkeypatch.setattr(YfData, "cache_get", YfData.get)
-    assert len(load("AAA")) == 3
-    monkeypatch.delattr(YfData, "cache_get")
-    assert len(load("AAA", cache=False)) == 3
 
 
 def test_a_ticker_without_any_bar_is_called_unknown(server):
@@ -328,3 +320,93 @@ def test_todays_bar_is_kept_once_its_session_has_ended(server, minutes_ago, rows
         asked = server.requests
         assert len(load("AAA")) == rows
     assert server.requests == asked
+
+
+@pytest.mark.parametrize("zone", ["America/Sao_Paulo", "Asia/Kolkata", "Pacific/Auckland"])
+@pytest.mark.parametrize("hours", [-10, -9, 0, 7])
+def test_a_sound_reply_reads_as_in_yfinance(server, zone, hours):
+    days = pd.bdate_range("1968-01-01", "2024-01-01", freq="97B")
+    server.offer("AAA", [10 + row / 7 for row in range(len(days))], days=days, zone=zone)
+    chart = server.charts["AAA"]
+    chart["timestamp"] = [moment + 3600 * hours for moment in chart["timestamp"]]
+    source = yfinance.Ticker("AAA", session=download.session())
+    theirs, ours = source.history(period="max", auto_adjust=False), download.download("AAA")
+    assert ours.dates == list(theirs.index.strftime("%Y-%m-%d"))
+    assert (ours.adjusted, ours.close) == (theirs["Adj Close"].tolist(), theirs["Close"].tolist())
+
+
+def drop_adjusted(server, instead=None):
+    bars = server.charts["AAA"]["indicators"]
+    del bars["adjclose"]
+    if instead is not None:
+        bars["adjclose"] = instead
+
+
+@pytest.mark.parametrize("instead", [None, [], [{}], [{"adjclose": [None] * 3}]])
+@pytest.mark.parametrize("payout", ["dividends", "capitalGains"])
+def test_closes_that_ignore_a_payout_are_refused(server, payout, instead):
+    drop_adjusted(server, instead)
+    day = server.charts["AAA"]["timestamp"][1]
+    server.charts["AAA"]["events"] = {payout: {str(day): {"amount": 1.0, "date": day}}}
+    with pytest.raises(uabt.UabtError, match=r"AAA.*no adjusted closes") as raised:
+        load("AAA")
+    assert not isinstance(raised.value, download.UnknownTicker)
+
+
+def test_plain_closes_without_a_payout_are_used_and_named_also_from_the_cache(server):
+    drop_adjusted(server)
+    for offline in (False, True):
+        with pytest.warns(UserWarning, match="its plain closes are used"):
+            assert load("AAA", offline=offline)["AAA"].tolist() == [11, 11.5, 12]
+
+
+def test_plain_closes_never_replace_adjusted_ones(server):
+    load("AAA")
+    age("AAA")
+    drop_adjusted(server)
+    with pytest.warns(UserWarning, match="stale prices.*no adjusted closes"):
+        assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("blank", [None, 0.0])
+@pytest.mark.parametrize("after", [0, 1])
+@pytest.mark.parametrize("row", range(3))
+def test_a_blank_twin_never_replaces_a_close(server, row, after, blank):
+    prices, days = [10.0, 10.5, 11.0], list(DAYS)
+    prices.insert(row + after, blank)
+    days.insert(row, DAYS[row])
+    server.offer("AAA", prices, days=days)
+    assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
+
+
+def test_the_live_bar_updates_the_last_day(server):
+    server.offer("AAA", [10.0, 10.5, 10.9, 11.0], days=[*DAYS, DAYS[-1]])
+    assert load("AAA")["AAA"].tolist() == [10, 10.5, 11]
+
+
+def test_a_rate_limit_is_not_retried(server):
+    server.failures["AAA"] = [429] * 99
+    with pytest.raises(download.RateLimited):
+        load("AAA")
+    # yfinance itself tries a second cookie.
+    assert 99 - len(server.failures["AAA"]) == 2
+
+
+def test_an_isin_is_looked_up(server):
+    assert load(ISIN)[ISIN].tolist() == [10, 10.5, 11]
+    with pytest.raises(download.UnknownTicker):
+        load("US0000000010")
+
+
+@pytest.mark.parametrize("ticker", ["AAA", ISIN])
+def test_with_the_cache_off_nothing_is_written(server, monkeypatch, tmp_path, ticker):
+    # As in a new process, which has no cookie and has opened no database.
+    monkeypatch.delitem(type(YfData)._instances, YfData, raising=False)
+    monkeypatch.setattr(yfinance.cache._CookieCacheManager, "_Cookie_cache", None)
+    monkeypatch.setattr(yfinance.cache._TzCacheManager, "_tz_cache", None)
+    download.session().cookies.set("A3", "cookie", domain=".yahoo.com", expires=2**32)
+    assert len(load(ticker, cache=False)) == 3
+    assert list(tmp_path.iterdir()) == []
+    yfinance.Ticker("AAA", session=download.session()).history(period="max")
+    assert list(tmp_path.iterdir()) == [tmp_path / "yfinance"]

@@ -1,4 +1,8 @@
-"""One ticker's whole daily history from Yahoo, through yfinance."""
+"""One ticker's whole daily history from Yahoo.
+
+yfinance makes the request, with its cookies and consent. The reply is read here, as yfinance's
+table hides an HTTP status, passes plain closes off as adjusted, and lets a blank replace a close.
+"""
 
 import datetime as dt
 import logging
@@ -8,15 +12,17 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from time import sleep
+from time import sleep, time
 from typing import Any
 from urllib.parse import quote
+from zoneinfo import ZoneInfo
 
 from uabt.errors import UabtError
 
 PAUSES = (1.0, 4.0)
 """Seconds before each retry."""
 TIMEOUT_SECONDS = 20
+HISTORY_SECONDS = 99 * 365 * 86_400
 CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
 NO_SUCH_TICKER = re.compile("no data found|not found|delisted|data doesn't exist", re.IGNORECASE)
 
@@ -25,7 +31,8 @@ NO_SUCH_TICKER = re.compile("no data found|not found|delisted|data doesn't exist
 class Download:
     """What Yahoo sent, with None for a missing price. ``fetched`` is in the exchange's time.
 
-    ``closes_at`` is the Unix time at which the current session ends, if Yahoo says.
+    ``closes_at`` is the Unix time at which the current session ends, if Yahoo says. A ``plain``
+    reply had neither adjusted closes nor payouts, and its closes serve as both.
     """
 
     ticker: str
@@ -35,6 +42,7 @@ class Download:
     adjusted: list[float | None]
     close: list[float | None]
     closes_at: int | None = None
+    plain: bool = False
 
 
 class UnknownTicker(UabtError):  # noqa: N818
@@ -71,6 +79,8 @@ def download(ticker: str) -> Download:
     while True:
         try:
             return _attempt(ticker)
+        except RateLimited:
+            raise
         except UabtError as failure:
             if not pauses or (isinstance(failure, UnknownTicker) and len(pauses) < len(PAUSES)):
                 raise
@@ -83,48 +93,86 @@ def session() -> Any:
 
 
 def _attempt(ticker: str) -> Download:
-    import yfinance
+    try:
+        with _contained():
+            reply = _request(ticker)
+    except Exception as error:
+        raise _stated(ticker, error) or _senseless(ticker, error) from error
+    _require_success(ticker, reply)
+    try:
+        return _read(ticker, reply.json()["chart"]["result"][0])
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, OSError) as error:
+        raise _senseless(ticker, error) from error
 
-    with _plain_failures():
-        source = None
-        try:
-            source = yfinance.Ticker(_symbol(ticker), session=session())
-            bars = source.history(
-                period="max", auto_adjust=False, keepna=True, timeout=TIMEOUT_SECONDS
-            )
-            empty = bars.empty or bars["Adj Close"].isna().all()
-            about = source.history_metadata
-        except Exception as error:
-            raise _stated(ticker, error) or _unstated(ticker, error, source) from error
-    if empty:
+
+def _request(ticker: str) -> Any:
+    from yfinance import utils
+    from yfinance.data import YfData
+
+    yahoo, symbol, now = YfData(session=session()), ticker, int(time())
+    if utils.is_isin(ticker):
+        # The search remembers even a server's error.
+        YfData.cache_get.cache_clear()
+        symbol = utils.get_ticker_by_isin(ticker) or ticker
+    # Asked for range=max, Yahoo would thin the days out to months.
+    span = {"period1": now - HISTORY_SECONDS, "period2": now, "interval": "1d"}
+    asked = span | {"includePrePost": False, "events": "div,splits,capitalGains"}
+    return yahoo.get(CHART + quote(symbol, safe="^="), params=asked, timeout=TIMEOUT_SECONDS)
+
+
+def _require_success(ticker: str, reply: Any) -> None:
+    """A ticker is unknown only on Yahoo's own word."""
+    reason = ""
+    with suppress(ValueError, LookupError, TypeError, AttributeError):
+        (body,) = reply.json().values()
+        reason = str(body["error"]["description"] or "")
+    if reply.status_code in (200, 400, 404) and NO_SUCH_TICKER.search(reason):
         raise _unknown(ticker)
-    adjusted, close = (
-        [p if math.isfinite(p) else None for p in bars[name].tolist()]
-        for name in ("Adj Close", "Close")
-    )
-    return Download(
-        ticker,
-        about.get("currency"),
-        dt.datetime.now(bars.index.tz),
-        # The index is midnight at the exchange. Converting its zone would move dates.
-        list(bars.index.strftime("%Y-%m-%d")),
-        adjusted,
-        close,
-        _session_end(about),
-    )
+    if reason or reply.status_code >= 400:
+        raise _failed(ticker, f"HTTP {reply.status_code} {reason}")
+
+
+def _read(ticker: str, chart: Any) -> Download:
+    about, bars = chart["meta"], chart["indicators"]
+    close = _prices(bars["quote"][0].get("close"))
+    adjusted = _prices((bars.get("adjclose") or [{}])[0].get("adjclose"))
+    if plain := not any(adjusted):
+        if not any(close):
+            raise _unknown(ticker)
+        events = chart.get("events") or {}
+        if events.get("dividends") or events.get("capitalGains"):
+            raise _failed(ticker, "it sent no adjusted closes, so each dividend would be a loss")
+        adjusted = close
+    zone = ZoneInfo(about["exchangeTimezoneName"])
+    rows = sorted(zip(chart["timestamp"], adjusted, close, strict=True), key=lambda row: row[0])
+    days = [_day(moment, zone) for moment, _, _ in rows]
+    kept: dict[str, Any] = {}
+    for day, row in zip(days, rows, strict=True):
+        # A price beats a blank. Of two prices the first stands, but a live bar updates the last.
+        if day not in kept or (row[1] and (not kept[day][1] or day == days[-1])):
+            kept[day] = row
+    _, adjusted, close = map(list, zip(*kept.values(), strict=True))
+    now, closes_at = dt.datetime.now(zone), _session_end(about)
+    return Download(ticker, about.get("currency"), now, [*kept], adjusted, close, closes_at, plain)
+
+
+def _prices(sent: Any) -> list[float | None]:
+    """Yahoo may write infinity as text."""
+    return [None if p is None or not math.isfinite(float(p)) else float(p) for p in sent or ()]
+
+
+def _day(moment: int, zone: ZoneInfo) -> str:
+    """The date at the exchange. Around daylight saving, Yahoo's midnight can be hours early."""
+    local = (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(seconds=moment)).astimezone(zone)
+    is_early = local.hour >= 22 and local.minute == 0
+    return (local.date() + dt.timedelta(days=1 if is_early else 0)).isoformat()
 
 
 def _session_end(about: Any) -> int | None:
-    """yfinance may have turned the number into a timestamp."""
     try:
-        end = about["currentTradingPeriod"]["regular"]["end"]
-        return int(end.timestamp() if hasattr(end, "timestamp") else end)
+        return int(about["currentTradingPeriod"]["regular"]["end"])
     except (KeyError, TypeError, ValueError):
         return None
-
-
-def _symbol(ticker: str) -> str:
-    return quote(ticker, safe="^=")
 
 
 def _stated(ticker: str, error: Exception) -> UabtError | None:
@@ -133,8 +181,6 @@ def _stated(ticker: str, error: Exception) -> UabtError | None:
     kinds = {kind.__name__ for kind in type(error).__mro__}
     if "YFRateLimitError" in kinds:
         return RateLimited(f"Yahoo refused to send {ticker}: its rate limit is reached.")
-    if reason := getattr(error, "yahoo_reason", None):
-        return _unknown(ticker) if NO_SUCH_TICKER.search(str(reason)) else _failed(ticker, reason)
     if "OSError" not in kinds or kinds & {"ValueError", "HTTPError"}:
         return None
     cause, check = "there is no network connection", "the network and any proxy"
@@ -150,32 +196,6 @@ def _stated(ticker: str, error: Exception) -> UabtError | None:
         f"Yahoo cannot be reached to download {ticker}: {cause}.",
         f"check {check}, or pass --prices with your own files.",
     )
-
-
-def _unstated(ticker: str, error: Exception, source: Any) -> UabtError:
-    """yfinance drops a reply's status, and calls a ticker delisted when the server fails.
-
-    So Yahoo is asked once more, and a ticker is unknown only on Yahoo's own word.
-    """
-    with suppress(Exception):
-        if type(error).__name__ == "YFPricesMissingError" and source.history_metadata["symbol"]:
-            return _unknown(ticker)
-    try:
-        from yfinance.data import YfData
-
-        day = {"range": "1d", "interval": "1d"}
-        reply = YfData().get(CHART + _symbol(ticker), params=day, timeout=TIMEOUT_SECONDS)
-    except Exception as second:
-        return _stated(ticker, second) or _senseless(ticker, error)
-    reason = ""
-    with suppress(ValueError, LookupError, TypeError, AttributeError):
-        (body,) = reply.json().values()
-        reason = str(body["error"]["description"] or "")
-    if reply.status_code in (200, 404) and NO_SUCH_TICKER.search(reason):
-        return _unknown(ticker)
-    if reason or reply.status_code >= 400:
-        return _failed(ticker, f"HTTP {reply.status_code} {reason}")
-    return _senseless(ticker, error)
 
 
 def _unknown(ticker: str) -> UnknownTicker:
@@ -199,22 +219,28 @@ def _senseless(ticker: str, error: Exception) -> UabtError:
     )
 
 
+class _NoCookies:
+    """In place of the database that yfinance would keep in the user's folder."""
+
+    def lookup(self, key: str) -> None:
+        """The session holds the cookie for as long as the process lives."""
+
+    def store(self, key: str, cookie: object) -> None:
+        """Nothing reaches the disk."""
+
+
 @contextmanager
-def _plain_failures() -> Iterator[None]:
-    """By default yfinance logs a failure, returns nothing, and remembers even a server's error."""
+def _contained() -> Iterator[None]:
+    """yfinance raises its failures, and neither logs nor writes. Its other users see no change."""
     import yfinance
+    from yfinance import cache
 
     debug, logger = yfinance.config.debug, logging.getLogger("yfinance")
-    before = debug.hide_exceptions, logger.disabled
-    debug.hide_exceptions, logger.disabled = False, True
-    # The memo is private. Without this, a retry at worst sees the same failure again.
-    with suppress(ImportError, AttributeError):
-        from yfinance.data import YfData
-
-        YfData.cache_get.cache_clear()
+    before = debug.hide_exceptions, logger.disabled, cache.get_cookie_cache
+    # Its public switch only moves the database, and for the rest of the process.
+    debug.hide_exceptions, logger.disabled, cache.get_cookie_cache = False, True, _NoCookies
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             yield
     finally:
-        debug.hide_exceptions, logger.disabled = before
+        debug.hide_exceptions, logger.disabled, cache.get_cookie_cache = before

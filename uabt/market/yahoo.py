@@ -95,6 +95,8 @@ def _priced_days(sent: Download) -> list[str]:
 
 
 def _require_no_loss(kept: Download, fresh: Download) -> None:
+    if fresh.plain and kept.adjusted != kept.close:
+        raise UabtError("Yahoo sent no adjusted closes, and the cache has them.")
     old, new = _priced_days(kept), _priced_days(fresh)
     if len(old) - len(new) > max(1, MOST_LOST * len(old)) or new[-1] < old[-1]:
         raise UabtError(
@@ -116,7 +118,10 @@ def _history(sent: Download, notes: list[str]) -> History:
     if end < len(days):
         cause = "has no price" if np.isnan(adjusted[end]) else "may be unfinished"
         notes = [*notes, f"{sent.ticker}: Yahoo's bar for {days[end]} {cause}, and was dropped."]
-    origin = f"Yahoo, Adj Close, fetched {sent.fetched:%Y-%m-%d}"
+    if sent.plain:
+        lack = "Yahoo sent no adjusted closes and lists no dividend, so its plain closes are used."
+        notes = [*notes, f"{sent.ticker}: {lack}"]
+    origin = f"Yahoo, {'Close' if sent.plain else 'Adj Close'}, fetched {sent.fetched:%Y-%m-%d}"
     # London quotes in pence.
     currency = "GBX" if sent.currency == "GBp" else sent.currency
     return tidy(
