@@ -6,9 +6,11 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
+from threading import Event, Thread
+from time import monotonic
 from typing import Any, TypeVar
 
 from uabt import __version__
@@ -22,7 +24,12 @@ Answer = TypeVar("Answer")
 
 QUEUED = 3
 CONNECT_SECONDS = 4
-WORKER_SECONDS = 15
+WORKER_SECONDS = 60
+"""How long a cluster may have no worker, unless Dask's own setting below says otherwise."""
+WORKER_TIMEOUT = "distributed.scheduler.no-workers-timeout"
+POLL_SECONDS = 0.5
+
+log = logging.getLogger("uabt")
 
 _received: list[Any] = []
 
@@ -40,7 +47,7 @@ def workers(count: int, scheduler: str | None, *, preload: str) -> Iterator[Dist
     """
     if scheduler is not None:
         with _connect(scheduler) as client:
-            yield partial(_on_dask, client)
+            yield partial(_on_dask, client, scheduler)
     elif count <= 1:
         yield lambda work, payload, tasks: (work(payload, task) for task in tasks)
     else:
@@ -111,7 +118,11 @@ def _connect(scheduler: str) -> Iterator[Any]:
 
 
 def _on_dask(
-    client: Any, work: Callable[[Payload, Task], Answer], payload: Payload, tasks: Sequence[Task]
+    client: Any,
+    scheduler: str,
+    work: Callable[[Payload, Task], Answer],
+    payload: Payload,
+    tasks: Sequence[Task],
 ) -> Generator[Answer, None, None]:
     """The answers as they arrive. Dask gives a lost worker's tasks to the others."""
     import distributed
@@ -120,13 +131,15 @@ def _on_dask(
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         shared = client.submit(_same, payload, pure=False)
     try:
-        # Once tasks depend on it, its failure would show only as their cancellation.
-        if failure := shared.exception():
-            raise failure
-        futures = client.map(work, [shared] * len(tasks), tasks, pure=False)
-        for future in distributed.as_completed(futures, loop=client.loop):
-            yield future.result()
-            future.release()
+        with _watching_workers(client, scheduler, shared):
+            # Once tasks depend on it, its failure would show only as their cancellation.
+            if failure := shared.exception():
+                raise failure
+            checked = partial(_work_at_version, __version__, work)
+            futures = client.map(checked, [shared] * len(tasks), tasks, pure=False)
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
+                future.release()
     except (CancelledError, OSError, distributed.KilledWorker) as error:
         raise UabtError(
             f"The cluster gave up: {type(error).__name__}.",
@@ -146,6 +159,58 @@ def _same(payload: Payload) -> Payload:
     return payload
 
 
+def _work_at_version(
+    version: str, work: Callable[[Payload, Task], Answer], payload: Payload, task: Task
+) -> Answer:
+    """Workers may join after the first check, as those of an adaptive cluster do."""
+    _require_same("A worker", __version__, version)
+    return work(payload, task)
+
+
+@contextmanager
+def _watching_workers(client: Any, scheduler: str, root: Any) -> Iterator[None]:
+    """Dask waits for a worker for ever. This cancels ``root``, and all that rests on it."""
+    from distributed.scheduler import NoWorkerError
+
+    patience, ended, deserted = _worker_seconds(), Event(), Event()
+
+    def watch() -> None:
+        last_seen, waiting = monotonic(), False
+        # A lost scheduler cancels the tasks by itself.
+        with suppress(OSError, CancelledError, RuntimeError):
+            while not ended.wait(POLL_SECONDS):
+                if client.nthreads():
+                    last_seen, waiting = monotonic(), False
+                elif monotonic() - last_seen > patience:
+                    deserted.set()
+                    client.cancel([root])
+                    return
+                elif not waiting:
+                    waiting = True
+                    log.info("The cluster has no worker. Waiting up to %g seconds.", patience)
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    except (CancelledError, NoWorkerError) as error:
+        if isinstance(error, CancelledError) and not deserted.is_set():
+            raise
+        raise UabtError(
+            f"The scheduler at {scheduler} has no workers, and none came in {patience:g} seconds.",
+            "to wait longer, set DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT=10m. "
+            f"Or start one: dask worker {quoted(scheduler)}",
+        ) from error
+    finally:
+        ended.set()
+
+
+def _worker_seconds() -> float:
+    import dask.config
+    import dask.utils
+
+    return float(dask.utils.parse_timedelta(dask.config.get(WORKER_TIMEOUT) or WORKER_SECONDS))
+
+
 def _check_versions(client: Any, scheduler: str) -> None:
     """The scheduler unpickles every task, and so needs uabt as the workers do."""
 
@@ -157,21 +222,19 @@ def _check_versions(client: Any, scheduler: str) -> None:
             return ""
 
     _require_same(f"The scheduler at {scheduler}", client.run_on_scheduler(installed))
-    try:
-        client.wait_for_workers(1, timeout=WORKER_SECONDS)
-    except TimeoutError as error:
-        raise UabtError(
-            f"The scheduler at {scheduler} has no workers.",
-            f"start one: dask worker {quoted(scheduler)}",
-        ) from error
+    if not client.nthreads():
+        # An adaptive cluster starts a worker only for a task.
+        first = client.submit(installed, pure=False)
+        with _watching_workers(client, scheduler, first):
+            _require_same("A worker", first.result())
     for worker, found in client.run(installed, on_error="ignore").items():
         _require_same(f"The worker {worker}", found)
 
 
-def _require_same(place: str, found: str) -> None:
-    if found != __version__:
+def _require_same(place: str, found: str, version: str = __version__) -> None:
+    if found != version:
         raise UabtError(
             f"{place} has {f'uabt {found}' if found else 'no uabt'}, and this machine has "
-            f"{__version__}.",
+            f"{version}.",
             "install the same version, with the cluster extra, on the scheduler and every worker.",
         )
