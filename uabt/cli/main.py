@@ -27,6 +27,7 @@ from uabt.cli.report import report
 from uabt.cli.scan import scan
 from uabt.cli.signal import signal
 from uabt.cli.sweep_alpha import sweep_alpha
+from uabt.cli.switches import without_type_labels
 from uabt.errors import UabtError
 from uabt.runtime import GC_THRESHOLD
 
@@ -34,6 +35,9 @@ INTERRUPTED = 130
 
 
 class ErrorBoundary(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return without_type_labels(super().get_params(ctx))
+
     def invoke(self, ctx: Any) -> Any:
         console.tolerate_any_encoding()
         try:

@@ -3,13 +3,14 @@
 from collections import Counter
 from typing import Any
 
-from typer.core import TyperCommand, TyperOption
+from typer.core import TyperOption
 
 from uabt.cli import console
+from uabt.cli.switches import RefusesSwitchValues
 from uabt.shell import quoted
 
 
-class WarnsOfRepeats(TyperCommand):
+class WarnsOfRepeats(RefusesSwitchValues):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         # The parser empties the list that it is given.
         typed = list(args)
