@@ -2,10 +2,11 @@ import datetime as dt
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from uabt.config.resolve import from_flags, from_keywords
-from uabt.config.settings import BacktestSettings, SweepSettings
+from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings, SweepSettings
 from uabt.errors import UsageError
 
 CONFIGS = Path(__file__).parents[2] / "configs"
@@ -48,6 +49,8 @@ def test_paths_start_from_the_files_own_folder(resolve, tmp_path):
         ('window = "60"', "window should be a valid integer"),
         ("window = 60.5", "window should be a valid integer"),
         ("alpha = true", "alpha cannot be True"),
+        ("basket = {A = true}", "basket cannot hold True"),
+        ('alpha = "atuo"', "alpha should be a valid number, or 'auto'"),
         ("alpha = 0,15", "not valid TOML.*line 1"),
         ('pair = ["A"]', "pair should have at least 2 items"),
         ('spread = "ratio"', "spread should be 'returns', 'log' or 'price'"),
@@ -72,3 +75,37 @@ def test_every_example_loads(kind, path):
 def test_the_papers_config_is_its_period_on_arch():
     settings = from_flags(BacktestSettings, {}, CONFIGS / "paper.toml")
     assert (settings.start.year, settings.end.year, settings.engine) == (1983, 1996, "arch")
+
+
+@pytest.mark.parametrize(
+    ("flags", "wanted"),
+    [
+        (
+            {"hedge_ratio": "roling"},
+            "a valid number, or 'rolling' or 'cointegration', not 'roling'",
+        ),
+        ({"alpha": "2"}, "less than or equal to 1, or 'auto', not '2'"),
+        ({"max_leverage": "off"}, "a valid number, or 'none', not 'off'"),
+        ({"pairs": [["A", "B"], ["C"]]}, "should have at least 2 items, not ['C']"),
+    ],
+)
+def test_an_error_names_every_form_that_a_setting_takes(flags, wanted):
+    with pytest.raises(UsageError) as raised:
+        from_flags(ScanSettings, flags, None)
+    assert raised.value.message.endswith(f"{wanted}.")
+
+
+@pytest.mark.parametrize(
+    ("kind", "keywords"),
+    [
+        (SweepSettings, {"alphas": [0.5, True]}),
+        (SweepSettings, {"alphas": np.array([True])}),
+        (SweepSettings, {"subsample_size": (True,)}),
+        (SweepSettings, {"lag": np.True_}),
+        (SignalSettings, {"holdings": {"A": np.True_}}),
+        (SignalSettings, {"basket": pd.Series({"A": True})}),
+    ],
+)
+def test_a_boolean_is_no_number_at_any_depth(kind, keywords):
+    with pytest.raises(UsageError, match=f"{next(iter(keywords))} cannot (be|hold) True"):
+        from_keywords(kind, keywords)

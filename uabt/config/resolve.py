@@ -159,18 +159,40 @@ def _worded(
                 f"{place(key)} is not a setting of {kind.command}.",
                 f"{did_you_mean(key, known)}Its settings are {listing(known, len(known))}.",
             )
-        if isinstance(value, bool) and kind.model_fields[key].annotation is not bool:
-            raise UsageError(f"{place(key)} cannot be {value}.", _help(kind, key))
+        if kind.model_fields[key].annotation is not bool and (found := _booleans(value)):
+            verb = "be" if isinstance(value, bool) else "hold"
+            raise UsageError(f"{place(key)} cannot {verb} {found[0]}.", _help(kind, key))
     try:
         yield
     except ValidationError as error:
-        first = error.errors()[0]
-        key = str(first["loc"][0])
-        cause = re.sub(r"^(Input|Value error,|Value|List) | after validation", "", first["msg"])
-        cause = re.sub(r", unable to parse.*|, not \d+$", "", cause)
-        raise UsageError(
-            f"{place(key)} {cause}, not {_quote(first['input'])}.", _help(kind, key)
-        ) from None
+        key = str(error.errors()[0]["loc"][0])
+        raise UsageError(f"{place(key)} {_complaint(error, key)}.", _help(kind, key)) from None
+
+
+def _booleans(value: Any) -> list[bool]:
+    """Those at any depth, which pydantic would take for 0 and 1."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        return [found for item in value for found in _booleans(item)]
+    is_boolean = type(value).__name__ == "bool"  # NumPy's has the same name.
+    return [bool(value)] if is_boolean else []
+
+
+def _complaint(error: ValidationError, key: str) -> str:
+    """A union fails once for each of its types. Those that got furthest into the value count."""
+    findings = [finding for finding in error.errors() if finding["loc"][0] == key]
+    deepest = max(findings, key=lambda finding: len(finding["loc"]))
+    given, causes = _quote(deepest["input"]), []
+    for finding in findings:
+        if len(finding["loc"]) == len(deepest["loc"]) and _quote(finding["input"]) == given:
+            cause = re.sub(
+                r"^(Input|Value error,|Value|List) | after validation", "", finding["msg"]
+            )
+            causes.append(re.sub(r", unable to parse.*|, not \d+$", "", cause))
+    first, *others = dict.fromkeys(causes)
+    wanted = ", or ".join([first, *(other.removeprefix("should be ") for other in others)])
+    return f"{wanted}, not {given}"
 
 
 def _quote(value: object) -> str:
