@@ -162,3 +162,13 @@ def test_a_report_replaces_nothing_but_a_page(results, cli):
     assert uabt.load_run("run").pnl.equals(result.pnl)
     with pytest.raises(uabt.UabtError, match=r"cannot be written: .*\nHint: pass another path"):
         result.report("pair.csv/page.html")
+
+
+def test_a_figure_has_no_button_that_uploads_it(results, browser):
+    page = browser.new_page(offline=True)
+    page.set_content(results["backtest"].plot().to_html())
+    page.wait_for_selector(".modebar-btn", state="attached")
+    script = "buttons => buttons.map(button => button.dataset.title).join()"
+    titles = page.eval_on_selector_all(".modebar-btn", script)
+    assert "Zoom" in titles
+    assert not re.search("share|cloud|studio", titles, re.IGNORECASE)

@@ -37,6 +37,8 @@ def plot(page: Page, title: str | None) -> "go.Figure":
         "margin": {"t": top, "b": 40},
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1},
+        # One click on that button would begin to upload the chart's data.
+        "modebar": {"remove": ["sendChartToCloud"]},
     }
     traces = [_dated(trace, page, chart) | _fill(trace) for trace in chart.traces]
     return go.Figure(traces, frame | chart.layout)
