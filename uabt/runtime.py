@@ -42,9 +42,8 @@ class Runtime:
     progress: Progress | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        if self.workers is not None and not (
-            isinstance(self.workers, Integral) and 1 <= self.workers <= MOST_WORKERS
-        ):
+        is_count = isinstance(self.workers, Integral) and not isinstance(self.workers, bool)
+        if self.workers is not None and not (is_count and 1 <= self.workers <= MOST_WORKERS):
             raise UsageError(
                 f"workers should be from 1 to {MOST_WORKERS:,}, not {self.workers!r}.",
                 "omit it to use every core.",

@@ -1,13 +1,15 @@
 """Walk-forward sizing of many assets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from uabt.allocation.optimum import Limits
 from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import AllocateSettings
 from uabt.core.account import BASIS_POINT
 from uabt.engine.strategy import Strategy
-from uabt.errors import UabtError, counted
+from uabt.errors import UabtError, counted, listing
 from uabt.evaluate.books import Benchmark
 from uabt.market.quotes import stopped
 from uabt.rules.allocated import Assets
@@ -26,7 +28,8 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
     rule = allocation_rule(
         stage, settings, *stage.strategies(settings.chosen_strategies()), runtime
     )
-    inputs = stage.inputs(rule, {}, {}, [SURVIVORSHIP] * (len(rule.records.names) > 1))
+    survivors = [SURVIVORSHIP] if len(rule.records.names) > 1 else []
+    inputs = stage.inputs(rule, {}, {}, [*survivors, *_default_cap(rule, settings)])
     return run_rule(rule, inputs, settings, runtime)
 
 
@@ -59,6 +62,21 @@ def allocation_rule(
             "use --covariance shrunk, a longer --window, or fewer tickers.",
         )
     return rule
+
+
+def _default_cap(rule: Assets, settings: AllocateSettings) -> Iterator[str]:
+    """Warns where a cap that nobody chose has shaped the weights."""
+    if "max_leverage" in settings.model_fields_set:
+        return
+    cap = limit(settings.max_leverage)
+    gross = {s.label: np.abs(rule.courses[s].sizes).sum(axis=1) for s in rule.plan.walking}
+    counts = {label: int(np.isclose(sums, cap, rtol=1e-4).sum()) for label, sums in gross.items()}
+    if capped := [label for label, count in counts.items() if count]:
+        yield (
+            f"{listing(capped, 3)} met the default cap on leverage, {cap:g}, at up to "
+            f"{max(counts.values()):,} of {counted(len(rule.rebalances), 'rebalance')}. "
+            "Set your own, or lift it with --max-leverage none."
+        )
 
 
 def _method(settings: AllocateSettings) -> Method:
