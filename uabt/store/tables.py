@@ -16,6 +16,9 @@ from uabt.runtime import blocks
 
 CHUNK_CELLS = 500_000
 
+# These indexes are text, also where a manifest does not list them as such.
+_LABELS = ("bet", "strategy", "ticker")
+
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SPECIAL = re.compile(r'[",;\t\r\n]')
@@ -71,6 +74,8 @@ def _encoded(lines: Iterable[str]) -> bytes:
 def describe(table: pd.DataFrame) -> dict[str, object]:
     """What ``from_csv`` needs to restore the table."""
     text = [str(name) for name, dtype in table.dtypes.items() if dtype.kind not in "fiub"]
+    if table.index.name and table.index.dtype.kind == "O":
+        text.append(str(table.index.name))
     return {"index": table.index.name, "text": text}
 
 
@@ -80,6 +85,8 @@ def from_csv(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
     header = [unshield(name) for name in next(csv.reader(lines), [])]
     text_names = description["text"]
     text = [k for k, name in enumerate(header) if name in text_names]
+    if description["index"] in _LABELS and 0 not in text:
+        text.append(0)
     blanks: Any = {k: [""] for k in range(len(header)) if k not in text}
     table: pd.DataFrame = pd.read_csv(
         io.BytesIO(content),
