@@ -176,6 +176,6 @@ def test_rates_are_decimals_on_the_dates_that_have_one(saved):
     assert rates.to_dict() == {DAYS[0]: 0.045, DAYS[2]: 0.04}
     pd.testing.assert_series_equal(read_rates(rates, PLAIN), rates)
     with pytest.raises(UabtError, match=r"line 3: '4.5' .* in percent"):
-        read_rates(saved("DATE,DTB3\n2024-01-15,0.9\n2024-01-16,4.5\n"), PLAIN)
+        read_rates(saved("DATE,rate\n2024-01-15,0.9\n2024-01-16,4.5\n"), PLAIN)
     with pytest.raises(UabtError, match="2 series of rates"):
         read_rates(saved("date,a,b\n2024-01-15,0.01,0.02\n"), PLAIN)

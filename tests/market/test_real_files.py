@@ -3,6 +3,7 @@
 import json
 import re
 
+import pandas as pd
 import pytest
 
 import uabt
@@ -40,7 +41,9 @@ def test_a_file_that_is_easy_to_misread_reads_to_the_expected_values(name):
     assert history.origin.endswith(f"column {expected['column']}")
     assert len(prices) == expected["rows"]
     for end, row in (("first", 0), ("last", -1)):
-        assert f"{prices.index[row]:%Y-%m-%d}" == expected[f"{end}_date"]
+        day = pd.Timestamp(expected[f"{end}_date"])
+        # The labels give a month with no day as its 1st.
+        assert prices.index[row] == (day + pd.offsets.MonthEnd() if "yyyymm" in name else day)
         assert prices.iloc[row] == expected[f"{end}_price"]
 
 

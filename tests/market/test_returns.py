@@ -60,7 +60,7 @@ def test_an_index_starts_at_100_on_the_row_before_its_first_return(load, content
     np.testing.assert_allclose(frame["B"], [np.nan, 100, 102, 103.02])
 
 
-@pytest.mark.parametrize("step", ["B", "D", "W-FRI", "2W-FRI", "MS", "ME", "QE", "YE"])
+@pytest.mark.parametrize("step", ["B", "D", "W-FRI", "2W-FRI", "ME", "QE", "YE"])
 def test_the_first_return_is_earned_over_one_usual_step(step):
     days = pd.date_range("2000-12-29", periods=30, freq=step)
     frame = market_of(pd.Series(0.01, days[1:]), None, returns=True).frame()
@@ -74,7 +74,7 @@ def test_frenchs_zip_reads_as_it_comes(tmp_path):
     market = load_market([], Request(returns=[str(path)]))
     frame, rf = market.frame(), market.histories[-1]
     assert list(frame) == ["Mkt-RF", "SMALL LoBM", "Lo 10", "Other", "RF"]
-    assert list(frame.index.astype(str)) == ["1926-10-01", "1926-11-01", "1926-12-01", "1927-01-01"]
+    assert list(frame.index.astype(str)) == ["1926-10-31", "1926-11-30", "1926-12-31", "1927-01-31"]
     np.testing.assert_allclose(frame["SMALL LoBM"], [np.nan, 100, 110, 99])
     np.testing.assert_allclose(frame["Other"], [np.nan, np.nan, 100, 104])
     assert rf.prices.iloc[1] == pytest.approx(100.22)

@@ -119,13 +119,13 @@ def test_one_bets_row_does_not_buy_back_what_left_the_universe(prices):
 
 def test_rows_that_wait_a_month_for_their_close_are_named(prices):
     monthly = prices.resample("BME").last()
-    result = book(monthly, weights=pd.DataFrame({"T0": 1.0}, prices.resample("ME").last().index))
+    result = book(monthly, weights=pd.DataFrame({"T0": 1.0}, prices.resample("MS").last().index))
     assert any("wait over a week" in warning for warning in result.warnings)
 
 
-def test_months_without_a_day_are_said_to_trade_on_the_first(prices, tmp_path, caplog):
+def test_months_without_a_day_are_said_to_trade_at_their_end(prices, tmp_path, caplog):
     months = prices.index.strftime("%Y-%m").unique()[1:]
     pd.DataFrame({"T0": 1.0}, months).to_csv(tmp_path / "weights.csv", index_label="date")
     with caplog.at_level(logging.WARNING, "uabt"):
         book(prices, weights=tmp_path / "weights.csv")
-    assert "dated on the 1st" in caplog.text
+    assert "dated at its period's end" in caplog.text

@@ -114,6 +114,7 @@ class Ledger:
         return float(self.terms.max_leverage), float(self.terms.max_weight)
 
     def _unsound_price(self, row: int, asset: int) -> UabtError:
+        self.panel.require_no_returns([asset])
         return UabtError(
             f"{self.panel.tickers[asset]} closes at {self.panel.closes[row, asset]:g} on "
             f"{self.panel.dates[row]:%Y-%m-%d}, and a weight needs prices above zero.",

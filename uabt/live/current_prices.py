@@ -22,6 +22,7 @@ from uabt.market.calendar import period_name, usual_periods
 from uabt.market.download import UnknownTicker
 from uabt.market.entries import split_entry
 from uabt.market.history import History, Market, NoSuchTicker
+from uabt.market.months import dated_like
 from uabt.runtime import Runtime
 from uabt.shell import quoted
 from uabt.workflows.prices import load
@@ -47,7 +48,7 @@ def current_market(
     short: list[str] = []
     histories, revised, rescaled = [], [], []
     for ticker in run.tickers:
-        old = saved[ticker].dropna()
+        old = dated_like(saved[ticker].dropna(), found.get(ticker))
         absent = History(ticker, old, "the run", None, None, (), ())
         history = _between(found.get(ticker, absent), (old if len(old) else saved).index[0], today)
         new = history.prices.dropna()

@@ -1,6 +1,8 @@
 """Turns simple returns into a price index, which the rest of uabt treats as any price."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -9,13 +11,41 @@ from uabt.core.arrays import Array
 from uabt.errors import UabtError
 from uabt.market import calendar
 from uabt.market.history import History, as_index
+from uabt.market.months import months_apart, period_ends
 
 START = 100.0
 REMNANT = 1e-8
 """The share of its last price at which a total loss ends an index, whose log must exist."""
 
 
-def with_day_before(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+@dataclass(frozen=True)
+class Periods:
+    """The sorted dates of returns as they are ``written``, and the ``days`` of their index."""
+
+    written: pd.DatetimeIndex
+    days: pd.DatetimeIndex
+    notes: Sequence[str]
+
+    @classmethod
+    def of(cls, written: pd.DatetimeIndex) -> Self:
+        # No market closes on every 1st, so such dates only name the periods that they begin.
+        if not (months_apart(written) and (written.day == 1).all()):
+            return cls(written, _with_day_before(written), ())
+        note = (
+            "Returns dated on the 1st were taken as those of the periods that begin then, and "
+            "moved to their last days. If they end on the 1st, date them a day earlier."
+        )
+        return cls(written, _with_day_before(period_ends(written)), [note])
+
+    def are_finer_than(self, own: pd.DatetimeIndex) -> bool:
+        """Whether a monthly column stands among days, or among months that are dated otherwise."""
+        step = months_apart(own)
+        return step > 0 and (
+            step > months_apart(self.written) or not self.written.to_period("M").is_unique
+        )
+
+
+def _with_day_before(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The dates, after the one on which their first return began to be earned."""
     first, gap = days[0], calendar.usual_gap(days)
     months = round(gap / 30.4)
@@ -33,17 +63,21 @@ def with_day_before(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def compound(
     ticker: str,
-    days: pd.DatetimeIndex,
+    periods: Periods,
     returns: Array,
     origin: str,
     notes: Sequence[str],
     if_percent: str,
 ) -> History:
-    """The index of decimal ``returns``, on ``days`` that begin one row before them.
+    """The index of decimal ``returns``, which begins one period before them.
 
     ``if_percent`` ends the hint on a loss that percentages would explain.
     """
     known = np.flatnonzero(~np.isnan(returns))
+    if len(known) < len(returns) and periods.are_finer_than(periods.written[known]):
+        periods, returns = Periods.of(periods.written[known]), returns[known]
+        known = np.arange(len(returns))
+    days, notes = periods.days, [*notes, *periods.notes]
     growth = 1 + returns[known]
     if len(known) and growth[-1] == 0:
         growth[-1] = REMNANT

@@ -7,15 +7,14 @@ import logging
 import os
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
 from uabt.errors import UabtError, UsageError, listing
 from uabt.market.frame import UNNAMED
 from uabt.market.frame_grid import grid_of
 from uabt.market.local import stem_of
-from uabt.market.reader.cells import Column, read_figures, read_flags
+from uabt.market.rates import as_decimals
+from uabt.market.reader.cells import read_figures, read_flags
 from uabt.market.reader.grid import Grid, open_grid
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.shape import MEMBERS
@@ -38,9 +37,9 @@ def read_universe(source: Source, options: ReadOptions) -> pd.DataFrame:
 
 
 def read_rates(source: Source, options: ReadOptions) -> "pd.Series[float]":
-    """Yearly rates as decimals, on the dates that have one."""
+    """Yearly rates as decimals, on the dates that have one. A month's holds from its 1st."""
     grid, lone = _open(source, options, "rates", "rates")
-    rates = grid.spread(_rates, lone)
+    rates = grid.spread(as_decimals, lone)
     if rates.shape[1] != 1:
         raise UabtError(
             f"{grid.name} has {rates.shape[1]} series of rates: {listing(rates.columns)}.",
@@ -49,18 +48,9 @@ def read_rates(source: Source, options: ReadOptions) -> "pd.Series[float]":
     known = rates.iloc[:, 0].dropna()
     if known.empty:
         raise UabtError(f"{grid.name} has dates but no rate.", "fill in a rate, such as 0.045.")
+    if grid.months:
+        known.index = pd.DatetimeIndex(known.index) - pd.offsets.MonthBegin(grid.months)
     return known.rename("rate")
-
-
-def _rates(column: Column) -> Array:
-    written = read_figures(column, "rates")
-    if (large := (np.abs(written.values) > 1) & ~written.signed).any():
-        raise column.fault(
-            int(large.argmax()),
-            "is over 100% a year as a decimal, so the rates seem to be in percent",
-            "divide them by 100, or give each its sign, as in 4.5%.",
-        )
-    return written.decimals()
 
 
 def _open(source: Source, options: ReadOptions, what: str, name: str) -> tuple[Grid, str]:
@@ -83,4 +73,10 @@ def _open(source: Source, options: ReadOptions, what: str, name: str) -> tuple[G
         )
     for note in grid.notes:
         log.warning("%s", note)
+    if grid.months and what != "rates":
+        log.warning(
+            "%s",
+            f"{grid.name} names no days, so each row is dated at its period's end, as the first is "
+            f"on {grid.days[0]:%Y-%m-%d}, and holds after it. To use a row earlier, give its date.",
+        )
     return grid, lone

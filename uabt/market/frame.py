@@ -10,7 +10,7 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.market.compounding import compound, levels_in, with_day_before
+from uabt.market.compounding import Periods, compound, levels_in
 from uabt.market.history import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -21,6 +21,7 @@ from uabt.market.history import (
     require_daily,
     tidy,
 )
+from uabt.market.months import one_row_a_month
 from uabt.market.sessions import trading_dates
 
 UNNAMED = "asset"
@@ -28,6 +29,8 @@ UNNAMED = "asset"
 ORIGIN = "a DataFrame"
 
 _ZONED = re.compile(r"(.*\d[T ][\d:.,]+) ?(?:Z|[+-]\d[\d:]*)")
+_PERIODS = {1: r"\d{4}-\d\d?", 3: r"\d{4}-?Q[1-4]", 12: r"\d{4}"}
+_FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
 # NumPy would turn each of these into floats without complaint.
 _NO_PRICES = {
     "dates": ("datetime64", "datetime", "date", "period"),
@@ -71,6 +74,7 @@ def market_of(
                 f"{did_you_mean(ticker, set(names) - {ticker})}Its columns are {listing(names)}.",
             )
         histories.append(make(ticker, _numbers(frame.iloc[:, places[ticker]], ticker, what)))
+    histories = one_row_a_month(histories, returns=returns)
     return Market(histories, "returns" if returns else "dataframe")
 
 
@@ -83,6 +87,15 @@ def written_dates(index: pd.Index, what: str) -> tuple[pd.DatetimeIndex, Array, 
     written, offsets = _stamps(index, what)
     minutes = np.asarray(60 * written.hour + written.minute + (written.second >= 30), dtype=float)
     return as_index(written.normalize().to_numpy()), minutes, offsets
+
+
+def months_named(index: pd.Index) -> int:
+    """The length of the periods that text such as 2024-03, 2024Q1 or 2024 names, or else 0."""
+    if len(index) and not isinstance(index, pd.PeriodIndex):
+        for months, form in _PERIODS.items():
+            if all(re.fullmatch(form, str(label).strip()) for label in index):
+                return months
+    return 0
 
 
 def _tidier(dates: pd.DatetimeIndex, notes: Sequence[str]) -> Callable[[str, Array], History]:
@@ -98,7 +111,7 @@ def _compounder(dates: pd.DatetimeIndex, notes: Sequence[str]) -> Callable[[str,
         raise UabtError("returns has no rows.", "pass a row per date.")
     for day in dates[dates.duplicated()][:1]:
         raise UabtError(f"returns has two rows for {day:%Y-%m-%d}.", "keep one of them.")
-    days, order = with_day_before(dates.sort_values()), dates.argsort()
+    periods, order = Periods.of(dates.sort_values()), dates.argsort()
 
     def index_of(ticker: str, values: Array) -> History:
         if kind := levels_in(values):
@@ -107,7 +120,8 @@ def _compounder(dates: pd.DatetimeIndex, notes: Sequence[str]) -> Callable[[str,
                 "pass them as prices." if kind == "prices" else "subtract 1 from each.",
             )
         hint = ", or divide by 100 if the returns are in percent"
-        return compound(ticker, days, values[order], f"{ORIGIN} of decimal returns", notes, hint)
+        origin = f"{ORIGIN} of decimal returns"
+        return compound(ticker, periods, values[order], origin, notes, hint)
 
     return index_of
 
@@ -127,6 +141,8 @@ def _stamps(index: pd.Index, what: str) -> tuple[pd.DatetimeIndex, Array]:
         # One pandas index holds one zone, so the offsets of summer and winter are read apart.
         texts = [str(label).strip() for label in index]
         _require_years(np.array([int(t[:4]) for t in texts if re.match(r"\d{4}-\d\d", t)]), what)
+        if months := months_named(index):
+            return _stamps(_as_periods(texts, _FREQUENCIES[months], what), what)
         zones = list(map(_ZONED.fullmatch, texts))
         zoned = list(map(bool, zones))
         written = _from_iso(
@@ -138,12 +154,22 @@ def _stamps(index: pd.Index, what: str) -> tuple[pd.DatetimeIndex, Array]:
     return written, np.where(zoned, ahead, np.nan)
 
 
+def _as_periods(texts: list[str], frequency: str, what: str) -> pd.PeriodIndex:
+    try:
+        return pd.PeriodIndex(texts, freq=frequency)
+    except ValueError as error:
+        raise _neither_dates_nor_text(what) from error
+
+
+def _neither_dates_nor_text(what: str) -> UabtError:
+    return UabtError(f"The index of {what} holds neither dates nor ISO text.", _index_hint(what))
+
+
 def _from_iso(texts: list[str], what: str) -> pd.DatetimeIndex:
     try:
         dates = pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None)
     except (TypeError, ValueError) as error:
-        cause = f"The index of {what} holds neither dates nor ISO text."
-        raise UabtError(cause, _index_hint(what)) from error
+        raise _neither_dates_nor_text(what) from error
     if dates.hasnans:
         raise UabtError(f"The index of {what} has a missing date.", "drop that row.")
     return dates

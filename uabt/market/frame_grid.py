@@ -3,7 +3,7 @@
 import pandas as pd
 
 from uabt.errors import UabtError
-from uabt.market.frame import written_dates
+from uabt.market.frame import months_named, written_dates
 from uabt.market.reader.cells import Column
 from uabt.market.reader.containers import as_text
 from uabt.market.reader.dates import looks_like_date
@@ -28,7 +28,8 @@ def grid_of(source: pd.DataFrame | pd.Series, what: str, name: str) -> Grid:
     columns = [*index, *(cells for _, cells in numbered.items())]
     headings = ["" if cells.name is None else str(cells.name) for cells in columns]
     dates = next((k for k, cells in enumerate(columns) if _holds_dates(cells)), 0)
-    days, minutes, offsets = written_dates(pd.Index(columns[dates]), name)
+    written = pd.Index(columns[dates])
+    days, minutes, offsets = written_dates(written, name)
 
     rest = [k for k in range(len(index), len(columns)) if k != dates]
     keys = [k for k in range(len(index)) if k != dates]
@@ -47,7 +48,8 @@ def grid_of(source: pd.DataFrame | pd.Series, what: str, name: str) -> Grid:
 
     symbols = None if shape.symbol is None else column(shape.symbol)
     days, notes = trading_dates(name, days, minutes, offsets)
-    return Grid(name, days, list(map(column, shape.values)), symbols, notes=notes)
+    values = list(map(column, shape.values))
+    return Grid(name, days, values, symbols, notes=notes, months=months_named(written))
 
 
 def _holds_dates(cells: pd.Series) -> bool:

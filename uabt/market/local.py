@@ -11,6 +11,7 @@ from pathlib import Path
 from uabt.errors import UabtError, did_you_mean, listing
 from uabt.market.entries import split_entry
 from uabt.market.history import History, NoSuchTicker, joined
+from uabt.market.months import one_row_a_month
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import ReturnsTable
 from uabt.market.reader.table import Table, open_table
@@ -161,9 +162,11 @@ def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
     files, names = ({getattr(o, key) for o in matching} for key in ("file", "name"))
     if flag == "--prices" and len(files) == len(matching) > 1 == len(names):
         hint = _way_to_one(ticker, matching, flag)
-        return replace(
-            matching[0], read=lambda name: joined([o.read(name) for o in matching], hint)
-        )
+
+        def read(name: str) -> History:
+            return joined(one_row_a_month([offer.read(name) for offer in matching]), hint)
+
+        return replace(matching[0], read=read)
     if len(matching) > 1:
         raise UabtError(
             f"{ticker} could be any of {listing(offer.where for offer in matching)}.",

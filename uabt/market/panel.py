@@ -1,5 +1,6 @@
 """The closes of any number of assets on one calendar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array, Integers, Mask
+from uabt.errors import UabtError, listing
+from uabt.market.audit import RETURNS_HINT, looks_like_returns
+from uabt.market.months import at_month_closes
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,22 @@ class Panel:
         listed = np.zeros((len(universe) + 1, len(self.tickers)), dtype=bool)
         places = self.places_of(universe.columns)
         listed[1:, places[places >= 0]] = universe.to_numpy()[:, places >= 0]
-        return replace(self, members=listed[universe.index.searchsorted(self.dates, side="right")])
+        known = self.trade_dates(universe.index).searchsorted(self.dates, side="right")
+        return replace(self, members=listed[known])
+
+    def trade_dates(self, dates: pd.Index) -> pd.DatetimeIndex:
+        """The first day on which each row of a table can be traded, if there is a close then."""
+        return at_month_closes(pd.DatetimeIndex(dates), self.dates)
+
+    def require_no_returns(self, assets: Sequence[int]) -> None:
+        """Refuses closes that scatter around zero, if half of the ``assets`` have such."""
+        signed = (self.closes < 0).any(axis=0)
+        columns = {self.tickers[k]: self.closes[:, k] for k in assets if signed[k]}
+        names = [name for name, own in columns.items() if looks_like_returns(own[~np.isnan(own)])]
+        if 2 * len(names) >= len(assets):
+            raise UabtError(
+                f"The values of {listing(names, 3)} look like returns, not prices.", RETURNS_HINT
+            )
 
     def places_of(self, names: pd.Index) -> Integers:
         """Each name's column, whatever its case where no ticker matches exactly, or else -1."""

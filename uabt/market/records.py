@@ -11,7 +11,7 @@ from uabt.errors import UabtError
 from uabt.market.frame import written_dates
 from uabt.market.frame_grid import _holds_dates
 from uabt.market.reader.cells import Column
-from uabt.market.reader.containers import open_sheets
+from uabt.market.reader.containers import first_table
 from uabt.market.reader.grid import Grid, _holds_clocks, _undated_rows
 from uabt.market.reader.header import find_header
 from uabt.market.reader.numbers import MARKS, decimal_mark, without_percent
@@ -26,15 +26,7 @@ def open_records(
     path: Path, options: ReadOptions, what: str, is_figures: Callable[[str], bool]
 ) -> Grid:
     """Every column but the dates. ``is_figures`` tells the headings whose numbers will be read."""
-    failures = []
-    for sheet in open_sheets(path, None):
-        try:
-            return _records(sheet, options, what, is_figures)
-        except NoPrices as failure:
-            failures.append(failure)
-    if len(failures) == 1:
-        raise failures[0]
-    raise UabtError(f"No sheet of {path.name} has a column of dates with {what}.", "add one.")
+    return first_table(path, None, lambda sheet: _records(sheet, options, what, is_figures), what)
 
 
 def records_of(frame: pd.DataFrame, name: str) -> Grid:
@@ -72,7 +64,7 @@ def _records(
         return mark or decimal_mark(map(without_percent, texts))
 
     times = None if time is None else cells[time]
-    timeline = read_timeline(place, cells[dates], times, options.date_order)
+    timeline = read_timeline(sheet, cells[dates], times, options.date_order)
     if len(timeline.rows) == 0:
         raise NoPrices(f"{place} has no dates.", "write them as YYYY-MM-DD.")
     days, notes = trading_dates(place, timeline.days, *timeline.times[timeline.clocks].T)

@@ -14,6 +14,7 @@ from uabt.errors import UabtError, UsageError, did_you_mean, listing
 from uabt.market.download import Downloads, UnknownTicker
 from uabt.market.history import History, Market, NoSuchTicker
 from uabt.market.local import Catalogue
+from uabt.market.months import one_row_a_month
 from uabt.market.provenance import with_first_origin
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import UNITS
@@ -89,7 +90,7 @@ def _from_files(tickers: Sequence[str], request: Request) -> Market:
         for ticker in catalogue.others(tickers) if request.with_rest and tickers else ():
             with contextlib.suppress(UabtError):
                 histories.append(catalogue.history(ticker))
-    market = replace(market, histories=histories)
+    market = replace(market, histories=one_row_a_month(histories, returns=returns))
     return with_first_origin(market, Path(entries[0])) if len(entries) == 1 else market
 
 

@@ -31,7 +31,7 @@ class Given:
     def on(self, panel: Panel) -> Targets:
         """A row trades at its date's close or the next. Blank rows hold, and other blanks are 0."""
         values = self.frame.to_numpy(dtype=float)
-        rows = panel.dates.searchsorted(self.frame.index).astype(np.int64)
+        rows = panel.dates.searchsorted(panel.trade_dates(self.frame.index)).astype(np.int64)
         said = np.flatnonzero(~np.isnan(values).all(axis=1) & (rows < len(panel.dates)))
         if not len(said):
             raise UabtError(
@@ -101,7 +101,7 @@ class Given:
         )
 
     def _of_dates(self, panel: Panel) -> Iterator[Doubt]:
-        dates, end = self.frame.index, panel.dates[-1]
+        dates, end = panel.trade_dates(self.frame.index), panel.dates[-1]
         said = dates[self.frame.notna().any(axis=1) & (dates >= panel.dates[0]) & (dates <= end)]
         closes = panel.dates[panel.dates.searchsorted(said)]
         if len(late := np.flatnonzero(closes - said > LONG_WAIT)):
@@ -120,7 +120,8 @@ class Given:
         if panel.members is None:
             return
         frame = self.frame.loc[: panel.dates[-1]]
-        members = panel.members[panel.dates.searchsorted(frame.index)][:, self._places(panel)]
+        rows = panel.dates.searchsorted(panel.trade_dates(frame.index))
+        members = panel.members[rows][:, self._places(panel)]
         outside = frame.abs().gt(0).to_numpy() & ~members
         if outside.any():
             names = listing(frame.columns[outside.any(axis=0)], 3)

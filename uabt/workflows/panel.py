@@ -90,6 +90,7 @@ class Stage:
             )
         zero_returns = settings.zero_returns or market.source == "returns"
         panel, universe = replace(Panel.of(prices), zero_returns=zero_returns), None
+        panel.require_no_returns(range(len(panel.tickers)))
         if settings.universe is not None:
             universe = read_universe(settings.universe, spelling(settings))
             panel = panel.within(universe)

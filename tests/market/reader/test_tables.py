@@ -21,7 +21,9 @@ def column(days, form):
 @pytest.mark.parametrize("step", ["MS", "3MS"])
 def test_six_digits_are_months(closes, start, step):
     months = pd.date_range(start, periods=24, freq=step)
-    assert list(closes(column(months, "%Y%m"))) == list(months.astype(str))
+    assert list(closes(column(months, "%Y%m"))) == list(
+        (months + pd.offsets.MonthEnd()).astype(str)
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +52,7 @@ def block(title, dates, value):
     return f"\n  {title}\n,KO,Other\n" + "".join(f"{d:>6},{value:7},   2.50\n" for d in dates)
 
 
-MONTHS = pd.date_range("1926-07", periods=30, freq="MS")
+MONTHS = pd.date_range("1926-07", periods=30, freq="ME")
 PREAMBLE = "Made from the 202312 database.\nIt has value-weighted, and equal-weighted, returns.\n"
 BELOW = {
     "annual": block("Annual Returns: January-December", ["1927", "1928"], 9.5),

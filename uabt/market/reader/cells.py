@@ -13,6 +13,7 @@ from uabt.core.arrays import Array, Integers, Mask
 from uabt.errors import UabtError
 from uabt.market.reader.containers import as_text, distinct
 from uabt.market.reader.numbers import MISSING, is_plain_number, read_numbers, without_percent
+from uabt.market.reader.sheet import UNSAVED, unsaved_formula
 
 _BLANKS = {*map(str.casefold, MISSING), "<na>", "#n/a n/a", "\N{EN DASH}", "\N{EM DASH}"}
 _YES, _NO = "true yes wahr vrai verdadero", "false no falsch faux falso"
@@ -34,6 +35,8 @@ class Column:
 
     def fault(self, row: int, cause: str, hint: str) -> UabtError:
         cell = str(self.cells.iloc[row]).strip()[:40]
+        if cell == UNSAVED:
+            return unsaved_formula(f"{self.place} {self.cells.index[row]}")
         under = f" in the column {self.heading}" if self.heading else ""
         return UabtError(f"{self.place} {self.cells.index[row]}: {cell!r}{under} {cause}.", hint)
 
@@ -117,7 +120,7 @@ def _read_text(column: Column, what: str, is_missing: Callable[[str], bool]) -> 
         elif is_figure(text := as_text(cell)):
             bare[k] = without_percent(text)
             signed[k] = bare[k] != text
-        elif is_missing(text):
+        elif text != UNSAVED and is_missing(text):
             bare[k] = ""
         else:
             raise _not_a_number(column, int(firsts[k]), what)

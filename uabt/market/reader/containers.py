@@ -11,8 +11,9 @@ import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import pandas as pd
 
@@ -20,7 +21,18 @@ from uabt.core.arrays import Integers
 from uabt.errors import UabtError, listing
 from uabt.market.reader.delimited import text_sheet
 from uabt.market.reader.encoding import to_utf8
-from uabt.market.reader.sheet import HEAD_ROWS, Sheet, clean, require_narrow
+from uabt.market.reader.other_tables import OtherTable
+from uabt.market.reader.sheet import (
+    HEAD_ROWS,
+    UNSAVED,
+    NoPrices,
+    Sheet,
+    clean,
+    require_narrow,
+    unsaved_formula,
+)
+
+Table = TypeVar("Table")
 
 MOST_BYTES = 2**30
 """The limit on a file, both as it lies on disk and unpacked."""
@@ -38,6 +50,23 @@ _PACKED: dict[bytes, tuple[str, Callable[[IO[bytes]], Any]]] = {
     b"BZh": ("bzip2", bz2.open),
     b"\xfd7zXZ": ("xz", lzma.open),
 }
+
+
+def first_table(path: Path, wanted: str | None, read: Callable[[Sheet], Table], what: str) -> Table:
+    """What ``read`` makes of the first sheet in which it finds a table of ``what``."""
+    failures: list[UabtError] = []
+    for sheet in open_sheets(path, wanted):
+        try:
+            return read(sheet)
+        except OtherTable as failure:
+            failures.append(failure)
+        except NoPrices as failure:
+            line = next((line for line, row in sheet.head.items() if UNSAVED in row), None)
+            failures.append(unsaved_formula(f"{sheet.name}, line {line}") if line else failure)
+    telling = [failure for failure in failures if type(failure) is not NoPrices]
+    if telling or len(failures) == 1:
+        raise (telling or failures)[0]
+    raise UabtError(f"No sheet of {path.name} has a column of dates with {what}.", "add one.")
 
 
 def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
@@ -122,11 +151,7 @@ def _zip(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
 
 
 def _workbook(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
-    import openpyxl
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    book = _load_workbook(content, formulas=False)
     sheets = book.worksheets
     if wanted is not None:
         named = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
@@ -137,19 +162,55 @@ def _workbook(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
                 f"pass --sheet with one of {listing(book.sheetnames)}.",
             )
     for sheet in sheets:
-        # A writer's stated dimensions are often wrong, in either direction.
-        sheet.reset_dimensions()
-        rows, width = {}, 0
-        for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
-            width = max(width, len(row))
-            _require_few_cells(name, line, max(width, 1))
-            if any(cell is not None for cell in row):
-                rows[line] = tuple(row)
+        rows, valueless = _saved_values(sheet, name)
+        if valueless:
+            # openpyxl gives a cell's value or its formula, and never both.
+            for line, row in _rows(_load_workbook(content, formulas=True)[sheet.title]):
+                for k in valueless.get(line, ()):
+                    rows[line][k] = UNSAVED if row[k].data_type == "f" else None
+        width = max(map(len, rows.values()), default=0)
+        rows = {line: row for line, row in rows.items() if any(cell is not None for cell in row)}
         title = sheet.title if len(book.worksheets) > 1 else None
         place = f"{name}, sheet {title}" if title else name
-        padded = [row + (None,) * (width - len(row)) for row in rows.values()]
+        padded = [row + [None] * (width - len(row)) for row in rows.values()]
         cells = pd.DataFrame(padded, index=list(rows), dtype=object)
-        yield _typed_sheet(place, zip(rows, padded, strict=True), cells, title)
+        typed = _typed_sheet(place, zip(rows, padded, strict=True), cells)
+        yield replace(typed, title=title, epoch=book.epoch)
+
+
+def _load_workbook(content: bytes, *, formulas: bool) -> Any:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=not formulas)
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:
+    # A writer's stated dimensions are often wrong, in either direction.
+    sheet.reset_dimensions()
+    return enumerate(sheet.iter_rows(), 1)
+
+
+def _saved_values(sheet: Any, name: str) -> tuple[dict[int, list[Any]], dict[int, list[int]]]:
+    """Each line's values, and its cells that are written but have none, as a formula may be."""
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    rows, valueless, width = {}, {}, 1
+    for line, row in _rows(sheet):
+        width = max(width, len(row))
+        _require_few_cells(name, line, width)
+        # A formula whose saved value is the empty text has the type "str".
+        bare = [
+            k
+            for k, cell in enumerate(row)
+            if cell.value is None and cell is not EMPTY_CELL and cell.data_type != "str"
+        ]
+        if bare:
+            valueless[line] = bare
+        if row:
+            rows[line] = [cell.value for cell in row]
+    return rows, valueless
 
 
 def _parquet(content: bytes, name: str) -> Sheet:
@@ -171,11 +232,11 @@ def _parquet(content: bytes, name: str) -> Sheet:
     first = len(headings) + 1
     cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(first, first + len(frame)))
     rows = [*headings, *cells.head(HEAD_ROWS).itertuples(index=False, name=None)]
-    return _typed_sheet(name, enumerate(rows, 1), cells, None)
+    return _typed_sheet(name, enumerate(rows, 1), cells)
 
 
 def _typed_sheet(
-    name: str, rows: Iterable[tuple[int, Sequence[Any]]], cells: pd.DataFrame, title: str | None
+    name: str, rows: Iterable[tuple[int, Sequence[Any]]], cells: pd.DataFrame
 ) -> Sheet:
     """A sheet whose numbers and dates may be real ones, or text as in any CSV file."""
 
@@ -185,7 +246,7 @@ def _typed_sheet(
         return cells.loc[line : stop and stop - 1].reindex(columns=range(width))
 
     head = {line: list(map(as_text, row)) for line, row in itertools.islice(rows, HEAD_ROWS)}
-    return Sheet(name, head, body, title=title)
+    return Sheet(name, head, body)
 
 
 def distinct(cells: pd.Series) -> tuple[Integers, list[str]]:

@@ -1,5 +1,6 @@
 """Reads a column of dates, under one order of day, month and year for all of it."""
 
+import calendar
 import contextlib
 import datetime as dt
 import re
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from uabt.errors import UabtError
 from uabt.market.history import FIRST_YEAR, LAST_YEAR
 from uabt.market.reader.clocks import CLOCK
+from uabt.market.reader.sheet import EPOCH
 from uabt.market.reader.vocabulary import month_of
 
 Days = NDArray[np.datetime64]
@@ -23,23 +25,31 @@ MONTHS = "ym"
 """The reading of six digits as a year and a month."""
 
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_WORDED = re.compile(r"[\w\s.,/'()-]+")
 _DECIMAL = re.compile(r"-?\d+[.,]\d+([eE][-+]?\d+)?")
+_MONTH = re.compile(r"(\d{4})(?:[-/](?=\d\d)|[-: ]?M)(\d\d?)", re.IGNORECASE)
+_QUARTER = re.compile(r"(\d{4})[-/: ]?Q([1-4])|(?:Q([1-4])|([1-4])Q)[-/ ]?(\d{4})", re.IGNORECASE)
 _CJK_UNITS = str.maketrans(dict.fromkeys("年月日년월일", " "))
 
 
 class Stamp(NamedTuple):
-    """A cell's date under each order that can read it, and its time of day and zone as written."""
+    """A cell's date under each order that can read it, and its time of day and zone as written.
+
+    A cell that names a period of so many ``months``, and no day, reads as that period's last day.
+    """
 
     readings: dict[str, dt.date]
     clock: str = ""
+    months: int = 0
 
 
 @dataclass(frozen=True)
 class Dates:
-    """``days`` is NaT where a cell holds no date."""
+    """``days`` is NaT where a cell holds no date. ``months`` is 1 or 3 for months or quarters."""
 
     days: Days
     clocks: list[str]
+    months: int = 0
 
 
 def looks_like_date(cell: str, *, bare: bool = False) -> bool:
@@ -47,7 +57,7 @@ def looks_like_date(cell: str, *, bare: bool = False) -> bool:
     return bool(parse_stamp(cell, bare=bare).readings)
 
 
-def parse_stamp(cell: str, *, bare: bool) -> Stamp:
+def parse_stamp(cell: str, *, bare: bool, epoch: dt.datetime = EPOCH) -> Stamp:
     if iso := _ISO.fullmatch(cell):
         return Stamp(_fixed(_date(*iso.groups())))
     if not 4 < len(cell) < 80 or (not bare and _DECIMAL.fullmatch(cell)):
@@ -64,17 +74,21 @@ def parse_stamp(cell: str, *, bare: bool) -> Stamp:
         readings |= _by_order((digits[:year], digits[year:-2], digits[-2:]), ("ymd",))
         if year == 2 and not bare:
             return Stamp({})
-        month = _date(digits[:4], digits[4:], "1") if year == 2 else None
+        month = _month_end(digits[:4], digits[4:]) if year == 2 else None
         if month and month.year <= dt.date.today().year + 1:
             readings[MONTHS] = month
         if readings:
             return Stamp(readings, clock[0] if clock else compact[2] or "")
     if re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", text, re.ASCII):
-        return _from_count(float(text)) if bare else Stamp({})
+        return _from_count(float(text), epoch) if bare else Stamp({})
+    if period := _from_period(day):
+        return period
     return Stamp(_from_words(day), clock[0] if clock else "")
 
 
-def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: str | None) -> Dates:
+def read_dates(
+    texts: Sequence[str], lines: Sequence[int], place: str, order: str | None, epoch: dt.datetime
+) -> Dates:
     """The dates that distinct ``texts``, first met on ``lines``, stand for."""
     # The usual case needs no decision, and NumPy reads it many times faster.
     if all(not text or _ISO.fullmatch(text) for text in texts):
@@ -84,7 +98,7 @@ def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: st
                 (days < np.datetime64(str(FIRST_YEAR))) | (days > np.datetime64(str(LAST_YEAR)))
             ).any():
                 return Dates(days, [""] * len(texts))
-    stamps = [parse_stamp(text, bare=True) for text in texts]
+    stamps = [parse_stamp(text, bare=True, epoch=epoch) for text in texts]
     monthly = _are_months(stamps, texts, lines, place, order)
     usable = {MONTHS} if monthly else set(ORDERS)
     dated = [k for k, stamp in enumerate(stamps) if not usable.isdisjoint(stamp.readings)]
@@ -95,7 +109,8 @@ def read_dates(texts: Sequence[str], lines: Sequence[int], place: str, order: st
         chosen = MONTHS if monthly else _choose_order(readings, cells, place, order)
         ordinals = np.array([reading[chosen].toordinal() for reading in readings])
         days[dated] = np.datetime64("0001-01-01") + (ordinals - 1).astype("timedelta64[D]")
-    return Dates(days, [stamp.clock for stamp in stamps])
+    months = 1 if monthly else min((stamps[k].months for k in dated), default=0)
+    return Dates(days, [stamp.clock for stamp in stamps], months)
 
 
 def _are_months(
@@ -172,7 +187,7 @@ def _only_sorted(readings: list[dict[str, dt.date]], order: str, *rivals: str) -
 
 
 def _from_words(text: str) -> dict[str, dt.date]:
-    if not re.fullmatch(r"[\w\s.,/'()-]+", text):
+    if not _WORDED.fullmatch(text):
         return {}
     fields = tuple(re.findall(r"[0-9]+", text))
     words = re.findall(r"[^\W\d_]+", text)
@@ -191,17 +206,27 @@ def _from_words(text: str) -> dict[str, dt.date]:
         return {order: day for order, day in either.items() if day}
     if len(fields) == 3 and not re.search(r"\d,\d", text):
         return _fixed(_date(*fields)) if len(fields[0]) == 4 else _by_order(fields, ORDERS)
-    if month and len(fields) == 1 and len(fields[0]) == 4:
-        return _fixed(_date(fields[0], month, "1"))
-    if re.fullmatch(r"\d{4}[-/]\d\d", text):
-        return _fixed(_date(fields[0], fields[1], "1"))
     return {}
 
 
-def _from_count(count: float) -> Stamp:
+def _from_period(text: str) -> Stamp | None:
+    """A month such as 2024-03, 2024M3 or March 2024, or a quarter such as 2024Q1 or Q1 2024."""
+    if month := _MONTH.fullmatch(text):
+        return Stamp(_fixed(_month_end(month[1], month[2])), months=1)
+    if quarter := _QUARTER.fullmatch(text):
+        number, year = sorted(filter(None, quarter.groups()), key=len)
+        return Stamp(_fixed(_month_end(year, 3 * int(number))), months=3)
+    fields, words = re.findall(r"[0-9]+", text), re.findall(r"[^\W\d_]+", text)
+    if list(map(len, fields)) != [4] or len(words) > 4 or not _WORDED.fullmatch(text):
+        return None
+    named = next(filter(None, map(month_of, reversed(words))), None)
+    return Stamp(_fixed(_month_end(fields[0], named)), months=1) if named else None
+
+
+def _from_count(count: float, epoch: dt.datetime) -> Stamp:
     """A spreadsheet's count of days, or a Unix time in any unit from seconds to nanoseconds."""
     if 10_000 <= count < 80_000:
-        moment, zone = dt.datetime(1899, 12, 30) + dt.timedelta(days=count), ""
+        moment, zone = epoch + dt.timedelta(days=count), ""
     elif 1e8 <= abs(count) < 4e18:
         seconds = next(count / unit for unit in (1, 1e3, 1e6, 1e9) if abs(count / unit) < 4e9)
         moment, zone = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds), "Z"
@@ -217,6 +242,11 @@ def _by_order(fields: Sequence[str], orders: Sequence[str]) -> dict[str, dt.date
 
 def _fixed(day: dt.date | None) -> dict[str, dt.date]:
     return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _month_end(year: str, month: str | int) -> dt.date | None:
+    first = _date(year, month, "1")
+    return first and first.replace(day=calendar.monthrange(first.year, first.month)[1])
 
 
 def _date(year: str, month: str | int, day: str) -> dt.date | None:

@@ -16,11 +16,12 @@ from uabt.market.history import as_index
 from uabt.market.reader.blocks import second_table
 from uabt.market.reader.cells import Column, is_figure, is_flag
 from uabt.market.reader.clocks import is_clock
-from uabt.market.reader.containers import as_text, distinct, open_sheets
+from uabt.market.reader.containers import as_text, distinct, first_table
 from uabt.market.reader.header import Header, find_header
 from uabt.market.reader.layout import Group, Layout, counts_rows, holds_times
 from uabt.market.reader.numbers import MARKS, decimal_mark, without_percent
 from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.other_tables import require_series
 from uabt.market.reader.owners import find_owners
 from uabt.market.reader.shape import (
     Shape,
@@ -41,6 +42,7 @@ class Grid:
     """``days`` has the date of each row of the ``columns``, and of a long table's ``symbols``.
 
     ``title`` is all the text above the rows. ``stop`` is the line on which a second table begins.
+    ``months`` is the length of the periods that the dates name, if they are text with no day.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Grid:
     title: str = ""
     notes: Sequence[str] = ()
     stop: int | None = None
+    months: int = 0
 
     def spread(self, read: Callable[[Column], Array], lone: str) -> pd.DataFrame:
         """A column per ticker and a row per date, with NaN where a long table has no row.
@@ -118,24 +121,13 @@ def _owners(
 
 def open_grid(path: Path, options: ReadOptions, what: str) -> Grid:
     """The file's first table of ``what``, such as "weights". In a workbook, on any sheet."""
-    failures = []
-    for sheet in open_sheets(path, options.sheet):
-        try:
-            return _grid(sheet, options, what)
-        except NoPrices as failure:
-            failures.append(failure)
-    if len(failures) == 1:
-        raise failures[0]
-    raise UabtError(f"No sheet of {path.name} has a column of dates with {what}.", "add one.")
-
-
-def _names_a_month(cell: str, days: pd.DatetimeIndex) -> bool:
-    fields = re.findall(r"\d+|[^\W\d_]+", cell)
-    return bool((days.day == 1).all()) and len(fields) < 3 and sum(map(str.isdigit, cell)) <= 6
+    return first_table(path, options.sheet, lambda sheet: _grid(sheet, options, what), what)
 
 
 def _grid(sheet: Sheet, options: ReadOptions, what: str) -> Grid:
     place = sheet.name
+    if what == "returns":
+        require_series(sheet, what)
     header = find_header(sheet, options.date_column, what)
     # Beside "date" and below a title, EUR and GBP are tickers and not units.
     units = (
@@ -159,17 +151,12 @@ def _grid(sheet: Sheet, options: ReadOptions, what: str) -> Grid:
         return mark or decimal_mark(map(without_percent, texts))
 
     times = None if layout.time is None else cells[layout.time]
-    timeline = read_timeline(place, cells[dates], times, options.date_order)
+    timeline = read_timeline(sheet, cells[dates], times, options.date_order)
     rows = timeline.rows
     if len(rows) == 0:
         raise NoPrices(f"{place} has no dates.", "write them as YYYY-MM-DD.")
     days, notes = trading_dates(place, timeline.days, *timeline.times[timeline.clocks].T)
     notes += _undated_rows(cells, rows, dates, shape, header, place)
-    if what in ("weights", "scores") and _names_a_month(str(cells[dates].iloc[rows[0]]), days):
-        notes.append(
-            f"{place} names months and no days, so each row is dated on the 1st and traded then. "
-            "A row that uses its month's last close needs that close's date."
-        )
     if sheet.title and not options.sheet:
         notes.append(f"{place} is the first sheet with {what}; --sheet takes another.")
     # A slice shares the cells, where a list of rows would copy them.
@@ -185,7 +172,7 @@ def _grid(sheet: Sheet, options: ReadOptions, what: str) -> Grid:
         if not columns:
             raise NoPrices(f"{place} has dates but no column of {what}.", "add one per ticker.")
     above = (" ".join(row) for line, row in sheet.head.items() if line < header.first_line)
-    return Grid(place, days, columns, symbols, "\n".join(above), notes, stop)
+    return Grid(place, days, columns, symbols, "\n".join(above), notes, stop, timeline.months)
 
 
 def _layout(header: Header, options: ReadOptions, what: str, place: str) -> tuple[Layout, Shape]:

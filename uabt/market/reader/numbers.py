@@ -11,7 +11,7 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.errors import UabtError
-from uabt.market.reader.sheet import clean
+from uabt.market.reader.sheet import UNSAVED, clean, unsaved_formula
 from uabt.market.reader.vocabulary import CURRENCY_CODES
 
 MISSING = ["", ".", "-", "--", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A"]
@@ -109,6 +109,8 @@ def _read_text(
         text = "" if cell is None or cell is pd.NA else clean(str(cell))
         if match := _match(text):
             matches[row] = match
+        elif text == UNSAVED:
+            raise unsaved_formula(f"{place}, line {cells.index[row]}")
         elif re.search(r"\d|^.?inf", text, re.IGNORECASE) and not _NO_PRICE.match(text):
             raise _not_a_price(cells, row, place)
         elif not re.fullmatch(r"#.*|\W*|n\W?[acd]\W?|nan|null|none|nil", text, re.IGNORECASE):
@@ -176,7 +178,14 @@ def _value(match: re.Match[str], mark: str) -> float:
 
 
 def _not_a_price(cells: pd.Series, row: int, place: str) -> UabtError:
+    cell = str(cells.iloc[row])
+    cause = f"{place}, line {cells.index[row]}: {cell[:40]!r} is not a price"
+    if looks_like_number(without_percent(clean(cell))):
+        return UabtError(
+            f"{cause}, and looks like a return.",
+            "pass the file as --returns, or choose another column with --price-column.",
+        )
     return UabtError(
-        f"{place}, line {cells.index[row]}: {str(cells.iloc[row])[:40]!r} is not a price.",
+        f"{cause}.",
         "correct that cell, or choose another column with --price-column.",
     )

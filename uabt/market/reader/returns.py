@@ -11,7 +11,7 @@ import pandas as pd
 from uabt.core.arrays import Array
 from uabt.errors import UabtError, listing
 from uabt.market import calendar
-from uabt.market.compounding import compound, levels_in, with_day_before
+from uabt.market.compounding import Periods, compound, levels_in
 from uabt.market.history import History
 from uabt.market.reader.cells import Column, is_blank, read_figures
 from uabt.market.reader.grid import open_grid
@@ -46,8 +46,8 @@ class ReturnsTable:
         self._is_wide = len(grid.columns) > 1
         table = grid.spread(self._read, "")
         self._returns = dict(zip(table.columns, table.to_numpy().T, strict=True))
-        self._days = with_day_before(pd.DatetimeIndex(table.index))
-        self._periods = calendar.usual_periods(table.index)
+        self._periods = Periods.of(pd.DatetimeIndex(table.index))
+        self._per_year = calendar.usual_periods(table.index)
         self._unit = self._find_unit(grid.title)
         # A file of bars must be named as such, and not as one that lacks the ticker.
         levels = [name for name, values in self._returns.items() if levels_in(values)]
@@ -80,7 +80,7 @@ class ReturnsTable:
         column = f", column {heading}" if heading else ""
         return compound(
             ticker,
-            self._days,
+            self._periods,
             values / 100 if is_percent else values,
             f"{self._place}{column}, returns {'in percent' if is_percent else 'as decimals'}",
             notes,
@@ -149,16 +149,16 @@ class ReturnsTable:
     def _is_too_large(self, moves: Array) -> bool:
         """Whether they are implausible as decimals: too wild, or a sure gain of 50% a year."""
         usual = float(np.median(np.abs(moves)))
-        is_sure = len(moves) >= 20 and moves.min() > 0 and usual * self._periods > 0.5
+        is_sure = len(moves) >= 20 and moves.min() > 0 and usual * self._per_year > 0.5
         # A normal variable's deviation is 1.48 times its median size.
-        return is_sure or 1.48 * usual * self._periods**0.5 > WILDEST
+        return is_sure or 1.48 * usual * self._per_year**0.5 > WILDEST
 
     def _require_no_levels(self, ticker: str, values: Array, unit: str) -> None:
         if not (kind := levels_in(values)):
             return
         # In percent a short run of gains is common, but not a long one at 200% a year.
         is_long_run = np.count_nonzero(values > 0) >= 10
-        if unit == "percent" and not (is_long_run and np.nanmedian(values) * self._periods > 200):
+        if unit == "percent" and not (is_long_run and np.nanmedian(values) * self._per_year > 200):
             return
         hint = "pass the file as --prices" if kind == "prices" else "subtract 1 from each"
         raise UabtError(

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from uabt.errors import UabtError, listing
 from uabt.market.reader.cells import is_blank, is_figure, is_flag
 from uabt.market.reader.dates import looks_like_date
+from uabt.market.reader.sheet import UNSAVED
 from uabt.market.reader.vocabulary import Role, fold, role_of
 
 MEMBERS = "members"
@@ -124,7 +125,7 @@ def _is_id(heading: str) -> bool:
 
 def _holds_words(cells: Sequence[str]) -> bool:
     """Whether most cells are names. A ticker may well be TRUE, NA or 7203, but not all are."""
-    told = [cell for cell in cells if not is_blank(cell)]
+    told = [cell for cell in cells if not is_blank(cell) and cell != UNSAVED]
     if any(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in told[:5]):
         return False
     words = sum(not (is_figure(c) or is_flag(c) or looks_like_date(c)) for c in told)

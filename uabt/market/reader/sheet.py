@@ -1,5 +1,6 @@
 """A table of cells, whichever container it came from."""
 
+import datetime as dt
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
@@ -11,6 +12,12 @@ HEAD_ROWS = 300
 """How many non-empty rows decide a sheet's layout."""
 
 MOST_COLUMNS = 50_000
+
+EPOCH = dt.datetime(1899, 12, 30)
+"""The day from which a spreadsheet counts its dates, unless a workbook names another."""
+
+UNSAVED = "#UNSAVED!"
+"""Stands for a formula with no saved value, which is no blank. It is an error only if read."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +35,23 @@ class Sheet:
     body: Callable[[int, int | None, int, Collection[int] | None], pd.DataFrame]
     stated_decimal: str | None = None
     title: str | None = None
+    epoch: dt.datetime = EPOCH
 
 
 class NoPrices(UabtError):  # noqa: N818
     """A sheet holds no table of dates and numbers, so a workbook's next sheet may be tried."""
+
+
+class UnsavedFormula(UabtError):  # noqa: N818
+    """Programs such as openpyxl write a formula without working it out."""
+
+
+def unsaved_formula(where: str) -> UnsavedFormula:
+    return UnsavedFormula(
+        f"{where}: a formula has no saved value.",
+        "open the workbook in a spreadsheet program and save it, or write values in place of "
+        "the formulas.",
+    )
 
 
 def require_narrow(name: str, columns: int) -> None:

@@ -17,14 +17,15 @@ from uabt.errors import UabtError, listing
 from uabt.market.history import History, tidy
 from uabt.market.reader.blocks import second_table
 from uabt.market.reader.clocks import is_clock
-from uabt.market.reader.containers import as_text, distinct, open_sheets
-from uabt.market.reader.header import find_header, not_a_date
+from uabt.market.reader.containers import as_text, distinct, first_table
+from uabt.market.reader.header import PRICES, find_header, not_a_date
 from uabt.market.reader.layout import Group, find_layout
 from uabt.market.reader.numbers import MARKS, Numbers, decimal_mark, looks_like_number, read_numbers
 from uabt.market.reader.options import ReadOptions
+from uabt.market.reader.other_tables import require_series
 from uabt.market.reader.owners import Owner, find_owners
 from uabt.market.reader.payouts import flips_sign, with_payouts, without_signs
-from uabt.market.reader.sheet import NoPrices, Sheet
+from uabt.market.reader.sheet import NoPrices, Sheet, UnsavedFormula
 from uabt.market.reader.timeline import Timeline, read_timeline
 from uabt.market.reader.unnamed import find_close
 from uabt.market.reader.vocabulary import (
@@ -47,20 +48,13 @@ class Series:
 
 def open_table(path: Path, options: ReadOptions) -> "Table":
     """The file's table of prices. In a workbook it is the first sheet that has one."""
-    failures = []
-    for sheet in open_sheets(path, options.sheet):
-        try:
-            return Table(sheet, options)
-        except NoPrices as failure:
-            failures.append(failure)
-    if len(failures) == 1:
-        raise failures[0]
-    raise UabtError(f"No sheet of {path.name} has a column of dates with prices.", "add one.")
+    return first_table(path, options.sheet, partial(Table, options=options), PRICES)
 
 
 class Table:
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
         self._sheet, self._options, self._place = sheet, options, sheet.name
+        require_series(sheet, PRICES, options.price_column)
         self._header = find_header(sheet, options.date_column)
         self._layout = find_layout(self._header, options, sheet.name)
         self._timelines: dict[int, Timeline] = {}
@@ -156,6 +150,8 @@ class Table:
         heading = self._header.name(beside)
         try:
             returns = pd.Series(self._numbers(beside, rows).values, days)
+        except UnsavedFormula:
+            raise
         except UabtError:
             # A column that nobody asked for must not stop the prices from being read.
             adjusted = None
@@ -211,7 +207,7 @@ class Table:
             time = self._layout.time
             times = None if time is None else self._cells[time]
             order = self._options.date_order
-            timeline = read_timeline(self._place, self._cells[column], times, order)
+            timeline = read_timeline(self._sheet, self._cells[column], times, order)
             if len(timeline.rows) == 0:
                 raise UabtError(
                     f"{self._place} has no dates in its column {self._header.name(column)}.",
@@ -238,12 +234,19 @@ class Table:
             if len(read) > 1 and len({numbers.values.tobytes() for numbers in read.values()}) > 1:
                 raise self._unclear("does not show", list(read))
             for column, numbers in read.items():
-                plain = [k for k, its in group.prices.items() if its is Role.CLOSE]
-                audited = plain and role is Role.ADJUSTED
-                return column, numbers, self._numbers(plain[0], rows).values if audited else None
+                close = self._plain_close(group, rows) if role is Role.ADJUSTED else None
+                return column, numbers, close
         raise NoPrices(
             f"{self._place} has no price for {ticker}.", "check the file, or pass --price-column."
         )
+
+    def _plain_close(self, group: Group, rows: Integers) -> Array | None:
+        """It serves only the audit, which can do without."""
+        plain = [k for k, role in group.prices.items() if role is Role.CLOSE]
+        try:
+            return self._numbers(plain[0], rows).values if plain else None
+        except UnsavedFormula:
+            return None
 
     def _is_numeric(self, column: int) -> bool:
         return any(map(looks_like_number, self._header.cells(column)))
