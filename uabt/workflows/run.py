@@ -14,6 +14,7 @@ from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.manifest import manifest_for
 from uabt.workflows.prices import data_record, snapshot_config
+from uabt.workflows.terms import question_rates
 
 NET_LONG = 0.25
 """The share of the dollars held by which longs must exceed shorts for cash to matter."""
@@ -47,6 +48,10 @@ def run_rule(rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runti
     warnings += [*inputs.warnings, *findings.warnings, *judged.warnings]
     if "cash_rate" not in inputs.resolved:
         warnings += _unpaid_cash(judged)
+    elif "cash_rates" in inputs.tables:
+        warnings += question_rates(inputs.tables["cash_rates"]["rate"])
+    else:
+        warnings += question_rates(inputs.resolved["cash_rate"])
     manifest = manifest_for(
         settings.command,
         list(dict.fromkeys(warnings)),

@@ -12,6 +12,7 @@ from uabt.core.arrays import Array
 from uabt.engine.ledger import Terms
 from uabt.errors import UabtError
 from uabt.market.dated import read_rates
+from uabt.market.rates import HIGHEST
 from uabt.market.reader.options import ReadOptions
 
 
@@ -43,6 +44,18 @@ def read_cash(source: Any, settings: TermsSettings) -> Cash:
         return Cash(source, resolved={"cash_rate": source})
     rates = read_rates(source, spelling(settings))
     return Cash(rates, {"cash_rates": rates.to_frame("rate")}, {"cash_rate": "cash_rates.csv"})
+
+
+def question_rates(rates: "float | pd.Series[float]") -> list[str]:
+    """A warning of a rate so high that it is more likely in percent. Some currencies do pay it."""
+    highest = float(max(np.atleast_1d(rates), key=abs))
+    if abs(highest) <= HIGHEST:
+        return []
+    subject = "The cash rate is" if isinstance(rates, float) else "The cash rates reach"
+    return [
+        f"{subject} {100 * highest:.4g}% a year, which few currencies have paid. If "
+        f"{highest:.4g}% was meant, divide by 100: --cash-rate takes 0.04 for 4%."
+    ]
 
 
 def spelling(settings: TermsSettings) -> ReadOptions:
