@@ -103,7 +103,7 @@ def _shared_dates(
     shared = {}
     for k, own in days.items():
         dates = own.to_numpy(copy=True)
-        dates[alone[k]] = latest.loc[_months(wanted[k])]
+        dates[alone[k]] = latest.reindex(_months(wanted[k]))
         shared[k] = as_index(dates)
     return shared
 

@@ -49,7 +49,7 @@ class Panel:
 
     def require_no_returns(self, assets: Sequence[int]) -> None:
         """Refuses closes that scatter around zero, if half of the ``assets`` have such."""
-        signed = (self.closes < 0).any(axis=0)
+        signed = np.count_nonzero(self.closes < 0, axis=0)
         columns = {self.tickers[k]: self.closes[:, k] for k in assets if signed[k]}
         names = [name for name, own in columns.items() if looks_like_returns(own[~np.isnan(own)])]
         if 2 * len(names) >= len(assets):

@@ -28,6 +28,7 @@ GRIDS = [
     f"Year,{NAMES},YTD\n2023{',1.5' * 13}\n2024{',-0.5' * 13}",
     f"Returns\nYear,{NAMES}\n2024{',1.5%' * 5}",
     f"date,{','.join(map(str, range(1, 13)))}\n2023{',1.5' * 12}",
+    f"Jahr;{NAMES.replace(',', ';')}\n2023{';1,5' * 12}",
     "Month,2023,2024\n" + "".join(f"{name},1.5,-0.5\n" for name in NAMES.split(",")),
 ]
 

@@ -15,6 +15,7 @@ from uabt.core.parsing import EXACT_FLOATS
 from uabt.errors import UabtError
 from uabt.market.reader.header import is_dated_row, is_price_row
 from uabt.market.reader.numbers import MISSING
+from uabt.market.reader.other_tables import run_through_months
 from uabt.market.reader.sheet import HEAD_ROWS, NoPrices, Sheet, clean, require_narrow
 from uabt.market.reader.spaced import with_tabs, words
 
@@ -42,7 +43,8 @@ def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
         if separator is None and (rewritten := rewrite(text)) != text:
             text, lines = rewritten, _first_lines(rewritten)
             separator = _separator(lines)
-    separator = separator or _separator(lines, is_dated_row) or ","
+    separator = separator or _separator(lines, is_dated_row)
+    separator = separator or _separator(lines, run_through_months) or ","
     head = {number: _split(line, separator) for number, line in lines.items()}
     # Where bare commas separate the cells, none can be a decimal mark.
     bare = separator == "," and not any('"' in line for line in list(lines.values())[-20:][1:])

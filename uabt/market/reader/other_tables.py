@@ -58,13 +58,13 @@ def require_series(sheet: Sheet, what: str, price_column: str | None = None) -> 
 def _heads_month_grid(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Months across and years down, or the reverse."""
     down = [cells[:2] for cells in below[:12]]
-    if _run_through_months(row):
+    if run_through_months(row):
         return any(map(_is_year, down[0])) if down else False
     years = [cell for cell in row[1:] if cell]
-    return bool(years and _is_year(years[0])) and _run_through_months([cells[0] for cells in down])
+    return bool(years and _is_year(years[0])) and run_through_months([cells[0] for cells in down])
 
 
-def _run_through_months(cells: Sequence[str]) -> bool:
+def run_through_months(cells: Sequence[str]) -> bool:
     numbers = (int(cell) if re.fullmatch(r"[0-9]{1,2}", cell) else None for cell in cells)
     months = [n or month_of(cell.rstrip(". %")) for n, cell in zip(numbers, cells, strict=True)]
     return sorted(filter(None, months)) == list(range(1, 13))
