@@ -87,7 +87,11 @@ def parse_stamp(cell: str, *, bare: bool, epoch: dt.datetime = EPOCH) -> Stamp:
 
 
 def read_dates(
-    texts: Sequence[str], lines: Sequence[int], place: str, order: str | None, epoch: dt.datetime
+    texts: Sequence[str],
+    lines: Sequence[int],
+    place: str,
+    order: str | None,
+    epoch: dt.datetime = EPOCH,
 ) -> Dates:
     """The dates that distinct ``texts``, first met on ``lines``, stand for."""
     # The usual case needs no decision, and NumPy reads it many times faster.
