@@ -105,6 +105,8 @@ SAVED = {
     " --signals reversal --strategies as-given,pooled-cvar --start 2002-01-15",
     "lagged": "allocate AAA BBB CCC --prices prices.csv --end 2002-03-29 --rebalance weekly"
     " --strategies plug-in --max-leverage 0.8 --capital 50000 --lag 1",
+    "pair": "backtest --pair AAA BBB --prices prices.csv --start 2002-02-01 --end 2002-03-29"
+    " --model gaussian --window 60 --hedge-ratio rolling --strategies plug-in --max-leverage 2",
     "compare": "compare saved/allocate saved/book --trials 2",
 }
 JOURNALS = {"plain": "saved/allocate --strategy pooled-cvar", "lagged": "saved/lagged"}
@@ -115,6 +117,7 @@ PRINTED = {
     "orders-csv": f"{ALLOCATION} --format csv",
     "orders-fractional": f"{ALLOCATION} --fractional --capital 20000 --min-trade 1000 --json",
     "orders-book": f"orders saved/book --strategy as-given --weights weights.csv {CURRENT} --json",
+    "orders-pair": f"orders saved/pair {CURRENT} --holdings holdings.csv --capital 80000 --json",
     "reconcile": f"reconcile journals/plain {CURRENT} --json",
     "reconcile-lagged": f"reconcile journals/lagged {CURRENT} --json",
 }
