@@ -17,7 +17,10 @@ POSITIONS = "tests/oracles/test_positions.py"
 SCAN = "tests/oracles/test_scan_columns.py"
 PINNED = "tests/compatibility/test_values.py"
 SHARES = "tests/oracles/test_shares.py"
-GUARDS = (SUMMARY, TABLES, POSITIONS, SCAN, PINNED, SHARES)
+MANY = "tests/wiring/test_many_assets.py"
+COMPARISONS = "tests/wiring/test_comparisons.py"
+LIVE = "tests/wiring/test_live.py"
+GUARDS = (SUMMARY, TABLES, POSITIONS, SCAN, PINNED, SHARES, MANY, COMPARISONS, LIVE)
 
 
 class Bug(NamedTuple):
@@ -90,6 +93,36 @@ BUGS = {
     ],
     (PINNED, "live/signal.py"): [
         Bug("Orders add the holdings", '- orders["held_shares"]', '+ orders["held_shares"]'),
+    ],
+    (MANY, "workflows/allocate.py"): [
+        Bug("An allocation ignores its prior", "settings.prior_sharpe", "0.5"),
+    ],
+    (MANY, "workflows/book.py"): [Bug("A book ignores its prior", "settings.prior_sharpe", "0.5")],
+    (MANY, "rules/allocator.py"): [
+        Bug("Cost-aware holdings never drift", "if step and method.cost:", "if False:"),
+        Bug("A trade must pay for itself in a day", "cost / estimates.periods", "cost"),
+    ],
+    (MANY, "engine/ledger.py"): [
+        Bug("An asset's leverage is summed", "[DOLLARS] / max(days, 1)", "[DOLLARS]"),
+    ],
+    (COMPARISONS, "evaluate/contest.py"): [
+        Bug("The best so far is held without the lag", "max(run.lag for run in runs)", "0"),
+    ],
+    (COMPARISONS, "workflows/basket.py"): [
+        Bug("A pair's benchmark keeps its own volatility", "matched=True", "matched=False"),
+    ],
+    (COMPARISONS, "workflows/entrants.py"): [
+        Bug("A comparison forgets to match it", 'hasattr(settings, "spread")', "False"),
+    ],
+    (LIVE, "live/current_prices.py"): [
+        Bug("A split's ratio is inverted", "now[0] / then[0]", "then[0] / now[0]"),
+    ],
+    (LIVE, "live/orders.py"): [
+        Bug(
+            "The run's capital overrides the flag",
+            "= settings.capital or run.settings.capital",
+            "= run.settings.capital or settings.capital",
+        ),
     ],
 }
 
