@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import data
 from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
 from tests import simulate
-from uabt.allocation.optimum import Limits
+from uabt.allocation.limits.max_leverage import MaxLeverage
 from uabt.engine.ledger import Ledger, Terms
 from uabt.engine.strategy import Strategy
 from uabt.market.panel import Panel
@@ -39,13 +39,14 @@ def _daily() -> list[list[str]]:
     import cvxportfolio as cvx
 
     returns = (data.panel("sp100_74") if data.REAL else _market(74, 2000).pct_change()[1:])[:2000]
-    records = Records.of_assets(Ledger(Panel.of((1 + returns).cumprod()), Terms()))
-    rows, method = np.arange(2000 - DECISIONS, 2000), Method(3.0, 0.5, Limits(max_leverage=2))
+    ledger = Ledger(Panel.of((1 + returns).cumprod()), Terms(limits=[MaxLeverage(2)]))
+    records = Records.of_assets(ledger)
+    rows, method = np.arange(2000 - DECISIONS, 2000), Method(3.0, 0.5)
     times = []
 
     def ours() -> None:
         strategies = [Strategy("pooled-cvar", 0.5)]
-        allocate(records, rows, strategies, method, lambda sizes, *_: sizes, Runtime(1))
+        allocate(ledger, records, rows, strategies, method, Runtime(1))
 
     def theirs() -> None:
         objective = cvx.ReturnsForecast() - 1.5 * cvx.FullCovariance()
@@ -67,13 +68,14 @@ def _daily() -> list[list[str]]:
 def _monthly() -> list[list[str]]:
     """A year of decisions under a leverage of 2, against NumPy's inverse of their covariance."""
     prices = data.panel("us_569_prices").iloc[-1000:, :500] if data.REAL else _market(500, 1000)
-    records = Records.of_assets(Ledger(Panel.of(prices), Terms()))
-    rows, method = np.arange(999, 750, -21)[::-1], Method(3.0, 0.5, Limits(max_leverage=2))
+    ledger = Ledger(Panel.of(prices), Terms(limits=[MaxLeverage(2)]))
+    records = Records.of_assets(ledger)
+    rows, method = np.arange(999, 750, -21)[::-1], Method(3.0, 0.5)
     covariance = np.cov(np.nan_to_num(records.returns), rowvar=False) + np.eye(500)
     strategies = [Strategy("pooled-cvar", 0.5), Strategy("min-variance")]
 
     def decide(strategy: Strategy) -> None:
-        allocate(records, rows, [strategy], method, lambda sizes, *_: sizes, Runtime(1))
+        allocate(ledger, records, rows, [strategy], method, Runtime(1))
 
     works = (functools.partial(decide, strategy) for strategy in strategies)
     with threadpool_limits(1):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
 from tests import simulate
+from uabt.engine.costs.trading import TradingCost
 from uabt.engine.ledger import Ledger, Terms
 from uabt.market.panel import Panel
 from uabt.rules.given import Given
@@ -32,7 +33,7 @@ def _against_vectorbt() -> list[list[str]]:
 
     prices, weights = _daily_book(500, 2520)
     panel = Panel.of(prices)
-    ledger, targets = Ledger(panel, Terms(cost_bps=5)), Given(weights, "weights").on(panel)
+    ledger, targets = Ledger(panel, Terms([TradingCost(5)])), Given(weights, "weights").on(panel)
 
     def theirs() -> vectorbt.Portfolio:
         # Target dollars on ample cash are weights on constant capital.

@@ -70,13 +70,13 @@ BUGS = {
         Bug("Windows see the day itself", "self._sides[:-1].T", "self._sides[1:].T"),
     ],
     (POSITIONS, "engine/ledger.py"): [
-        Bug("Trades ignore the lag", "terms.lag + later - self", "later - self"),
+        Bug("Trades ignore the lag", "ledger.terms.lag + later", "later"),
     ],
     (POSITIONS, "engine/booking.py"): [
         Bug("The cap counts one leg", "tradable += dollars", "tradable = dollars"),
     ],
     (SHARES, "engine/ledger.py"): [
-        Bug("Cash on gross exposure", "self.cash_return * net", "self.cash_return * leverage"),
+        Bug("Cash on gross exposure", "* by_day[loop.NET]", "* by_day[loop.LEVERAGE]"),
         Bug("Tomorrow's cash rate", "rates[self.start : -1]", "rates[self.start + 1 :]"),
     ],
     (SHARES, "engine/booking.py"): [

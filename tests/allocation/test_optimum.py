@@ -7,11 +7,11 @@ import pytest
 
 from tests.allocation import panels
 from uabt.allocation import conic, multipliers
-from uabt.allocation.optimum import Limits, Solution, least_variance, optimum
+from uabt.allocation.limits.limit import Constraints
+from uabt.allocation.optimum import Solution, least_variance, optimum
 from uabt.allocation.pooled import Belief, plug_in, pooled, subsample
 from uabt.core.gaussian import kappa
 from uabt.core.measures import CVaR, Entropic
-from uabt.errors import UsageError
 from uabt.studies.portfolio_problem import whiten
 
 # cvxpy is asked for more than its usual precision, and says so where it falls just short.
@@ -22,7 +22,7 @@ BELIEF = pooled(ESTIMATES)
 SIZE = len(ESTIMATES.bets)
 HELD = np.resize([0.1, 0.0, -0.1, 0.3, 0.05], SIZE)
 EVERY_LIMIT = [
-    Limits(*chosen)
+    Constraints(*chosen)
     for chosen in itertools.product(
         [False, True], [math.inf, 1.05], [math.inf, 0.2], [math.inf, 0.08]
     )
@@ -37,7 +37,7 @@ def tolerance(request, monkeypatch):
 
 
 def best(estimates=ESTIMATES, belief=BELIEF, measure=None, limits=None, **more):
-    limits, measure = limits or Limits(), measure or CVaR(0.5)
+    limits, measure = limits or Constraints(), measure or CVaR(0.5)
     return optimum(estimates, belief, measure, aversion=3, limits=limits, **more)
 
 
@@ -98,7 +98,12 @@ def test_each_limit_that_is_tested_matters(limits):
 
 @pytest.mark.parametrize(
     "limits",
-    [*EVERY_LIMIT, Limits(max_leverage=1), Limits(max_leverage=1.001), Limits(max_weight=1 / SIZE)],
+    [
+        *EVERY_LIMIT,
+        Constraints(max_leverage=1),
+        Constraints(max_leverage=1.001),
+        Constraints(max_weight=1 / SIZE),
+    ],
     ids=repr,
 )
 def test_least_variance_is_cvxpys(limits, tolerance):
@@ -115,7 +120,12 @@ def test_least_variance_is_cvxpys(limits, tolerance):
 
 
 @pytest.mark.parametrize(
-    "limits", [Limits(max_leverage=0.9), Limits(max_weight=0.05), Limits(max_volatility=0.001)]
+    "limits",
+    [
+        Constraints(max_leverage=0.9),
+        Constraints(max_weight=0.05),
+        Constraints(max_volatility=0.001),
+    ],
 )
 def test_a_full_investment_can_be_infeasible(limits):
     assert least_variance(ESTIMATES, limits) == Solution(None, "infeasible")
@@ -157,7 +167,9 @@ def test_the_start_does_not_change_the_answer(limits):
         np.testing.assert_allclose(warm, cold, atol=1e-7)
 
 
-@pytest.mark.parametrize("limits", [Limits(), Limits(True), Limits(False, 1.1, 0.3)], ids=repr)
+@pytest.mark.parametrize(
+    "limits", [Constraints(), Constraints(True), Constraints(False, 1.1, 0.3)], ids=repr
+)
 def test_the_start_does_not_change_the_least_variance(limits):
     cold = least_variance(ESTIMATES, limits).weights
     for start in (cold, HELD, -cold, cold * 1e-9, np.full(SIZE, 5.0)):
@@ -172,7 +184,9 @@ def test_a_bets_scale_only_divides_its_weight():
     for returns in (values, values * scale):
         estimates = panels.estimates(returns)
         belief = pooled(estimates, minimum_variance=False)
-        weights.append(best(estimates, belief, limits=Limits(True, max_volatility=0.1)).weights)
+        weights.append(
+            best(estimates, belief, limits=Constraints(True, max_volatility=0.1)).weights
+        )
     assert weights[0][scale[estimates.bets] != 1].any()
     np.testing.assert_allclose(weights[1] * scale[estimates.bets], weights[0], atol=1e-7)
 
@@ -188,7 +202,9 @@ AWKWARD = {
 
 
 @pytest.mark.parametrize("values", AWKWARD.values(), ids=AWKWARD)
-@pytest.mark.parametrize("limits", [Limits(), Limits(max_leverage=2), Limits(True, 1, 1, 0.5)])
+@pytest.mark.parametrize(
+    "limits", [Constraints(), Constraints(max_leverage=2), Constraints(True, 1, 1, 0.5)]
+)
 def test_awkward_returns_are_solved(values, limits):
     estimates = panels.estimates(values)
     solutions = [least_variance(estimates, limits)] + [
@@ -213,21 +229,15 @@ def test_doubt_in_one_direction_can_be_hedged_away():
 def test_with_no_bet_there_is_nothing_to_hold_or_to_invest_in():
     estimates = panels.estimates(panels.returns(rows=5))
     assert best(estimates, pooled(estimates)).weights.shape == (0,)
-    assert least_variance(estimates, Limits()) == Solution(None, "infeasible")
+    assert least_variance(estimates, Constraints()) == Solution(None, "infeasible")
 
 
 def test_a_singular_sample_covariance_is_a_status():
     estimates = panels.estimates(panels.returns(20, 30), sample_covariance=True)
     assert best(estimates, pooled(estimates)) == Solution(None, "singular")
-    assert least_variance(estimates, Limits()) == Solution(None, "singular")
+    assert least_variance(estimates, Constraints()) == Solution(None, "singular")
 
 
 def test_an_unbounded_problem_fails_with_no_guess():
-    found = optimum(ESTIMATES, BELIEF, CVaR(1), aversion=0, limits=Limits())
+    found = optimum(ESTIMATES, BELIEF, CVaR(1), aversion=0, limits=Constraints())
     assert found == Solution(None, "failed")
-
-
-@pytest.mark.parametrize("value", [0, -1, math.nan])
-def test_a_limit_must_be_positive(value):
-    with pytest.raises(UsageError, match="max_weight must be above zero"):
-        Limits(max_weight=value)

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 import uabt
+from uabt.allocation.limits import limits_of
+from uabt.engine.costs import costs_of
 from uabt.engine.ledger import Ledger, Terms, delayed
 from uabt.engine.targets import Targets
 from uabt.market.panel import Panel
@@ -11,7 +13,8 @@ from uabt.market.panel import Panel
 def book(first, second, positions, start="2024-03-11", **terms):
     """The account of so many dollars long the first leg and short the second."""
     dates = pd.bdate_range(start, periods=len(first))
-    ledger = Ledger(Panel.of(pd.DataFrame({"A": first, "B": second}, dates)), Terms(**terms))
+    panel = Panel.of(pd.DataFrame({"A": first, "B": second}, dates))
+    ledger = Ledger(panel, Terms(costs_of(terms), limits_of(terms), terms.get("lag", 0)))
     return ledger.book(Targets(np.arange(len(positions)), np.outer(positions, [1.0, -1.0])))
 
 

@@ -12,7 +12,7 @@ from uabt.evaluate import curves, metrics
 def account(percent, traded=1.0):
     pnl = np.array(percent) / 100
     held = (pnl != 0).astype(float)
-    by_day = pnl, traded * held, 0 * pnl, 2 * held, 0 * held, held > 0, held < 0
+    by_day = pnl, traded * held, 0 * pnl, 0 * pnl, 2 * held, 0 * held, held > 0, held < 0
     return Account(*by_day, *np.ones((4, 1)), cost_bps=0.0)
 
 

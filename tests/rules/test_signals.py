@@ -7,6 +7,7 @@ import pytest
 from tests import simulate
 from uabt.allocation.record import Record
 from uabt.core.doubt import Cause
+from uabt.engine.costs.trading import TradingCost
 from uabt.engine.ledger import Ledger, Terms
 from uabt.errors import UabtError, UsageError
 from uabt.market.calendar import known_periods
@@ -85,7 +86,7 @@ LABELS = ["long", "trend", "trend:3", "trend:24", "momentum", "reversal", "rever
 def test_a_signal_is_its_definition(label, ragged):
     bet = make(label, ragged)
     pd.testing.assert_frame_equal(frame_of(bet, ragged), plain(label, ragged), check_freq=False)
-    account = Ledger(ragged, Terms(cost_bps=5), int(bet.targets.rows[0])).book(bet.targets)
+    account = Ledger(ragged, Terms([TradingCost(5)]), int(bet.targets.rows[0])).book(bet.targets)
     assert np.isfinite(account.pnl).all()
     assert account.held.all()
 

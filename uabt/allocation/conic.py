@@ -16,6 +16,10 @@ TOLERANCES = (1e-10, 1e-9, 1e-8)
 MARGIN = 1e-6
 
 
+class InfeasibleError(Exception):
+    """No weights meet all the constraints."""
+
+
 def solve(problem: Problem) -> Array | None:
     """The optimal weights to the solver's tolerance, or None if it does not reach that.
 
@@ -49,6 +53,10 @@ def solve(problem: Problem) -> Array | None:
         if problem.cost > 0:
             require(clarabel.NonnegativeConeT, sign * weights - trades, sign * problem.held)
     require(clarabel.NonnegativeConeT, total @ sizes, problem.leverage)
+    for loadings, low, high in problem.exposures:
+        exposure = sparse.csr_array(loadings[None].astype(float)) @ weights
+        require(clarabel.NonnegativeConeT, exposure, high)
+        require(clarabel.NonnegativeConeT, -exposure, -low)
     if problem.invested:
         require(clarabel.ZeroConeT, total @ weights, 1.0)
     if problem.volatility < math.inf:
@@ -72,6 +80,8 @@ def solve(problem: Problem) -> Array | None:
         solution = clarabel.DefaultSolver(*objective, *constraints, settings).solve()
         if solution.status == clarabel.SolverStatus.Solved:
             return np.array(solution.x[:size])
+        if solution.status == clarabel.SolverStatus.PrimalInfeasible:
+            raise InfeasibleError
     return None
 
 

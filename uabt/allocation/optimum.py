@@ -8,12 +8,12 @@ import numpy as np
 
 from uabt.allocation import multipliers
 from uabt.allocation.estimates import Estimates
+from uabt.allocation.limits.limit import Constraints
 from uabt.allocation.pooled import Belief
 from uabt.allocation.problem import Problem, deviation
 from uabt.core.arrays import Array
 from uabt.core.gaussian import kappa
 from uabt.core.measures import Entropic, OuterMeasure
-from uabt.errors import UsageError
 
 Status = Literal["ok", "infeasible", "singular", "failed"]
 
@@ -21,24 +21,6 @@ Status = Literal["ok", "infeasible", "singular", "failed"]
 ROUNDING = 1e-13
 # How far from a knot each solver may leave a weight that belongs on it, as a share of the largest.
 FAST_BLUR, CONIC_BLUR = 1e-9, 1e-7
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Infinity lifts a limit. The volatility is a forecast for a year."""
-
-    long_only: bool = False
-    max_leverage: float = math.inf
-    max_weight: float = math.inf
-    max_volatility: float = math.inf
-
-    def __post_init__(self) -> None:
-        for name in ("max_leverage", "max_weight", "max_volatility"):
-            if not getattr(self, name) > 0:
-                raise UsageError(
-                    f"{name} must be above zero, not {getattr(self, name):g}.",
-                    "give a positive limit, or lift it.",
-                )
 
 
 @dataclass(frozen=True)
@@ -55,7 +37,7 @@ def optimum(
     measure: OuterMeasure,
     *,
     aversion: float,
-    limits: Limits,
+    limits: Constraints,
     held: Array | None = None,
     cost: float = 0.0,
     start: Array | None = None,
@@ -98,11 +80,24 @@ def optimum(
         leverage=float(limits.max_leverage),
         covariance=estimates.covariance,
         volatility=limits.max_volatility / math.sqrt(estimates.periods),
+        exposures=limits.exposures,
     )
     return _solve(problem, start)
 
 
-def least_variance(estimates: Estimates, limits: Limits, start: Array | None = None) -> Solution:
+def nearest(weights: Array, limits: Constraints) -> Solution:
+    """The closest weights that meet the limits on exposures. None of them turns short."""
+    unit = np.eye(len(weights))
+    lower, lifted = 0.0 if weights.min() >= 0 else -math.inf, math.inf
+    problem = Problem(
+        weights, unit, None, 0.0, weights, lower, lifted, lifted, unit, lifted, limits.exposures
+    )
+    return Solution(weights, "ok") if problem.has_exposures(weights) else _solve(problem, None)
+
+
+def least_variance(
+    estimates: Estimates, limits: Constraints, start: Array | None = None
+) -> Solution:
     """The weights that add up to 1 with the least variance, or "infeasible" if none can.
 
     As in ``optimum``, a ``start`` near the answer only saves time.
@@ -125,6 +120,7 @@ def least_variance(estimates: Estimates, limits: Limits, start: Array | None = N
         leverage=math.inf if long_only else float(limits.max_leverage),
         covariance=estimates.covariance,
         volatility=math.inf,
+        exposures=limits.exposures,
         invested=True,
     )
     solution = _solve(problem, start)
@@ -140,11 +136,14 @@ def least_variance(estimates: Estimates, limits: Limits, start: Array | None = N
 
 def _solve(problem: Problem, start: Array | None) -> Solution:
     weights, blur = multipliers.solve(problem, start), FAST_BLUR
-    if weights is None:
+    if weights is None or not problem.has_exposures(weights):
         # Clarabel and sparse matrices are slow to import, and seldom needed.
         from uabt.allocation import conic
 
-        weights, blur = conic.solve(problem), CONIC_BLUR
+        try:
+            weights, blur = conic.solve(problem), CONIC_BLUR
+        except conic.InfeasibleError:
+            return Solution(None, "infeasible")
     if weights is None or not np.isfinite(weights).all():
         return Solution(None, "failed")
     return Solution(_exact(weights, problem, blur), "ok")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uabt.allocation.limits.limit import Exposure
 from uabt.core.arrays import Array
 
 
@@ -13,8 +14,8 @@ class Problem:
     """Maximise ``mean'w - w' curvature w / 2 - sqrt(w' doubt w) - cost |w - held|_1``.
 
     Each weight lies from ``lower`` to ``upper``, their absolute sum is at most ``leverage``, and
-    ``sqrt(w' covariance w)`` at most ``volatility``. If ``invested``, they add up to 1, and the
-    curvature is the whole objective. All is per period.
+    ``sqrt(w' covariance w)`` at most ``volatility``. They have the ``exposures``. If ``invested``,
+    they add up to 1, and the curvature is the whole objective. All is per period.
     """
 
     mean: Array
@@ -27,7 +28,11 @@ class Problem:
     leverage: float
     covariance: Array
     volatility: float
+    exposures: tuple[Exposure, ...] = ()
     invested: bool = False
+
+    def has_exposures(self, weights: Array) -> bool:
+        return all(low <= loadings @ weights <= high for loadings, low, high in self.exposures)
 
     def too_volatile(self, weights: Array) -> bool:
         return self.volatility < math.inf and deviation(weights, self.covariance) > self.volatility

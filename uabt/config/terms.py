@@ -82,7 +82,3 @@ class TermsSettings(PeriodSettings):
     )
     lag: int = setting(0, "N", "Days by which each trade is late.", ge=0, le=10_000)
     capital: float | None = setting(None, "X", "The capital, to show dollars.", gt=0, le=1e15)
-
-    @property
-    def is_free(self) -> bool:
-        return not (self.cost_bps or self.borrow_bps)

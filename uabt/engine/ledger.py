@@ -1,15 +1,21 @@
 """Books targets at real prices, for any number of assets. It alone applies the lag."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from uabt.allocation.limits.limit import Constraints, Limit
 from uabt.core.account import BASIS_POINT, Account
-from uabt.core.arrays import Array
-from uabt.engine.booking import DOLLARS, PNL, WEIGHT, book_rows
+from uabt.core.arrays import Array, Integers
+from uabt.engine import booking as loop
+from uabt.engine.booking import GONE_AFTER, Booking, Charges
+from uabt.engine.costs.cost import Cost, Rates
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError
 from uabt.market.calendar import day_gaps, period_name, periods_per_year
@@ -23,12 +29,22 @@ class Terms:
     ``cash_rate`` is a decimal a year, and may differ for each row of the panel.
     """
 
-    cost_bps: float = 0.0
-    borrow_bps: float = 0.0
+    costs: Sequence[Cost] = ()
+    limits: Sequence[Limit] = ()
     lag: int = 0
-    max_leverage: float = math.inf
-    max_weight: float = math.inf
     cash_rate: float | Array = 0.0
+
+
+class Holdings(NamedTuple):
+    """An account at a close, per unit of capital. ``weights`` are the dollars in each asset.
+
+    Its ``value`` is the capital and the P&L so far, which is in excess of cash.
+    """
+
+    shares: Array
+    weights: Array
+    cash: float
+    value: float
 
 
 @dataclass(frozen=True)
@@ -69,57 +85,109 @@ class Ledger:
         earned: Array = rates[self.start : -1] * self._years
         return earned
 
+    @cached_property
+    def rates(self) -> Rates:
+        """Of all the costs together."""
+        each = (cost.rates(self.panel) for cost in self.terms.costs)
+        return Rates(*map(sum, zip(Rates(), *each, strict=True)))
+
+    @cached_property
+    def trade_cost(self) -> Array:
+        """What trading a dollar costs, by the panel's row and asset."""
+        return np.broadcast_to(self.rates.trade_bps * BASIS_POINT, self.panel.closes.shape)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        """Of all the limits together."""
+        each = (limit.constraints(self.panel.tickers) for limit in self.terms.limits)
+        return reduce(and_, each, Constraints())
+
+    def open(self) -> "OpenAccount":
+        """For a rule that decides from what it holds."""
+        return OpenAccount(self, Booking.open(self.panel.closes[self.start :], self._charges))
+
     def book(self, targets: Targets, *, later: int = 0) -> Account:
         """The account of trading to each target after the lag, and ``later`` rows more."""
-        terms, days = self.terms, len(self.dates)
-        borrow = terms.borrow_bps * BASIS_POINT * self._years
-        by_day, by_asset, kept, unsound = book_rows(
-            self.panel.closes[self.start :],
-            targets.rows + (terms.lag + later - self.start),
-            targets.values,
-            np.ones(len(targets.rows)) if targets.sizes is None else targets.sizes,
-            in_shares=targets.in_shares,
-            limits=self._limits(targets),
-            rates=(terms.cost_bps * BASIS_POINT, borrow, self.cash_return),
-        )
-        if unsound:
-            raise self._unsound_price(self.start + unsound[0], unsound[1])
-        gain, traded, short, leverage, net, held, capped = by_day[:, :-1]
+        account = self.open()
+        kept = account.trade(targets, until=len(self.panel.dates), later=later)
+        by_day, by_asset = account.booking.by_day[:, :-1], account.booking.by_asset
         return Account(
-            gross=gain - self.cash_return * net,
-            traded=traded,
-            borrow=short * borrow,
-            leverage=leverage,
-            net=net,
-            held=held > 0,
-            capped=capped > 0,
+            gross=by_day[loop.GAIN] - self.cash_return * by_day[loop.NET],
+            traded=by_day[loop.TRADED],
+            trade_costs=by_day[loop.TRADE_COSTS],
+            other_costs=by_day[loop.OTHER_COSTS],
+            leverage=by_day[loop.LEVERAGE],
+            net=by_day[loop.NET],
+            held=by_day[loop.HELD] > 0,
+            capped=by_day[loop.CAPPED] > 0,
             kept=kept,
-            asset_pnl=by_asset[PNL],
-            asset_leverage=by_asset[DOLLARS] / max(days, 1),
-            last_weights=by_asset[WEIGHT],
-            cost_bps=terms.cost_bps,
+            asset_pnl=by_asset[loop.PNL],
+            asset_leverage=by_asset[loop.DOLLARS] / max(len(self.dates), 1),
+            last_weights=by_asset[loop.WEIGHT],
+            cost_bps=self._mean_trade_bps,
         )
 
     def within_limits(self, targets: Targets, account: Account) -> Array:
         """The weights that ``account`` traded to, a row per decision."""
-        most = self._limits(targets)[1]
+        most = math.inf if targets.exempt else self.constraints.max_weight
         weights = targets.values * (1.0 if targets.sizes is None else targets.sizes[:, None])
         np.clip(weights, -most, most, out=weights)
         weights *= account.kept[:, None]
         return weights
 
-    def _limits(self, targets: Targets) -> tuple[float, float]:
-        if targets.exempt:
-            return math.inf, math.inf
-        return float(self.terms.max_leverage), float(self.terms.max_weight)
+    @cached_property
+    def _mean_trade_bps(self) -> float:
+        return float(np.nanmean(self.rates.trade_bps))
 
-    def _unsound_price(self, row: int, asset: int) -> UabtError:
-        self.panel.require_no_returns([asset])
-        return UabtError(
-            f"{self.panel.tickers[asset]} closes at {self.panel.closes[row, asset]:g} on "
-            f"{self.panel.dates[row]:%Y-%m-%d}, and a weight needs prices above zero.",
-            "correct that price, or leave it blank.",
+    @cached_property
+    def _charges(self) -> Charges:
+        impact, borrow = (
+            np.broadcast_to(rate, self.panel.closes.shape)[self.start :]
+            for rate in (1.0 * self.rates.impact, self.rates.borrow_bps * BASIS_POINT)
         )
+        return self.trade_cost[self.start :], impact, borrow, self._years, self.cash_return
+
+
+@dataclass(frozen=True)
+class OpenAccount:
+    """An account that is booked a stretch at a time."""
+
+    ledger: Ledger
+    booking: Booking
+
+    def trade(self, targets: Targets, *, until: int, later: int = 0) -> Array:
+        """Makes the trades that are due from the last stop to before the panel's row ``until``.
+
+        Returns the share of each that the cap on leverage kept.
+        """
+        ledger, booking = self.ledger, self.booking
+        due: Integers = targets.rows + (ledger.terms.lag + later - ledger.start)
+        sizes = np.ones(len(due)) if targets.sizes is None else targets.sizes
+        first = due.searchsorted(booking.row)
+        caps = Constraints() if targets.exempt else ledger.constraints
+        kept, asset = booking.run(
+            until - ledger.start,
+            (due[first:], targets.values[first:], sizes[first:]),
+            targets.in_shares,
+            (float(caps.max_leverage), float(caps.max_weight)),
+        )
+        if asset >= 0:
+            panel, row = ledger.panel, ledger.start + booking.row
+            panel.require_no_returns([asset])
+            raise UabtError(
+                f"{panel.tickers[asset]} closes at {panel.closes[row, asset]:g} on "
+                f"{panel.dates[row]:%Y-%m-%d}, and a weight needs prices above zero.",
+                "correct that price, or leave it blank.",
+            )
+        return kept
+
+    @property
+    def holdings(self) -> Holdings:
+        """At the close where it stopped, before that close's trades. Nothing later is known."""
+        shares, prices, missing, _ = self.booking.state.T
+        shares = np.where(missing < GONE_AFTER, shares, 0.0)
+        value = 1 + float(self.booking.by_asset[loop.PNL].sum())
+        return Holdings(shares, shares * prices, value - float(shares @ prices), value)
 
 
 def delayed(daily: Array, days: int) -> Array:

@@ -39,7 +39,7 @@ def evaluate(
 ) -> Evaluation:
     resampler = Resampler(aversion, books.periods, seed, runtime)
     summary, inference = _rows(books, books.trials, resampler)
-    free = not any(a.cost_bps or a.borrow.any() for a in books.accounts.values())
+    free = not any(a.cost_bps or a.other_costs.any() for a in books.accounts.values())
     pnl = {label: books.accounts[label].pnl for label in books.trials}
     verdict = judge(
         summary,

@@ -83,11 +83,9 @@ class Replay:
             return np.zeros(len(panel.tickers))
         rows = np.minimum(np.arange(stop + ahead), stop - 1)
         known = Panel(panel.dates[rows], panel.tickers, panel.closes[rows])
-        terms = replace(ledger.terms, cash_rate=0.0)
-        weights = Ledger(known, terms, ledger.start).book(self.targets).last_weights
-        prices = self.marks.iloc[row].to_numpy()
-        shares: Array = np.divide(weights, prices, out=np.zeros_like(weights), where=weights != 0)
-        return shares
+        account = Ledger(known, replace(ledger.terms, costs=(), cash_rate=0.0), ledger.start).open()
+        account.trade(self.targets, until=len(rows))
+        return account.holdings.shares
 
 
 def closes_of(run: SavedRun, market: Market) -> pd.DatetimeIndex:

@@ -3,6 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from uabt.allocation.limits import limits_of
+from uabt.allocation.limits.long_only import LongOnly
+from uabt.allocation.limits.max_leverage import MaxLeverage
+from uabt.allocation.limits.max_weight import MaxWeight
+from uabt.engine.costs import costs_of
 from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital
 from uabt.report.columns import period_of
@@ -36,11 +41,11 @@ def subject(result: Result) -> str:
 
 
 def has_costs(config: Mapping[str, Any]) -> bool:
-    return bool(config["cost_bps"] or config["borrow_bps"])
+    return bool(costs_of(config))
 
 
 def has_cap(config: Mapping[str, Any]) -> bool:
-    return any(isinstance(config.get(f"max_{x}"), float | int) for x in ("leverage", "weight"))
+    return any(isinstance(limit, MaxLeverage | MaxWeight) for limit in limits_of(config))
 
 
 def origin(result: Result) -> str:
@@ -58,33 +63,20 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
 
 def terms(config: Mapping[str, Any], period: str = "day") -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
-    cost, borrow, rate = config["cost_bps"], config["borrow_bps"], config.get("cash_rate")
-    caps = [
-        words.format(cap)
-        for words, key in (
-            ("leverage capped at {:g}", "max_leverage"),
-            ("each weight capped at {:g}", "max_weight"),
-            ("at most {:.1%} volatility where uabt optimises", "max_volatility"),
-        )
-        if isinstance(cap := config.get(key), float | int)
-    ]
-    parts = [
-        f"Costs of {cost:g} bp ({cost / 100:g}%) a trade" if cost or borrow else "No costs",
-        *[f"{borrow:g} bp a year to borrow shorts"] * bool(borrow),
-        *(
-            [f"cash at {rate:.2%}" if isinstance(rate, float) else "cash at its rates"]
-            if rate
-            else []
-        ),
-        f"trades {counted(config['lag'], period)} late" if config["lag"] else "no delay",
-        *["long only"] * config.get("long_only", False),
-        *(caps or ["no cap on leverage"]),
-    ]
+    costs, limits, rate = costs_of(config), limits_of(config), config.get("cash_rate")
+    parts = [*map(str, costs)] or ["no costs"]
     if config.get("cost_aware"):
         parts[0] += ", weighed in each decision"
-    as_paper = "spread" in config and not (cost or borrow or caps or config["lag"])
-    remedy = f" These defaults are the paper's. For a realistic run, add {REALISTIC}."
-    return f"{', '.join(parts[:-1])} and {parts[-1]}.{remedy * as_paper}"
+    if rate:
+        parts.append(f"cash at {rate:.2%}" if isinstance(rate, float) else "cash at its rates")
+    parts.append(f"trades {counted(config['lag'], period)} late" if config["lag"] else "no delay")
+    parts += map(str, limits)
+    if all(isinstance(limit, LongOnly) for limit in limits):
+        parts.append("no cap on leverage")
+    sentence = f"{', '.join(parts[:-1])} and {parts[-1]}."
+    if "spread" in config and not (costs or limits or config["lag"]):
+        sentence += f" These defaults are the paper's. For a realistic run, add {REALISTIC}."
+    return sentence[0].upper() + sentence[1:]
 
 
 def idleness(result: Result) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.account import Account
-from uabt.core.arrays import Array, Mask
+from uabt.core.arrays import Integers, Mask
 from uabt.engine.allocations import SIZED_NAMES
 from uabt.engine.booking import GONE_AFTER
 from uabt.engine.ledger import Ledger
@@ -56,22 +56,26 @@ class Allocated(Rule):
         self, ledger: Ledger, records: Records, plan: Plan, benchmark: Benchmark, runtime: Runtime
     ) -> None:
         super().__init__(ledger, benchmark)
-        self.records, self.plan = records, plan
-        self.rebalances = period_starts(ledger.panel.dates, plan.rebalance, ledger.start)
-        self.courses: dict[Strategy, Course] = {}
-        self.outlook: Outlook | None = None
-        self.levels: dict[str, Array] = {}
-        if needed := [c for s in plan.walking for c in plan.candidates(s) or [s]]:
-            self.courses, self.outlook = allocate(
-                records,
-                self.rebalances,
-                list(dict.fromkeys(needed)),
-                plan.method,
-                self.drift,
-                runtime,
-            )
-        for strategy in filter(plan.candidates, plan.strategies):
-            self.courses[strategy] = self._following_the_best(strategy)
+        self.records, self.plan, self._runtime = records, plan, runtime
+
+    @cached_property
+    def rebalances(self) -> Integers:
+        return period_starts(self.ledger.panel.dates, self.plan.rebalance, self.ledger.start)
+
+    @cached_property
+    def courses(self) -> dict[Strategy, Course]:
+        following = {strategy: self._following(strategy) for strategy in self._choices}
+        return self._walk[0] | following
+
+    @cached_property
+    def _walk(self) -> tuple[dict[Strategy, Course], Outlook | None]:
+        plan = self.plan
+        needed = list(dict.fromkeys(c for s in plan.walking for c in plan.candidates(s) or [s]))
+        if not needed:
+            return {}, None
+        return allocate(
+            self.ledger, self.records, self.rebalances, needed, plan.method, self._runtime
+        )
 
     @abstractmethod
     def combined(self, sizes: Targets) -> Targets:
@@ -81,9 +85,6 @@ class Allocated(Rule):
     def shares_of(self, label: str, account: Account) -> tuple[pd.DataFrame, dict[str, float]]:
         """Each bet's ``pnl`` under a strategy, with any further columns, and figures for all."""
 
-    def drift(self, sizes: Array, then: int, now: int) -> Array:
-        return sizes
-
     def named_assets(self) -> Mask | None:
         """The assets that the tables list even if nobody holds them."""
         return None
@@ -92,7 +93,8 @@ class Allocated(Rule):
         if strategy.name == AS_GIVEN:
             return Targets(self.rebalances[:1], np.ones((1, len(self.records.names))))
         if strategy.name != FLAT:
-            sizes = self.courses[strategy].sizes
+            is_auto = strategy.level == AUTO
+            sizes = (self.courses if is_auto else self._walk[0])[strategy].sizes
             if (decided := ~np.isnan(sizes[:, 0])).any():
                 return Targets(self.rebalances[decided], sizes[decided])
         return Targets.flat(self.ledger.start, len(self.records.names))
@@ -123,24 +125,29 @@ class Allocated(Rule):
             self.ledger, self.targets, accounts, self.named_assets()
         )
         focus, shown = self.focus, {s: self.courses[s] for s in self.plan.walking}
+        outlook = self._walk[1]
         shares, totals = self.shares_of(focus.label, accounts[focus.label])
         tables["bets"] = explanations.bets(
-            self.records, self.ledger, self.outlook, focus, self.sizes(focus), shares
+            self.records, self.ledger, outlook, focus, self.sizes(focus), shares
         )
         if shown:
             dates = self.ledger.panel.dates[self.rebalances]
             tables["decisions"] = explanations.decisions(shown, dates)
-            if self.levels:
-                tables["levels"] = pd.DataFrame(self.levels, dates)
+            levels = {
+                s.label: np.array([np.nan, *(c.level for c in self.plan.candidates(s))])[chosen]
+                for s, chosen in self._choices.items()
+            }
+            if levels:
+                tables["levels"] = pd.DataFrame(levels, dates)
         idle = [
             s for s in self.plan.strategies if s.name != FLAT and not accounts[s.label].held.any()
         ]
+        cost = outlook.cost if outlook else 0.0
         details |= totals | {
             "focus": focus.label,
             "hindsight_best": hindsight_best(summary["utility"].to_dict()),
             "never_traded": {
-                s.label: explanations.why_idle(s, shown.get(s), self.records, self.plan.method)
-                for s in idle
+                s.label: explanations.why_idle(s, shown.get(s), self.records, cost) for s in idle
             },
         }
         return Findings(tables, details, [*self._cautions(accounts, shown), *warnings])
@@ -149,25 +156,31 @@ class Allocated(Rule):
         self, accounts: Mapping[str, Account], courses: Mapping[Strategy, Course]
     ) -> Iterator[str]:
         yield from explanations.failures(courses)
-        if self.outlook:
-            yield from explanations.restarts(self.records, self.outlook)
+        if outlook := self._walk[1]:
+            yield from explanations.restarts(self.records, outlook)
         sized = {s.label: accounts[s.label] for s in courses if s.name in SIZED_NAMES}
-        yield from explanations.thin_tails(sized, self.plan.method.limits)
+        yield from explanations.thin_tails(sized, self.ledger.constraints)
         if (label := self.focus.label) in sized:
             aversion = self.plan.method.aversion
             yield from explanations.faded_edge(label, sized[label], self.ledger, aversion)
 
-    def _following_the_best(self, strategy: Strategy) -> Course:
-        """After a year of watching, each rebalance takes the level with the best record so far."""
-        ledger, candidates = self.ledger, self.plan.candidates(strategy)
-        # The last row may hold a decision too, and so needs a day after it.
-        records = [np.append(ledger.book(self.combined(self.sizes(c))).pnl, 0) for c in candidates]
-        chosen = best_so_far(
-            [np.zeros_like(records[0]), *records],
-            aversion=self.plan.method.aversion,
-            warm_up=self.records.needed(ledger.start),
-        )[self.rebalances - ledger.start]
-        self.levels[strategy.label] = np.array([np.nan, *(c.level for c in candidates)])[chosen]
+    @cached_property
+    def _choices(self) -> dict[Strategy, Integers]:
+        """After a year of watching, level ``auto`` takes the one with the best record so far."""
+        ledger, choices = self.ledger, {}
+        for strategy in filter(self.plan.candidates, self.plan.strategies):
+            targets = (self.combined(self.sizes(c)) for c in self.plan.candidates(strategy))
+            # The last row may hold a decision too, and so needs a day after it.
+            records = [np.append(ledger.book(each).pnl, 0) for each in targets]
+            choices[strategy] = best_so_far(
+                [np.zeros_like(records[0]), *records],
+                aversion=self.plan.method.aversion,
+                warm_up=self.records.needed(ledger.start),
+            )[self.rebalances - ledger.start]
+        return choices
+
+    def _following(self, strategy: Strategy) -> Course:
+        chosen, candidates = self._choices[strategy], self.plan.candidates(strategy)
         steps = len(chosen)
         course = Course(
             np.zeros((steps, len(self.records.names))),
@@ -176,7 +189,7 @@ class Allocated(Rule):
             ["ok"] * steps,
         )
         for step in np.flatnonzero(chosen).tolist():
-            own = self.courses[candidates[chosen[step] - 1]]
+            own = self._walk[0][candidates[chosen[step] - 1]]
             course.sizes[step], course.statuses[step] = own.sizes[step], own.statuses[step]
             course.volatility[step], course.pnl[step] = own.volatility[step], own.pnl[step]
         return course
@@ -188,20 +201,11 @@ class Assets(Allocated):
     def combined(self, sizes: Targets) -> Targets:
         return sizes
 
-    def drift(self, sizes: Array, then: int, now: int) -> Array:
-        growth: Array = np.nan_to_num(self._last_closes[now] / self._last_closes[then], nan=1.0)
-        return sizes * growth
-
     def named_assets(self) -> Mask:
         return np.ones(len(self.records.names), dtype=bool)
 
     def shares_of(self, label: str, account: Account) -> tuple[pd.DataFrame, dict[str, float]]:
         return pd.DataFrame({"pnl": account.asset_pnl}), {}
-
-    @cached_property
-    def _last_closes(self) -> Array:
-        prices = self.ledger.panel.frame()
-        return prices.where(prices > 0).ffill().to_numpy()
 
 
 def one_asset(ledger: Ledger, ticker: str) -> Targets:

@@ -1,7 +1,7 @@
 """Walks forward through the rebalances, and sizes every strategy's bets on the same estimates."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,18 +10,19 @@ from threadpoolctl import threadpool_limits
 
 from uabt.allocation import pooled as beliefs
 from uabt.allocation.estimates import Estimates, Estimator
-from uabt.allocation.optimum import Limits, Solution, optimum
+from uabt.allocation.limits.limit import Constraints
+from uabt.allocation.optimum import Solution, nearest, optimum
 from uabt.allocation.pooled import Belief
 from uabt.allocation.problem import deviation
 from uabt.core.arrays import Array, Integers
 from uabt.core.measures import CVaR, Entropic, OuterMeasure
+from uabt.engine.ledger import Ledger, Terms
 from uabt.engine.strategy import Strategy
+from uabt.engine.targets import Targets
+from uabt.market.panel import Panel
 from uabt.rules.baselines import BASELINES
 from uabt.rules.records import Records
 from uabt.runtime import Runtime
-
-Drift = Callable[[Array, int, int], Array]
-"""What sizes decided at one row have become by a later one."""
 
 
 @dataclass(frozen=True)
@@ -29,26 +30,30 @@ class Method:
     """How bets are sized.
 
     Bets that are ``paths`` of weights have no natural unit, and are never reversed. Their limit on
-    volatility scales the optimum, and constrains it otherwise. With a ``cost`` above zero, each
+    volatility scales the optimum, and constrains it otherwise. If it is ``cost_aware``, each
     trade must pay for itself within a year.
     """
 
     aversion: float
     prior_sharpe: float
-    limits: Limits
     paths: bool = False
     window: int | None = None
     sample_covariance: bool = False
-    cost: float = 0.0
+    cost_aware: bool = False
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """What is known at one rebalance. ``restarts`` has the row on which each record began, or 0."""
+    """What is known at one rebalance. ``restarts`` has the row on which each record began, or 0.
+
+    The ``limits`` are on the estimates' bets, and ``cost`` is that of trading a dollar.
+    """
 
     estimates: Estimates
     restarts: Integers
     method: Method
+    limits: Constraints
+    cost: float
 
     @cached_property
     def pooled(self) -> Belief:
@@ -87,11 +92,11 @@ class Course:
 
 
 def allocate(
+    ledger: Ledger,
     records: Records,
     rows: Integers,
     strategies: Sequence[Strategy],
     method: Method,
-    drift: Drift,
     runtime: Runtime,
 ) -> tuple[dict[Strategy, Course], Outlook]:
     """Each strategy's course over the rebalances at ``rows``, and the outlook at the last."""
@@ -105,19 +110,36 @@ def allocate(
     shape = len(rows), len(records.names)
     courses = {s: Course(np.zeros(shape), *np.full((2, len(rows)), np.nan)) for s in strategies}
     held = {strategy: np.zeros(shape[1]) for strategy in strategies}
+    limits, accounts = ledger.constraints, {}
+    if method.paths:
+        limits = replace(limits, long_only=True, exposures=())
+    if method.cost_aware:
+        planned = _as_planned(ledger)
+        accounts = {strategy: planned.open() for strategy in strategies}
     # The number of BLAS threads changes the rounding, and on such matrices gains nothing.
     with threadpool_limits(1):
         for step, row in enumerate(rows.tolist()):
             runtime.report("Sizing", step, len(rows))
             estimates = estimator.at(row + 1, records.available[row])
-            outlook = Outlook(estimates, estimator.restarts, method)
+            cost = float(ledger.trade_cost[row].mean()) if method.cost_aware else 0.0
+            outlook = Outlook(
+                estimates, estimator.restarts, method, limits.among(estimates.bets), cost
+            )
             for strategy, course in courses.items():
-                if step and method.cost:
-                    held[strategy] = drift(held[strategy], int(rows[step - 1]), row)
+                if step and cost:
+                    last = Targets(rows[step - 1 : step], held[strategy][None])
+                    accounts[strategy].trade(last, until=row)
+                    held[strategy] = accounts[strategy].holdings.weights
                 if _decide(course, step, strategy, outlook, held[strategy]):
                     held[strategy] = course.sizes[step]
     runtime.report("Sizing", len(rows), len(rows))
     return courses, outlook
+
+
+def _as_planned(ledger: Ledger) -> Ledger:
+    """A decision cannot know a late fill, so it counts on each at the last known close."""
+    prices = ledger.panel.frame()
+    return Ledger(Panel.of(prices.where(prices > 0).ffill()), Terms(), ledger.start)
 
 
 def _decide(course: Course, step: int, strategy: Strategy, outlook: Outlook, held: Array) -> bool:
@@ -127,7 +149,9 @@ def _decide(course: Course, step: int, strategy: Strategy, outlook: Outlook, hel
         course.statuses.append("no-bets")
         return True
     if strategy.name in BASELINES:
-        solution = BASELINES[strategy.name](estimates, outlook.method.limits, held[estimates.bets])
+        solution = BASELINES[strategy.name](estimates, outlook.limits, held[estimates.bets])
+        if solution.weights is not None and outlook.limits.exposures:
+            solution = nearest(solution.weights, outlook.limits)
     else:
         belief = outlook.belief(strategy)
         solution = _optimise(strategy, outlook, belief, held[estimates.bets])
@@ -154,15 +178,15 @@ def _optimise(strategy: Strategy, outlook: Outlook, belief: Belief, held: Array)
         belief,
         _measure(strategy, method.aversion),
         aversion=method.aversion,
-        limits=Limits(long_only=True) if method.paths else method.limits,
+        limits=Constraints(long_only=True) if method.paths else outlook.limits,
         held=held,
-        cost=method.cost / estimates.periods,
+        cost=outlook.cost / estimates.periods,
         start=held,
     )
     if not method.paths or solution.weights is None:
         return solution
     yearly = deviation(solution.weights, estimates.covariance) * math.sqrt(estimates.periods)
-    most = method.limits.max_volatility
+    most = outlook.limits.max_volatility
     return (
         replace(solution, weights=solution.weights * most / yearly) if yearly > most else solution
     )
@@ -176,7 +200,7 @@ def _measure(strategy: Strategy, aversion: float) -> OuterMeasure:
 
 
 def _best_chance(outlook: Outlook, belief: Belief) -> Chance:
-    year, limits = math.sqrt(outlook.estimates.periods), outlook.method.limits
+    year, limits = math.sqrt(outlook.estimates.periods), outlook.limits
     sharpe = year * (belief.mean if limits.long_only else np.abs(belief.mean))
     doubt = year * np.sqrt(np.maximum(belief.covariance.diagonal(), 0.0))
     best = int((sharpe / np.where(doubt > 0, doubt, 1.0)).argmax())

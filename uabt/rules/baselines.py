@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from uabt.allocation.estimates import Estimates
-from uabt.allocation.optimum import Limits, Solution, least_variance
+from uabt.allocation.limits.limit import Constraints
+from uabt.allocation.optimum import Solution, least_variance
 from uabt.allocation.problem import deviation
 from uabt.core.arrays import Array
 from uabt.engine.allocations import EQUAL, EQUAL_RISK, INVERSE_VOLATILITY, MIN_VARIANCE
@@ -14,11 +15,11 @@ from uabt.engine.allocations import EQUAL, EQUAL_RISK, INVERSE_VOLATILITY, MIN_V
 EQUAL_RISK_VOLATILITY = 0.1
 
 
-def equal(estimates: Estimates, limits: Limits, held: Array) -> Solution:
+def equal(estimates: Estimates, limits: Constraints, held: Array) -> Solution:
     return Solution(np.full(len(estimates.bets), 1 / len(estimates.bets)), "ok")
 
 
-def inverse_volatility(estimates: Estimates, limits: Limits, held: Array) -> Solution:
+def inverse_volatility(estimates: Estimates, limits: Constraints, held: Array) -> Solution:
     """What the largest weights have beyond ``max_weight`` goes to the others."""
     shares = 1 / estimates.volatility
     weights, full = shares / shares.sum(), np.zeros(len(shares), dtype=bool)
@@ -29,13 +30,13 @@ def inverse_volatility(estimates: Estimates, limits: Limits, held: Array) -> Sol
     return Solution(weights, "ok")
 
 
-def equal_risk(estimates: Estimates, limits: Limits, held: Array) -> Solution:
+def equal_risk(estimates: Estimates, limits: Constraints, held: Array) -> Solution:
     sizes = 1 / estimates.volatility
     yearly = deviation(sizes, estimates.covariance) * math.sqrt(estimates.periods)
     return Solution(sizes * EQUAL_RISK_VOLATILITY / yearly, "ok")
 
 
-BASELINES: dict[str, Callable[[Estimates, Limits, Array], Solution]] = {
+BASELINES: dict[str, Callable[[Estimates, Constraints, Array], Solution]] = {
     EQUAL: equal,
     INVERSE_VOLATILITY: inverse_volatility,
     MIN_VARIANCE: least_variance,

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uabt.core.account import BASIS_POINT, Account
+from uabt.core.account import Account
 from uabt.core.arrays import Array, Integers, Mask
 from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger
@@ -51,12 +51,11 @@ class Book(Allocated):
     def shares_of(self, label: str, account: Account) -> tuple[pd.DataFrame, dict[str, float]]:
         """The book's costs are shared in proportion to those that each bet would pay alone."""
         parts = [account] if len(self._bets) == 1 else list(self._parts(label, account))
-        gross, traded, borrow = (
-            np.array([getattr(part, name).sum() for part in parts])
-            for name in ("gross", "traded", "borrow")
-        )
-        price, a_year = account.cost_bps * BASIS_POINT, self.ledger.periods / len(account.pnl)
-        apart, together = price * traded + borrow, (account.gross - account.pnl).sum()
+        gross, traded, apart = np.array(
+            [(p.gross.sum(), p.traded.sum(), (p.trade_costs + p.other_costs).sum()) for p in parts]
+        ).T
+        together = (account.gross - account.pnl).sum()
+        a_year = self.ledger.periods / len(account.pnl)
         paid = apart * (together / apart.sum() if apart.any() else 0.0)
         shares = pd.DataFrame({"pnl": gross - paid, "annual_saving": (apart - paid) * a_year})
         totals = {

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from uabt.allocation.optimum import Limits
+from uabt.allocation.limits.limit import Constraints
 from uabt.core.account import Account
 from uabt.core.gaussian import kappa
 from uabt.core.measures import Entropic
@@ -19,7 +19,7 @@ from uabt.evaluate.metrics import sharpe
 from uabt.market.calendar import own_periods_per_year
 from uabt.market.panel import Panel
 from uabt.market.quotes import stopped
-from uabt.rules.allocator import Course, Method, Outlook
+from uabt.rules.allocator import Course, Outlook
 from uabt.rules.baselines import BASELINES
 from uabt.rules.records import Records
 
@@ -83,7 +83,7 @@ def _why_none(
         return _why_unavailable(panel, bet, row)
     if np.isnan(expected := table["expected_sharpe"].iloc[bet]):
         return _why_no_estimate(records, bet, int(outlook.restarts[bet]) if outlook else 0, row)
-    if outlook and outlook.method.limits.long_only and expected <= 0:
+    if outlook and outlook.limits.long_only and expected <= 0:
         return "It is not expected to gain."
     if not table["size"].any():
         return "Its expected gain is too uncertain."
@@ -141,7 +141,7 @@ def decisions(courses: Mapping[Strategy, Course], dates: pd.DatetimeIndex) -> pd
     )
 
 
-def why_idle(strategy: Strategy, course: Course | None, records: Records, method: Method) -> str:
+def why_idle(strategy: Strategy, course: Course | None, records: Records, cost: float) -> str:
     """Why a strategy never held anything, and what it would have taken."""
     if course is None:
         return "Its weights are all zero, cancel each other, or come too late to be traded."
@@ -157,7 +157,7 @@ def why_idle(strategy: Strategy, course: Course | None, records: Records, method
     best, needed = course.nearest, "one above 0"
     if strategy.measure == "cvar" and isinstance(strategy.level, float):
         needed = f"{kappa(strategy.level) * best.doubt:.2f} to outweigh its uncertainty"
-    if method.cost:
+    if cost:
         needed += ", and more to pay for the trade"
     return (
         f"The bet that came nearest, {records.names[best.bet]}, had an expected Sharpe ratio of "
@@ -175,7 +175,7 @@ def failures(courses: Mapping[Strategy, Course]) -> Iterator[str]:
                 )
 
 
-def thin_tails(sized: Mapping[str, Account], limits: Limits) -> Iterator[str]:
+def thin_tails(sized: Mapping[str, Account], limits: Constraints) -> Iterator[str]:
     """The optimum takes returns for Gaussian, which only a limit makes safe."""
     is_limited = min(limits.max_leverage, limits.max_volatility) < math.inf
     most = HIGH_LEVERAGE if is_limited else 1.0

@@ -11,7 +11,7 @@ import pandas as pd
 from uabt.allocation.variances import LEAST_RETURNS
 from uabt.core.arrays import Array, Mask
 from uabt.engine.booking import GONE_AFTER
-from uabt.engine.ledger import Ledger, Terms
+from uabt.engine.ledger import Ledger
 from uabt.market.calendar import QUIET_DAYS, known_own_periods, known_periods
 from uabt.market.quotes import halted, never_moved
 from uabt.rules.bet import Bet
@@ -55,10 +55,7 @@ class Records:
     @classmethod
     def of_bets(cls, whole: Ledger, bets: Sequence[Bet]) -> Self:
         """Each bet's own net P&L, booked alone and unlimited, from its first position on."""
-        limitless = replace(
-            whole.terms, max_leverage=Terms.max_leverage, max_weight=Terms.max_weight
-        )
-        ledger, dates = replace(whole, terms=limitless), whole.panel.dates
+        ledger, dates = replace(whole, terms=replace(whole.terms, limits=())), whole.panel.dates
         returns = np.full((len(dates), len(bets)), np.nan)
         for column, bet in enumerate(bets):
             account = ledger.book(bet.targets)

@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from uabt.allocation.optimum import Limits
 from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import AllocateSettings
-from uabt.core.account import BASIS_POINT
 from uabt.engine.strategy import Strategy
 from uabt.errors import UabtError, counted, listing
 from uabt.evaluate.books import Benchmark
@@ -20,7 +18,6 @@ from uabt.store.result import Result
 from uabt.workflows.panel import Load, Stage, market_for, plan_of
 from uabt.workflows.prices import SURVIVORSHIP
 from uabt.workflows.run import run_rule
-from uabt.workflows.terms import limit
 
 
 def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Result:
@@ -68,7 +65,7 @@ def _default_cap(rule: Assets, settings: AllocateSettings) -> Iterator[str]:
     """Warns where a cap that nobody chose has shaped the weights."""
     if "max_leverage" in settings.model_fields_set:
         return
-    cap = limit(settings.max_leverage)
+    cap = rule.ledger.constraints.max_leverage
     gross = {s.label: np.abs(rule.courses[s].sizes).sum(axis=1) for s in rule.plan.walking}
     counts = {label: int(np.isclose(sums, cap, rtol=1e-4).sum()) for label, sums in gross.items()}
     if capped := [label for label, count in counts.items() if count]:
@@ -80,12 +77,10 @@ def _default_cap(rule: Assets, settings: AllocateSettings) -> Iterator[str]:
 
 
 def _method(settings: AllocateSettings) -> Method:
-    most = map(limit, (settings.max_leverage, settings.max_weight, settings.max_volatility))
     return Method(
         settings.risk_aversion,
         settings.prior_sharpe,
-        Limits(settings.long_only, *most),
         window=settings.window,
         sample_covariance=settings.covariance == "sample",
-        cost=settings.cost_bps * BASIS_POINT * settings.cost_aware,
+        cost_aware=settings.cost_aware,
     )

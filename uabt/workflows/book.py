@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from uabt.allocation.optimum import Limits
 from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import BookSettings
 from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
@@ -19,7 +18,6 @@ from uabt.workflows.bets import Sources
 from uabt.workflows.panel import Load, Stage, market_for, only_named, plan_of
 from uabt.workflows.prices import SURVIVORSHIP
 from uabt.workflows.run import run_rule
-from uabt.workflows.terms import limit
 
 KEPT_SIGNALS = "kept_signals"
 """In a manifest, the signals that were given as objects, and so were saved as weights."""
@@ -55,7 +53,8 @@ def book_rule(
     bets = sources.bets(whole, runtime, as_given=Strategy(AS_GIVEN) in strategies)
     require_allocation_fits(len(bets))
     records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] * bool(settings.signals)
-    plan = plan_of(settings, strategies, _method(settings))
+    method = Method(settings.risk_aversion, settings.prior_sharpe, paths=True)
+    plan = plan_of(settings, strategies, method)
 
     first = records.first_row(None) if plan.walking else None
     if plan.walking and first is None:
@@ -63,7 +62,7 @@ def book_rule(
         lack = f"No bet has the {needed} of record that sizing takes"
         if settings.strategies or benchmark.label not in (FLAT, AS_GIVEN, *stage.panel.tickers):
             raise UabtError(f"{lack}.", "use a longer history, or --strategies flat,as-given.")
-        plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], plan.method)
+        plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], method)
         notes.append(f"{lack}, so only as-given is run.")
     earliest = min(int(bet.targets.rows[0]) for bet in bets if len(bet.targets.rows))
     ledger = stage.ledger(earliest if first is None else first)
@@ -71,8 +70,3 @@ def book_rule(
     sources.require_prices(bets, whole.panel, ledger.start if settings.start else None)
     rule = Book(ledger, bets, records, plan, benchmark, runtime, sources.named(stage.panel))
     return rule, bets, notes
-
-
-def _method(settings: BookSettings) -> Method:
-    most = map(limit, (settings.max_leverage, settings.max_weight, settings.max_volatility))
-    return Method(settings.risk_aversion, settings.prior_sharpe, Limits(True, *most), paths=True)

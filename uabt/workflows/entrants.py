@@ -12,6 +12,7 @@ from typing import Any, Self
 import pandas as pd
 
 from uabt.config.sources import SOURCE_KEYS
+from uabt.engine.costs import costs_of
 from uabt.errors import UabtError, UsageError
 from uabt.evaluate.books import Benchmark
 from uabt.evaluate.contest import Contender
@@ -46,7 +47,7 @@ class Entrant:
             result.pnl,
             _benchmark(verdict.get("benchmark"), settings),
             verdict.get("doubts", []),
-            settings.is_free,
+            not costs_of(dict(settings)),
             settings.lag,
         )
         values = {"command": result.command, **dict(settings)}

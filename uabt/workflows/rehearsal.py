@@ -31,14 +31,14 @@ def rehearse(solves: bool) -> None:
 
     from uabt.core.measures import CVaR
     from uabt.core.solver import solve
-    from uabt.engine.booking import book_rows
+    from uabt.engine.booking import Booking
     from uabt.evaluate.resampling import moments_over
     from uabt.uncertainty.recursion import garch_models
 
     ones, one = np.ones((2, 2)), np.ones(2)
     if solves:
         solve(garch_models(ones, np.ones((5, 2, 1)), rescale=True), [CVaR(1.0)], aversion=1.0)
-    book_rows(
-        ones, np.arange(2), ones, one, in_shares=False, limits=(1.0, 1.0), rates=(0.0, one, one)
-    )
+    rate = np.broadcast_to(0.0, ones.shape)
+    booking = Booking.open(ones, (rate, rate, rate, one, one))
+    booking.run(2, (np.arange(2), ones, one), in_shares=False, caps=(1.0, 1.0))
     moments_over(ones, np.zeros((1, 2), np.int32), 1, Runtime(1))

@@ -15,6 +15,7 @@ import pandas as pd
 from uabt.cluster import Distribute
 from uabt.config.limits import require_scan_fits
 from uabt.config.settings import COINTEGRATION, ScanSettings
+from uabt.engine.costs import costs_of
 from uabt.errors import UabtError, UsageError, counted
 from uabt.evaluate.discovery import cautions, judge_scan, ranked
 from uabt.evaluate.tables import in_order, with_dollars
@@ -167,7 +168,8 @@ def _result(plan: Plan, tally: _Tally) -> Result:
     warnings += cautions(summary)
     if settings.hedge_ratio == COINTEGRATION:
         warnings.append(IN_SAMPLE)
-    verdict = judge_scan(summary, free=settings.is_free, periods=plan.data["periods_per_year"])
+    is_free = not costs_of(dict(settings))
+    verdict = judge_scan(summary, free=is_free, periods=plan.data["periods_per_year"])
     ran = tally.statuses.count(OK)
     counts = {
         "ran": ran,

@@ -1,14 +1,15 @@
 """From settings to the ledger's terms."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from uabt.allocation.limits import limits_of
 from uabt.config.terms import TermsSettings
 from uabt.core.arrays import Array
+from uabt.engine.costs import costs_of
 from uabt.engine.ledger import Terms
 from uabt.errors import UabtError
 from uabt.market.dated import read_rates
@@ -64,9 +65,5 @@ def spelling(settings: TermsSettings) -> ReadOptions:
 
 
 def terms_of(settings: TermsSettings, cash_rate: float | Array) -> Terms:
-    leverage, weight = (limit(getattr(settings, f"max_{x}", None)) for x in ("leverage", "weight"))
-    return Terms(settings.cost_bps, settings.borrow_bps, settings.lag, leverage, weight, cash_rate)
-
-
-def limit(setting: float | str | None) -> float:
-    return setting if isinstance(setting, float) else math.inf
+    config = dict(settings)
+    return Terms(costs_of(config), limits_of(config), settings.lag, cash_rate)

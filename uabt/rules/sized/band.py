@@ -7,7 +7,6 @@ four shifted optima need no knowledge of the holding, and between them lies the 
 
 import numpy as np
 
-from uabt.core.account import BASIS_POINT
 from uabt.core.arrays import Array
 from uabt.core.jit import kernel
 from uabt.rules.sized.basket import Basket
@@ -19,8 +18,8 @@ BELOW_BOTH, PAST_FIRST, PAST_SECOND, PAST_BOTH = range(4)
 
 def cost_shifts(basket: Basket) -> Array:
     """``[4, days]``: the shift of the mean on each piece."""
-    cost = basket.ledger.terms.cost_bps * BASIS_POINT
-    first, second = cost * np.abs(_two_legs(basket.dollars_per_unit())).T
+    costs = basket.ledger.trade_cost[basket.ledger.start : -1]
+    first, second = _two_legs(costs * np.abs(basket.dollars_per_unit())).T
     shifts: Array = SIDES[:, :1] * first + SIDES[:, 1:] * second
     return shifts
 

@@ -43,4 +43,4 @@ class Basket:
     def largest_position(self) -> Array:
         gross = sum(np.abs(self.dollars_per_unit()).T)
         with np.errstate(divide="ignore"):
-            return np.asarray(self.ledger.terms.max_leverage / gross)
+            return np.asarray(self.ledger.constraints.max_leverage / gross)

@@ -78,7 +78,7 @@ class Sized(Rule):
         self.spread, self._forecasts = forecasts.spread, forecasts
         spread = forecasts.spread
         self.basket = Basket(spread.legs[spread.burn_in :], spread.kind == "price", ledger)
-        watches_costs = sizing.cost_aware and ledger.terms.cost_bps > 0
+        watches_costs = sizing.cost_aware and ledger.trade_cost.any()
         sizer = Sizer(
             forecasts.model,
             spread.windows,
