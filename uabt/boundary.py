@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, get_args, get_type_hints, is_typeddict
 
 from uabt.errors import UabtError
+from uabt.messages import in_keywords
 from uabt.shell import quoted
 
 Arguments = ParamSpec("Arguments")
@@ -144,7 +145,7 @@ def _reword(error: BaseException | None, own: set[str]) -> None:
     """A traceback shows an error's causes too."""
     while isinstance(error, UabtError):
         error.message, error.hint = (
-            with_keywords(text, own) for text in (error.message, error.hint)
+            with_keywords(in_keywords(text), own) for text in (error.message, error.hint)
         )
         error.args = error.message, error.hint
         error = error.__cause__

@@ -3,13 +3,15 @@
 import difflib
 from collections.abc import Iterable
 
+from uabt.messages import join
 from uabt.shell import quoted
 
 
 class UabtError(Exception):
     """A problem found in the data or during a run.
 
-    ``message`` names the place and the cause, and ``hint`` the way out.
+    ``message`` names the place and the cause, and ``hint`` the way out. ``options`` holds the
+    keywords of the options that they name.
     """
 
     exit_code = 1
@@ -18,6 +20,7 @@ class UabtError(Exception):
         super().__init__(message, hint)
         self.message = message
         self.hint = hint
+        self.options = join("", [message, hint]).options
 
     def __str__(self) -> str:
         return f"{self.message}\nHint: {self.hint}" if self.hint else self.message

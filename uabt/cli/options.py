@@ -11,8 +11,9 @@ from pydantic.fields import FieldInfo
 
 from uabt.cli import console
 from uabt.config.fields import Settings
-from uabt.config.resolve import flag, from_flags
+from uabt.config.resolve import from_flags
 from uabt.config.sources import ReadingSettings
+from uabt.messages import flag
 from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]

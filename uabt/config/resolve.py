@@ -17,6 +17,7 @@ from uabt.config.settings import BacktestSettings, ScanSettings, SignalSettings,
 from uabt.config.sources import PeriodSettings
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.market.entries import split_entry
+from uabt.messages import Message, flag, option, say
 from uabt.store.migration import migrated_file
 
 Kind = TypeVar("Kind", bound=Settings)
@@ -45,10 +46,6 @@ MOST_CONFIG_BYTES = 10 * 2**20
 log = logging.getLogger("uabt")
 
 
-def flag(key: str) -> str:
-    return "--" + key.replace("_", "-")
-
-
 def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) -> Kind:
     """Flags beat the config file, which beats the defaults. A flag left out is None."""
     given = {key: value for key, value in flags.items() if value is not None and value != []}
@@ -61,7 +58,7 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
     if config:
         # A flag may choose another model, or overrule the engine.
         stored = migrated_file(stored | given, config)
-    with _worded(kind, stored | given, flag):
+    with _worded(kind, stored | given, option):
         return kind.model_validate(stored | given)
 
 
@@ -130,10 +127,13 @@ def _read_toml(path: Path) -> dict[str, Any]:
             content = file.read(MOST_CONFIG_BYTES + 1)
     except OSError as error:
         raise UsageError(
-            f"The config {path} cannot be read: {error.strerror}.", "pass a TOML file to --config."
+            f"The config {path} cannot be read: {error.strerror}.",
+            say("pass a TOML file to {config}."),
         ) from error
     if len(content) > MOST_CONFIG_BYTES:
-        raise UsageError(f"{path} is too large to be a config.", "pass a TOML file to --config.")
+        raise UsageError(
+            f"{path} is too large to be a config.", say("pass a TOML file to {config}.")
+        )
     utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     try:
         text = content.decode("utf-16" if utf16 else "utf-8-sig")
@@ -156,17 +156,17 @@ def _worded(
         if key not in kind.model_fields:
             known = kind.model_fields
             raise UsageError(
-                f"{place(key)} is not a setting of {kind.command}.",
+                place(key) + f" is not a setting of {kind.command}.",
                 f"{did_you_mean(key, known)}Its settings are {listing(known, len(known))}.",
             )
         if kind.model_fields[key].annotation is not bool and (found := _booleans(value)):
             verb = "be" if isinstance(value, bool) else "hold"
-            raise UsageError(f"{place(key)} cannot {verb} {found[0]}.", _help(kind, key))
+            raise UsageError(place(key) + f" cannot {verb} {found[0]}.", _help(kind, key))
     try:
         yield
     except ValidationError as error:
         key = str(error.errors()[0]["loc"][0])
-        raise UsageError(f"{place(key)} {_complaint(error, key)}.", _help(kind, key)) from None
+        raise UsageError(place(key) + f" {_complaint(error, key)}.", _help(kind, key)) from None
 
 
 def _booleans(value: Any) -> list[bool]:
@@ -202,4 +202,5 @@ def _quote(value: object) -> str:
 
 def _help(kind: type[Settings], key: str) -> str:
     field = kind.model_fields[key]
-    return f"{flag(key)} {field.title}".rstrip() + f": {field.description}"
+    usage = Message(f"{flag(key)} {field.title}".rstrip(), key, [key])
+    return say("{}: {}", usage, field.description)

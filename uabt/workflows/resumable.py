@@ -11,11 +11,12 @@ from typing import Any
 
 from uabt import __version__
 from uabt.cluster import Distribute
-from uabt.config.resolve import flag, from_keywords
+from uabt.config.resolve import from_keywords
 from uabt.config.settings import ScanSettings
 from uabt.config.sources import SOURCE_KEYS
 from uabt.errors import UabtError, UsageError
 from uabt.market.entries import split_entry
+from uabt.messages import flag
 from uabt.runtime import Runtime
 from uabt.shell import quoted
 from uabt.store import folder, journal

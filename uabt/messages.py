@@ -1,0 +1,87 @@
+"""Text that names options, spelled as flags for the terminal and as keywords for Python."""
+
+import json
+from collections.abc import Iterable
+from string import Formatter
+from typing import Self
+
+from uabt.shell import quoted
+
+
+class Message(str):
+    """A text with flags, which also holds itself with ``keywords``, and the ``options`` it names.
+
+    ``+``, ``say`` and ``join`` keep all three. An f-string keeps only the flags.
+    """
+
+    keywords: str
+    options: frozenset[str]
+
+    def __new__(cls, flags: str, keywords: str = "", options: Iterable[str] = ()) -> Self:
+        message = super().__new__(cls, flags)
+        message.keywords, message.options = keywords, frozenset(options)
+        return message
+
+    def __add__(self, other: str) -> "Message":
+        return join("", [self, other])
+
+    def __radd__(self, other: str) -> "Message":
+        return join("", [other, self])
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def option(key: str, value: str | float | tuple[str, ...] | None = None) -> Message:
+    """One option, perhaps with its value.
+
+    >>> order, cache = option("date_order", "dmy"), option("cache", False)
+    >>> order, order.keywords, cache, cache.keywords
+    ('--date-order dmy', 'date_order="dmy"', '--no-cache', 'cache=False')
+    """
+    if value is None:
+        return Message(flag(key), key, [key])
+    if isinstance(value, bool):
+        return Message(flag(key if value else f"no_{key}"), f"{key}={value}", [key])
+    if isinstance(value, str):
+        typed, literal = quoted(value), json.dumps(value, ensure_ascii=False)
+    elif isinstance(value, tuple):
+        typed, literal = " ".join(map(quoted, value)), f"({json.dumps(value)[1:-1]})"
+    else:
+        typed = literal = f"{value:.12g}"
+    return Message(f"{flag(key)} {typed}", f"{key}={literal}", [key])
+
+
+def say(template: str, *values: object) -> Message:
+    """Fills each ``{}`` with the next value, and each ``{key}`` or ``{key=value}`` with an option.
+
+    >>> hint = say("cut {} with {end}, or use {engine=fast}.", "--end.csv")
+    >>> print(hint, hint.keywords, sep="\\n")
+    cut --end.csv with --end, or use --engine fast.
+    cut --end.csv with end, or use engine="fast".
+    """
+    parts, remaining = [], iter(values)
+    for text, field, spec, _ in Formatter().parse(template):
+        parts.append(text)
+        if field:
+            key, _, word = field.partition("=")
+            parts.append(option(key, _literal(word) if word else None))
+        elif field is not None:
+            value = next(remaining)
+            parts.append(value if isinstance(value, Message) else format(value, spec or ""))
+    return join("", parts)
+
+
+def join(separator: str, texts: Iterable[str]) -> Message:
+    parts = list(texts)
+    options = (key for part in parts if isinstance(part, Message) for key in part.options)
+    return Message(separator.join(parts), separator.join(map(in_keywords, parts)), options)
+
+
+def in_keywords(text: str) -> str:
+    return text.keywords if isinstance(text, Message) else text
+
+
+def _literal(word: str) -> str | int:
+    return int(word) if word.isdigit() else {"True": True, "False": False}.get(word, word)
