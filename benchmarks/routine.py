@@ -13,10 +13,7 @@ import pandas as pd
 
 import uabt
 from benchmarks import data
-from uabt.config.live import OrdersSettings
 from uabt.live.fitness import Unfit
-from uabt.live.orders import run_orders
-from uabt.runtime import Runtime
 
 YEARS_BEFORE = 3
 TEN = "PEP/KO/XOM/HD/JPM/MRK/PG/UNP/DUK/WMT" if data.REAL else "PEP/KO/XOM/JPM/MRK/PG"
@@ -46,24 +43,20 @@ def routines() -> Iterator[tuple[str, Maker, pd.DataFrame, int]]:
 def refusals(make: Maker, prices: pd.DataFrame, year: int, folder: Path) -> tuple[int, int, int]:
     """The days, those that were refused, and those that ``--accept`` did not settle."""
     prices = prices.loc[str(year - YEARS_BEFORE) : str(year)]
-    run = make(prices.loc[: str(year - 1)]).save(folder / "run")
-    file, holdings = folder / "prices.parquet", folder / "holdings.csv"
-    prices.to_parquet(file)
-    held, counts = pd.Series(name="shares", dtype=float), Counter()
+    run, journal = make(prices.loc[: str(year - 1)]), folder / "journal"
+    held, counts = pd.Series(dtype=float), Counter()
     for day in prices.loc[str(year)].index:
-        held.to_csv(holdings, index_label="ticker")
         accepted: list[str] = []
         for outcome in ("refused", "unsettled"):
-            settings = OrdersSettings(prices=[str(file)], today=day.date(), accept=accepted)
             try:
-                ticket = run_orders(
-                    run, settings, Runtime(), holdings=holdings, journal=folder / "journal"
+                found = uabt.orders(
+                    run, prices, holdings=held, journal=journal, today=day, accept=accepted
                 )
             except Unfit as refusal:
                 accepted = refusal.tickers
                 counts[outcome] += 1
             else:
-                held = held.add(ticket.orders["shares"], fill_value=0)
+                held = held.add(found.orders["shares"], fill_value=0)
                 break
     return len(prices.loc[str(year)]), counts["refused"], counts["unsettled"]
 

@@ -2,6 +2,7 @@
 
 Load prices with ``load_prices``. Then ``backtest`` judges a pair, ``allocate`` sizes many assets,
 and ``book`` judges your own weights or signals. Each returns a ``Result``, which shows its answer.
+``orders`` says what to trade today to follow one.
 
 The names in ``__all__`` are the whole public API. They load on first use, which keeps
 ``uabt --help`` instant.
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         scan_pairs,
         sweep_alpha,
     )
+    from uabt.api.live import orders, reconcile
     from uabt.api.result import Result
     from uabt.core.measures import CVaR, Entropic
     from uabt.errors import UabtError, UsageError
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from uabt.learn.gradient import cvar_gradient
     from uabt.learn.optimiser import cvar_sgd
     from uabt.store.signal import Signal
+    from uabt.store.trading import Orders, Reconciliation
     from uabt.studies.gaussian_theory import OutOfSample, gaussian_position, gaussian_value
     from uabt.studies.hedge_option import Policy
     from uabt.studies.hedge_policy import load_policy
@@ -37,6 +40,8 @@ if TYPE_CHECKING:
         AllocateOptions,
         BacktestOptions,
         BookOptions,
+        OrdersOptions,
+        ReconcileOptions,
         ScanOptions,
         SignalOptions,
         SourceOptions,
@@ -54,8 +59,12 @@ __all__ = [
     "Entropic",
     "Forecast",
     "Forecaster",
+    "Orders",
+    "OrdersOptions",
     "OutOfSample",
     "Policy",
+    "ReconcileOptions",
+    "Reconciliation",
     "Result",
     "ScanOptions",
     "Signal",
@@ -76,6 +85,8 @@ __all__ = [
     "load_prices",
     "load_run",
     "next_position",
+    "orders",
+    "reconcile",
     "scan_pairs",
     "sweep_alpha",
 ]
@@ -83,6 +94,7 @@ __all__ = [
 _NAMES = {
     "api.functions": """allocate backtest book compare load_prices load_run next_position
         scan_pairs sweep_alpha""",
+    "api.live": "orders reconcile",
     "api.result": "Result",
     "core.measures": "CVaR Entropic",
     "errors": "UabtError UsageError",
@@ -90,11 +102,12 @@ _NAMES = {
     "learn.ascent": "Ascent",
     "learn.optional": "cvar_gradient cvar_sgd",
     "store.signal": "Signal",
+    "store.trading": "Orders Reconciliation",
     "studies.gaussian_theory": "OutOfSample gaussian_position gaussian_value",
     "studies.hedge_option": "Policy",
     "studies.hedge_policy": "load_policy",
-    "workflows.keywords": """AllocateOptions BacktestOptions BookOptions ScanOptions SignalOptions
-        SourceOptions SweepOptions""",
+    "workflows.keywords": """AllocateOptions BacktestOptions BookOptions OrdersOptions
+        ReconcileOptions ScanOptions SignalOptions SourceOptions SweepOptions""",
 }
 _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 

@@ -11,7 +11,16 @@ import uabt
 from uabt.cli.main import app
 from uabt.config.fields import Settings
 
-NEVER_CALLED = ("Ascent", "Forecaster", "OutOfSample", "Policy", "Result", "Signal")
+NEVER_CALLED = [
+    "Ascent",
+    "Forecaster",
+    "Orders",
+    "OutOfSample",
+    "Policy",
+    "Reconciliation",
+    "Result",
+    "Signal",
+]
 INTERNAL = ("Policy.option", "Policy.parameters")
 
 

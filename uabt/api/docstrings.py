@@ -20,12 +20,19 @@ RUNNING = {
 }
 """The default and the meaning of each keyword that cannot change a result, and is no setting."""
 
+BESIDE_SETTINGS = {
+    "holdings": 'A broker\'s export, or the shares that you hold, as in {"PEP": 100, "KO": -250}.',
+    "journal": "A folder in which to record the day.",
+    "run": "The journal's run or its folder, if it has moved or was never saved.",
+}
+
 IN_PYTHON = {
     "prices": "A file of prices, a folder of files named by ticker, TICKER=FILE, or a list.",
     "basket": 'In place of a pair: one ticker, or fixed weights as in {"A": 1, "B": -0.5}.',
     "holdings": 'The shares that you hold now, as in {"PEP": 100, "KO": -250}.',
     "strict": "Raise an error if the last prices are unfit to trade on.",
     "accept": "Tickers whose large last move you have checked.",
+    "alias": 'The ticker of a symbol in your holdings, as in {"VOD": "VOD.L"}, or else None.',
     "pairs": 'A list of pairs, as in [("PEP", "KO")], or a file with one on each line.',
     "weights": f"A bet in dollars per dollar of capital: {TABLE}.",
     "scores": f"A bet in scores of any scale: {TABLE}.",
@@ -70,6 +77,8 @@ def _option(name: str, settings: type[Settings], keywords: type) -> tuple[Any, s
         return RUNNING[name]
     if name == "returns" and "prices" not in keywords.__annotations__:
         return None, RETURNS
+    if name not in settings.model_fields:
+        return None, BESIDE_SETTINGS[name]
     field = settings.model_fields[name]
     meaning = IN_PYTHON.get(name) or with_keywords(str(field.description))
     return field.default, f"{meaning} {ALSO.get(name, '')}"

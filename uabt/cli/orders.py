@@ -45,18 +45,21 @@ def orders(
 
     Example: uabt orders runs/mine --strategy equal --capital 50000 --holdings held.csv
     """
+    from uabt.live.current_run import CurrentRun
     from uabt.live.orders import run_orders
+    from uabt.live.saved_run import SavedRun
     from uabt.report import orders_view as view
 
     if job.json and layout not in (None, Layout.JSON):
         raise UsageError(f"--json and --format {layout} ask for two formats.", "omit one.")
-    ticket = run_orders(run, settings, job.runtime, holdings=holdings, journal=journal)
-    console.show_warnings(ticket.warnings)
+    current = CurrentRun(SavedRun.open(run, settings.strategy), settings, job.runtime)
+    found = run_orders(current, holdings=holdings, journal=journal)
+    console.show_warnings(found.warnings)
     if job.json or layout is Layout.JSON:
-        print(view.to_json(ticket))
+        print(view.to_json(found))
     elif layout is Layout.CSV:
-        sys.stdout.buffer.write(view.to_csv(ticket))
-        for note in view.asides(ticket) if not job.quiet else ():
+        sys.stdout.buffer.write(view.to_csv(found))
+        for note in view.asides(found) if not job.quiet else ():
             console.show_note(note)
     else:
-        view.show(ticket, console.stdout())
+        view.show(found, console.stdout())

@@ -25,10 +25,11 @@ def reconcile(
 
     Example: uabt reconcile journal --prices prices.csv
     """
-    from uabt.live.reconcile import run_reconcile
+    from uabt.live.current_run import CurrentRun
+    from uabt.live.reconcile import run_of, run_reconcile
     from uabt.report import reconcile_view as view
 
-    found = run_reconcile(journal, settings, job.runtime, run=run)
+    found = run_reconcile(CurrentRun(run_of(journal, run), settings, job.runtime), journal)
     console.show_warnings(found.warnings)
     if job.json:
         print(view.to_json(found))

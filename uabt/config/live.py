@@ -6,18 +6,26 @@ from pydantic import BeforeValidator, model_validator
 
 from uabt.config.fields import Date, as_items, setting
 from uabt.config.sources import ReadingSettings
-from uabt.config.terms import Accepted, Rate, Table, accept_setting
+from uabt.config.terms import Accepted, Rate, Table, accept_setting, as_table
 from uabt.errors import UsageError
 
 
 def _as_entries(value: Any) -> Any:
-    """A config may give files by name, as a book's does."""
+    """A config or a caller may give ``NAME=VALUE`` as a dict."""
     if isinstance(value, dict):
-        return [f"{name}={file}" for name, file in value.items()]
+        return [f"{name}={item or ''}" for name, item in value.items()]
     return as_items(value)
 
 
+def _as_tables(value: Any) -> Any:
+    """Each file as ``[NAME=]FILE``, and each of a caller's tables as a pair with any name."""
+    named = value.items() if isinstance(value, dict) else (("", item) for item in as_items(value))
+    tables = ((str(name), as_table(table)) for name, table in named)
+    return [(f"{k}={t}" if k else t) if isinstance(t, str) else (k, t) for k, t in tables]
+
+
 Entries = Annotated[list[str], BeforeValidator(_as_entries)]
+Tables = Annotated[list[Any], BeforeValidator(_as_tables)]
 
 
 class CurrentSettings(ReadingSettings):
@@ -32,8 +40,8 @@ class CurrentSettings(ReadingSettings):
     )
     offline: bool = setting(False, "", "Open no connection, as with UABT_OFFLINE=1.")
     today: Date | None = setting(None, "DATE", "Act as on this day, and ignore later prices.")
-    weights: Entries = setting([], "[NAME=]FILE", "Fresh weights for a book's bet. Repeatable.")
-    scores: Entries = setting([], "[NAME=]FILE", "Fresh scores for a book's bet. Repeatable.")
+    weights: Tables = setting([], "[NAME=]FILE", "Fresh weights for a book's bet. Repeatable.")
+    scores: Tables = setting([], "[NAME=]FILE", "Fresh scores for a book's bet. Repeatable.")
     universe: Table = setting(None, "FILE", "A fresh universe, for an allocation or a book.")
     forecasts: Table = setting(None, "FILE", "Fresh forecasts, with a row for the next day.")
     cash_rate: Rate = setting(None, "X|FILE", "Fresh cash rates, in place of the run's.")

@@ -21,6 +21,7 @@ from uabt.live.saved_run import SavedRun
 from uabt.market.calendar import period_name, usual_periods
 from uabt.market.download import UnknownTicker
 from uabt.market.entries import split_entry
+from uabt.market.frame import market_of
 from uabt.market.history import History, Market, NoSuchTicker
 from uabt.market.months import dated_like
 from uabt.runtime import Runtime
@@ -34,10 +35,10 @@ RESCALING = 0.2
 
 
 def current_market(
-    run: SavedRun, settings: CurrentSettings, today: dt.date, runtime: Runtime
+    run: SavedRun, loaded: Market, settings: CurrentSettings, today: dt.date
 ) -> tuple[Market, list[str]]:
     """The run's tickers in the run's order, up to ``today``, and warnings."""
-    loaded, saved = _load(run, settings, runtime), run.result.prices
+    saved = run.result.prices
     read = [ticker for ticker in run.tickers if not {ticker, ticker.upper()} & set(loaded.unread)]
     found = dict(zip(read, loaded.histories, strict=True))
     warnings = [*_of_absent(run, loaded, found, settings), *_of_frequency(run, loaded, today)]
@@ -88,10 +89,23 @@ def current_market(
     return replace(loaded, histories=histories), warnings
 
 
-def _load(run: SavedRun, settings: CurrentSettings, runtime: Runtime) -> Market:
-    own = {real_path(run.folder), real_path(run.folder / "prices.csv")}
+def load_current(
+    run: SavedRun,
+    settings: CurrentSettings,
+    runtime: Runtime,
+    prices: pd.DataFrame | pd.Series | None,
+) -> Market:
+    """Those of the run's tickers that the caller's ``prices`` have, or else the source."""
+    if prices is not None:
+        whole = market_of(prices, None)
+        found = {history.ticker.casefold(): history for history in whole.histories}
+        found |= {history.ticker: history for history in whole.histories}
+        own = {t: found.get(t) or found.get(t.casefold()) for t in run.tickers}
+        unread = {ticker: "" for ticker, history in own.items() if not history}
+        return replace(whole, histories=list(filter(None, own.values())), unread=unread)
+    saved = {real_path(run.folder), real_path(run.folder / "prices.csv")} if run.folder else set()
     if run.is_from_returns and any(
-        real_path(split_entry(entry)[1]) in own for entry in settings.prices
+        real_path(split_entry(entry)[1]) in saved for entry in settings.prices
     ):
         raise UsageError(
             f"{run.folder} was made from returns, so its prices.csv holds no share prices.",

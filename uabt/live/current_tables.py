@@ -22,6 +22,10 @@ from uabt.workflows.book import KEPT_SIGNALS
 from uabt.workflows.forecast_table import read_forecasts
 from uabt.workflows.rerun import RunSettings
 
+Source = str | pd.DataFrame | pd.Series
+Entry = str | tuple[str, pd.DataFrame | pd.Series]
+"""``FILE`` or ``NAME=FILE``, or a caller's table with any name."""
+
 
 @dataclass(frozen=True)
 class Refreshed:
@@ -43,8 +47,8 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
         "forecasts": getattr(settings, "has_table", False),
     }
     for key, is_used in uses.items():
-        if getattr(given, key) and not is_used:
-            raise UsageError(f"The run {run.folder} takes no --{key}.", "omit it.")
+        if _is_given(getattr(given, key)) and not is_used:
+            raise UsageError(f"The run takes no --{key}.", "omit it.")
     update: dict[str, Any] = {"start": run.first_day.date(), "end": None}
     if is_panel:
         update["strategies"] = [run.strategy.label]
@@ -53,15 +57,15 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
         update["scores"] = tables.bets("scores", settings.scores, given.scores)
     if uses["forecasts"]:
         update |= tables.forecasts()
-    if given.universe:
+    if _is_given(given.universe):
         update["universe"] = tables.universe(given.universe)
     if is_panel:
         tables.check_universe(update.get("universe", run.result.tables.get("universe")))
-    if isinstance(given.cash_rate, str):
+    if isinstance(given.cash_rate, float):
+        update["cash_rate"] = given.cash_rate
+    elif given.cash_rate is not None:
         fresh = read_rates(given.cash_rate, tables.spelling).to_frame("rate")
         update["cash_rate"] = tables.continued("cash_rates", fresh, given.cash_rate)
-    elif given.cash_rate is not None:
-        update["cash_rate"] = given.cash_rate
     return Refreshed(settings.model_copy(update=update), tables.objections, tables.warnings)
 
 
@@ -79,12 +83,12 @@ class _Tables:
     def spelling(self) -> ReadOptions:
         return ReadOptions(self.given.date_order, self.given.decimal)
 
-    def continued(self, table: str, fresh: pd.DataFrame, file: str) -> pd.DataFrame:
+    def continued(self, table: str, fresh: pd.DataFrame, file: Source) -> pd.DataFrame:
         saved = self.run.result.tables.get(table)
         return fresh if saved is None else self._joined(saved, fresh, file)
 
-    def universe(self, file: str) -> pd.DataFrame:
-        fresh, name = read_universe(file, self.spelling), Path(file).name
+    def universe(self, file: Source) -> pd.DataFrame:
+        fresh, name = read_universe(file, self.spelling), _name(file)
         members, ours = fresh.columns[fresh.any()], set(map(str.casefold, self.run.tickers))
         lacking = _lacking(self.run.investable, fresh)
         unknown = [member for member in members if member.casefold() not in ours]
@@ -117,22 +121,22 @@ class _Tables:
                 "a fresh one with --universe."
             )
 
-    def bets(self, what: str, own: dict[str, Any], entries: Sequence[str]) -> dict[str, Any]:
+    def bets(self, what: str, own: dict[str, Any], entries: Sequence[Entry]) -> dict[str, Any]:
         files, frames = _matched(what, list(own), entries), {}
-        for name, path in own.items():
-            frame, file = self.run.result.tables[Path(path).stem], files.get(name)
-            if file:
+        for name, frame in own.items():
+            if (file := files.get(name)) is not None:
                 fresh = self._known(read_weights(file, self.spelling, what=what), file)
                 self._compare(what, frame, fresh, file)
-                frame = self._joined(frame, fresh, str(file))
+                frame = self._joined(frame, fresh, file)
             frames[name], dates = frame, pd.DatetimeIndex(frame.index)
-            is_kept = not file and name in self.run.result.manifest.get(KEPT_SIGNALS, ())
+            is_kept = file is None and name in self.run.result.manifest.get(KEPT_SIGNALS, ())
             if is_kept and self.closes[-1] > self.run.result.prices.index[-1]:
                 text = f"The signal {name} was an object, so the run kept only its past weights."
                 hint = f"pass --weights {name}=FILE, or run again with package.module:Name."
                 self.objections.append(Objection([], text, hint))
             elif is_overdue(dates, self.closes):
-                place = file.name if file else f"the run's {Path(path).name}"
+                saved = f"the run's {self.run.result.config[what][name]}"
+                place = saved if file is None else _name(file)
                 last = dates[dates <= self.closes[-1]][-1]
                 text = (
                     f"The {what} of {name} in {place} are stale: their last row is from "
@@ -144,9 +148,9 @@ class _Tables:
 
     def forecasts(self) -> dict[str, Any]:
         """No position can be worked out without a forecast for each day, and for the next."""
-        saved = read_forecasts(str(self.run.folder / "forecasts.csv"), ReadOptions()).rows
+        saved = read_forecasts(self.run.result.forecasts, ReadOptions()).rows
         rows, place, start = saved, "The run's forecasts.csv", self.run.first_day
-        if file := self.given.forecasts:
+        if _is_given(file := self.given.forecasts):
             table = read_forecasts(file, self.spelling)
             rows, place = table.rows, table.name
             self.warnings.extend(table.notes)
@@ -168,7 +172,7 @@ class _Tables:
         require_fit([Objection([], text, hint)] if lacking else [])
         return {"forecasts": rows, "start": start.date()}
 
-    def _joined(self, saved: pd.DataFrame, fresh: pd.DataFrame, file: str) -> pd.DataFrame:
+    def _joined(self, saved: pd.DataFrame, fresh: pd.DataFrame, file: Source) -> pd.DataFrame:
         """A table that begins where the run's did, so that its record does too."""
         if saved.index[0] in fresh.index:
             return fresh.loc[saved.index[0] :]
@@ -177,20 +181,19 @@ class _Tables:
             return fresh
         gap = (fresh.index[0] - earlier.index[-1]).days
         has_hole = len(saved) > 1 and gap > int(day_gaps(saved.index).max()) + 3
+        lost = " Any rows in between are lost to the record, which may change the target."
         self.warnings.append(
-            f"{Path(file).name} begins on {fresh.index[0]:%Y-%m-%d}, so the run's own rows stand "
-            f"before it, up to {earlier.index[-1]:%Y-%m-%d}."
-            + " Any rows in between are lost to the record, which may change the target."
-            * has_hole
+            f"{_name(file)} begins on {fresh.index[0]:%Y-%m-%d}, so the run's own rows stand "
+            f"before it, up to {earlier.index[-1]:%Y-%m-%d}." + (lost if has_hole else "")
         )
         spelt = {str(name).casefold(): name for name in saved.columns}
         return pd.concat([earlier, fresh.rename(columns=lambda c: spelt.get(c.casefold(), c))])
 
-    def _compare(self, what: str, saved: pd.DataFrame, fresh: pd.DataFrame, file: Path) -> None:
+    def _compare(self, what: str, saved: pd.DataFrame, fresh: pd.DataFrame, file: Source) -> None:
         if lost := _lost(saved, fresh, self.run.tickers):
             self.warnings.append(
-                f"{file.name} lacks {listing(lost, 3)}, which the run's {what} have, so it counts "
-                "as blank, and any shares are sold."
+                f"{_name(file)} lacks {listing(lost, 3)}, which the run's {what} have, so it "
+                "counts as blank, and any shares are sold."
             )
         gross = fresh.loc[: self.closes[-1]].abs().sum(axis=1)
         most = float(saved.abs().sum(axis=1).max())
@@ -198,17 +201,17 @@ class _Tables:
         most *= 10 if what == "scores" else 1
         if most and len(gross := gross[[is_far_beyond(each, most) for each in gross]][-1:]):
             text = (
-                f"The {what} of {gross.index[0]:%Y-%m-%d} in {file.name} add up to "
+                f"The {what} of {gross.index[0]:%Y-%m-%d} in {_name(file)} add up to "
                 f"{gross.iloc[0]:,.4g}, far beyond those of the run."
             )
             hint = "write 5% as 0.05, or on the run's scale. If they are meant, make a new run."
             self.objections.append(Objection([], text, hint))
 
-    def _known(self, frame: pd.DataFrame, file: Path) -> pd.DataFrame:
+    def _known(self, frame: pd.DataFrame, file: Source) -> pd.DataFrame:
         ours = frame.columns.str.casefold().isin([t.casefold() for t in self.run.tickers])
         if len(strangers := frame.columns[~ours & frame.abs().gt(0).any().to_numpy()]):
             raise UsageError(
-                f"{file.name} names {listing(strangers, 3)}, which the run lacks.",
+                f"{_name(file)} names {listing(strangers, 3)}, which the run lacks.",
                 "remove those, or make a new run with their prices.",
             )
         return frame.loc[:, ours]
@@ -226,17 +229,27 @@ def _lost(saved: pd.DataFrame, fresh: pd.DataFrame, tickers: Sequence[str]) -> l
     return [ticker for ticker in _lacking(tickers, fresh) if not _lacking([ticker], active)]
 
 
-def _matched(what: str, names: Sequence[str], entries: Sequence[str]) -> dict[str, Path]:
+def _is_given(table: object) -> bool:
+    return isinstance(table, pd.DataFrame | pd.Series) or bool(table)
+
+
+def _name(table: Source) -> str:
+    return Path(table).name if isinstance(table, str) else f"the {type(table).__name__}"
+
+
+def _matched(what: str, names: Sequence[str], entries: Sequence[Entry]) -> dict[str, Source]:
     """A file goes by its own name, unless it is given one or the run has only one such bet."""
-    files = {}
-    for given, path in map(split_entry, entries):
-        name = given or (names[0] if len(names) == 1 else path.name.partition(".")[0])
+    files: dict[str, Source] = {}
+    for entry in entries:
+        given, table = split_entry(entry) if isinstance(entry, str) else entry
+        source = str(table) if isinstance(table, Path) else table
+        name = given or (names[0] if len(names) == 1 else _name(source).partition(".")[0])
         if name not in names:
             raise UsageError(
-                f"The run has no {what} named {name}.",
+                f"The run has no {what} named {name!r}.",
                 f"{did_you_mean(name, names)}Pass --{what} NAME=FILE with one of {listing(names)}.",
             )
         if name in files:
             raise UsageError(f"--{what} gives {name} two files.", "omit one.")
-        files[name] = path
+        files[name] = source
     return files

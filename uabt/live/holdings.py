@@ -6,11 +6,12 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from pathlib import Path
 
 import pandas as pd
 
-from uabt.errors import UabtError, counted, listing
+from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.live import broker_terms as terms
 from uabt.live.broker_terms import Role, says
 from uabt.live.fitness import Objection
@@ -23,6 +24,8 @@ from uabt.market.reader.options import ReadOptions
 from uabt.shell import quoted
 
 Counted = Mapping[Lot, float]
+Held = Mapping[str, float] | pd.Series | pd.DataFrame
+"""A caller's shares by ticker. A DataFrame has the columns ticker and shares."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,26 @@ class Holdings:
 
 def _if_another(symbol: str) -> str:
     return f"For another security, pass --alias {quoted(f'{symbol}=')} with no ticker."
+
+
+def holdings_of(held: Held, symbols: Symbols) -> Holdings:
+    if isinstance(held, pd.DataFrame) and sorted(held.columns) == ["shares", "ticker"]:
+        held = held.set_index("ticker")["shares"]
+    if not isinstance(held, Mapping | pd.Series):
+        raise UsageError(
+            "holdings must be a file, or shares by ticker.",
+            'pass a dict as in {"PEP": 100}, a Series, or just the columns ticker and shares.',
+        )
+    listed: dict[str, float] = defaultdict(float)
+    outside: dict[str, float] = defaultdict(float)
+    for symbol, count in held.items():
+        if isinstance(count, bool) or not (isinstance(count, Real) and math.isfinite(count)):
+            raise UsageError(f"holdings has {count!r} shares of {symbol}.", "pass a number.")
+        if ticker := symbols.ticker_of(str(symbol)):
+            listed[ticker] += float(count)
+        elif count:
+            outside[str(symbol)] += float(count)
+    return Holdings(dict(listed), dict(outside))
 
 
 def read_holdings(path: Path, symbols: Symbols, options: ReadOptions) -> Holdings:

@@ -25,7 +25,10 @@ HEADER, LOCK, DAYS = "journal.json", ".lock", "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[
 
 @dataclass(frozen=True)
 class Owner:
-    """``run`` is where the run lay, and ``beside`` the way there from the journal."""
+    """``run`` is where the run lay, and ``beside`` the way there from the journal.
+
+    Both are empty for a run that was never saved.
+    """
 
     run: str
     beside: str
@@ -33,7 +36,9 @@ class Owner:
     strategy: str
 
     @classmethod
-    def of(cls, journal: Path, run: Path, fingerprint: str, strategy: str) -> "Owner":
+    def of(cls, journal: Path, run: Path | None, fingerprint: str, strategy: str) -> "Owner":
+        if run is None:
+            return cls("", "", fingerprint, strategy)
         beside = whole = real_path(run)
         # On Windows no relative path leads to another drive.
         with contextlib.suppress(ValueError):
@@ -118,8 +123,8 @@ def require_owner(journal: Path, owner: Owner) -> bool:
     found = read_owner(journal)
     if (found.fingerprint, found.strategy) != (owner.fingerprint, owner.strategy):
         raise UsageError(
-            f"The journal {journal} belongs to {found.strategy} of the run that was saved as "
-            f"{found.run}.",
+            f"The journal {journal} belongs to {found.strategy} of "
+            + (f"the run that was saved as {found.run}." if found.run else "another run."),
             "keep one journal for each run and strategy.",
         )
     return True

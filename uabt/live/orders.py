@@ -1,7 +1,7 @@
 """From a saved run, current prices and holdings to orders, or to the reason for none."""
 
-import datetime as dt
 import hashlib
+import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,8 +16,7 @@ from uabt.config.panels import PanelSettings
 from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
 from uabt.live import order_journal
 from uabt.live.continuity import Continuity
-from uabt.live.current_prices import current_market
-from uabt.live.current_tables import refreshed
+from uabt.live.current_run import CurrentRun
 from uabt.live.fitness import (
     MINOR_UNITS,
     Unfit,
@@ -26,10 +25,10 @@ from uabt.live.fitness import (
     require_fit,
     unhedged,
 )
-from uabt.live.holdings import Holdings, read_holdings
+from uabt.live.holdings import Held, Holdings, holdings_of, read_holdings
 from uabt.live.order_journal import Entry, Line, Owner
 from uabt.live.price_checks import PriceChecks
-from uabt.live.replay import Replay, closes_of, replay
+from uabt.live.replay import Replay
 from uabt.live.saved_run import SavedRun, investable
 from uabt.live.signal import DEFAULT_CAPITAL
 from uabt.live.symbols import Symbols
@@ -38,23 +37,18 @@ from uabt.market.entries import split_entry
 from uabt.market.history import Market
 from uabt.market.reader.options import ReadOptions
 from uabt.report.wording import describe_source
-from uabt.runtime import Runtime
-from uabt.store.trading import Ticket
+from uabt.store.trading import Orders
 
 KEPT_CLOSES = (0, 3, 10)
 """How many rows before the last lie the closes that a journal keeps."""
 
 
 def run_orders(
-    folder: Path,
-    settings: OrdersSettings,
-    runtime: Runtime,
-    *,
-    holdings: Path | None = None,
-    journal: Path | None = None,
-) -> Ticket:
+    current: CurrentRun, *, holdings: Path | Held | None = None, journal: Path | None = None
+) -> Orders:
     """With a ``journal`` the day is recorded first, so that no order is shown and then lost."""
-    run, today = SavedRun.open(folder, settings.strategy), settings.today or dt.date.today()
+    run, settings, today = current.saved, current.settings, current.today
+    assert isinstance(settings, OrdersSettings)
     for ticker in settings.accept:
         if ticker.casefold() not in map(str.casefold, run.tickers):
             raise UsageError(
@@ -67,14 +61,14 @@ def run_orders(
         rows_ahead=min(run.settings.lag, 1),
         accepted=settings.accept,
     )
-    day = _Day(run, settings, runtime, today, entry)
+    day = _Day(current, settings, entry)
     if journal is None:
-        return day.ticket(holdings, [])
-    owner = Owner.of(journal, folder, run.fingerprint, run.strategy.label)
+        return day.orders(holdings, [])
+    owner = Owner.of(journal, run.folder, run.fingerprint, run.strategy.label)
     order_journal.require_owner(journal, owner)
     earlier = [e for e in order_journal.newest_first(journal, today, run.tickers) if not e.refused]
     try:
-        ticket = day.ticket(holdings, earlier)
+        found = day.orders(holdings, earlier)
     except UabtError as error:
         # A slip in the flags is no day of trading.
         if not isinstance(error, UsageError):
@@ -83,35 +77,35 @@ def run_orders(
     version = order_journal.record(journal, owner, day.entry)
     again = f", as version {version} of that day, which is the one that counts"
     note = f"Recorded in {journal} for {today}{again if version > 1 else ''}."
-    return replace(ticket, notes=[*ticket.notes, note])
+    return replace(found, notes=[*found.notes, note])
 
 
 @dataclass
 class _Day:
     """``entry`` grows with what is known, so that a refusal is recorded with it."""
 
-    run: SavedRun
+    current: CurrentRun
     settings: OrdersSettings
-    runtime: Runtime
-    today: dt.date
     entry: Entry
 
-    def ticket(self, file: Path | None, earlier: Sequence[Entry]) -> Ticket:
-        run, settings, held = self.run, self.settings, Holdings()
-        symbols = Symbols.of(run.tickers, settings.alias)
-        if file:
-            held = read_holdings(file, symbols, ReadOptions(settings.date_order, settings.decimal))
+    def orders(self, given: Path | Held | None, earlier: Sequence[Entry]) -> Orders:
+        current, settings, held = self.current, self.settings, Holdings()
+        run, symbols = current.saved, Symbols.of(current.saved.tickers, settings.alias)
+        if isinstance(given, Path):
+            held = read_holdings(given, symbols, ReadOptions(settings.date_order, settings.decimal))
+        elif given is not None:
+            held = holdings_of(given, symbols)
+        if given is not None:
             self.entry = replace(self.entry, holdings={**held.shares, **held.outside})
-        market, warnings = current_market(run, settings, self.today, self.runtime)
+        market = current.market
         origin = self._record_prices(market)
 
         ours = held.within(run.investable).shares
-        checks = PriceChecks(run, market, ours, self.today, settings.accept, earlier)
+        checks = PriceChecks(run, market, ours, current.today, settings.accept, earlier)
         is_basket = not isinstance(run.settings, PanelSettings)
         checks.require(run.tickers if is_basket else [])
         try:
-            fresh = refreshed(run, settings, closes_of(run, market))
-            path = replay(run, fresh.settings, market, self.runtime)
+            fresh, path = current.tables, current.replay
             leverage = path.leverage
         except UabtError as error:
             # A last price of zero, for one, stops the rule before it can say what it holds.
@@ -123,12 +117,12 @@ class _Day:
 
         capital = settings.capital or run.settings.capital or DEFAULT_CAPITAL
         orders = _orders(path, market, held.shares, capital, settings, whole_basket=is_basket)
-        warnings += [*fresh.warnings, *path.warnings]
+        warnings = [*current.warnings, *path.warnings]
         warnings += replace(checks, held=held.shares).clear(
             path, [*unsettled, *fresh.objections], trades=bool(orders["shares"].any())
         )
         warnings += _require_usual(leverage, run)
-        if file:
+        if given is not None:
             previous = next(iter(earlier), None)
             continuity = Continuity(held, orders, path, previous, settings.accept)
             require_fit(list(continuity.objections()))
@@ -152,9 +146,9 @@ class _Day:
         ]
         if dust := int(orders.pop("is_dust").sum()):
             notes.append(f"--min-trade {settings.min_trade:,g} drops {counted(dust, 'order')}.")
-        return Ticket(
+        return Orders(
             as_of=path.as_of,
-            today=self.today,
+            today=current.today,
             next_close=following_date(path.ledger.panel.dates).date() if run.settings.lag else None,
             strategy=run.strategy.label,
             capital=capital,
@@ -162,7 +156,7 @@ class _Day:
             orders=orders,
             outside=dict(held.outside),
             origin=origin,
-            notes=[held.reading, *notes] if file else notes,
+            notes=[held.reading, *notes] if held.reading else notes,
             warnings=list(dict.fromkeys(warnings)),
         )
 
@@ -170,7 +164,7 @@ class _Day:
         """Returns where they came from."""
         origin = describe_source({h.ticker: h.origin for h in market.histories}, market.remark)
         prices = market.frame()
-        as_of = prices.index[-1].date() if len(prices) else self.today
+        as_of = prices.index[-1].date() if len(prices) else self.current.today
         digest = hashlib.sha256(prices.fillna(0.0).to_numpy(dtype="<f8").tobytes()).hexdigest()
         inputs = self.entry.inputs | {"origin": origin, "prices_sha256": digest[:16]}
         self.entry = replace(self.entry, as_of=as_of.isoformat(), inputs=inputs)
@@ -224,16 +218,21 @@ def _orders(
     return orders.iloc[np.flatnonzero((held != 0) | (exact != 0) | whole_basket)]
 
 
-def _inputs(settings: OrdersSettings, holdings: Path | None) -> dict[str, Any]:
+def _inputs(settings: OrdersSettings, holdings: Path | Held | None) -> dict[str, Any]:
     """The flags, and a digest of each table. The prices get theirs once they are read."""
-    flags = settings.model_dump(mode="json", exclude_defaults=True, exclude={"today", "strategy"})
+    given = settings.model_dump(exclude_unset=True, exclude={"today", "strategy"})
+    flags = json.loads(json.dumps(given, default=_digest))
     tables = [*settings.weights, *settings.scores, settings.universe, settings.forecasts]
     named = [split_entry(t)[1] for t in (*tables, settings.cash_rate) if isinstance(t, str)]
     files = {}
-    for path in filter(Path.is_file, [*named, *([holdings] if holdings else [])]):
+    for path in filter(Path.is_file, [*named, *([holdings] if isinstance(holdings, Path) else [])]):
         with path.open("rb") as file:
             files[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
     return {"flags": flags, "sha256": files}
+
+
+def _digest(table: pd.DataFrame) -> str:
+    return hashlib.sha256(table.to_csv().encode()).hexdigest()[:16]
 
 
 def _with_orders(entry: Entry, orders: pd.DataFrame, path: Replay, capital: float) -> Entry:

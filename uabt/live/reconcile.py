@@ -1,6 +1,5 @@
 """A journal beside a fresh backtest of its run."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,30 +7,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from uabt.config.live import ReconcileSettings
 from uabt.core.arrays import Array
 from uabt.errors import UabtError, counted
 from uabt.live import order_journal
 from uabt.live.attribution import Ordered, Parts, explain
-from uabt.live.current_prices import current_market
-from uabt.live.current_tables import refreshed
+from uabt.live.current_run import CurrentRun
 from uabt.live.fitness import major_unit, objections
-from uabt.live.order_journal import Entry, Owner
-from uabt.live.replay import closes_of, replay
+from uabt.live.order_journal import Entry
 from uabt.live.saved_run import SavedRun
-from uabt.runtime import Runtime
 from uabt.store.folder import MANIFEST
+from uabt.store.result import Result
 from uabt.store.trading import Reconciliation
 
 NEGLIGIBLE = 1e-9
 """Of the capital. Anything smaller is the arithmetic's own rounding."""
 
 
-def run_reconcile(
-    journal: Path, settings: ReconcileSettings, runtime: Runtime, *, run: Path | None = None
-) -> Reconciliation:
-    owner, today = order_journal.read_owner(journal), settings.today or dt.date.today()
-    saved = _run_of(journal, owner, run)
+def run_reconcile(current: CurrentRun, journal: Path) -> Reconciliation:
+    saved, today = current.saved, current.today
     entries = list(order_journal.newest_first(journal, today, saved.tickers))[::-1]
     versions: dict[pd.Timestamp, list[Entry]] = defaultdict(list)
     for entry in entries:
@@ -42,16 +35,14 @@ def run_reconcile(
             f"{journal} has no order up to {today}, and {counted(len(entries), 'refusal')}.",
             "reconcile once `uabt orders` has given one.",
         )
-    market, warnings = current_market(saved, settings, today, runtime)
-    closes = closes_of(saved, market)
+    market, closes = current.market, current.closes
     if closes[-1] < max(versions):
         raise UabtError(
             f"The prices end on {closes[-1]:%Y-%m-%d}, and the journal has an order for "
             f"{max(versions):%Y-%m-%d}.",
             "pass current prices, or an earlier --today.",
         )
-    fresh = refreshed(saved, settings, closes)
-    path = replay(saved, fresh.settings, market, runtime)
+    path = current.replay
     dates = path.ledger.panel.dates
 
     given = {_row(dates, day): Ordered.of(versions[day]) for day in sorted(versions)}
@@ -97,32 +88,37 @@ def run_reconcile(
     traded = {ticker for own in orders.values() for ticker in own.entry.lines}
     histories = [history for history in market.histories if history.ticker in traded]
     unfit = objections(
-        histories, today=dates[-1].date(), accepted=settings.accept, since=dates[first].date()
+        histories,
+        today=dates[-1].date(),
+        accepted=current.settings.accept,
+        since=dates[first].date(),
     )
-    warnings += [
-        *fresh.warnings,
-        *(objection.text for objection in [*fresh.objections, *unfit[:5]]),
-    ]
+    warnings = [*current.warnings, *(o.text for o in [*current.tables.objections, *unfit[:5]])]
     if blind := sum(own.before.holdings is None for own in orders.values()):
         warnings.append(
             f"On {counted(blind, 'day')} the job had no --holdings, so the orders before are "
             "taken as filled."
         )
     currency = max(filter(None, (major_unit(h)[1] for h in histories)), key=len, default=None)
-    return Reconciliation(owner.strategy, currency, days, differences, parts.rescalings, warnings)
-
-
-def _run_of(journal: Path, owner: Owner, named: Path | None) -> SavedRun:
-    """The run is sought where it lay beside the journal, so that the two can move together."""
-    places = [named] if named else [journal / owner.beside, Path(owner.run)]
-    for place in places:
-        if named or (place / MANIFEST).is_file():
-            run = SavedRun.open(place, owner.strategy)
-            if run.fingerprint == owner.fingerprint:
-                return run
-    raise UabtError(
-        f"The run that {journal} follows is not in {places[-1]}.", "pass its folder to --run."
+    return Reconciliation(
+        saved.strategy.label, currency, days, differences, parts.rescalings, warnings
     )
+
+
+def run_of(journal: Path, named: Result | Path | None) -> SavedRun:
+    """The run is sought where it lay beside the journal, so that the two can move together."""
+    owner = order_journal.read_owner(journal)
+    places = [journal / owner.beside, Path(owner.run)] if owner.run else []
+    for place in [named] if named else [p for p in places if (p / MANIFEST).is_file()]:
+        label = owner.strategy
+        run = (
+            SavedRun.of(place, label) if isinstance(place, Result) else SavedRun.open(place, label)
+        )
+        if run.fingerprint == owner.fingerprint:
+            return run
+    where = named if isinstance(named, Path) else None if named else owner.run
+    lack = f"is not in {where}" if where else "is another" if named else "was not saved"
+    raise UabtError(f"The run that {journal} follows {lack}.", "pass its folder to --run.")
 
 
 def _row(dates: pd.DatetimeIndex, day: pd.Timestamp) -> int:

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from uabt.config.panels import AllocateSettings, BookSettings, PanelSettings
+from uabt.config.settings import BasketSettings
 from uabt.core.arrays import Array, Mask
-from uabt.engine.ledger import Ledger
-from uabt.engine.strategy import AS_GIVEN, FLAT
+from uabt.engine.ledger import Ledger, delayed
+from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.engine.targets import Targets
 from uabt.errors import UabtError
 from uabt.evaluate.books import Benchmark
 from uabt.live.saved_run import SavedRun
 from uabt.market.history import Market
 from uabt.market.panel import Panel
+from uabt.rules.sized.rule import Sized
 from uabt.runtime import Runtime
 from uabt.workflows.allocate import allocation_rule
 from uabt.workflows.basket import sized_rule
@@ -68,6 +70,13 @@ class Replay:
         return self.shares(-1, ahead=min(self.ledger.terms.lag, 1))
 
     @property
+    def position(self) -> float:
+        """The multiple of a basket that the backtest holds after the last close."""
+        assert self.targets.sizes is not None
+        sizes = self.targets.sizes * self.ledger.book(self.targets).kept
+        return float(delayed(sizes, self.ledger.terms.lag)[-1]) + 0.0
+
+    @property
     def leverage(self) -> float:
         """Of the shares that are due, at the close of their trade, since drift is no new bet."""
         return float(np.nansum(np.abs(self.due_shares * self.marks.iloc[self.traded].to_numpy())))
@@ -103,13 +112,7 @@ def closes_of(run: SavedRun, market: Market) -> pd.DatetimeIndex:
 def replay(run: SavedRun, settings: RunSettings, market: Market, runtime: Runtime) -> Replay:
     strategy, label = run.strategy, run.strategy.label
     if not isinstance(settings, AllocateSettings | BookSettings):
-        cash = read_cash(settings.cash_rate, settings)
-        sized = sized_rule(market.frame(), settings, runtime, cash, ahead=True, only=strategy)
-        # The day ahead has placeholders for prices, and its position is opened at the last close.
-        known = _first(sized.ledger.panel, len(sized.ledger.panel.dates) - 1)
-        notes = [*(doubt.text for doubt in sized.doubts()), *sized.cautions()]
-        legs, last = np.ones(len(known.tickers), dtype=bool), len(known.dates) - 1
-        return Replay(replace(sized.ledger, panel=known), sized.targets[label], legs, last, notes)
+        return basket_replays(market.frame(), settings, runtime, only=strategy)[1][label]
 
     stage, itself = Stage.of(market, settings), Benchmark(label, added=False)
     panel = stage.panel
@@ -135,6 +138,26 @@ def replay(run: SavedRun, settings: RunSettings, market: Market, runtime: Runtim
         movers[:] = False
     notes = [doubt.text for doubt in book.doubts()]
     return Replay(book.ledger, book.targets[label], movers, len(panel.dates) - 1, notes)
+
+
+def basket_replays(
+    prices: pd.DataFrame,
+    settings: BasketSettings,
+    runtime: Runtime,
+    *,
+    only: Strategy | None = None,
+    held: Array | None = None,
+) -> tuple[Sized, dict[str, Replay]]:
+    """A pair's or a basket's rule and its strategies. Cost-aware ones trade from any ``held``."""
+    cash = read_cash(settings.cash_rate, settings)
+    rule = sized_rule(prices, settings, runtime, cash, ahead=True, only=only)
+    # The day ahead has placeholders for prices, and its position is opened at the last close.
+    known = _first(rule.ledger.panel, len(rule.ledger.panel.dates) - 1)
+    ledger = Ledger(known, replace(rule.ledger.terms, cash_rate=0.0), rule.ledger.start)
+    notes = [*(doubt.text for doubt in rule.doubts()), *rule.cautions()]
+    legs, last = np.ones(len(known.tickers), dtype=bool), len(known.dates) - 1
+    targets = rule.targets_from(held)
+    return rule, {label: Replay(ledger, own, legs, last, notes) for label, own in targets.items()}
 
 
 def _first(panel: Panel, rows: int) -> Panel:

@@ -11,36 +11,39 @@ from typing import Self
 import pandas as pd
 
 from uabt.config.panels import BookSettings, PanelSettings
-from uabt.config.resolve import from_flags
 from uabt.engine.allocations import EQUAL
 from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.market.dated import read_universe
 from uabt.market.frame import UNNAMED
-from uabt.store.folder import CONFIG
 from uabt.store.result import Result, load_run
 from uabt.workflows.bets import Sources
-from uabt.workflows.rerun import KINDS, RunSettings
+from uabt.workflows.rerun import KINDS, Rerun, RunSettings
 from uabt.workflows.terms import spelling
 
 
 @dataclass(frozen=True)
 class SavedRun:
-    folder: Path
+    """It has no ``folder`` while it lies only in memory."""
+
     result: Result
     settings: RunSettings
     strategy: Strategy
+    folder: Path | None
 
     @classmethod
     def open(cls, folder: Path, label: str | None) -> Self:
-        result = load_run(folder)
+        return cls.of(load_run(folder), label, folder)
+
+    @classmethod
+    def of(cls, result: Result, label: str | None, folder: Path | None = None) -> Self:
         if result.command not in KINDS:
             raise UsageError(
-                f"{folder} is a {result.command} run, which holds no position to trade.",
+                f"{folder or 'This'} is a {result.command} run, which holds no position to trade.",
                 f"name a run of one of {listing(KINDS)}.",
             )
-        settings: RunSettings = from_flags(KINDS[result.command], {}, folder / CONFIG)
-        return cls(folder, result, settings, _strategy(result, settings, label))
+        settings = Rerun.of(result).settings
+        return cls(result, settings, _strategy(result, settings, label), folder)
 
     @property
     def tickers(self) -> list[str]:

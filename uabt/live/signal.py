@@ -1,4 +1,4 @@
-"""The next position: the last row of a backtest that runs one day past the prices."""
+"""The next position of every strategy on a pair or basket, with no saved run."""
 
 import datetime as dt
 import math
@@ -10,12 +10,12 @@ import pandas as pd
 from uabt.config.settings import SignalSettings
 from uabt.errors import UsageError, listing
 from uabt.live.fitness import MINOR_UNITS, Objection, objections, require_fit, unhedged
+from uabt.live.replay import basket_replays
 from uabt.market.history import Market
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime
 from uabt.store.signal import Signal
-from uabt.workflows.basket import audit_legs, leg_prices, load_legs, sized_rule
-from uabt.workflows.terms import read_cash
+from uabt.workflows.basket import audit_legs, leg_prices, load_legs
 
 DEFAULT_CAPITAL = 100_000.0
 
@@ -33,17 +33,13 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
     unfit = _objections(market, settings)
     if settings.strict:
         require_fit(unfit)
-    rule = sized_rule(
-        prices, settings, runtime, read_cash(settings.cash_rate, settings), ahead=True
-    )
-    known = rule.spread.known_prices
-    closes, as_of = known.iloc[-1], known.index[-1].date()
-    positions = rule.last_positions(np.array(held) / capital if settings.holdings else None)
-
-    dollars, shares = (
-        np.outer(positions, capital * per_unit(settings.lag)[-1]) + 0.0
-        for per_unit in (rule.basket.dollars_per_unit, rule.basket.shares_per_unit)
-    )
+    start = np.array(held) / capital if settings.holdings else None
+    rule, paths = basket_replays(prices, settings, runtime, held=start)
+    path = next(iter(paths.values()))
+    closes, as_of = path.marks.iloc[-1], path.as_of
+    positions = pd.Series({label: own.position for label, own in paths.items()})
+    shares = capital * np.array([own.shares(-1) for own in paths.values()]) + 0.0
+    dollars = shares * closes.to_numpy() + 0.0
     rows = pd.MultiIndex.from_product([positions.index, closes.index], names=["strategy", "ticker"])
     orders = pd.DataFrame(
         {"price": np.tile(closes, len(positions)), "dollars": dollars.ravel()}, rows
@@ -53,8 +49,8 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
     orders["order_shares"] = orders["shares"] - orders["held_shares"]
     orders["order_dollars"] = orders["order_shares"] * orders["price"]
 
-    age, warnings = (dt.date.today() - as_of).days, [doubt.text for doubt in rule.doubts()]
-    warnings = list(dict.fromkeys([*warnings, *audit_legs(rule, market), *rule.cautions()]))
+    age = (dt.date.today() - as_of).days
+    warnings = list(dict.fromkeys([*path.warnings, *audit_legs(rule, market)]))
     if market.source == "returns":
         warnings.append("Returns give no share prices, so only the dollars mean anything.")
     warnings += [

@@ -11,7 +11,7 @@ from uabt.errors import counted, listing
 from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
 from uabt.store import tables
-from uabt.store.trading import Ticket
+from uabt.store.trading import Orders
 
 FORMAT_VERSION = 1
 COUNTS = ("held", "target", "shares")
@@ -22,15 +22,15 @@ KEY = {
 }
 
 
-def show(ticket: Ticket, console: Console) -> None:
-    orders, unit = ticket.orders, f" {ticket.currency}" if ticket.currency else ""
-    title = f"Orders for {ticket.strategy}, after the close of {ticket.as_of}"
+def show(found: Orders, console: Console) -> None:
+    orders, unit = found.orders, f" {found.currency}" if found.currency else ""
+    title = f"Orders for {found.strategy}, after the close of {found.as_of}"
     console.print(Text(plain(title), "bold"))
     console.print(Text(plain(_summary(orders, unit))))
-    if ticket.next_close:
-        console.print(Text(_timing(ticket)))
-    capital = f"Capital: {ticket.capital:,.0f}{unit or ', in the currency of the prices'}."
-    console.print(Text(f"\n{plain(ticket.origin)}\n{plain(capital)}", "dim"))
+    if found.next_close:
+        console.print(Text(_timing(found)))
+    capital = f"Capital: {found.capital:,.0f}{unit or ', in the currency of the prices'}."
+    console.print(Text(f"\n{plain(found.origin)}\n{plain(capital)}", "dim"))
     table = new_table(
         "Ticker", ["Weight", "Held", "Target", "Order", f"Price{unit}", f"Value{unit}"]
     )
@@ -46,8 +46,8 @@ def show(ticket: Ticket, console: Console) -> None:
             number("+,.0f")(row["value"]),
         )
     if len(orders):
-        console.print("", table, "", key([ticket.strategy], KEY))
-    if notes := _notes(ticket):
+        console.print("", table, "", key([found.strategy], KEY))
+    if notes := _notes(found):
         console.print(Text("\n" + "\n".join(map(plain, notes))))
 
 
@@ -61,42 +61,42 @@ def _summary(orders: pd.DataFrame, unit: str) -> str:
     )
 
 
-def asides(ticket: Ticket) -> list[str]:
+def asides(found: Orders) -> list[str]:
     """What a CSV has no place for."""
-    return [_timing(ticket), *_notes(ticket)] if ticket.next_close else _notes(ticket)
+    return [_timing(found), *_notes(found)] if found.next_close else _notes(found)
 
 
-def _timing(ticket: Ticket) -> str:
-    return f"The run has a lag, so trade at the next close: {ticket.next_close}, holidays aside."
+def _timing(found: Orders) -> str:
+    return f"The run has a lag, so trade at the next close: {found.next_close}, holidays aside."
 
 
-def _notes(ticket: Ticket) -> list[str]:
-    held = [f"{_count(shares)} {name}" for name, shares in ticket.outside.items()]
+def _notes(found: Orders) -> list[str]:
+    held = [f"{_count(shares)} {name}" for name, shares in found.outside.items()]
     outside = f"Outside the run, and left alone: {listing(held, len(held))}."
-    return [*ticket.notes, outside] if held else ticket.notes
+    return [*found.notes, outside] if held else found.notes
 
 
-def to_csv(ticket: Ticket) -> bytes:
-    table = ticket.orders[[*COUNTS, "price", "value"]].round({"value": 2})
+def to_csv(found: Orders) -> bytes:
+    table = found.orders[[*COUNTS, "price", "value"]].round({"value": 2})
     whole = [name for name in COUNTS if (table[name] % 1 == 0).all()]
     table = table.astype(dict.fromkeys(whole, "int64"))
-    return tables.to_csv(table.assign(currency=ticket.currency or "", as_of=str(ticket.as_of)))
+    return tables.to_csv(table.assign(currency=found.currency or "", as_of=str(found.as_of)))
 
 
-def to_json(ticket: Ticket) -> str:
+def to_json(found: Orders) -> str:
     content = {
         "format_version": FORMAT_VERSION,
-        "as_of": ticket.as_of.isoformat(),
-        "today": ticket.today.isoformat(),
-        "due": (ticket.next_close or ticket.as_of).isoformat(),
-        "strategy": ticket.strategy,
-        "capital": ticket.capital,
-        "currency": ticket.currency,
-        "orders": [_order(str(ticker), row) for ticker, row in ticket.orders.iterrows()],
-        "outside": [{"ticker": name, "held": _plain(n)} for name, n in ticket.outside.items()],
-        "origin": ticket.origin,
-        "notes": [_timing(ticket), *ticket.notes] if ticket.next_close else ticket.notes,
-        "warnings": ticket.warnings,
+        "as_of": found.as_of.isoformat(),
+        "today": found.today.isoformat(),
+        "due": (found.next_close or found.as_of).isoformat(),
+        "strategy": found.strategy,
+        "capital": found.capital,
+        "currency": found.currency,
+        "orders": [_order(str(ticker), row) for ticker, row in found.orders.iterrows()],
+        "outside": [{"ticker": name, "held": _plain(n)} for name, n in found.outside.items()],
+        "origin": found.origin,
+        "notes": [_timing(found), *found.notes] if found.next_close else found.notes,
+        "warnings": found.warnings,
     }
     return json.dumps(content, indent=2, allow_nan=False)
 

@@ -9,9 +9,13 @@ CAUSES = ("revised", "skipped", "refused", "unfilled", "rounding")
 MISSED = ("skipped", "refused", "unfilled")
 
 
-@dataclass(frozen=True)
-class Ticket:
-    """``orders`` is by ticker: held, target, shares, price, value, weight and exact.
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """What to trade. ``orders`` is a DataFrame by ticker.
+
+    Its ``shares`` are to be bought, or sold if negative. They take those ``held`` to the
+    ``target``, which is ``exact`` before rounding and a ``weight`` of the capital. Their ``value``
+    is at the last close, the ``price``.
 
     Money is in ``currency``, if the prices name one. ``outside`` are holdings that are left alone.
     A run with a lag trades at the ``next_close``, and any other at once.
@@ -30,7 +34,7 @@ class Ticket:
     warnings: list[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reconciliation:
     """Each difference is the account less the backtest, in money.
 

@@ -51,8 +51,8 @@ class Entrant:
             settings.lag,
         )
         values = {"command": result.command, **dict(settings)}
-        if rerun.forecasts is not None:
-            values["forecasts"] = rerun.forecasts
+        if "forecasts" in result.config:
+            values["forecasts"] = result.forecasts[["mean", "variance"]]
         # One command spells a lifted limit as None, and another as a word.
         values["max_leverage"] = settings.max_leverage or "none"
         return cls(

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypedDict
 import pandas as pd
 
 from uabt.forecast.custom import Forecaster
+from uabt.store.result import Result
 
 Path = str | os.PathLike[str]
 Table = Path | pd.DataFrame | pd.Series
@@ -146,3 +147,41 @@ class BookOptions(PanelOptions, total=False):
     entry: float
     exit: float
     neutral: bool
+
+
+class CurrentOptions(TypedDict, total=False):
+    today: str | dt.date | None
+    source: Literal["auto", "sample", "yahoo"]
+    offline: bool
+    weights: Table | Sequence[Path] | Mapping[str, Table]
+    scores: Table | Sequence[Path] | Mapping[str, Table]
+    universe: Table | None
+    forecasts: Table | None
+    cash_rate: float | Table | None
+    accept: str | Sequence[str]
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    decimal: Literal["point", "comma"] | None
+    price_column: str | int | None
+    date_column: str | int | None
+    ticker_column: str | int | None
+    sheet: str | int | None
+    workers: int | None
+    cache: bool
+
+
+class ReconcileOptions(CurrentOptions, total=False):
+    """The options of ``reconcile``, whose help explains them."""
+
+    run: Result | Path | None
+
+
+class OrdersOptions(CurrentOptions, total=False):
+    """The options of ``orders``, whose help explains them."""
+
+    holdings: Table | Mapping[str, float] | None
+    journal: Path | None
+    strategy: str | None
+    capital: float | None
+    alias: Mapping[str, str | None]
+    min_trade: float
+    fractional: bool

@@ -1,9 +1,7 @@
 """Runs a result's settings again, perhaps changed, on the inputs that it saved."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
@@ -16,7 +14,6 @@ from uabt.market.frame import market_of
 from uabt.market.history import Market
 from uabt.runtime import Runtime
 from uabt.store.result import Result
-from uabt.store.tables import to_csv
 from uabt.workflows.allocate import run_allocate
 from uabt.workflows.backtest import run_backtest
 from uabt.workflows.book import run_book
@@ -31,17 +28,16 @@ KINDS: dict[str, type[RunSettings]] = {
 
 @dataclass(frozen=True)
 class Rerun:
-    """The ``settings`` hold the run's tables themselves, but for ``forecasts``, which is a file."""
+    """The ``settings`` hold the run's tables themselves, and name none of its files."""
 
     settings: RunSettings
     prices: pd.DataFrame
-    forecasts: pd.DataFrame | None
 
     @classmethod
     def of(cls, result: Result, changes: Mapping[str, Any] | None = None) -> Self:
         """It checks the settings, and neither reads a file nor imports what they name."""
         config = {key: value for key, value in result.config.items() if key != "prices"}
-        for key in ("cash_rate", "universe"):
+        for key in ("cash_rate", "universe", "forecasts"):
             if isinstance(config.get(key), str):
                 config[key] = _saved(result, config[key])
         for key in config.keys() & {"weights", "scores"}:
@@ -50,8 +46,7 @@ class Rerun:
             if key in (changes or {}):
                 config.pop(rival, None)
         settings = from_keywords(KINDS[result.command], {**config, **(changes or {})})
-        given = result.forecasts[["mean", "variance"]] if "forecasts" in config else None
-        return cls(settings, result.prices, given)
+        return cls(settings, result.prices)
 
     def market(self, tickers: Sequence[str] | None, rest: bool = False) -> Market:
         """As in a file, a ticker may be spelled in any case."""
@@ -65,19 +60,13 @@ class Rerun:
             return run_allocate(self.market, settings, runtime)
         if isinstance(settings, BookSettings):
             return run_book(self.market, settings, runtime)
-        if self.forecasts is None:
-            return run_backtest(self.market(settings.legs), settings, runtime)
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, "forecasts.csv")
-            file.write_bytes(to_csv(self.forecasts))
-            settings = settings.model_copy(update={"forecasts": str(file)})
-            return run_backtest(self.market(settings.legs), settings, runtime)
+        return run_backtest(self.market(settings.legs), settings, runtime)
 
 
 def _saved(result: Result, file: str) -> pd.DataFrame:
     if (table := result.tables.get(str(file).removesuffix(".csv"))) is None:
         raise UabtError(
-            f"Its config names {file}, which the run did not save.",
+            f"The run's config names {file}, which it did not save.",
             "restore its config.toml, or repeat the run.",
         )
     return table

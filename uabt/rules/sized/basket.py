@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from uabt.core.arrays import Array
-from uabt.engine.ledger import Ledger, delayed
+from uabt.engine.ledger import Ledger
 from uabt.engine.targets import Targets
 
 
@@ -30,14 +30,11 @@ class Basket:
         rows = self.ledger.start + np.arange(len(decisions))
         return Targets(rows, self.legs, np.array(decisions), self.in_shares, exempt)
 
-    def shares_per_unit(self, lag: int = 0) -> Array:
-        """The legs are as old as the decision."""
-        legs = delayed(self.legs, lag)
-        return legs if self.in_shares else legs / self.closes
+    def shares_per_unit(self) -> Array:
+        return self.legs if self.in_shares else self.legs / self.closes
 
-    def dollars_per_unit(self, lag: int = 0) -> Array:
-        legs = delayed(self.legs, lag)
-        return legs * self.closes if self.in_shares else legs
+    def dollars_per_unit(self) -> Array:
+        return self.legs * self.closes if self.in_shares else self.legs
 
     @cached_property
     def largest_position(self) -> Array:

@@ -127,14 +127,16 @@ class Sized(Rule):
             columns[label] = delayed(sizes * account.kept, lag) + 0.0
         return pd.DataFrame(columns, self.ledger.dates)
 
-    def last_positions(self, held: Array | None) -> "pd.Series[float]":
-        """The last day's positions. A cost-aware strategy trades from the shares ``held``."""
+    def targets_from(self, held: Array | None) -> Mapping[str, Targets]:
+        """With a cost-aware strategy's last decision made from the shares ``held``, if any."""
         desk = self._desk
         # With a lag the position was decided days ago, from what was held then.
-        if held is not None and desk.sizer.watches_costs and not self.ledger.terms.lag:
-            return pd.Series({s.label: desk.last_from(held, s) for s in desk.strategies})
-        last = self.positions({s.label: desk.account(s) for s in desk.strategies}).iloc[-1]
-        return last.rename(None)
+        if held is None or not desk.sizer.watches_costs or self.ledger.terms.lag:
+            return self.targets
+        sizes = {
+            s: np.append(desk.decisions(s)[:-1], desk.last_from(held, s)) for s in desk.strategies
+        }
+        return {strategy.label: self.basket.targets(own) for strategy, own in sizes.items()}
 
     def why_flat(self, label: str) -> str:
         """Why a strategy holds nothing on the last day."""
