@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 from uabt import __version__
 from uabt.errors import UabtError, UsageError, missing_extra
+from uabt.messages import option, say
 from uabt.runtime import process_pool
 from uabt.shell import quoted
 
@@ -96,7 +97,7 @@ def _connect(scheduler: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError as error:
-        raise missing_extra("--scheduler", "cluster") from error
+        raise missing_extra(option("scheduler"), "cluster") from error
     # Dask logs a traceback for each failure that is reported below in a sentence.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
@@ -108,7 +109,7 @@ def _connect(scheduler: str) -> Iterator[Any]:
     except OSError as error:
         raise UabtError(
             f"No Dask scheduler answers at {scheduler}.",
-            "start one with `dask scheduler`, or omit --scheduler to use this machine.",
+            say("start one with `dask scheduler`, or omit {scheduler} to use this machine."),
         ) from error
     try:
         _check_versions(client, scheduler)

@@ -65,6 +65,6 @@ def counted(count: int, noun: str) -> str:
 
 def missing_extra(feature: str, extra: str) -> UabtError:
     return UabtError(
-        f"{feature} needs uabt's {extra} extra, which is not installed.",
+        feature + f" needs uabt's {extra} extra, which is not installed.",
         f"in uabt's folder, run: pip install {quoted(f'.[{extra}]')}",
     )

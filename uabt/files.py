@@ -9,6 +9,7 @@ from pathlib import Path
 import platformdirs
 
 from uabt.errors import UabtError
+from uabt.messages import say
 
 
 def cache_folder() -> Path:
@@ -59,5 +60,5 @@ def write_output(path: Path, content: bytes) -> None:
             write_atomically(real_path(path), content)
     except OSError as error:
         raise UabtError(
-            f"{path} cannot be written: {error.strerror}.", "pass another file to --out."
+            f"{path} cannot be written: {error.strerror}.", say("pass another file to {out}.")
         ) from error

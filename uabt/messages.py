@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from pathlib import Path
 from string import Formatter
 from typing import Self
 
@@ -33,7 +34,7 @@ def flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def option(key: str, value: str | float | tuple[str, ...] | None = None) -> Message:
+def option(key: str, value: str | Path | float | tuple[str, ...] | None = None) -> Message:
     """One option, perhaps with its value.
 
     >>> order, cache = option("date_order", "dmy"), option("cache", False)
@@ -44,8 +45,8 @@ def option(key: str, value: str | float | tuple[str, ...] | None = None) -> Mess
         return Message(flag(key), key, [key])
     if isinstance(value, bool):
         return Message(flag(key if value else f"no_{key}"), f"{key}={value}", [key])
-    if isinstance(value, str):
-        typed, literal = quoted(value), json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str | Path):
+        typed, literal = quoted(value), json.dumps(str(value), ensure_ascii=False)
     elif isinstance(value, tuple):
         typed, literal = " ".join(map(quoted, value)), f"({json.dumps(value)[1:-1]})"
     else:
@@ -61,9 +62,11 @@ def say(template: str, *values: object) -> Message:
     cut --end.csv with --end, or use --engine fast.
     cut --end.csv with end, or use engine="fast".
     """
-    parts, remaining = [], iter(values)
+    parts, remaining, previous = [], iter(values), None
     for text, field, spec, _ in Formatter().parse(template):
-        parts.append(text)
+        # Flags in a row are arguments in a row.
+        parts.append(Message(" ", ", ") if previous and field and text == " " else text)
+        previous = field
         if field:
             key, _, word = field.partition("=")
             parts.append(option(key, _literal(word) if word else None))

@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 import loky
 
 from uabt.errors import UabtError, UsageError
+from uabt.messages import say
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -104,7 +105,7 @@ def process_pool(workers: int) -> Iterator[Executor]:
     except loky.BrokenProcessPool as error:
         raise UabtError(
             "A worker process died, most often for lack of memory.",
-            "run again with fewer --workers.",
+            say("run again with fewer {workers}."),
         ) from error
     finally:
         pool.shutdown(kill_workers=True)

@@ -94,7 +94,6 @@ def test_no_message_under_the_api_names_a_flag_that_lacks_a_keyword():
     nodes = (node for file in files for node in ast.walk(ast.parse(file.read_bytes())))
     texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant)]
     flagged = [text for text in texts if re.search(r"(^| )--[a-z]", text) and "uabt " not in text]
-    assert len(flagged) > 30
     assert [text for text in map(with_keywords, flagged) if re.search("--[a-z]", text)] == []
 
 

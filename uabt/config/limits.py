@@ -4,6 +4,7 @@ They lie well above real use, and are checked before the work begins.
 """
 
 from uabt.errors import UsageError
+from uabt.messages import option, say
 
 MOST_VALUES = 100_000_000
 """Floats in one array: 800 MB."""
@@ -21,19 +22,22 @@ MOST_PAIRS = 1_000_000
 MOST_SCAN_ROWS = 3_000_000
 
 
-def require_draws_fit(models: int, each: int, what: str) -> None:
-    _require(models * each, MOST_DRAWS, f"models times {what}", f"lower --models or --{what}.")
+def require_draws_fit(models: int, each: int, key: str) -> None:
+    what = f"models times {key.replace('_', '-')}"
+    _require(models * each, MOST_DRAWS, what, say("lower {models} or {}.", option(key)))
 
 
 def require_strategies_fit(strategies: int) -> None:
-    _require(strategies, MOST_STRATEGIES, "strategies", "use fewer --alphas or subsample sizes.")
+    _require(
+        strategies, MOST_STRATEGIES, "strategies", say("use fewer {alphas} or subsample sizes.")
+    )
 
 
 def require_days_fit(days: int, *, columns: int, kept_per_day: int) -> None:
-    shorter = "shorten it with --start and --end"
-    _require(days, MOST_DAYS, "days", f"{shorter}.")
-    _require(days * columns, MOST_POSITIONS, "days times strategies", f"{shorter}, or run fewer.")
-    _require(days * kept_per_day, MOST_VALUES, "days times window", f"{shorter}.")
+    shorter = say("shorten it with {start} and {end}")
+    _require(days, MOST_DAYS, "days", shorter + ".")
+    _require(days * columns, MOST_POSITIONS, "days times strategies", shorter + ", or run fewer.")
+    _require(days * kept_per_day, MOST_VALUES, "days times window", shorter + ".")
 
 
 def require_panel_fits(days: int, assets: int) -> None:
@@ -51,14 +55,14 @@ def require_bets_fit(weights: int) -> None:
 
 
 def require_courses_fit(rebalances: int, bets: int, strategies: int) -> None:
-    what, hint = "rebalances times bets times strategies", "--rebalance less often, or run fewer."
-    _require(rebalances * bets * strategies, MOST_VALUES, what, hint)
+    what, count = "rebalances times bets times strategies", rebalances * bets * strategies
+    _require(count, MOST_VALUES, what, say("{rebalance} less often, or run fewer."))
 
 
 def require_scan_fits(pairs: int, strategies: int) -> None:
-    _require(pairs, MOST_PAIRS, "pairs", "scan fewer tickers, or list the pairs with --pairs.")
+    _require(pairs, MOST_PAIRS, "pairs", say("scan fewer tickers, or list the pairs with {pairs}."))
     _require(
-        pairs * strategies, MOST_SCAN_ROWS, "pairs times strategies", "run fewer --strategies."
+        pairs * strategies, MOST_SCAN_ROWS, "pairs times strategies", say("run fewer {strategies}.")
     )
 
 
@@ -69,5 +73,7 @@ def _require(count: int, most: int, what: str, hint: str) -> None:
 
 def require_portfolio_fits(tickers: int, memory: int, alpha: float) -> None:
     _require(tickers, MOST_TICKERS, "tickers", "name fewer of them.")
-    _require(tickers * memory, MOST_VALUES, "tickers times memory", "lower --memory.")
-    _require(round(memory / alpha), MOST_MODELS, "subsamples", "lower --memory, or raise --alphas.")
+    _require(tickers * memory, MOST_VALUES, "tickers times memory", say("lower {memory}."))
+    _require(
+        round(memory / alpha), MOST_MODELS, "subsamples", say("lower {memory}, or raise {alphas}.")
+    )

@@ -8,6 +8,7 @@ from uabt.config.fields import Date, as_items, setting
 from uabt.config.sources import ReadingSettings
 from uabt.config.terms import Accepted, Rate, Table, accept_setting, as_table
 from uabt.errors import UsageError
+from uabt.messages import say
 
 
 def _as_entries(value: Any) -> Any:
@@ -36,7 +37,7 @@ class CurrentSettings(ReadingSettings):
     )
     returns: Entries = setting([], "PATH", "Refused, since returns are no share prices.")
     source: Literal["auto", "sample", "yahoo"] = setting(
-        "auto", "NAME", "Without --prices: sample or yahoo. Here auto is Yahoo."
+        "auto", "NAME", say("Without {prices}: sample or yahoo. Here auto is Yahoo.")
     )
     offline: bool = setting(False, "", "Open no connection, as with UABT_OFFLINE=1.")
     today: Date | None = setting(None, "DATE", "Act as on this day, and ignore later prices.")
@@ -52,7 +53,7 @@ class CurrentSettings(ReadingSettings):
         if self.returns or self.returns_unit:
             raise UsageError(
                 "Returns are no share prices, so they cannot be turned into shares.",
-                "pass --prices, even for a run that was made from --returns.",
+                say("pass {prices}, even for a run that was made from {returns}."),
             )
         return self
 

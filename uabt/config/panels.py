@@ -32,6 +32,7 @@ from uabt.engine.allocations import (
 from uabt.engine.strategy import AS_GIVEN, AUTO, MOST_AVERSION, Level, Strategy
 from uabt.errors import UsageError
 from uabt.market.entries import split_entry
+from uabt.messages import say
 
 
 def _by_name(entries: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -91,7 +92,7 @@ class PanelSettings(TermsSettings):
         None, "FILE", "A column per ticker, with 1 from each date on which it may be held, or 0."
     )
     zero_returns: bool = setting(
-        False, "", "Take an unchanged price for a zero return and no halt, as --returns does."
+        False, "", say("Take an unchanged price for a zero return and no halt, as {returns} does.")
     )
     strategies: List[str] | None
     benchmark: Label
@@ -157,7 +158,9 @@ class PanelSettings(TermsSettings):
     def _known_strategies(self) -> Self:
         has_cvar = any(strategy.measure == "cvar" for strategy in self.chosen_strategies())
         if self.alphas and not has_cvar:
-            raise UsageError("--alphas needs a CVaR strategy.", "add pooled-cvar to --strategies.")
+            raise UsageError(
+                say("{alphas} needs a CVaR strategy."), say("add pooled-cvar to {strategies}.")
+            )
         return self
 
 
@@ -196,14 +199,14 @@ class BookSettings(PanelSettings):
     )
     pairs: str | list[Pair] | None = setting(None, "FILE", "A file of pairs, each one a bet.")
     pair_rule: Literal["z-score", "garch"] = setting(
-        "z-score", "NAME", "What trades each of --pairs: z-score, or the paper's garch."
+        "z-score", "NAME", say("What trades each of {pairs}: z-score, or the paper's garch.")
     )
     top: int = setting(20, "N", "Pairs chosen for each period.", ge=1, le=1000)
     formation: int = setting(12, "N", "Months on which pairs are chosen.", ge=1, le=600)
     trading: int = setting(6, "N", "Months for which they are traded.", ge=1, le=600)
     entry: float = setting(2.0, "X", "Deviations of its spread at which a pair opens.", gt=0)
     exit: float = setting(0.0, "X", "Deviations at which it closes again.")
-    neutral: bool = setting(False, "", "Demean the weights that --scores give.")
+    neutral: bool = setting(False, "", say("Demean the weights that {scores} give."))
     strategies: List[str] | None = _strategies_setting(OF_BOOKS)
     benchmark: Label = _benchmark_setting(AS_GIVEN)
     max_volatility: Limit = _volatility_setting(0.2)
@@ -211,5 +214,5 @@ class BookSettings(PanelSettings):
     @model_validator(mode="after")
     def _exit_inside_entry(self) -> Self:
         if self.exit >= self.entry:
-            raise UsageError("--exit must lie below --entry.", "try --entry 2 --exit 0.")
+            raise UsageError(say("{exit} must lie below {entry}."), say("try {entry=2} {exit=0}."))
         return self

@@ -34,11 +34,13 @@ from uabt.engine.strategy import (
     Strategy,
 )
 from uabt.errors import UsageError
+from uabt.messages import option, say
 
 COINTEGRATION: Final = "cointegration"
-STATE_UNCERTAINTY = (
-    "pass --forecasts with a column mean_error, or with several models as in mean_1 and mean_2. "
-    "A forecaster returns uabt.Forecast(mean, variance, mean_error), or a list of forecasts."
+STATE_UNCERTAINTY = say(
+    "pass {forecasts} with a column mean_error, or with several models as in mean_1 and "
+    "mean_2. A forecaster returns uabt.Forecast(mean, variance, mean_error), or a list of "
+    "forecasts."
 )
 
 
@@ -126,7 +128,7 @@ class TradingSettings(TermsSettings):
             if distribution in ON_GARCH and not self.is_garch:
                 raise UsageError(
                     f"{label} draws GARCH parameters, which this forecaster lacks.",
-                    "use --model garch, or a subsample, bootstrap or calibrated strategy.",
+                    say("use {model=garch}, or a subsample, bootstrap or calibrated strategy."),
                 )
             if distribution == GIVEN and not self.has_own_forecasts:
                 raise UsageError(
@@ -134,13 +136,13 @@ class TradingSettings(TermsSettings):
                 )
             if distribution == "refit" and self.engine != "fast":
                 raise UsageError(
-                    f"{label} would take hours with --engine arch.", "use --engine fast."
+                    say("{} would take hours with {engine=arch}.", label), say("use {engine=fast}.")
                 )
             models = self.models or DEFAULT_MODELS.get(distribution or "", 1)
             if distribution == "refit":
                 require_draws_fit(models, self.window, "window")
             elif distribution in SIZED:
-                require_draws_fit(models, strategy.size or self.default_size, "subsample-size")
+                require_draws_fit(models, strategy.size or self.default_size, "subsample_size")
         return self
 
 
@@ -189,23 +191,29 @@ class BasketSettings(TradingSettings):
         # The type admits it, so that a backtest can take a scan's config and name the ratio.
         if self.hedge_ratio == COINTEGRATION:
             raise UsageError(
-                "Only a scan finds --hedge-ratio cointegration, on the days before its split.",
+                say("Only a scan finds {hedge_ratio=cointegration}, on the days before its split."),
                 "pass the number that the scan's summary gives for this pair.",
             )
         if self.basket is None:
             return self
         if self.pair:
-            raise UsageError("--basket takes the place of --pair.", "omit one of them.")
+            raise UsageError(say("{basket} takes the place of {pair}."), "omit one of them.")
         if self.hedge_ratio != 1:
-            raise UsageError("A basket has fixed weights, and no --hedge-ratio.", "omit it.")
+            raise UsageError(say("A basket has fixed weights, and no {hedge_ratio}."), "omit it.")
         if not (self.basket and all(0 < abs(weight) <= 1e6 for weight in self.basket.values())):
             raise UsageError(
-                "Each weight in --basket must be other than zero, and at most a million in size.",
+                say(
+                    "Each weight in {basket} must be other than zero, and at most a million in "
+                    "size."
+                ),
                 "leave out a ticker that is not held.",
             )
         if self.cost_aware and len(self.basket) > 2:
             raise UsageError(
-                f"--cost-aware sizes one or two legs, and the basket has {len(self.basket)}.",
+                say(
+                    "{cost_aware=True} sizes one or two legs, and the basket has {}.",
+                    len(self.basket),
+                ),
                 "omit it; costs are still charged.",
             )
         return self
@@ -213,7 +221,7 @@ class BasketSettings(TradingSettings):
     @model_validator(mode="after")
     def _one_forecaster(self) -> Self:
         if self.has_table and self.model != "garch":
-            raise UsageError("--forecasts takes the place of --model.", "omit one of them.")
+            raise UsageError(say("{forecasts} takes the place of {model}."), "omit one of them.")
         return self
 
 
@@ -266,8 +274,8 @@ class StrategySettings(TradingSettings):
     def _closes_inside(self) -> Self:
         if self.exit >= self.entry:
             raise UsageError(
-                f"--exit {self.exit:g} would close z-score as soon as it opens.",
-                f"keep it below --entry {self.entry:g}.",
+                say("{} would close z-score as soon as it opens.", option("exit", self.exit)),
+                say("keep it below {}.", option("entry", self.entry)),
             )
         return self
 
@@ -312,17 +320,18 @@ class ScanSettings(StrategySettings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.tickers and self.pairs:
-            raise UsageError("Tickers and --pairs both say what to scan.", "omit one.")
+            raise UsageError(say("Tickers and {pairs} both say what to scan."), "omit one.")
         if self.screen_level is not None and not self.screen:
-            raise UsageError("--screen-level needs a --screen.", "add one, or omit it.")
+            raise UsageError(say("{screen_level} needs a {screen}."), "add one, or omit it.")
         if self.hedge_ratio == COINTEGRATION and self.screen != COINTEGRATION:
             raise UsageError(
-                "--hedge-ratio cointegration trades the relation that its screen finds.",
-                "add --screen cointegration and --split DATE.",
+                say("{hedge_ratio=cointegration} trades the relation that its screen finds."),
+                say("add {screen=cointegration} and {split=DATE}."),
             )
         if self.screen and not self.split:
             raise UsageError(
-                "A screen would pick pairs on the very days that judge them.", "add --split DATE."
+                "A screen would pick pairs on the very days that judge them.",
+                say("add {split=DATE}."),
             )
         return self
 

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from uabt.config.fields import Date, Label, Settings, as_items, setting
 from uabt.errors import UsageError
+from uabt.messages import say
 
 
 def _as_mark(value: Any) -> Any:
@@ -31,7 +32,7 @@ class ReadingSettings(Settings):
         None, "NAME", "The heading of a long table's tickers, or their column's number from 1."
     )
     returns_unit: Literal["decimal", "percent"] | None = setting(
-        None, "UNIT", "How --returns writes a gain of 1%: decimal for 0.01, or percent for 1."
+        None, "UNIT", say("How {returns} writes a gain of 1%: decimal for 0.01, or percent for 1.")
     )
     sheet: Label | None = setting(None, "NAME", "A workbook's sheet, by name or number from 1.")
 
@@ -45,13 +46,15 @@ class SourceSettings(ReadingSettings):
         "A file of prices, a folder of files named by ticker, or TICKER=FILE. Repeatable.",
     )
     returns: Annotated[list[str], BeforeValidator(as_items)] = setting(
-        [], "PATH", "Simple returns, given as for --prices and in their place."
+        [], "PATH", say("Simple returns, given as for {prices} and in their place.")
     )
     source: Literal["auto", "sample", "yahoo"] = setting(
         "auto",
         "NAME",
-        "Without --prices: sample, yahoo, or auto, which takes the bundled sample if it has the "
-        "tickers and the dates.",
+        say(
+            "Without {prices}: sample, yahoo, or auto, which takes the bundled sample if it has "
+            "the tickers and the dates."
+        ),
     )
     offline: bool = setting(False, "", "Open no connection, as with UABT_OFFLINE=1.")
     end: Date | None = setting(None, "DATE", "The last day.")

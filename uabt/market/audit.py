@@ -11,6 +11,7 @@ from uabt.errors import counted, listing
 from uabt.market import calendar
 from uabt.market.alignment import misalignments
 from uabt.market.history import History, Market, common_currency
+from uabt.messages import say
 
 STALE_RUN = 5
 """Unchanged prices in a row. Cheap stocks on a coarse tick reach three or four by chance."""
@@ -25,7 +26,7 @@ EARLY = (
     "the dates run from Sunday to Thursday. Unless the exchange does, they are a day early, as "
     "when a bar is stamped at the session's open."
 )
-RETURNS_HINT = "pass the file as --returns, in place of --prices."
+RETURNS_HINT = say("pass the file as {returns}, in place of {prices}.")
 
 
 def audit(
@@ -111,7 +112,8 @@ def _spacing(days: pd.Index) -> Iterator[str]:
     if (usual := calendar.usual_gap(days)) > 4 and gaps[-1] < 0.7 * usual:
         yield (
             f"the last row, {days[-1]:%Y-%m-%d}, comes only {counted(gaps[-1], 'day')} after the "
-            "one before. It may repeat that period's close, or be a live quote; --end drops it."
+            "one before. It may repeat that period's close, or be a live quote; "
+            + say("{end} drops it.")
         )
     if _is_early(days):
         yield EARLY

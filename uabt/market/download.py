@@ -18,6 +18,7 @@ from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
 from uabt.errors import UabtError
+from uabt.messages import say
 
 PAUSES = (1.0, 4.0)
 """Seconds before each retry."""
@@ -54,7 +55,7 @@ class RateLimited(UabtError):  # noqa: N818
 
     def __init__(self, message: str, hint: str = "") -> None:
         super().__init__(
-            message, hint or "wait a few minutes, or pass --prices with your own files."
+            message, hint or say("wait a few minutes, or pass {prices} with your own files.")
         )
 
 
@@ -194,7 +195,7 @@ def _stated(ticker: str, error: Exception) -> UabtError | None:
         cause = "the proxy failed"
     return UabtError(
         f"Yahoo cannot be reached to download {ticker}: {cause}.",
-        f"check {check}, or pass --prices with your own files.",
+        say("check {}, or pass {prices} with your own files.", check),
     )
 
 
@@ -208,14 +209,14 @@ def _unknown(ticker: str) -> UnknownTicker:
 def _failed(ticker: str, reason: object) -> UabtError:
     return UabtError(
         f"Yahoo failed to send {ticker}: {str(reason)[:200].rstrip('. ')}.",
-        "try later, upgrade yfinance, or pass --prices with your own files.",
+        say("try later, upgrade yfinance, or pass {prices} with your own files."),
     )
 
 
 def _senseless(ticker: str, error: Exception) -> UabtError:
     return UabtError(
         f"Yahoo's answer for {ticker} makes no sense: {type(error).__name__}.",
-        "its service may be down. Try later, upgrade yfinance, or pass --prices.",
+        say("its service may be down. Try later, upgrade yfinance, or pass {prices}."),
     )
 
 

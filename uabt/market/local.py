@@ -15,6 +15,7 @@ from uabt.market.months import one_row_a_month
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import ReturnsTable
 from uabt.market.reader.table import Table, open_table
+from uabt.messages import option, say
 
 _ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE)
 
@@ -47,7 +48,7 @@ class Catalogue:
         def open_file(path: Path) -> Table | ReturnsTable:
             return ReturnsTable(path, options, unit) if returns else open_table(path, options)
 
-        self._entries, self._flag = entries, "--returns" if returns else "--prices"
+        self._entries, self._key = entries, "returns" if returns else "prices"
         self._open = functools.cache(open_file)
         self._in_files: list[str] = []
         self._offers: list[Offer] = []
@@ -55,7 +56,8 @@ class Catalogue:
         for ticker, path in map(split_entry, dict.fromkeys(entries)):
             if not path.exists():
                 raise UabtError(
-                    f"There is no file or folder {path}.", f"check the path in {self._flag}."
+                    f"There is no file or folder {path}.",
+                    say("check the path in {}.", option(self._key)),
                 )
             if ticker:
                 offers = [Offer(ticker, partial(self._pick, path, ticker), path.name, path)]
@@ -98,13 +100,13 @@ class Catalogue:
 
     def _offer(self, ticker: str) -> Offer:
         offers = self._by_name.get(ticker.casefold()) or self._offers
-        offer = _choose(ticker, offers, self._flag)
+        offer = _choose(ticker, offers, self._key)
         if offer is None:
             raise NoSuchTicker(
                 f"There is no ticker {ticker} in {listing(self._entries, 3)}.",
                 f"{did_you_mean(ticker, self.tickers)}The tickers there are "
                 f"{listing(self.tickers, 20) or 'none'}. To name a file's only series, "
-                f"pass {self._flag} {ticker}=FILE.",
+                + say("pass {}.", option(self._key, f"{ticker}=FILE")),
                 ticker,
             )
         return offer
@@ -132,18 +134,18 @@ class Catalogue:
             offers = self._in_folder(path)
         elif len(offers := self._in_file(path)) == 1:
             return offers[0].read(ticker)
-        if offer := _choose(wanted or ticker, offers, self._flag):
+        if offer := _choose(wanted or ticker, offers, self._key):
             return offer.read(ticker)
         names = listing((offer.name for offer in offers), 12)
-        hint = f"pass {self._flag} {path} and ask for one of {names or 'its tickers'}"
-        if self._flag == "--prices" and not (path.is_dir() or self._open(path).is_long):
-            hint += ", or choose the column with --price-column"
+        hint = say("pass {} and ask for one of {}", option(self._key, path), names or "its tickers")
+        if self._key == "prices" and not (path.is_dir() or self._open(path).is_long):
+            hint += say(", or choose the column with {price_column}")
         raise NoSuchTicker(
-            f"{path.name} holds several series, and none is {wanted or ticker}.", f"{hint}.", ticker
+            f"{path.name} holds several series, and none is {wanted or ticker}.", hint + ".", ticker
         )
 
 
-def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
+def _choose(ticker: str, offers: Sequence[Offer], key: str) -> Offer | None:
     """The offer of that name or else, whatever the case, the only one with a vendor's additions.
 
     Prices under one name in several files are one history.
@@ -159,9 +161,9 @@ def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
         lambda offer: re.fullmatch(extended, offer.alias.casefold()),
     )
     matching = next(filter(None, ([o for o in offers if test(o)] for test in tests)), [])
-    files, names = ({getattr(o, key) for o in matching} for key in ("file", "name"))
-    if flag == "--prices" and len(files) == len(matching) > 1 == len(names):
-        hint = _way_to_one(ticker, matching, flag)
+    files, names = {o.file for o in matching}, {o.name for o in matching}
+    if key == "prices" and len(files) == len(matching) > 1 == len(names):
+        hint = _way_to_one(ticker, matching, key)
 
         def read(name: str) -> History:
             return joined(one_row_a_month([offer.read(name) for offer in matching]), hint)
@@ -170,19 +172,21 @@ def _choose(ticker: str, offers: Sequence[Offer], flag: str) -> Offer | None:
     if len(matching) > 1:
         raise UabtError(
             f"{ticker} could be any of {listing(offer.where for offer in matching)}.",
-            _way_to_one(ticker, matching, flag),
+            _way_to_one(ticker, matching, key),
         )
     return matching[0] if matching else None
 
 
-def _way_to_one(ticker: str, matching: Sequence[Offer], flag: str) -> str:
+def _way_to_one(ticker: str, matching: Sequence[Offer], key: str) -> str:
     """TICKER=FILE chooses among files, and cannot choose within one."""
     first = matching[0]
     if sum(offer.file == first.file for offer in matching) == 1:
-        return f"name the file that you mean, as in {flag} {ticker}={first.file}."
+        return say("name the file that you mean, as in {}.", option(key, f"{ticker}={first.file}"))
     if len({offer.name for offer in matching}) > 1:
-        return f"pass {flag} {first.file} and write the name in full, as in {first.name}."
-    return "choose one with --price-column and its column's number."
+        return say(
+            "pass {} and write the name in full, as in {}.", option(key, first.file), first.name
+        )
+    return say("choose one with {price_column} and its column's number.")
 
 
 def stem_of(path: Path) -> str:

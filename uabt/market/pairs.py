@@ -7,6 +7,7 @@ from pathlib import Path
 from uabt.errors import UabtError
 from uabt.market.reader.encoding import to_utf8
 from uabt.market.reader.sheet import clean
+from uabt.messages import say
 
 MOST_BYTES = 2**30
 _HEADING = re.compile(
@@ -20,7 +21,9 @@ def read_pairs(path: Path) -> list[tuple[str, str]]:
         with path.open("rb") as file:
             lines = to_utf8(file.read(MOST_BYTES), path.name).decode().split("\n")
     except OSError as error:
-        raise UabtError(f"{path} cannot be read: {error.strerror}.", "check --pairs.") from error
+        raise UabtError(
+            f"{path} cannot be read: {error.strerror}.", say("check {pairs}.")
+        ) from error
     filled = {
         k: line for k, line in enumerate(lines, 1) if re.match(r"(?!sep=)[\s,;]*[^#\s,;]", line)
     }

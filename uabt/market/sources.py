@@ -20,12 +20,14 @@ from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import UNITS
 from uabt.market.reader.sheet import NoPrices
 from uabt.market.yahoo import yahoo_history
+from uabt.messages import join, option, say
 from uabt.runtime import Runtime
-from uabt.shell import quoted
 
 SAMPLE = Path(__file__).with_name("sample") / "prices.csv.gz"
 SAMPLE_YEARS = (1990, 2022)
-SAMPLE_REMARK = "It is stale example data, not for trading; --source yahoo gets current prices."
+SAMPLE_REMARK = say(
+    "It is stale example data, not for trading; {source=yahoo} gets current prices."
+)
 
 log = logging.getLogger("uabt")
 
@@ -55,17 +57,17 @@ class Request:
 def load_market(tickers: Sequence[str], request: Request) -> Market:
     """The whole histories of ``tickers``, or of all that the files or the sample hold."""
     if request.prices and request.returns:
-        raise UsageError("--prices and --returns name two sources.", "omit one.")
+        raise UsageError(say("{prices} and {returns} name two sources."), "omit one.")
     if request.returns_unit not in (None, *UNITS):
         raise UsageError(
-            f"--returns-unit cannot be {request.returns_unit}.", "pass decimal or percent."
+            say("{returns_unit} cannot be {}.", request.returns_unit), "pass decimal or percent."
         )
     if request.prices or request.returns:
         return _from_files(tickers, request)
     for ticker in tickers:
         if re.search(r"[./\\]", ticker) and os.path.lexists(ticker):
             raise UsageError(
-                f"{ticker} is a path, not a ticker.", f"pass it as --prices {quoted(ticker)}"
+                f"{ticker} is a path, not a ticker.", say("pass it as {}", option("prices", ticker))
             )
     if request.source == "yahoo":
         return _from_yahoo(tickers, request)
@@ -74,9 +76,10 @@ def load_market(tickers: Sequence[str], request: Request) -> Market:
 
 def _from_files(tickers: Sequence[str], request: Request) -> Market:
     returns, entries = bool(request.returns), request.returns or request.prices
-    flag, kind = ("--returns", "file of returns") if returns else ("--prices", "price file")
+    key, kind = ("returns", "file of returns") if returns else ("prices", "price file")
     if request.source != "auto":
-        raise UsageError(f"{flag} and --source {request.source} name two sources.", "omit one.")
+        both = join(" and ", [option(key), option("source", request.source)])
+        raise UsageError(both + " name two sources.", "omit one.")
     catalogue = Catalogue(entries, request.reading, returns=returns, unit=request.returns_unit)
     with contextlib.closing(catalogue):
         if not (tickers or catalogue.tickers):
@@ -112,27 +115,28 @@ def _from_sample_or_yahoo(tickers: Sequence[str], request: Request) -> Market:
     else:
         asked = " to ".join(str(day) for day in (request.start, request.end) if day)
         lack = f"The bundled sample has no prices for {asked}, only for {first} to {last}."
-        offer = "Or choose --start and --end within the sample."
+        offer = say("Or choose {start} and {end} within the sample.")
     refusal = partial(NoSuchTicker, ticker=unknown[0]) if unknown else UabtError
     if request.source == "sample":
-        raise refusal(lack, f"{offer} For others, pass --prices or --source yahoo.")
+        raise refusal(lack, say("{} For others, pass {prices} or {source=yahoo}.", offer))
     try:
         return _from_yahoo(tickers, request)
     except UabtError as error:
-        raise refusal(
-            f"{lack} {error.message}", f"{error.hint} {offer[0].upper()}{offer[1:]}"
-        ) from error
+        hint = join(" ", [error.hint, offer[0].upper() + offer[1:] if unknown else offer])
+        raise refusal(f"{lack} " + error.message, hint) from error
 
 
 def _from_yahoo(tickers: Sequence[str], request: Request) -> Market:
     if not tickers:
-        raise UsageError("Yahoo needs the tickers to be named.", "list them, or pass --prices.")
+        raise UsageError(
+            "Yahoo needs the tickers to be named.", say("list them, or pass {prices}.")
+        )
     forced = os.environ.get("UABT_OFFLINE", "").lower() not in ("", "0", "false", "no")
     offline = request.offline or forced
     read = partial(
         yahoo_history, download=Downloads(), offline=offline, cache=request.runtime.cache
     )
-    empty = Market([], "yahoo", "--source sample or --prices FILE takes other prices.")
+    empty = Market([], "yahoo", say("{source=sample} or {prices=FILE} takes other prices."))
     skip = UnknownTicker if request.lenient else None
     return _gather([ticker.upper() for ticker in tickers], read, skip, empty, request.runtime)
 

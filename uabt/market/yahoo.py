@@ -19,6 +19,7 @@ from uabt.errors import UabtError, counted
 from uabt.files import cache_folder, write_atomically
 from uabt.market.download import Download, Downloads, UnknownTicker
 from uabt.market.history import History, as_index, tidy
+from uabt.messages import say
 
 FORMAT_VERSION = 1
 MOST_LOST = 0.02
@@ -37,7 +38,9 @@ def yahoo_history(ticker: str, download: Downloads, *, offline: bool, cache: boo
     if offline and kept is None:
         raise UabtError(
             f"uabt is offline, and its cache has no Yahoo prices for {ticker}.",
-            "pass --prices with your own files, or run without --offline and UABT_OFFLINE.",
+            say(
+                "pass {prices} with your own files, or run without {offline=True} and UABT_OFFLINE."
+            ),
         )
     cause = "uabt is offline."
     if not offline:

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from uabt.errors import counted, listing
+from uabt.messages import say
 from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
 from uabt.store.trading import CAUSES, MISSED, Reconciliation
@@ -21,7 +22,7 @@ ROWS = {
     "  on skipped days": ("skipped",),
     "  on refused days": ("refused",),
     "  not filled as ordered": ("unfilled",),
-    "Rounding and --min-trade": ("rounding",),
+    say("Rounding and {min_trade}"): ("rounding",),
     "All": CAUSES,
 }
 KEY = {

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from uabt.errors import counted
+from uabt.messages import say
 from uabt.report import wording
 from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
@@ -42,7 +43,9 @@ def show(signal: Signal, config: Mapping[str, Any], console: Console) -> None:
     held = ", ".join(
         f"{SIGNED(shares)} {ticker}" for ticker, shares in first["held_shares"].items()
     )
-    terms = f"For a capital of {signal.capital:,.0f} (--capital), holding {held} (--holdings)."
+    terms = say(
+        "For a capital of {:,.0f} ({capital}), holding {} ({holdings}).", signal.capital, held
+    )
     console.print(Text("\n" + plain(terms), "dim"))
     for label, reason in signal.reasons.items():
         if label != "flat":

@@ -10,11 +10,12 @@ from uabt.allocation.limits.max_weight import MaxWeight
 from uabt.engine.costs import costs_of
 from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital
+from uabt.messages import say
 from uabt.report.columns import period_of
 from uabt.store.result import Result
 
 MOST_IDLE = 6
-REALISTIC = "--cost-bps 2 --borrow-bps 50 --max-leverage 4"
+REALISTIC = say("{cost_bps=2} {borrow_bps=50} {max_leverage=4}")
 
 
 def title(result: Result) -> str:

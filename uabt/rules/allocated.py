@@ -19,6 +19,7 @@ from uabt.engine.targets import Targets
 from uabt.errors import UabtError
 from uabt.evaluate.books import Benchmark
 from uabt.market.calendar import period_starts
+from uabt.messages import say
 from uabt.rules import explanations
 from uabt.rules.allocator import Course, Method, Outlook, allocate
 from uabt.rules.holdings import holdings
@@ -219,6 +220,6 @@ def one_asset(ledger: Ledger, ticker: str) -> Targets:
         span = f"prices only from {' to '.join(ends)}" if len(ends) else "no prices"
         raise UabtError(
             f"The benchmark {ticker} has {span}, and would count as flat on the run's other days.",
-            "choose another, or fit the run to it with --start and --end.",
+            say("choose another, or fit the run to it with {start} and {end}."),
         )
     return Targets(rows, np.tile(weights, (len(rows), 1)), exempt=True)

@@ -19,6 +19,7 @@ from uabt.evaluate.metrics import sharpe
 from uabt.market.calendar import own_periods_per_year
 from uabt.market.panel import Panel
 from uabt.market.quotes import stopped
+from uabt.messages import say
 from uabt.rules.allocator import Course, Outlook
 from uabt.rules.baselines import BASELINES
 from uabt.rules.records import Records
@@ -184,7 +185,7 @@ def thin_tails(sized: Mapping[str, Account], limits: Constraints) -> Iterator[st
         yield (
             f"{listing(levered, 3)} held up to {max(peaks.values()):,.1f} times the capital. The "
             "sizing assumes Gaussian tails, and at high leverage real ones are ruinous. Set "
-            f"{'a lower' if is_limited else 'a'} --max-leverage."
+            + say("a lower {max_leverage}." if is_limited else "a {max_leverage}.")
         )
 
 

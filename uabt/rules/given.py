@@ -14,6 +14,7 @@ from uabt.errors import UabtError, counted, listing
 from uabt.market.calendar import longest_gap
 from uabt.market.frame import UNNAMED
 from uabt.market.panel import Panel
+from uabt.messages import say
 from uabt.rules.leaks import look_ahead
 
 PERCENTAGES = 20.0
@@ -36,7 +37,7 @@ class Given:
         if not len(said):
             raise UabtError(
                 f"{self.place} has no row on or before the last price, {panel.dates[-1]:%Y-%m-%d}.",
-                "check its dates, and any --end.",
+                say("check its dates, and any {end}."),
             )
         # Of a Saturday's row and Monday's, Monday's stands.
         said = said[np.append(np.diff(rows[said]) > 0, True)]
@@ -97,7 +98,7 @@ class Given:
     def _too_early(self, ticker: str, day: pd.Timestamp, first: str) -> UabtError:
         return UabtError(
             f"{self.place} holds {ticker} on {day:%Y-%m-%d}, but its prices begin on {first}.",
-            "leave it blank until then, or begin the run later with --start.",
+            say("leave it blank until then, or begin the run later with {start}."),
         )
 
     def _of_dates(self, panel: Panel) -> Iterator[Doubt]:
@@ -113,7 +114,8 @@ class Given:
         if len(dates) > 2 and (end - dates[-1]) > 2 * np.diff(dates).max() + pd.Timedelta(days=7):
             yield Doubt(
                 f"{self.place} ends on {dates[-1]:%Y-%m-%d}, and its last shares are held until "
-                f"{end:%Y-%m-%d}. A row of zeros would close them, and --end stops the run."
+                f"{end:%Y-%m-%d}. "
+                + say("A row of zeros would close them, and {end} stops the run.")
             )
 
     def _of_universe(self, panel: Panel) -> Iterator[Doubt]:

@@ -19,6 +19,7 @@ import tomli_w
 
 from uabt.errors import UabtError, UsageError
 from uabt.files import draft_of, real_path, write_atomically
+from uabt.messages import say
 from uabt.shell import quoted
 from uabt.store import tables as csv_tables
 from uabt.store.migration import migrated
@@ -62,7 +63,7 @@ def files_of(run: Path, tables: Iterable[str]) -> set[Path]:
     return {real_path(run / name) for name in names}
 
 
-def require_free(out: Path, hint: str = "pass a new folder to --out.") -> None:
+def require_free(out: Path, hint: str = say("pass a new folder to {out}.")) -> None:
     if os.path.lexists(out):
         raise UsageError(f"{out} already exists, and a run never overwrites anything.", hint)
 
@@ -73,7 +74,7 @@ def require_writable(out: Path) -> None:
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise UabtError(
             f"The run cannot be saved in {nearest}, which is not a writable folder.",
-            "pass --out with a folder elsewhere.",
+            say("pass {out} with a folder elsewhere."),
         )
 
 
@@ -102,7 +103,7 @@ def drafting(out: Path) -> Iterator[Path]:
         require_free(out)
         raise UabtError(
             f"The run could not be saved as {out}: {error.strerror}.",
-            "free some space, or pass --out with a folder elsewhere.",
+            say("free some space, or pass {out} with a folder elsewhere."),
         ) from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)

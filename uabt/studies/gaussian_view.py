@@ -5,6 +5,7 @@ import math
 import pandas as pd
 from rich.console import Console
 
+from uabt.messages import say
 from uabt.report import terminal
 from uabt.report.answer import Answer
 from uabt.report.columns import GAIN
@@ -88,8 +89,9 @@ def _answer(result: Result) -> Answer:
     best = str(gains.drop("oracle").idxmax())
     error = config["volatility"] * math.sqrt(config["days_per_year"] / config["window"])
     real = "See what caution does on real prices, with uabt sweep-alpha."
+    step: str
     if not gains["oracle"]:
-        decision, step = "With no drift to find, it is best not to trade.", "Set a --drift."
+        decision, step = "With no drift to find, it is best not to trade.", say("Set a {drift}.")
     elif gains["plug-in"] > 0:
         decision, step = "Here even betting on the estimate as it is beats not trading.", real
     else:
@@ -97,7 +99,9 @@ def _answer(result: Result) -> Answer:
         # The plug-in's value is (s² - (1 + s²) / n) / 2, for a daily Sharpe ratio s.
         noise = config["volatility"] / config["drift"]
         days = 1 + config["days_per_year"] * noise * noise
-        step = f"The plug-in needs a --window of over {number(',.0f')(days)} days to gain. {real}"
+        step = say(
+            "The plug-in needs a {window} of over {} days to gain. {}", number(",.0f")(days), real
+        )
     points = {
         "Found": f"The plug-in gets {GAIN(gains['plug-in'])} a year after a charge for risk, and "
         f"the oracle {GAIN(gains['oracle'])}. The best of the rest is {best}, at "

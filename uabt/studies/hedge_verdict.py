@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from uabt.engine.strategy import PLUG_IN
+from uabt.messages import say
 from uabt.studies.hedge_scores import FEWEST_MODELS
 
 TEST_SETS = ("day", "wide")
@@ -44,7 +45,7 @@ def verdict(summary: pd.DataFrame, models: int) -> str:
         return (
             f"{opening} There are too few models to tell whether {hedge['strategy']} does better "
             f"under others: a standard error needs at least {FEWEST_MODELS} that differ, and "
-            f"--models is {models}."
+            + say("{models} is {}.", models)
         )
     mean, dispersion = (
         " and ".join(f"{_in_words(found[name, score])} under {name}" for name in TEST_SETS)

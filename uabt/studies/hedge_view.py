@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from rich.console import Console
 
+from uabt.messages import say
 from uabt.report import terminal
 from uabt.report.answer import Answer
 from uabt.report.figures import GREY, INK, Figure, axis, colour, line, numbers
@@ -99,7 +100,7 @@ def _answer(result: Result) -> Answer:
     }
     if found is None:
         decision = "There are too few test models to tell whether caution helps."
-        points["Try next"] = f"Run it with --models of at least {FEWEST_MODELS}."
+        points["Try next"] = say("Run it with {models} of at least {}.", FEWEST_MODELS)
     else:
         mean, dispersion = ([found[name, score] for name in TEST_SETS] for score in SCORES)
         decision = (
@@ -113,7 +114,9 @@ def _answer(result: Result) -> Answer:
             "against the plug-in. A change counts beyond two standard errors, which leave out the "
             "luck of training."
         )
-        points["Try next"] = "Train again with another --seed, to see how much that luck matters."
+        points["Try next"] = say(
+            "Train again with another {seed}, to see how much that luck matters."
+        )
     return Answer(decision, result.verdict["text"], points)
 
 

@@ -16,6 +16,7 @@ from uabt.engine.targets import Targets
 from uabt.errors import UabtError, counted, listing
 from uabt.market.audit import audit
 from uabt.market.panel import Panel
+from uabt.messages import say
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.studies.portfolio_problem import Portfolio, chance_of_no_drift, whiten
@@ -64,14 +65,14 @@ def _panel(
         raise UabtError(
             f"Too few days: there are {counted(stop, 'price')}, and {settings.window} returns "
             f"need {settings.window + 1}.",
-            "use a later --end, a longer history or a smaller --window.",
+            say("use a later {end}, a longer history or a smaller {window}."),
         )
     past = prices[stop - settings.window - 1 : stop]
     sound = (past > 0).all() & (past.nunique() > 1)
     if sound.sum() < 2:
         raise UabtError(
             "Fewer than two tickers have moving prices on every day of the window.",
-            "check them with `uabt prices`, or change --end or --window.",
+            say("check them with `uabt prices`, or change {end} or {window}."),
         )
     dropped = list(prices.columns[~sound])
     note = f"Dropped for missing, non-positive or constant prices: {listing(dropped)}."
@@ -90,7 +91,7 @@ def _problem(returns: Array, settings: PortfolioSettings) -> Portfolio:
         raise UabtError(
             f"The covariance is singular: {days} returns of {assets} tickers give it rank "
             f"{len(problem.signal)}, so some portfolio seems to have no risk.",
-            "use --covariance ledoit-wolf or pseudo-inverse, or a longer --window.",
+            say("use {covariance=ledoit-wolf} or pseudo-inverse, or a longer {window}."),
         )
     return problem
 

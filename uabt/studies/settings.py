@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from uabt.config.fields import ALPHAS, Alpha, List, Settings, seed_setting, setting
 from uabt.config.sources import SourceSettings
 from uabt.errors import UsageError
+from uabt.messages import say
 
 NonNegative = Annotated[float, Field(ge=0, le=1e12)]
 TrainedAlpha = Annotated[float, Field(ge=0.001, le=1)]
@@ -54,7 +55,9 @@ class PortfolioSettings(SourceSettings):
     command: ClassVar[str] = "portfolio"
 
     tickers: List[str] | None = setting(None, "TICKERS", "By default all tickers in the source.")
-    window: int = setting(30, "N", "Returns up to --end behind the estimates.", ge=3, le=10_000)
+    window: int = setting(
+        30, "N", say("Returns up to {end} behind the estimates."), ge=3, le=10_000
+    )
     covariance: Literal["ledoit-wolf", "pseudo-inverse", "sample"] = setting(
         "ledoit-wolf", "NAME", "ledoit-wolf, sample, or the sample's pseudo-inverse."
     )
@@ -96,6 +99,6 @@ class HedgeSettings(Settings):
         if self.option == "cliquet" and self.days % self.reset:
             raise UsageError(
                 f"{self.days} days are no whole number of legs of {self.reset}.",
-                "make --days a multiple of --reset.",
+                say("make {days} a multiple of {reset}."),
             )
         return self

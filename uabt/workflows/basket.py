@@ -18,6 +18,7 @@ from uabt.evaluate.books import Benchmark
 from uabt.market.audit import audit
 from uabt.market.history import Market
 from uabt.market.panel import Panel
+from uabt.messages import option, say
 from uabt.rules.sized.rule import Sized, Sizing
 from uabt.rules.sized.sizer import Sampling
 from uabt.runtime import Runtime
@@ -29,7 +30,8 @@ from uabt.workflows.terms import Cash, terms_of
 def load_legs(settings: BasketSettings, runtime: Runtime) -> Market:
     if settings.legs is None:
         raise UsageError(
-            "No pair or basket was given.", "pass, for example, --pair PEP KO or --basket MSFT."
+            "No pair or basket was given.",
+            say("pass, for example, {} or {basket=MSFT}.", option("pair", ("PEP", "KO"))),
         )
     return load(settings.legs, settings, runtime)
 

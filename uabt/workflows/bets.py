@@ -17,6 +17,7 @@ from uabt.errors import UsageError
 from uabt.market.dated import read_weights
 from uabt.market.pairs import read_pairs
 from uabt.market.panel import Panel
+from uabt.messages import option, say
 from uabt.rules.bet import Bet
 from uabt.rules.given import Given
 from uabt.rules.signals.catalogue import signal_bet
@@ -55,7 +56,7 @@ class Sources:
         names = Counter([*weights, *scores, *settings.signals, *map("/".join, pairs)])
         if not names:
             raise UsageError(
-                "The book has no bets.", "pass --weights, --scores, --signals or --pairs."
+                "The book has no bets.", say("pass {weights}, {scores}, {signals} or {pairs}.")
             )
         if twice := [name for name, count in names.items() if count > 1]:
             raise UsageError(f"Two bets are named {twice[0]}.", "name each, as in NAME=FILE.")
@@ -65,7 +66,7 @@ class Sources:
     def tickers(self) -> dict[str, str]:
         """Each ticker that the bets name, with the first place that does."""
         naming = [(str(t), given.place) for given in self._tables for t in given.frame]
-        naming += [(ticker, "--pairs") for pair in self.pairs for ticker in pair]
+        naming += [(ticker, option("pairs")) for pair in self.pairs for ticker in pair]
         places: dict[str, str] = {}
         for ticker, place in naming:
             places.setdefault(ticker, place)

@@ -17,11 +17,12 @@ from uabt.market.reader.containers import as_text
 from uabt.market.reader.grid import Grid
 from uabt.market.reader.options import ReadOptions
 from uabt.market.records import open_records, records_of
+from uabt.messages import say
 
 MEAN, VARIANCE, ERROR, MODEL = "mean", "variance", "mean_error", "model"
-LAYOUT = (
-    "--forecasts takes a table with the columns date, mean and variance, of which the variance "
-    "may be left out. Add mean_error, or give several models as in mean_1 and mean_2."
+LAYOUT = say(
+    "{forecasts} takes a table with the columns date, mean and variance, of which the "
+    "variance may be left out. Add mean_error, or give several models as in mean_1 and mean_2."
 )
 
 
@@ -41,7 +42,7 @@ class ForecastTable:
         if len(lacking := days[~days.isin(self.rows.index)]):
             raise UabtError(
                 f"{self.name} has no forecast for {lacking[0]:%Y-%m-%d}, a day of the run.",
-                "add that row, with a variance of 0 to stay flat, or move --start or --end.",
+                say("add that row, with a variance of 0 to stay flat, or move {start} or {end}."),
             )
         rows, variances = self.rows.loc[days], []
         error = rows[ERROR].to_numpy() if ERROR in rows else None

@@ -18,6 +18,7 @@ from uabt.market.calendar import period_starts
 from uabt.market.dated import read_universe
 from uabt.market.history import Market, NoSuchTicker
 from uabt.market.panel import Panel
+from uabt.messages import option, say
 from uabt.rules.allocated import Plan
 from uabt.rules.allocator import Method
 from uabt.rules.rule import Rule
@@ -47,7 +48,7 @@ def market_for(
     """
     wanted = dict.fromkeys(settings.tickers, "") if settings.tickers else dict(named)
     if settings.benchmark_strategy is None and (wanted or not whole):
-        wanted.setdefault(settings.benchmark, "--benchmark")
+        wanted.setdefault(settings.benchmark, option("benchmark"))
     if whole and not settings.tickers:
         # Only Yahoo cannot list its tickers.
         wanted = wanted if settings.source == "yahoo" else {}
@@ -59,7 +60,7 @@ def market_for(
     except NoSuchTicker as error:
         if not (place := wanted[first[error.ticker.casefold()]]):
             raise
-        raise UabtError(f"{place} names {error.ticker}. {error.message}", error.hint) from error
+        raise UabtError(place + f" names {error.ticker}. " + error.message, error.hint) from error
 
 
 def plan_of(settings: PanelSettings, strategies: Sequence[Strategy], method: Method) -> Plan:
@@ -86,7 +87,7 @@ class Stage:
             raise UabtError(
                 f"There {'is' if len(prices) else 'are'} {counted(len(prices), 'price')} up to "
                 "the run's end, and any P&L needs two.",
-                "use a longer history, or a later --end.",
+                say("use a longer history, or a later {end}."),
             )
         zero_returns = settings.zero_returns or market.source == "returns"
         panel, universe = replace(Panel.of(prices), zero_returns=zero_returns), None
@@ -116,7 +117,7 @@ class Stage:
             raise UabtError(
                 f"The run has no days: its prices end on {dates[-1]:%Y-%m-%d}, and its first "
                 "trade is no earlier.",
-                "pass later prices, or an earlier --start.",
+                say("pass later prices, or an earlier {start}."),
             )
         return Ledger(self.panel, terms_of(self.settings, self.cash.on(dates, start)), start)
 

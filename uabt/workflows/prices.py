@@ -15,6 +15,7 @@ from uabt.market.calendar import periods_per_year
 from uabt.market.history import Market
 from uabt.market.reader.options import ReadOptions
 from uabt.market.sources import Request, load_market
+from uabt.messages import say
 from uabt.runtime import Runtime
 from uabt.store.tables import csv_chunks
 
@@ -60,7 +61,7 @@ def inspect(tickers: Sequence[str], settings: PeriodSettings, runtime: Runtime) 
     prices = whole.loc[start and pd.Timestamp(start) : end and pd.Timestamp(end)]
     if prices.empty:
         raise UabtError(
-            "There are no prices between --start and --end.",
+            say("There are no prices between {start} and {end}."),
             f"they run from {whole.index[0]:%Y-%m-%d} to {whole.index[-1]:%Y-%m-%d}.",
         )
     return Inspection(prices, market, audit(market, start, end, joined=len(market.histories) == 2))

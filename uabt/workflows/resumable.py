@@ -16,7 +16,7 @@ from uabt.config.settings import ScanSettings
 from uabt.config.sources import SOURCE_KEYS
 from uabt.errors import UabtError, UsageError
 from uabt.market.entries import split_entry
-from uabt.messages import flag
+from uabt.messages import option, say
 from uabt.runtime import Runtime
 from uabt.shell import quoted
 from uabt.store import folder, journal
@@ -51,7 +51,7 @@ def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, distribute: Di
         )
     settings = _agreed_settings(run, header["settings"], asked)
     config, saved = folder.read_config(run), run / "prices.csv"
-    hint = f"to finish it on the prices that it began with, add --prices {quoted(saved)}"
+    hint = say("to finish it on the prices that it began with, add {}", option("prices", saved))
     try:
         plan = _plan(settings, runtime)
     except UabtError as error:
@@ -79,7 +79,7 @@ def _finish(run: Path, plan: Plan, distribute: Distribute, runtime: Runtime) -> 
         shutil.rmtree(run)
         raise
     except UabtError as error:
-        hint = f"{error.hint} Then finish the scan with: uabt scan --resume {quoted(run)}"
+        hint = error.hint + f" Then finish the scan with: uabt scan --resume {quoted(run)}"
         raise UabtError(error.message, hint) from error
     folder.complete(run, result.manifest, result.config, result.tables, written=plan.inputs)
     return result
@@ -110,7 +110,7 @@ def _agreed_settings(run: Path, stored: dict[str, Any], asked: ScanSettings) -> 
     for key in given.keys() - {*SOURCE_KEYS, "pairs"}:
         if given[key] != stored[key]:
             raise UsageError(
-                f"{run} began with {flag(key)} {stored[key]}, not {given[key]}.",
+                say("{} began with {} {}, not {}.", run, option(key), stored[key], given[key]),
                 "omit the settings to resume it, or start a new scan.",
             )
     if given.keys() & {"prices", "returns", "source"}:

@@ -9,6 +9,7 @@ import pandas as pd
 from uabt.config.terms import TermsSettings
 from uabt.evaluate.evaluation import Evaluation, evaluate
 from uabt.market.history import Market
+from uabt.messages import say
 from uabt.rules.rule import Rule
 from uabt.runtime import Runtime
 from uabt.store.result import Result
@@ -70,6 +71,6 @@ def _unpaid_cash(judged: Evaluation) -> Iterator[str]:
         if account.net.mean() > max(NET_LONG * account.leverage.mean(), 0.01):
             yield (
                 f"{leader} is net long by {account.net.mean():,.0%} of capital on average, and "
-                "pays nothing for that cash. Pass --cash-rate, unless the returns are already in "
-                "excess of cash."
+                "pays nothing for that cash. "
+                + say("Pass {cash_rate}, unless the returns are already in excess of cash.")
             )

@@ -24,6 +24,7 @@ from uabt.market.audit import audit
 from uabt.market.history import Market
 from uabt.market.pairs import read_pairs
 from uabt.market.screen import Relation
+from uabt.messages import say
 from uabt.runtime import Runtime, blocks
 from uabt.store.journal import Batch
 from uabt.store.result import Result
@@ -92,7 +93,9 @@ def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -
     named = [(spellings[first.casefold()], spellings[second.casefold()]) for first, second in pairs]
     pairs = list(dict.fromkeys(named)) or list(itertools.combinations(spellings.values(), 2))
     if not pairs:
-        raise UsageError("A scan needs at least two tickers.", "name more, or pass other --prices.")
+        raise UsageError(
+            "A scan needs at least two tickers.", say("name more, or pass other {prices}.")
+        )
     return Plan(market, pairs, settings)
 
 
@@ -153,7 +156,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
     if not tally.columns:
         raise NothingRan(
             f"No pair could be run. For {' and '.join(plan.pairs[0])}: {tally.statuses[0]}",
-            "check the tickers, the dates, --window and any --screen.",
+            say("check the tickers, the dates, {window} and any {screen}."),
         )
     summary = in_order(ranked(with_dollars(_rows(plan, tally), settings.capital)))
     # They come last, since a program may count the other columns by their place.

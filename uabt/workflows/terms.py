@@ -15,6 +15,7 @@ from uabt.errors import UabtError
 from uabt.market.dated import read_rates
 from uabt.market.rates import HIGHEST
 from uabt.market.reader.options import ReadOptions
+from uabt.messages import say
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Cash:
             raise UabtError(
                 f"The cash rates begin on {self.rate.index[0]:%Y-%m-%d}, and the run's first "
                 f"trade is on {dates[start]:%Y-%m-%d}.",
-                "add earlier rates to --cash-rate, or pass a later --start.",
+                say("add earlier rates to {cash_rate}, or pass a later {start}."),
             )
         return np.append(0.0, self.rate)[self.rate.index.searchsorted(dates, side="right")]
 
@@ -55,7 +56,7 @@ def question_rates(rates: "float | pd.Series[float]") -> list[str]:
     subject = "The cash rate is" if isinstance(rates, float) else "The cash rates reach"
     return [
         f"{subject} {100 * highest:.4g}% a year, which few currencies have paid. If "
-        f"{highest:.4g}% was meant, divide by 100: --cash-rate takes 0.04 for 4%."
+        f"{highest:.4g}% was meant, divide by 100: " + say("{cash_rate} takes 0.04 for 4%.")
     ]
 
 

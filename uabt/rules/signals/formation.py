@@ -8,6 +8,7 @@ import pandas as pd
 
 from uabt.errors import UsageError
 from uabt.market.calendar import longest_gap
+from uabt.messages import option, say
 
 FEWEST_ROWS = 6
 """The fewest with which the cointegration test has errors left to measure."""
@@ -26,11 +27,11 @@ class PairRules:
     def __post_init__(self) -> None:
         for name in ("top", "formation", "trading"):
             if (value := getattr(self, name)) < 1:
-                raise UsageError(f"--{name} is {value}.", "make it at least 1.")
+                raise UsageError(option(name) + f" is {value}.", "make it at least 1.")
         if not -self.entry <= self.exit_at < self.entry < math.inf:
             raise UsageError(
                 f"A pair cannot open at {self.entry:g} deviations and close at {self.exit_at:g}.",
-                "make --entry positive, and --exit nearer to zero.",
+                say("make {entry} positive, and {exit} nearer to zero."),
             )
 
 

@@ -12,6 +12,7 @@ from uabt.errors import UabtError, counted
 from uabt.market.calendar import QUIET_DAYS, day_gaps, known_own_periods, known_periods
 from uabt.market.panel import Panel
 from uabt.market.quotes import halted
+from uabt.messages import say
 
 VOLATILITY = 0.1
 """A year's volatility of ``long``, were all its assets to move as one."""
@@ -84,10 +85,10 @@ def latest(holds: Mask) -> Integers:
 
 
 def too_short(subject: str, need: str, panel: Panel) -> UabtError:
-    dates, universe = panel.dates, "" if panel.members is None else ", and check --universe"
+    dates, universe = panel.dates, "" if panel.members is None else say(", and check {universe}")
     return UabtError(
         f"{subject} can never decide: it needs {need}. The prices have "
         f"{counted(len(dates), 'row')} of {counted(len(panel.tickers), 'asset')}, from "
         f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}.",
-        f"check the prices, and use a longer history or a later --end{universe}.",
+        say("check the prices, and use a longer history or a later {end}{}.", universe),
     )

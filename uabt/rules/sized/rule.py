@@ -18,6 +18,7 @@ from uabt.forecast.fits import Fits
 from uabt.forecast.models import Model
 from uabt.forecast.opinions import Opinions
 from uabt.market.spread import Spread
+from uabt.messages import say
 from uabt.rules.rule import Findings, Rule
 from uabt.rules.sized.band import cost_shifts
 from uabt.rules.sized.basket import Basket
@@ -150,6 +151,6 @@ class Sized(Rule):
             most = counted(max(days.values()), self.ledger.period)
             yield (
                 f"{listing(capped, 3)}: capped at {CAP:g} times the plug-in on up to "
-                f"{most}, where the subsamples held too few losses "
-                "to bound the position. A larger --subsample-size avoids that."
+                f"{most}, where the subsamples held too few losses to bound the position. "
+                + say("A larger {subsample_size} avoids that.")
             )

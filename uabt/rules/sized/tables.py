@@ -10,6 +10,7 @@ from uabt.errors import listing
 from uabt.forecast.crosscheck import crosscheck
 from uabt.forecast.fits import PARAMETERS
 from uabt.market.spread import Spread
+from uabt.messages import say
 from uabt.rules.sized.desk import Desk
 
 BAND_DEVIATIONS = 1.645
@@ -44,7 +45,7 @@ def engine_audit(spread: Spread, desk: Desk, model: str) -> tuple[dict[str, Any]
     }
     warning = (
         f"arch disagrees with the fast engine on {len(doubted)} of {len(dates)} audited windows "
-        f"({listing(doubted)}). Compare the results with --engine arch."
+        f"({listing(doubted)}). " + say("Compare the results with {engine=arch}.")
     )
     return record, [warning] if doubted else []
 

@@ -15,6 +15,7 @@ from uabt.market.alignment import misalignments
 from uabt.market.audit import looks_like_returns
 from uabt.market.quotes import ONLY_ROUNDING, STILL_ROWS, rounding_share, still_legs
 from uabt.market.spread import Spread
+from uabt.messages import say
 
 MUCH_ROUNDING = 0.2
 """This share of the variance gives an autocorrelation of -0.1, which passes for a strong edge."""
@@ -98,7 +99,9 @@ def _of_restricted(spread: Spread, restricted: Mask) -> Iterator[Doubt]:
     if restricted.mean() > OFTEN:
         yield Doubt(
             f"EGARCH had no good stable fit on {_days(spread, restricted)}. There it was "
-            "restricted, so that no shock lowers the variance. A longer --window is steadier."
+            + say(
+                "restricted, so that no shock lowers the variance. A longer {window} is steadier."
+            )
         )
 
 
