@@ -30,7 +30,7 @@ def foresight(signal: Array, changes: Array, least: float = TOO_GOOD) -> float |
     if len(signal) < FEWEST_ROWS:
         return None
     known = ~np.isnan(changes)
-    signal, changes = _standardised(signal), _standardised(changes)
+    signal, changes = standardised(signal), standardised(changes)
     found = _among(signal, changes, known, least, CHANCE)
     if found is None and (assets := signal.shape[1]) > 1:
         steps = np.diff(signal, axis=0, prepend=0.0)
@@ -71,8 +71,8 @@ def _beyond_chance(signals: Array, moves: Array, chosen: Mask, chance: float) ->
     if len(rows) < max(FEWEST_ROWS - lags, 5 * lags):
         return 0.0
     target, past = moves[:, -1], np.column_stack([np.ones(len(moves)), moves[:, :-1]])
-    without, free = _residuals(target, past)
-    within, left = _residuals(target, np.column_stack([past, signals]))
+    without, free = residuals(target, past)
+    within, left = residuals(target, np.column_stack([past, signals]))
     if left == free or not without @ without > 1e-12 * (target @ target):
         return 0.0
 
@@ -91,7 +91,7 @@ def _cosines(first: Array, second: Array) -> Array:
     return cosines
 
 
-def _standardised(values: Array) -> Array:
+def standardised(values: Array) -> Array:
     """Each column in its own typical sizes, with no outliers and no blanks."""
     known = np.nan_to_num(values)
     typical = np.abs(known).sum(axis=0) / np.maximum(np.count_nonzero(known, axis=0), 1)
@@ -99,7 +99,7 @@ def _standardised(values: Array) -> Array:
     return scaled
 
 
-def _residuals(target: Array, regressors: Array) -> tuple[Array, int]:
+def residuals(target: Array, regressors: Array) -> tuple[Array, int]:
     """What least squares leaves, and its degrees of freedom."""
     slopes, _, rank, _ = np.linalg.lstsq(regressors, target, rcond=1e-7)
     return target - regressors @ slopes, len(target) - int(rank)
