@@ -9,10 +9,10 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.core.doubt import Cause
+from uabt.core.doubt import CURES, Cause
 from uabt.engine.strategy import BASKET_NAMES, Strategy
 from uabt.report import glossary
-from uabt.report.answer import CURES, Outcome, answer_of
+from uabt.report.answer import Outcome, answer_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 RELEASED = Path(__file__).parents[1] / "compatibility/format-1"

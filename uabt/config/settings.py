@@ -229,6 +229,13 @@ class JudgedSettings(BasketSettings):
     benchmark: Literal["hold"] | None = setting(
         None, "NAME", "With hold, the strategies must also beat holding the pair or basket."
     )
+    trials: int | None = setting(
+        None,
+        "N",
+        "Other runs that this one was picked from, for p to allow for. A scan's config sets it.",
+        ge=0,
+        le=10**9,
+    )
 
 
 class StrategySettings(TradingSettings):

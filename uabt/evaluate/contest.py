@@ -1,17 +1,20 @@
 """From several runs' P&L on the same days to one summary and one verdict."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array
+from uabt.core.doubt import Doubt, Kind
 from uabt.errors import counted, listing
 from uabt.evaluate import metrics
 from uabt.evaluate.books import Benchmark
+from uabt.evaluate.cautions import cautions
+from uabt.evaluate.curves import drawdown
 from uabt.evaluate.deflation import deflated_sharpe, luckiest_sharpe
 from uabt.evaluate.evaluation import contests
 from uabt.evaluate.inference import Resampler
@@ -24,6 +27,7 @@ from uabt.evaluate.verdict import (
     no_claim,
     weaknesses,
     with_benchmark,
+    with_cautions,
     with_losses,
 )
 
@@ -34,7 +38,10 @@ COLUMNS = """run strategy annual_utility utility sharpe p_value deflated_sharpe 
 
 @dataclass(frozen=True)
 class Contender:
-    """One run. ``doubts`` are its verdict's, and ``free`` says that it charged no costs."""
+    """One run. ``doubts`` are its verdict's, and ``free`` says that it charged no costs.
+
+    ``leverage`` is each strategy's mean. ``whole`` is the run's own P&L, if ``pnl`` is cut from it.
+    """
 
     name: str
     pnl: pd.DataFrame
@@ -42,6 +49,8 @@ class Contender:
     doubts: Sequence[str]
     free: bool
     lag: int
+    leverage: Mapping[Any, float] = field(default_factory=dict)
+    whole: pd.DataFrame | None = None
 
     def label(self, strategy: object) -> str:
         return label_of(self.name, strategy)
@@ -57,6 +66,7 @@ class Outcome:
     tables: dict[str, pd.DataFrame]
     verdict: Verdict
     details: dict[str, Any]
+    warnings: list[str]
 
 
 def label_of(run: object, strategy: object) -> str:
@@ -98,6 +108,11 @@ def contest(runs: Sequence[Contender], resampler: Resampler, *, unkept: int) -> 
         verdict = with_benchmark(verdict, summary, rival)
     verdict = replace(verdict, text=verdict.text + _allowances(runs, verdict, unkept, int(each)))
 
+    warned = [
+        *_left_out(runs, verdict.leader),
+        *cautions(summary[eligible], pnl, verdict.leader, resampler.periods, inference.overturned),
+    ]
+
     table = pd.DataFrame(pnl, runs[0].pnl.index)
     picked = walk_forward(table[distinct], resampler.aversion, max(run.lag for run in runs))
     details = {
@@ -106,7 +121,24 @@ def contest(runs: Sequence[Contender], resampler: Resampler, *, unkept: int) -> 
         "walk_forward": _record(picked, resampler),
     }
     rows = summary[COLUMNS.split()].reset_index(drop=True)
-    return Outcome({"summary": rows, "pnl": table, "walk_forward": picked}, verdict, details)
+    tables = {"summary": rows, "pnl": table, "walk_forward": picked}
+    return Outcome(tables, with_cautions(verdict, warned), details, [d.text for d in warned])
+
+
+def _left_out(runs: Sequence[Contender], leader: str | None) -> Iterator[Doubt]:
+    """A ruin that the common days hide, once for each run, and a loss that halves the leader."""
+    for run in runs:
+        if run.whole is None or not (rows := len(run.whole) - len(run.pnl)):
+            continue
+        for strategy in sorted(run.pnl, key=lambda strategy: run.label(strategy) != leader):
+            whole, compared = (pnl[strategy].to_numpy(float) for pnl in (run.whole, run.pnl))
+            about = {"subject": run.label(strategy), "rows": rows}
+            gain, loss = float(compared.sum()), float(compared.sum() - whole.sum())
+            if (fall := float(drawdown(whole).min())) <= -1 < drawdown(compared).min():
+                yield Doubt(Kind.RUIN_LEFT_OUT, {**about, "drawdown": -fall})
+                break
+            if about["subject"] == leader and 0 < gain < 2 * loss:
+                yield Doubt(Kind.LOSS_LEFT_OUT, {**about, "gain": gain, "loss": loss})
 
 
 def _figures(pnl: Array, resampler: Resampler) -> dict[str, float]:
@@ -124,6 +156,7 @@ def _rows(runs: Sequence[Contender], pnl: dict[str, Array], resampler: Resampler
             "run": run.name,
             "strategy": strategy,
             **_figures(pnl[run.label(strategy)], resampler),
+            "mean_leverage": run.leverage.get(strategy, math.nan),
             "trial": run.is_trial(strategy),
             "doubt": " and ".join(run.doubts),
         }
@@ -167,7 +200,7 @@ def _verdict(
     free = all(run.free for run in runs)
     if leader and eligible["utility"][leader] > 0:
         free = _run_of(runs, eligible, leader).free
-    verdict = against_flat(eligible, tried=tried, free=free)
+    verdict = replace(against_flat(eligible, tried=tried, free=free), free=free)
     if leader and verdict.beats_flat:
         verdict = replace(verdict, text=verdict.text + weaknesses(math.nan, pnl[leader], aversion))
     elif leader and eligible["utility"][leader] <= 0:
@@ -183,7 +216,7 @@ def _allowances(runs: Sequence[Contender], verdict: Verdict, unkept: int, each: 
     for causes, names in doubted.items():
         text += f" {listing(names, 3)} can supply no winner, because of {causes}."
     if unkept and verdict.leader:
-        size = f", at {each} strategies each" * (each > 1)
+        size = f", at {each} strategies each" if each > 1 else ""
         text += f" The test counts {counted(unkept, 'variant')} that you did not keep{size}."
     return text
 

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array
+from uabt.core.doubt import Doubt, Kind
 from uabt.errors import counted
+from uabt.evaluate.cautions import HIGH_SHARPE
 from uabt.evaluate.verdict import beyond_capital
 
 FALSE_DISCOVERY_RATE = 0.05
@@ -114,11 +116,18 @@ def cautions(summary: pd.DataFrame) -> Iterator[str]:
             f"{counted(len(rows), 'pair')} can claim no edge, because of {cause}. The first is "
             f"{rows['first'].iloc[0]}/{rows['second'].iloc[0]}; its own backtest says more."
         )
+    if len(high := summary[(summary["sharpe"] > HIGH_SHARPE) & (summary["doubt"] == "")]):
+        yield too_good(high.iloc[0]).text
     if len(ruinous := _ruinous(summary)):
         yield (
             f"{counted(len(ruinous), 'row')} lost more than the whole capital, in a day or from "
             f"a peak: {_loss(ruinous)}."
         )
+
+
+def too_good(row: pd.Series) -> Doubt:
+    subject = f"{row['strategy']} on {row['first']}/{row['second']}"
+    return Doubt(Kind.HIGH_SHARPE, {"subject": subject, "sharpe": row["sharpe"]})
 
 
 def passed_capital(summary: pd.DataFrame) -> "pd.Series[bool]":

@@ -1,7 +1,7 @@
 """From any run's accounts to its summary, its tables and its verdict."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,13 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt
+from uabt.errors import counted
 from uabt.evaluate import metrics, tables
 from uabt.evaluate.books import Benchmark, Books
+from uabt.evaluate.cautions import cautions
 from uabt.evaluate.inference import Inference, Resampler
 from uabt.evaluate.resampling import RESAMPLES
-from uabt.evaluate.verdict import Verdict, judge, leader_of, too_good, with_benchmark
+from uabt.evaluate.verdict import Verdict, judge, leader_of, with_benchmark, with_cautions
 from uabt.runtime import Runtime
 
 
@@ -36,19 +38,28 @@ def evaluate(
     seed: int,
     capital: float | None,
     runtime: Runtime,
+    other_runs: int = 0,
 ) -> Evaluation:
-    resampler = Resampler(aversion, books.periods, seed, runtime)
-    summary, inference = _rows(books, books.trials, resampler)
-    free = not any(a.cost_bps or a.other_costs.any() for a in books.accounts.values())
+    """Each of the ``other_runs`` counts for as many strategies as traded in this one."""
     pnl = {label: books.accounts[label].pnl for label in books.trials}
+    unseen = other_runs * sum(bool(daily.any()) for daily in pnl.values())
+    resampler = Resampler(aversion, books.periods, seed, runtime, unseen)
+    summary, inference = _rows(books, books.trials, resampler)
+    tried = inference.tried + unseen
+    free = not any(a.cost_bps or a.other_costs.any() for a in books.accounts.values())
     verdict = judge(
         summary,
         pd.DataFrame(pnl),
         aversion=aversion,
-        tried=inference.tried,
+        tried=tried,
         free=free,
         doubts=doubts,
     )
+    leader = None if verdict.doubts else verdict.leader
+    warned = list(cautions(summary, pnl, leader, books.periods, inference.overturned))
+    if leader and other_runs:
+        picked = f"The test counts {counted(other_runs, 'other run')} that this was picked from."
+        verdict = replace(verdict, text=f"{verdict.text} {picked}")
 
     if benchmark := books.benchmark:
         rival, leader = books.accounts[benchmark.label].pnl, leader_of(summary)
@@ -68,8 +79,9 @@ def evaluate(
         "years": tables.years(books, aversion),
         "costs": tables.cost_ladder(books, aversion),
     }
-    bootstrap = {"tried": inference.tried, "resamples": RESAMPLES, "block": inference.block}
-    return Evaluation(books, found, verdict, bootstrap, list(too_good(summary)))
+    bootstrap = {"tried": tried, "resamples": RESAMPLES, "block": inference.block}
+    warnings = [doubt.text for doubt in warned]
+    return Evaluation(books, found, with_cautions(verdict, warned), bootstrap, warnings)
 
 
 def contests(

@@ -1,16 +1,17 @@
 """Whether results exceed chance: intervals, paired differences, and Hansen's SPA test."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
+from uabt.core.arrays import Array, Mask
 from uabt.core.measures import Entropic, daily_utility
 from uabt.evaluate import metrics
 from uabt.evaluate.resampling import Moments, block_length, resample
+from uabt.evaluate.smoothing import smoothed_score
 from uabt.runtime import Runtime
 
 LEVEL = 0.05
@@ -23,11 +24,15 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Inference:
-    """``table`` has the ``COLUMNS`` by strategy. ``tried`` counts the distinct ones that trade."""
+    """``table`` has the ``COLUMNS`` by strategy. ``tried`` counts the distinct ones that trade.
+
+    Those that are ``overturned`` failed the test only because their returns are smoothed.
+    """
 
     table: pd.DataFrame
     tried: int
     block: int | None = None
+    overturned: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -69,9 +74,10 @@ class Resampler:
         ratios = drawn.mean[:, profit] / np.where(deviation > 0, deviation, np.inf)
         utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
         sharpe = np.array([metrics.sharpe(daily, self.periods) for daily in distinct.values()])
+        p_values, failed = _allowing_for_smoothing(utilities, observed, drawn, self.unseen)
         found = np.vstack(
             [
-                _p_values(observed, drawn, len(own), days, self.unseen),
+                p_values,
                 _interval(entropic[:, own], utility),
                 _interval(ratios * math.sqrt(self.periods), sharpe),
                 _interval(entropic[:, own] - entropic[:, control], utility - controlled),
@@ -81,7 +87,9 @@ class Resampler:
         table[:] = np.array([rows.get(daily.tobytes(), undefined) for daily in pnl.values()])
         if plug_in is None:
             table[["edge_low", "edge_high"]] = np.nan
-        return Inference(table, len(distinct), block)
+        smoothed = {key for key, has_failed in zip(distinct, failed, strict=True) if has_failed}
+        overturned = [label for label, daily in pnl.items() if daily.tobytes() in smoothed]
+        return Inference(table, len(distinct), block, overturned)
 
     def p_values_against(self, contests: Mapping[str, tuple[Array, Array]]) -> "pd.Series[float]":
         """For each P&L and its rival's, the p-value that it is no better, corrected for all."""
@@ -94,7 +102,7 @@ class Resampler:
             return pd.Series(dtype=float)
         series = np.column_stack(list(distinct.values()))
         moments = resample(series, block=block_length(series), seed=self.seed, runtime=self.runtime)
-        p_values = _p_values(*moments, len(distinct), len(series), self.unseen)
+        p_values = _allowing_for_smoothing(series, *moments, self.unseen)[0]
         found = dict(zip(distinct, p_values, strict=True))
         return pd.Series({k: found.get(gap.tobytes(), np.nan) for k, gap in gaps.items()})
 
@@ -102,6 +110,34 @@ class Resampler:
 def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
     """A strategy that never trades has no standard error, and a duplicate is no further try."""
     return {daily.tobytes(): daily for daily in series.values() if daily.any()}
+
+
+def _allowing_for_smoothing(
+    series: Array, observed: Moments, drawn: Moments, unseen: int
+) -> tuple[Array, Mask]:
+    """The p-values of the ``series``, which are the moments' first, and which were overturned.
+
+    Blocks are too short for a smoothed series. So one that passes must also pass with the score
+    of its independent rows, and takes that p-value if it does not.
+    """
+    from scipy.special import ndtr
+
+    days, count = series.shape
+    p_values = _p_values(observed, drawn, count, days, unseen)
+    scores = np.array(
+        [
+            smoothed_score(s) if p < LEVEL else np.nan
+            for s, p in zip(series.T, p_values, strict=True)
+        ]
+    )
+    if not len(smoothed := np.flatnonzero(scores > 0)):
+        return p_values, np.zeros(count, dtype=bool)
+    variances = observed.long_run_variance.copy()
+    variances[0, smoothed] = days * (observed.mean[0, smoothed] / scores[smoothed]) ** 2
+    again = _p_values(replace(observed, long_run_variance=variances), drawn, count, days, unseen)
+    stricter = np.maximum(again, ndtr(-scores))
+    failed = stricter >= LEVEL
+    return np.where(failed, stricter, p_values), failed
 
 
 def _p_values(observed: Moments, drawn: Moments, count: int, days: int, unseen: int) -> Array:

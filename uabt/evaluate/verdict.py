@@ -1,6 +1,6 @@
 """Does anything beat staying flat, net of costs and beyond chance, and at what cost does it end?"""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,14 +16,15 @@ from uabt.evaluate.resampling import RESAMPLES
 
 RECENT_PART = 4
 """A winner is also judged on the last of so many parts of its run."""
-HIGH_SHARPE = 3.0
 
 
 @dataclass(frozen=True)
 class Verdict:
     """``p_value`` is corrected for all the strategies tried. ``leader`` is the one discussed.
 
-    ``doubts`` names the causes, if any, for which no edge may be claimed.
+    ``doubts`` names the causes, if any, for which no edge may be claimed. ``evidence`` has the
+    records of the findings behind them, and ``cautions`` of those that only warn. ``free`` says
+    that the finding is before costs.
     """
 
     text: str
@@ -33,6 +34,9 @@ class Verdict:
     doubts: list[str] = field(default_factory=list)
     benchmark: str | None = None
     beats_benchmark: bool | None = None
+    evidence: list[dict[str, Any]] = field(default_factory=list)
+    cautions: list[dict[str, Any]] = field(default_factory=list)
+    free: bool = False
 
 
 def judge(
@@ -49,6 +53,7 @@ def judge(
     if evidence := [doubt for doubt in doubts if doubt.cause]:
         causes = list(dict.fromkeys(str(doubt.cause) for doubt in evidence))
         verdict = no_claim(causes, evidence[0].text, verdict.leader)
+    verdict = replace(verdict, evidence=[doubt.record for doubt in evidence], free=free)
     return with_losses(verdict, summary)
 
 
@@ -65,6 +70,13 @@ def with_losses(verdict: Verdict, summary: pd.DataFrame) -> Verdict:
     return verdict
 
 
+def with_cautions(verdict: Verdict, cautions: Sequence[Doubt]) -> Verdict:
+    """A program that reads only the text must not miss what qualifies a claim."""
+    own = [doubt.text for doubt in cautions if doubt.figures["subject"] == verdict.leader]
+    text = " ".join([verdict.text, *own]) if verdict.beats_flat else verdict.text
+    return replace(verdict, text=text, cautions=[doubt.record for doubt in cautions])
+
+
 def with_benchmark(verdict: Verdict, summary: pd.DataFrame, benchmark: Benchmark) -> Verdict:
     """The verdict with its second question: does any strategy beat the benchmark too?
 
@@ -73,7 +85,8 @@ def with_benchmark(verdict: Verdict, summary: pd.DataFrame, benchmark: Benchmark
     p_values, text = summary["benchmark_p_value"].dropna(), ""
     ahead = p_values.index[(p_values < LEVEL) & (not verdict.doubts)]
     winners = ahead.intersection(_winners(summary).index)
-    rival = f"the benchmark, {benchmark.label}{' at the same volatility' * benchmark.matched}"
+    size = " at the same volatility" if benchmark.matched else ""
+    rival = f"the benchmark, {benchmark.label}{size}"
     if len(winners):
         best = verdict.leader if verdict.leader in winners else summary["utility"][winners].idxmax()
         text = f" {best} beats {rival}, beyond chance ({_spell(p_values[str(best)])})."
@@ -105,21 +118,6 @@ def beyond_capital(row: Mapping[Any, Any]) -> str:
     if row["max_drawdown"] <= -1:
         return f"had a drawdown of {-row['max_drawdown']:,.1%} of capital"
     return ""
-
-
-def too_good(summary: pd.DataFrame) -> Iterator[str]:
-    """A warning and no more, since an honest one-day reversal looks just the same."""
-    fleeting = summary[
-        (summary["sharpe"] > HIGH_SHARPE)
-        & (summary["p_value"] < LEVEL)
-        & (summary["utility_day_later"] < summary["utility"] / 4)
-    ]["sharpe"]
-    if len(fleeting):
-        yield (
-            f"{fleeting.idxmax()} has a Sharpe ratio of {fleeting.max():.1f}, and its edge is gone "
-            "if each trade comes one day later. A real reversal can look like that, but so do "
-            "stale closes and the bounce between bid and ask."
-        )
 
 
 def against_flat(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:

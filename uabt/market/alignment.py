@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array, Mask, spells
-from uabt.core.doubt import Cause, Doubt
+from uabt.core.doubt import Cause, Doubt, Kind
 from uabt.errors import UabtError
 from uabt.market.calendar import weekday_shares
 
@@ -50,11 +50,8 @@ def misalignments(prices: pd.DataFrame) -> Iterator[Doubt]:
         return
     monday, *midweek, friday, saturday, sunday = weekday_shares(prices.index)
     if len(prices) >= 30 and min(midweek) > 0.15 and min(monday, friday) + saturday + sunday < 0.02:
-        yield Doubt(
-            f"The legs share no {'Fridays' if friday < monday else 'Mondays'}, so the dates of "
-            "one may be a day off.",
-            Cause.DATES,
-        )
+        weekday = "Friday" if friday < monday else "Monday"
+        yield Doubt(Kind.MISSING_WEEKDAY, {"weekday": weekday}, Cause.DATES)
     closes, names = prices.to_numpy(), prices.columns.tolist()
     # A back-adjusted future has no meaningful return.
     moves = _clipped(np.diff(np.log(closes) if (closes > 0).all() else closes, axis=0))
@@ -90,12 +87,9 @@ def _lead(moves: Array, names: list[str], dates: pd.Index) -> Doubt | None:
     k = int((dominant if dominant.any() else found).argmax())
     leader, follower = names if forward[k] > backward[k] else names[::-1]
     when = f" from {dates[starts[k]]:%Y-%m-%d} to {dates[stops[k]]:%Y-%m-%d}" if k else ""
-    return Doubt(
-        f"{leader} seems to lead {follower} by a row{when}: its moves correlate {lead[k]:.2f} "
-        f"with {follower}'s next, and {together[k]:.2f} with those of the same date. Check that "
-        "both are dated alike and close at the same hour.",
-        Cause.DATES if dominant.any() else None,
-    )
+    legs = {"leader": leader, "follower": follower, "when": when}
+    figures = {**legs, "lead": float(lead[k]), "together": float(together[k])}
+    return Doubt(Kind.LEADING_LEG, figures, Cause.DATES if dominant.any() else None)
 
 
 def _clipped(values: Array) -> Array:

@@ -10,6 +10,7 @@ from uabt.core.arrays import Array, spells
 from uabt.errors import counted, listing
 from uabt.market import calendar
 from uabt.market.alignment import misalignments
+from uabt.market.bounce import bounce_size
 from uabt.market.history import History, Market, common_currency
 from uabt.messages import say
 
@@ -19,6 +20,7 @@ JUMP = 0.35
 """A log return that a 3-for-2 split exceeds, and KO's fall on Black Monday does not."""
 SPIKE = 0.15
 DIVIDEND = 0.03
+BOUNCE = 0.005
 US_CLOSURE = pd.Timestamp("2001-09-10")
 """US exchanges shut for the rest of that week, which is no fault of any file."""
 EXAMPLES = 3
@@ -83,6 +85,8 @@ def _of_one(history: History, span: slice) -> Iterator[str]:
     dates, returns = (days if is_whole else days[good])[1:], logs[1:] - logs[:-1]
     yield from _stale_runs(dates, returns)
     yield from _jumps(dates, returns)
+    if (size := bounce_size(prices)) > BOUNCE:
+        yield f"its closes bounce by about {size:.1%} either way, as between bid and ask."
     if history.close is not None:
         both = good & (history.close[rows] > 0)
         adjusted, plain = np.diff(np.log([prices[both], history.close[rows][both]]))

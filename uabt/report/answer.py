@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from uabt.core.doubt import Cause
+from uabt.core.doubt import CURES, Doubt, Kind
 from uabt.engine.strategy import swept_families
 from uabt.errors import counted, listing
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
@@ -19,12 +19,7 @@ from uabt.store.result import Result
 LONG_WINDOW = 1000
 """The window at which docs/what-works.md finds most of the plug-in's loss gone."""
 BET_LESS = "Bet less: lower --max-leverage, or raise --risk-aversion."
-CURES = {
-    Cause.LOOK_AHEAD: "Make each row use only what was known at its date's close.",
-    Cause.DATES: "Check that the prices share one calendar and one closing time.",
-    Cause.ROUNDING: "Use prices with more decimals, or begin after the coarse ones with --start.",
-    Cause.RETURNS: "Pass the file with --returns in place of --prices.",
-}
+RULE_OUT = "Rule out what the caution names, and test it on days that it has not seen."
 
 
 @dataclass(frozen=True)
@@ -49,6 +44,7 @@ class Outcome(Enum):
     RUINOUS = "There was an edge, but no account could have held it at this size."
     FREE = "Do not trade yet: there was an edge, but this run paid no costs."
     FRAGILE = "Take care: there was an edge after costs, but a fragile one."
+    SUSPECT = "Take care: there was an edge after costs, but the record may flatter it."
     SOUND = "Worth trading, on this record: it beat not trading, after costs and beyond luck."
 
 
@@ -65,6 +61,7 @@ def answer_of(result: Result) -> Answer:
         heading = "Nearest" if outcome is Outcome.LOSING else "Best"
         points[heading] = _record(result, leader, best)
         points["How sure"] = _confidence(result, best)
+        points["Caution"] = caution(result)
         points["Benchmark"] = _benchmark(result, leader) if best["utility"] > 0 else ""
         points["Best alpha"] = _best_alphas(result)
     points["Try next"] = _next_step(result, outcome, best)
@@ -81,7 +78,7 @@ def odds(p_value: float, tried: int) -> str:
     often = f"{p_value:.1%}"
     if p_value < 1 / RESAMPLES:
         often = f"under {1 / RESAMPLES:.1%}"
-    whom = f" the best of {tried:,} strategies" * (tried > 1)
+    whom = f" the best of {tried:,} strategies" if tried > 1 else ""
     return f"Luck alone gives{whom} such a result {often} of the time; under {LEVEL:.0%} counts."
 
 
@@ -95,11 +92,24 @@ def outcome_of(
         return Outcome.IDLE
     if not result.verdict["beats_flat"]:
         return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
-    if beyond_capital(best):
+    kinds = {doubt.kind for doubt in _leaders_cautions(result)}
+    if beyond_capital(best) or Kind.RUIN_LEFT_OUT in kinds:
         return Outcome.RUINOUS
     if not paid:
         return Outcome.FREE
-    return Outcome.FRAGILE if weak() else Outcome.SOUND
+    if weak():
+        return Outcome.FRAGILE
+    return Outcome.SUSPECT if kinds else Outcome.SOUND
+
+
+def caution(result: Result) -> str:
+    """What speaks against the leader's record, if anything."""
+    return " ".join(doubt.text for doubt in _leaders_cautions(result))
+
+
+def _leaders_cautions(result: Result) -> list[Doubt]:
+    doubts = map(Doubt.from_record, result.verdict.get("cautions", ()))
+    return [doubt for doubt in doubts if doubt.figures["subject"] == result.verdict["leader"]]
 
 
 def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
@@ -155,11 +165,12 @@ def _best_alphas(result: Result) -> str:
         for label in levels.keys() & result.manifest.get("hindsight_best", ()):
             ends = {min(levels.values()): "lowest", max(levels.values()): "highest"}
             edge = f", the {ends[levels[label]]} tried" if levels[label] in ends else ""
-            idle = ", where it never traded" * (not result.summary["days_held"][label])
+            idle = "" if result.summary["days_held"][label] else ", where it never traded"
             found.append((f"{levels[label]:g} for {family}{edge}{idle}", bool(edge)))
     if not found:
         return ""
-    edge = " At the grid's edge, a better one may lie beyond." * any(at for _, at in found)
+    is_at_edge = any(at for _, at in found)
+    edge = " At the grid's edge, a better one may lie beyond." if is_at_edge else ""
     return (
         f"{'; '.join(text for text, _ in found)}. Alpha is the share of worst models to size "
         f"for, so less is more cautious. Nobody could have known the best in advance.{edge}"
@@ -179,13 +190,15 @@ def _next_step(result: Result, outcome: Outcome, best: dict[Any, Any]) -> str:
             )
         case Outcome.FRAGILE:
             return "Run it with --lag 1, and on recent years alone with --start."
+        case Outcome.SUSPECT:
+            return RULE_OUT
         case Outcome.SOUND:
             return _before_trading(result)
     return _another_try(result, best)
 
 
 def _before_trading(result: Result) -> str:
-    steps = ["Heed the run's warnings."] * bool(result.warnings)
+    steps = ["Heed the run's warnings."] if result.warnings else []
     steps.append("If you tried other runs, put them all through uabt compare.")
     strategy = quoted(result.verdict["leader"])
     return " ".join([*steps, f"Then get the trades with uabt orders RUN --strategy {strategy}."])

@@ -5,7 +5,7 @@ from typing import Any
 
 from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital, weaknesses
-from uabt.report.answer import Answer, Outcome, odds, outcome_of
+from uabt.report.answer import RULE_OUT, Answer, Outcome, caution, odds, outcome_of
 from uabt.report.columns import GAIN, RATIO, SHARE, yearly_summary
 from uabt.store.result import Result
 
@@ -13,6 +13,8 @@ _ANOTHER = (
     "Keep these runs, and pass them to uabt compare with any that you make next. Count those "
     "that you threw away in --trials."
 )
+UNCHECKED = "Take care: there was an edge, but an older version judged it."
+AGAIN = "Compare the runs again, to check their costs and the days that are left out."
 NEXT_STEPS = {
     Outcome.DOUBTED: "Put right what each run's own answer names, and compare them again.",
     Outcome.IDLE: _ANOTHER,
@@ -21,6 +23,7 @@ NEXT_STEPS = {
     Outcome.RUINOUS: "Make that run with a lower --max-leverage, and compare again.",
     Outcome.FREE: "Make the runs with your own --cost-bps, and compare them again.",
     Outcome.FRAGILE: "Make that run on recent years alone, with --start.",
+    Outcome.SUSPECT: RULE_OUT,
     Outcome.SOUND: "Count the tries that you did not keep in --trials. If it still wins, make it "
     "a run of its own, unless it is one, and get its trades with uabt orders.",
 }
@@ -30,14 +33,17 @@ def comparison_answer(result: Result) -> Answer:
     verdict = result.verdict
     rows = yearly_summary(result).set_axis(result.pnl.columns)
     best = rows.loc[verdict["leader"]].to_dict() if verdict["leader"] else {}
-    # A comparison saves only the settings that differ, so its verdict alone tells of costs.
-    paid = verdict["text"].startswith(f"{verdict['leader']} beats staying flat net of costs")
+    paid = not verdict.get("free")
     outcome, points = outcome_of(result, best, paid=paid, weak=lambda: _fading(result)), {}
+    if outcome is Outcome.SOUND and "cautions" not in verdict:
+        return Answer(UNCHECKED, verdict["text"], {"Best": _record(best), "Try next": AGAIN})
     if outcome is Outcome.DOUBTED:
         points["Why"] = f"There is evidence of {listing(verdict['doubts'])}."
     elif best:
         points["Nearest" if outcome is Outcome.LOSING else "Best"] = _record(best)
         points["How sure"] = _confidence(result, best)
+        if said := caution(result):
+            points["Caution"] = said
         if verdict["beats_flat"] and verdict["benchmark"] and not verdict["beats_benchmark"]:
             points["Benchmark"] = f"Nothing has an edge over {verdict['benchmark']} beyond luck."
         points["No hindsight"] = _picking(result)
@@ -64,7 +70,7 @@ def _confidence(result: Result, best: dict[Any, Any]) -> str:
     span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}. "
     fading = _fading(result) if result.verdict["beats_flat"] else ""
     luck = odds(best["p_value"], result.manifest["bootstrap"]["tried"])
-    return f"{span * math.isfinite(high - low)}{luck}{fading}"
+    return f"{span}{luck}{fading}" if math.isfinite(high - low) else f"{luck}{fading}"
 
 
 def _picking(result: Result) -> str:

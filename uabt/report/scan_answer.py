@@ -3,7 +3,8 @@
 import pandas as pd
 
 from uabt.errors import counted
-from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital
+from uabt.evaluate.cautions import HIGH_SHARPE
+from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital, too_good
 from uabt.evaluate.verdict import beyond_capital
 from uabt.report import wording
 from uabt.report.answer import BET_LESS, LONG_WINDOW, Answer, Outcome
@@ -39,9 +40,10 @@ def scan_answer(result: Result) -> Answer:
     points = {
         "Best" if len(found) else "Ranked first": _record(result, best),
         "How sure": _confidence(best, ran["q_value"].dropna()),
-        "Try next": step,
     }
-    return Answer(decision, result.verdict["text"], points)
+    if best["discovery"] and best["sharpe"] > HIGH_SHARPE:
+        points["Caution"] = too_good(best).text
+    return Answer(decision, result.verdict["text"], points | {"Try next": step})
 
 
 def _record(result: Result, row: pd.Series) -> str:

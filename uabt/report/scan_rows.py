@@ -62,7 +62,7 @@ def ranking(result: Result) -> str:
     fitted = " The hedge ratios were fitted to the earlier days, which flatters those."
     return (
         f"Ranked by p before {split}, least first, and judged on the days from then on."
-        f"{fitted * has_own_ratios(result)}"
+        f"{fitted if has_own_ratios(result) else ''}"
     )
 
 
@@ -103,6 +103,9 @@ def browser(result: Result) -> Browser:
         "ruined": np.flatnonzero(passed_capital(rows)).tolist(),
         "columns": columns,
     }
+    if "trials" not in result.config:
+        # The config of an older scan does not count its other pairs.
+        data["trials"] = sum(result.manifest["pairs"].values()) - 1
     if has_own_ratios(result):
         # In full, since a rounded ratio would not give the row again.
         data["ratios"] = ["" if np.isnan(x) else repr(x) for x in rows["hedge_ratio"].tolist()]

@@ -73,7 +73,7 @@ class Given:
         gross = np.array([np.abs(row).sum() for row in targets.values])
         if gross.any() and np.median(gross[gross > 0]) >= PERCENTAGES:
             first = int((gross >= PERCENTAGES).argmax())
-            yield Doubt(
+            yield Doubt.note(
                 f"{self.place}: the weights look like percentages, as on "
                 f"{panel.dates[int(targets.rows[first])]:%Y-%m-%d} they hold {gross[first]:,.0f} "
                 "times the capital. They are booked as they are; 5% is written 0.05 or 5%."
@@ -106,13 +106,13 @@ class Given:
         said = dates[self.frame.notna().any(axis=1) & (dates >= panel.dates[0]) & (dates <= end)]
         closes = panel.dates[panel.dates.searchsorted(said)]
         if len(late := np.flatnonzero(closes - said > LONG_WAIT)):
-            yield Doubt(
+            yield Doubt.note(
                 f"{self.place}: {counted(len(late), 'row')} had to wait over a week for a close, "
                 f"as that of {said[late[0]]:%Y-%m-%d} did until {closes[late[0]]:%Y-%m-%d}. Date "
                 "the rows like the prices."
             )
         if len(dates) > 2 and (end - dates[-1]) > 2 * np.diff(dates).max() + pd.Timedelta(days=7):
-            yield Doubt(
+            yield Doubt.note(
                 f"{self.place} ends on {dates[-1]:%Y-%m-%d}, and its last shares are held until "
                 f"{end:%Y-%m-%d}. "
                 + say("A row of zeros would close them, and {end} stops the run.")
@@ -127,7 +127,7 @@ class Given:
         outside = frame.abs().gt(0).to_numpy() & ~members
         if outside.any():
             names = listing(frame.columns[outside.any(axis=0)], 3)
-            yield Doubt(
+            yield Doubt.note(
                 f"{self.place}: {counted(int(outside.sum()), 'weight')} outside the universe "
                 f"or the run's tickers counted as zero ({names})."
             )

@@ -5,55 +5,74 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Integers
-from uabt.core.doubt import Cause, Doubt
+from uabt.core.arrays import Array, Integers, Mask
+from uabt.core.doubt import Cause, Doubt, Kind
 from uabt.engine.ledger import Ledger
 from uabt.engine.targets import Targets
 from uabt.evaluate.foresight import TOO_GOOD, TOO_GOOD_RARELY, foresight
+from uabt.evaluate.spans import Leak, far_foresight
 from uabt.market.calendar import period_starts
 
 SAMPLED_CELLS = 40_000
+PATH_CELLS = 400_000
 NEARLY_ALL = 0.9
+LEAST_FALL = 0.0005
+"""An asset whose mean fall over a month is less earns a yield, which anyone knows in advance."""
 
 
 def look_ahead(targets: Targets, ledger: Ledger, place: str, start: int = 0) -> Iterator[Doubt]:
     """The rows from ``start`` on are also judged alone, since earlier ones could dilute a leak."""
+    end = int(targets.rows.searchsorted(len(ledger.panel.dates) - 1 - ledger.terms.lag))
     for first in dict.fromkeys([0, int(targets.rows.searchsorted(start))]):
-        if correlation := _leak(targets.rows[first:], targets.values[first:], ledger):
-            yield Doubt(
-                f"{place} has a correlation of {correlation:.2f} with the returns that it earns, "
-                "beyond what earlier returns explain. That is look-ahead: a row dated t is "
-                "traded at t's close, and may use no later price.",
-                Cause.LOOK_AHEAD,
-            )
+        rows, weights = targets.rows[first:end], targets.values[first:end]
+        if not len(held := np.flatnonzero(weights.any(axis=0))):
+            continue
+        if correlation := _near_leak(rows, weights, held, ledger):
+            figures = {"subject": place, "correlation": correlation}
+            yield Doubt(Kind.LEAKING_WEIGHTS, figures, Cause.LOOK_AHEAD)
+            return
+        if leak := _far_leak(rows, weights, held, ledger):
+            yield Doubt(Kind.LONG_LEAK, {"subject": place, **leak._asdict()}, Cause.LOOK_AHEAD)
             return
 
 
-def _leak(rows: Integers, weights: Array, ledger: Ledger) -> float | None:
+def _near_leak(rows: Integers, weights: Array, held: Integers, ledger: Ledger) -> float | None:
     """In the whole move of each period that the weights are held, or in each day's."""
-    rows = rows[rows + ledger.terms.lag < len(ledger.panel.dates) - 1]
-    if not len(rows):
-        return None
-    weights = weights[: len(rows)]
-    periods = _periods(rows, weights, ledger.panel.dates)
-    return _over(periods, rows, weights, ledger, TOO_GOOD_RARELY) or _over(
-        np.arange(rows[0], rows[-1] + 1), rows, weights, ledger, TOO_GOOD
-    )
+    periods, days = _periods(rows, weights, ledger.panel.dates), np.arange(rows[0], rows[-1] + 1)
+    for steps, least in ((periods, TOO_GOOD_RARELY), (days, TOO_GOOD)):
+        sampled = held[:: 1 + len(held) * len(steps) // SAMPLED_CELLS]
+        if len(steps) and (
+            found := foresight(*_over(steps, rows, weights, sampled, ledger), least)
+        ):
+            return found
+    return None
+
+
+def _far_leak(rows: Integers, weights: Array, held: Integers, ledger: Ledger) -> Leak | None:
+    days = np.arange(rows[0], len(ledger.panel.dates) - 1 - ledger.terms.lag)
+    sampled = held[:: 1 + len(held) * len(days) // PATH_CELLS]
+    return far_foresight(*_over(days, rows, weights, sampled, ledger))
 
 
 def _over(
-    steps: Integers, rows: Integers, weights: Array, ledger: Ledger, least: float
-) -> float | None:
-    """The weights that stand at each of the ``steps``, against the move until the next."""
-    held = np.flatnonzero(weights.any(axis=0))
-    if not (len(held) and len(steps)):
-        return None
-    held = held[:: 1 + len(held) * len(steps) // SAMPLED_CELLS]
-    closes = ledger.panel.closes[:, held]
+    steps: Integers, rows: Integers, weights: Array, assets: Integers, ledger: Ledger
+) -> tuple[Array, Array]:
+    """The weights that stand at each of the ``steps``, and the move above cash until the next."""
+    closes = ledger.panel.closes[:, assets]
+    logs = np.log(np.where(closes > 0, closes, np.nan))
+    logs[:, _earns_a_yield(logs, max(round(ledger.periods / 12), 1))] = np.nan
+    logs[ledger.start + 1 :] -= np.log1p(ledger.cash_return).cumsum()[:, None]
     last = min(steps[-1] + np.diff(steps).max(initial=1), len(closes) - 1 - ledger.terms.lag)
-    prices = closes[np.append(steps, last) + ledger.terms.lag]
-    moves = np.diff(np.log(np.where(prices > 0, prices, np.nan)), axis=0)
-    return foresight(weights[:, held][rows.searchsorted(steps, side="right") - 1], moves, least)
+    moves = np.diff(logs[np.append(steps, last) + ledger.terms.lag], axis=0)
+    return weights[:, assets][rows.searchsorted(steps, side="right") - 1], moves
+
+
+def _earns_a_yield(logs: Array, month: int) -> Mask:
+    """Bills and deposits, whatever the run's own cash rate."""
+    moves = logs[month:] - logs[:-month]
+    falls, rises = (np.nansum(np.maximum(sign * moves, 0), axis=0) for sign in (-1, 1))
+    calm: Mask = falls < np.minimum(LEAST_FALL * (~np.isnan(moves)).sum(axis=0), rises / 4)
+    return calm
 
 
 def _periods(rows: Integers, weights: Array, dates: pd.DatetimeIndex) -> Integers:

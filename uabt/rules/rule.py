@@ -13,6 +13,7 @@ from uabt.core.doubt import Doubt
 from uabt.engine.ledger import Ledger
 from uabt.engine.targets import Targets
 from uabt.evaluate.books import Benchmark, Books
+from uabt.rules.artefacts import artefacts
 from uabt.rules.holdings import holdings
 
 
@@ -41,6 +42,11 @@ class Rule(ABC):
 
     def doubts(self) -> Iterable[Doubt]:
         return ()
+
+    def all_doubts(self, books: Books) -> list[Doubt]:
+        """The rule's own, and those that its prices and its universe raise once it is booked."""
+        trials = {label: books.accounts[label] for label in books.trials}
+        return [*self.doubts(), *artefacts(self.ledger, self.targets, trials)]
 
     def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
         return Findings(*holdings(self.ledger, self.targets, accounts))

@@ -25,7 +25,7 @@ def run_backtest(
         resolved["forecasts"] = "forecasts.csv"
     tables = {"prices": prices, **cash.tables}
     inputs = Inputs(market, tables, resolved | cash.resolved, audit_legs(rule, market))
-    result = run_rule(rule, inputs, settings, runtime)
+    result = run_rule(rule, inputs, settings, runtime, settings.trials or 0)
     if settings.has_table:
         table = settings.forecasts
         origin = (

@@ -52,7 +52,7 @@ def book_rule(
     settings, whole = sources.settings, stage.whole_ledger()
     bets = sources.bets(whole, runtime, as_given=Strategy(AS_GIVEN) in strategies)
     require_allocation_fits(len(bets))
-    records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] * bool(settings.signals)
+    records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] if settings.signals else []
     method = Method(settings.risk_aversion, settings.prior_sharpe, paths=True)
     plan = plan_of(settings, strategies, method)
 

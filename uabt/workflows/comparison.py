@@ -47,10 +47,12 @@ def run_compare(
         periods = periods_per_year(days)
     # The least seed does not depend on the order of the runs.
     resampler = Resampler(aversion, periods, min(entrant.seed for entrant in entrants), runtime)
-    outcome = contest([_on(e.contender, days) for e in entrants], resampler, unkept=settings.trials)
+    # Pairs from one scan were all picked from the same others.
+    unkept = settings.trials + max(entrant.trials for entrant in entrants)
+    outcome = contest([_on(e.contender, days) for e in entrants], resampler, unkept=unkept)
     manifest = manifest_for(
         settings.command,
-        [*warnings, *_cautions(entrants, days, aversion), *_passed_on(entrants)],
+        [*outcome.warnings, *warnings, *_cautions(entrants, days, aversion), *_passed_on(entrants)],
         verdict=asdict(outcome.verdict),
         periods_per_year=periods,
         varied=varied,
@@ -157,9 +159,8 @@ def _on(run: Contender, days: pd.Index) -> Contender:
     """A day that some run lacks joins the next common day, so that no gain or loss vanishes."""
     pnl = run.pnl.loc[days[0] : days[-1]]
     starts = np.append(0, pnl.index.get_indexer(days)[:-1] + 1)
-    return replace(
-        run, pnl=pd.DataFrame(np.add.reduceat(pnl.to_numpy(float), starts), days, pnl.columns)
-    )
+    common = pd.DataFrame(np.add.reduceat(pnl.to_numpy(float), starts), days, pnl.columns)
+    return replace(run, pnl=common, whole=run.pnl)
 
 
 def _cautions(entrants: Sequence[Entrant], days: pd.Index, aversion: float) -> Iterator[str]:
@@ -186,7 +187,8 @@ def _passed_on(entrants: Sequence[Entrant]) -> list[str]:
         names.setdefault(text, []).append(name)
     lines = [f"{listing(runs, 3)}: {text}" for text, runs in names.items()]
     more = len(lines) - MOST_WARNINGS
-    return lines[:MOST_WARNINGS] + [f"runs.csv has {counted(more, 'more warning')}."] * (more > 0)
+    rest = [f"runs.csv has {counted(more, 'more warning')}."] if more > 0 else []
+    return lines[:MOST_WARNINGS] + rest
 
 
 def _runs(entrants: Sequence[Entrant]) -> pd.DataFrame:

@@ -28,13 +28,17 @@ UNVETTED = "It was saved before uabt looked for look-ahead and faulty prices. Re
 
 @dataclass(frozen=True)
 class Entrant:
-    """``settings`` are text, in which a table stands as its checksum."""
+    """``settings`` are text, in which a table stands as its checksum.
+
+    ``trials`` are the other runs that this one was picked from.
+    """
 
     contender: Contender
     settings: dict[str, str]
     aversion: float
     periods: float
     seed: int
+    trials: int
     warnings: list[str]
 
     @classmethod
@@ -49,6 +53,7 @@ class Entrant:
             verdict.get("doubts", []),
             not costs_of(dict(settings)),
             settings.lag,
+            result.summary["mean_leverage"].to_dict(),
         )
         values = {"command": result.command, **dict(settings)}
         if "forecasts" in result.config:
@@ -61,7 +66,8 @@ class Entrant:
             settings.risk_aversion,
             result.manifest["data"]["periods_per_year"],
             settings.seed,
-            result.warnings + [UNVETTED] * ("doubts" not in verdict),
+            result.config.get("trials", 0),
+            result.warnings if "doubts" in verdict else [*result.warnings, UNVETTED],
         )
 
     @property
@@ -144,7 +150,7 @@ def _names(runs: list[Any], places: list[Any]) -> list[str]:
 def _require_trades(name: str, result: Result) -> None:
     if result.command not in KINDS:
         hints = {
-            "scan": "it allows for its own pairs. Backtest some, and count the rest in --trials.",
+            "scan": "it allows for its own pairs. Backtest some with its --config.",
             "compare": "name the runs that it compared.",
         }
         raise UsageError(

@@ -32,7 +32,7 @@ def forecast(
         spread.windows, model=settings.model, engine=settings.engine, runtime=runtime
     )
     fits, doubts = vetted(spread, fits)
-    doubts += map(Doubt, notes)
+    doubts += map(Doubt.note, notes)
     return Forecasts(spread, model_of(settings.model, settings.engine), fits, doubts)
 
 
@@ -52,7 +52,7 @@ def _own(
         garch = rolling_fits(spread.windows, engine=settings.engine, runtime=runtime)
         opinions = opinions.with_variance_of(garch)
     fits, doubts = vetted(spread, opinions.fits())
-    doubts += [*map(Doubt, notes), *look_ahead(spread, fits, settings.lag, opinions)]
+    doubts += [*map(Doubt.note, notes), *look_ahead(spread, fits, settings.lag, opinions)]
     return Forecasts(spread, GIVEN, fits, doubts, opinions=opinions)
 
 

@@ -79,6 +79,7 @@ class BacktestOptions(StrategyOptions, BasketOptions, total=False):
     """The options of ``backtest``, whose help explains them."""
 
     benchmark: Literal["hold"] | None
+    trials: int | None
 
 
 class ScanOptions(StrategyOptions, total=False):
@@ -104,6 +105,7 @@ class SweepOptions(BasketOptions, total=False):
     """The options of ``sweep_alpha``, whose help explains them."""
 
     benchmark: Literal["hold"] | None
+    trials: int | None
     alphas: Sequence[float]
     subsample_size: int | Sequence[int]
 

@@ -34,8 +34,12 @@ class Inputs:
     warnings: Sequence[str]
 
 
-def run_rule(rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runtime) -> Result:
-    books, doubts = rule.book(), list(rule.doubts())
+def run_rule(
+    rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runtime, other_runs: int = 0
+) -> Result:
+    """The verdict allows for ``other_runs`` like this one, from among which it was picked."""
+    books = rule.book()
+    doubts = rule.all_doubts(books)
     judged = evaluate(
         books,
         doubts,
@@ -43,6 +47,7 @@ def run_rule(rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runti
         seed=settings.seed,
         capital=settings.capital,
         runtime=runtime,
+        other_runs=other_runs,
     )
     findings = rule.findings(judged.books.accounts, judged.tables["summary"])
     warnings = [doubt.text for doubt in doubts]

@@ -70,7 +70,9 @@ class Plan:
     def config(self) -> dict[str, Any]:
         # The strategies are spelled out, so that a backtest on this config runs the same ones.
         listed = {"pairs": "pairs.csv"} if self.settings.pairs else {}
-        return snapshot_config(self.settings, strategies=self.labels, **listed)
+        config = snapshot_config(self.settings, strategies=self.labels, **listed)
+        # And its verdict must allow for the other pairs.
+        return config | {"trials": len(self.pairs) - 1}
 
 
 def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -> Plan:

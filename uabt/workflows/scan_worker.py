@@ -105,7 +105,7 @@ def _rows(prices: pd.DataFrame, settings: ScanSettings) -> list[Row]:
     cut = int(dates.searchsorted(pd.Timestamp(settings.split))) if settings.split else 0
     if settings.split and not 0 < cut < len(dates):
         raise UabtError(f"It has no days {'after' if cut else 'before'} the split.")
-    doubt = DOUBTS.index(next((doubt.cause for doubt in rule.doubts() if doubt.cause), ""))
+    doubt = DOUBTS.index(next((d.cause for d in rule.all_doubts(books) if d.cause), ""))
     rows = []
     for label, account in books.accounts.items():
         metrics = point_metrics(books, label, aversion)

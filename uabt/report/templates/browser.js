@@ -110,8 +110,9 @@ function browse(root) {
     const line = body.appendChild(blank.content.firstElementChild.cloneNode(true));
     const [about, command, copy] = [".about", ".command", ".copy"].map((name) => line.querySelector(name));
     const own = data.ratios?.[row] ? ` --hedge-ratio ${data.ratios[row]} --start ${data.start}` : "";
+    const trials = data.trials ? ` --trials ${data.trials}` : "";
     line.cells[0].colSpan = columns.length;
-    command.textContent = `uabt backtest --config ${root.dataset.config} --pair ${tickers(row, data.quoted).join(" ")}${own}`;
+    command.textContent = `uabt backtest --config ${root.dataset.config} --pair ${tickers(row, data.quoted).join(" ")}${own}${trials}`;
     about.textContent = [
       isKept ? "Chosen from another page." : "",
       hasRun(row) ? `${days(row)}. ${label(row)}: ${data.strategies[label(row)]}` : "",

@@ -147,7 +147,7 @@ def _drop_unheld(targets: Targets, panel: Panel, subject: str) -> Iterator[Doubt
     for where, mask in allowed.items():
         if mask is not None and (barred := (targets.values != 0) & ~mask[targets.rows]).any():
             targets.values[barred] = 0.0
-            yield Doubt(
+            yield Doubt.note(
                 f"{subject}: {counted(int(barred.sum()), 'weight')} {where} counted as zero "
                 f"({listing(np.array(panel.tickers)[barred.any(axis=0)], 3)})."
             )

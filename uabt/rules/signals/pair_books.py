@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Array, Integers
-from uabt.core.doubt import Cause, Doubt
+from uabt.core.doubt import Cause, Doubt, Kind
 from uabt.errors import UabtError, UsageError, counted, did_you_mean
 from uabt.market.alignment import misalignments, require_one_frequency
 from uabt.market.panel import Panel
@@ -60,7 +60,7 @@ def pair_book(
         except UabtError as error:
             # A spread that has stopped moving is one idle pair, and no reason to lose the book.
             idle = Course(stint, np.zeros(len(stint.closes)), "")
-            return idle, stint.period.start, [Doubt(error.message)]
+            return idle, stint.period.start, [Doubt.note(error.message)]
 
     sized = runtime.map(f"Sizing {name}", size, [stint for stint, _ in chosen])
     decided = [row for _, row, _ in sized if row is not None]
@@ -114,7 +114,7 @@ def _listed_z_score(
     if not courses:
         raise too_short(f"The pair {name}", _need(rules), standing.panel)
     whole = Stint(standing, Period(slice(0), 0, len(standing.panel.dates)), legs)
-    named = [replace(doubt, text=f"{name}: {doubt.text}") for doubt in _out_of_step(whole)]
+    named = [replace(doubt, bet=name) for doubt in _out_of_step(whole)]
     return joined(name, courses, courses[0].stint.period.start, named)
 
 
@@ -134,7 +134,7 @@ def _listed_garch(name: str, standing: Standing, legs: tuple[int, int], seed: in
     if first is None:
         raise too_short(f"The pair {name}", f"{WINDOW + 1} prices in common", standing.panel)
     traded = replace(stint, period=replace(stint.period, start=first))
-    named = [replace(doubt, text=f"{name}: {doubt.text}") for doubt in doubts]
+    named = [replace(doubt, bet=name) for doubt in doubts]
     return joined(name, [Course(traded, course.orders[first:], course.cause)], first, named)
 
 
@@ -186,7 +186,7 @@ def _of_few_pairs(
     counts = np.array([len(pairs) for pairs in by_period])
     begun = counts.cumsum() > 0
     if (short := begun & (counts < top)).any():
-        yield Doubt(
+        yield Doubt.note(
             f"{name} found fewer than {counted(top, 'pair')} in {short.sum()} of its "
             f"{counted(int(begun.sum()), 'period')}, first on "
             f"{panel.dates[periods[short.argmax()].start]:%Y-%m-%d}, and left their share unused. "
@@ -201,8 +201,8 @@ def _summarised(name: str, found: Sequence[tuple[Stint, list[Doubt]]]) -> Iterat
         for cause, doubt in {doubt.cause: doubt for doubt in doubts}.items():
             cases[cause].append(f"{'/'.join(stint.tickers)}: {doubt.text}")
     for cause, texts in cases.items():
+        figures = {"doubted": len(texts), "chosen": counted(len(found), "pair"), "first": texts[0]}
+        is_widespread = len(texts) >= WIDESPREAD * len(found)
         yield Doubt(
-            f"{name} has a doubt about {len(texts):,} of the {counted(len(found), 'pair')} that it "
-            f"chose. The first is {texts[0]}",
-            cause if len(texts) >= WIDESPREAD * len(found) else None,
+            Kind.AMONG_PAIRS, {"subject": name, **figures}, cause if is_widespread else None
         )

@@ -48,8 +48,9 @@ def _ranked(name: str, standing: Standing, figures: Array, period: str, need: st
     ranks = pd.DataFrame(figures[rows], copy=False).rank(axis=1).to_numpy()
     count = np.maximum((~np.isnan(ranks)).sum(axis=1, keepdims=True), 1)
     weights = np.nan_to_num(4 / count**2 * (ranks - (count + 1) / 2), copy=False)
-    alone = Doubt(f"{name} holds nothing: it ranks assets, and never has two to compare.")
-    return Bet(name, Targets(rows, np.ascontiguousarray(weights)), [alone] * int(count.max() < 2))
+    alone = Doubt.note(f"{name} holds nothing: it ranks assets, and never has two to compare.")
+    notes = [alone] if count.max() < 2 else []
+    return Bet(name, Targets(rows, np.ascontiguousarray(weights)), notes)
 
 
 def _decisions(name: str, standing: Standing, known: Mask, period: str, need: str) -> Integers:

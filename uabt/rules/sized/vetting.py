@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from uabt.core.arrays import Array, Mask
-from uabt.core.doubt import Cause, Doubt
+from uabt.core.doubt import Cause, Doubt, Kind
 from uabt.engine.ledger import delayed
 from uabt.errors import counted
 from uabt.evaluate.foresight import foresight
+from uabt.evaluate.spans import far_foresight
 from uabt.forecast.fits import STATUS, Fits, Status
 from uabt.forecast.opinions import Opinions
 from uabt.market.alignment import misalignments
@@ -35,7 +36,7 @@ def vetted(spread: Spread, fits: Fits) -> tuple[Fits, list[Doubt]]:
         *_of_restricted(spread, fits[own].table[:, STATUS] == Status.RESTRICTED),
         *misalignments(spread.known_prices),
         *(
-            Doubt(f"{ticker} hovers around 1 like a gross return, not a price.", Cause.RETURNS)
+            Doubt(Kind.GROSS_RETURNS, {"subject": ticker}, Cause.RETURNS)
             for ticker, closes in zip(spread.prices, spread.closes.T, strict=True)
             if looks_like_returns(closes)
         ),
@@ -48,15 +49,15 @@ def look_ahead(
 ) -> Iterator[Doubt]:
     """For forecasts that uabt did not make. What a lag makes known in time is no look-ahead."""
     known = slice(-1 if spread.ahead else None)
+    changes = spread.realised[known, None]
     for subject, signal in _signals(fits, opinions):
-        traded = delayed(np.where(fits.usable, signal, 0.0), lag)
-        if correlation := foresight(traded[known, None], spread.realised[known, None]):
-            yield Doubt(
-                f"{subject} have a correlation of {correlation:.2f} with the change that they "
-                "trade, beyond what earlier changes explain. That is look-ahead: the row dated t "
-                "may use only closes before t, so a rolling figure needs .shift(1).",
-                Cause.LOOK_AHEAD,
-            )
+        traded = delayed(np.where(fits.usable, signal, 0.0), lag)[known, None]
+        if correlation := foresight(traded, changes):
+            figures = {"subject": subject, "correlation": correlation}
+            yield Doubt(Kind.LEAKING_FORECASTS, figures, Cause.LOOK_AHEAD)
+            return
+        if leak := far_foresight(traded, changes):
+            yield Doubt(Kind.LONG_LEAK, {"subject": subject, **leak._asdict()}, Cause.LOOK_AHEAD)
             return
 
 
@@ -74,7 +75,7 @@ def _signals(fits: Fits, opinions: Opinions | None) -> Iterator[tuple[str, Array
 def _of_still_legs(spread: Spread, still: Mask) -> Iterator[Doubt]:
     for ticker, days in zip(spread.prices, still.T, strict=True):
         if days.any():
-            yield Doubt(
+            yield Doubt.note(
                 f"No position on {_days(spread, days)}: {ticker} had not moved for {STILL_ROWS} "
                 "rows, as if halted or delisted."
             )
@@ -82,22 +83,15 @@ def _of_still_legs(spread: Spread, still: Mask) -> Iterator[Doubt]:
 
 def _of_rounding(spread: Spread, rounded: Mask, share_when_traded: Array) -> Iterator[Doubt]:
     if rounded.any():
-        yield Doubt(
-            f"No position on {_days(spread, rounded)}: the spread was no more than the rounding "
-            "of its prices, as when one leg is a copy of another or has merged into it.",
-            None if len(share_when_traded) else Cause.ROUNDING,
-        )
-    if len(share_when_traded) and (share := share_when_traded.mean()) > MUCH_ROUNDING:
-        yield Doubt(
-            f"The rounding of its prices makes up {share:.0%} of the spread's variance. Rounding "
-            "reverses the next day like an edge, but cannot be traded.",
-            Cause.ROUNDING,
-        )
+        cause = None if len(share_when_traded) else Cause.ROUNDING
+        yield Doubt(Kind.ONLY_ROUNDING, {"days": _days(spread, rounded)}, cause)
+    if len(share_when_traded) and (share := float(share_when_traded.mean())) > MUCH_ROUNDING:
+        yield Doubt(Kind.MUCH_ROUNDING, {"share": share}, Cause.ROUNDING)
 
 
 def _of_restricted(spread: Spread, restricted: Mask) -> Iterator[Doubt]:
     if restricted.mean() > OFTEN:
-        yield Doubt(
+        yield Doubt.note(
             f"EGARCH had no good stable fit on {_days(spread, restricted)}. There it was "
             + say(
                 "restricted, so that no shock lowers the variance. A longer {window} is steadier."
