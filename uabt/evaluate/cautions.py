@@ -9,10 +9,9 @@ import pandas as pd
 from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt, Kind
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
-from uabt.evaluate.smoothing import autocorrelation, independent_rows
+from uabt.evaluate.smoothing import ORDINARY, autocorrelation, independent_rows, is_plainly_smoothed
 
 HIGH_SHARPE = 3.0
-PLAINLY_SMOOTHED = 0.3
 SHORT_YEARS = 10
 """A crash that comes every four years misses a record of ten one time in twelve."""
 CALM = 0.06
@@ -29,7 +28,7 @@ def cautions(
 ) -> Iterator[Doubt]:
     """Each kind once, about the leader if it applies there.
 
-    ``overturned`` are the strategies that failed the test only for their smoothing.
+    ``overturned`` are the strategies that only the test on independent rows failed.
     """
     if not leader or len(pnl[leader]) < FEWEST_DAYS:
         return
@@ -40,7 +39,7 @@ def cautions(
         yield Doubt(kind, {"subject": high, "sharpe": row["sharpe"]})
     for label in [leader, *overturned]:
         echo, count = autocorrelation(pnl[label]), len(pnl[label])
-        if label in overturned or echo > max(PLAINLY_SMOOTHED, 2 / math.sqrt(count)):
+        if (label in overturned and echo > ORDINARY) or is_plainly_smoothed(pnl[label]):
             independent = max(independent_rows(count, echo), 1.0)
             figures = {"autocorrelation": echo, "rows": count, "independent": independent}
             yield Doubt(Kind.SMOOTHED, {"subject": label, **figures})

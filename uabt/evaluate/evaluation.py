@@ -9,7 +9,6 @@ import pandas as pd
 
 from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt
-from uabt.errors import counted
 from uabt.evaluate import metrics, tables
 from uabt.evaluate.books import Benchmark, Books
 from uabt.evaluate.cautions import cautions
@@ -58,7 +57,7 @@ def evaluate(
     leader = None if verdict.doubts else verdict.leader
     warned = list(cautions(summary, pnl, leader, books.periods, inference.overturned))
     if leader and other_runs:
-        picked = f"The test counts {counted(other_runs, 'other run')} that this was picked from."
+        picked = f"It was picked from {other_runs + 1:,} runs, and the test allows for them all."
         verdict = replace(verdict, text=f"{verdict.text} {picked}")
 
     if benchmark := books.benchmark:

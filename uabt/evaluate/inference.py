@@ -11,7 +11,7 @@ from uabt.core.arrays import Array, Mask
 from uabt.core.measures import Entropic, daily_utility
 from uabt.evaluate import metrics
 from uabt.evaluate.resampling import Moments, block_length, resample
-from uabt.evaluate.smoothing import smoothed_score
+from uabt.evaluate.smoothing import is_plainly_smoothed, student_score
 from uabt.runtime import Runtime
 
 LEVEL = 0.05
@@ -26,7 +26,7 @@ COLUMNS = (
 class Inference:
     """``table`` has the ``COLUMNS`` by strategy. ``tried`` counts the distinct ones that trade.
 
-    Those that are ``overturned`` failed the test only because their returns are smoothed.
+    Those that are ``overturned`` passed the bootstrap, but not a t-test on their independent rows.
     """
 
     table: pd.DataFrame
@@ -74,7 +74,7 @@ class Resampler:
         ratios = drawn.mean[:, profit] / np.where(deviation > 0, deviation, np.inf)
         utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
         sharpe = np.array([metrics.sharpe(daily, self.periods) for daily in distinct.values()])
-        p_values, failed = _allowing_for_smoothing(utilities, observed, drawn, self.unseen)
+        p_values, failed = _confirmed(utilities, observed, drawn, self.unseen)
         found = np.vstack(
             [
                 p_values,
@@ -87,8 +87,8 @@ class Resampler:
         table[:] = np.array([rows.get(daily.tobytes(), undefined) for daily in pnl.values()])
         if plug_in is None:
             table[["edge_low", "edge_high"]] = np.nan
-        smoothed = {key for key, has_failed in zip(distinct, failed, strict=True) if has_failed}
-        overturned = [label for label, daily in pnl.items() if daily.tobytes() in smoothed]
+        keys = {key for key, has_failed in zip(distinct, failed, strict=True) if has_failed}
+        overturned = [label for label, daily in pnl.items() if daily.tobytes() in keys]
         return Inference(table, len(distinct), block, overturned)
 
     def p_values_against(self, contests: Mapping[str, tuple[Array, Array]]) -> "pd.Series[float]":
@@ -102,7 +102,7 @@ class Resampler:
             return pd.Series(dtype=float)
         series = np.column_stack(list(distinct.values()))
         moments = resample(series, block=block_length(series), seed=self.seed, runtime=self.runtime)
-        p_values = _allowing_for_smoothing(series, *moments, self.unseen)[0]
+        p_values = _confirmed(series, *moments, self.unseen)[0]
         found = dict(zip(distinct, p_values, strict=True))
         return pd.Series({k: found.get(gap.tobytes(), np.nan) for k, gap in gaps.items()})
 
@@ -112,32 +112,26 @@ def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
     return {daily.tobytes(): daily for daily in series.values() if daily.any()}
 
 
-def _allowing_for_smoothing(
-    series: Array, observed: Moments, drawn: Moments, unseen: int
-) -> tuple[Array, Mask]:
+def _confirmed(series: Array, observed: Moments, drawn: Moments, unseen: int) -> tuple[Array, Mask]:
     """The p-values of the ``series``, which are the moments' first, and which were overturned.
 
-    Blocks are too short for a smoothed series. So one that passes must also pass with the score
-    of its independent rows, and takes that p-value if it does not.
+    The bootstrap is too lenient with a smoothed or short series, so a t-test must agree. Unless
+    the smoothing is plain, that test changes a p-value only where it changes the verdict.
     """
     from scipy.special import ndtr
 
     days, count = series.shape
     p_values = _p_values(observed, drawn, count, days, unseen)
-    scores = np.array(
-        [
-            smoothed_score(s) if p < LEVEL else np.nan
-            for s, p in zip(series.T, p_values, strict=True)
-        ]
-    )
-    if not len(smoothed := np.flatnonzero(scores > 0)):
+    scores = np.array([student_score(own) for own in series.T])
+    if not len(tested := np.flatnonzero(scores > 0)):
         return p_values, np.zeros(count, dtype=bool)
     variances = observed.long_run_variance.copy()
-    variances[0, smoothed] = days * (observed.mean[0, smoothed] / scores[smoothed]) ** 2
+    variances[0, tested] = days * (observed.mean[0, tested] / scores[tested]) ** 2
     again = _p_values(replace(observed, long_run_variance=variances), drawn, count, days, unseen)
-    stricter = np.maximum(again, ndtr(-scores))
-    failed = stricter >= LEVEL
-    return np.where(failed, stricter, p_values), failed
+    stricter = np.where(scores > 0, np.max([p_values, again, ndtr(-scores)], axis=0), p_values)
+    failed = (p_values < LEVEL) & (stricter >= LEVEL)
+    plain = np.array([is_plainly_smoothed(own) for own in series.T])
+    return np.where(failed | plain, stricter, p_values), failed
 
 
 def _p_values(observed: Moments, drawn: Moments, count: int, days: int, unseen: int) -> Array:

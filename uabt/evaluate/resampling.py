@@ -6,6 +6,7 @@ wide sweep, so the moments are compiled, for eight series at a time.
 
 import math
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,22 +53,23 @@ def block_length(series: Array) -> int:
 
 def resample(series: Array, *, block: int, seed: int, runtime: Runtime) -> tuple[Moments, Moments]:
     """The moments of the ``[days, series]`` array itself, and those of its resamples."""
+    days = len(series)
+    batches = [moments_over(series, drawn, block, runtime) for drawn in draws(days, block, seed)]
+    own = moments_over(series, np.arange(days, dtype=np.int32)[None], block, runtime)
+    return Moments(*own), Moments(*np.concatenate(batches, axis=1))
+
+
+def draws(days: int, block: int, seed: int) -> Iterator[Days]:
+    """The days of each resample, in batches of ``[resamples, days]``."""
     import_arch()
     from arch.bootstrap import StationaryBootstrap
 
-    days = len(series)
     bootstrap = StationaryBootstrap(block, np.arange(days), seed=seed)
-
-    def draw(resamples: int) -> Days:
-        drawn = np.empty((resamples, days), np.int32)
+    for batch in blocks(RESAMPLES, MOST_INDICES // days):
+        drawn = np.empty((batch.stop - batch.start, days), np.int32)
         for row in drawn:
             row[:] = bootstrap.update_indices()
-        return drawn
-
-    sizes = (batch.stop - batch.start for batch in blocks(RESAMPLES, MOST_INDICES // days))
-    batches = [moments_over(series, draw(size), block, runtime) for size in sizes]
-    own = moments_over(series, np.arange(days, dtype=np.int32)[None], block, runtime)
-    return Moments(*own), Moments(*np.concatenate(batches, axis=1))
+        yield drawn
 
 
 def moments_over(series: Array, resamples: Days, block: int, runtime: Runtime) -> Array:

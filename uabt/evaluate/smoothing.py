@@ -8,7 +8,10 @@ from uabt.core.arrays import Array
 
 ORDINARY = 0.2
 """Traded portfolios reach this autocorrelation, and a block bootstrap copes with it."""
+PLAINLY = 0.3
 MOST = 0.99
+SHORT = 240
+"""Rows. With no more than these, fat tails make the bootstrap too lenient."""
 
 
 def autocorrelation(series: Array) -> float:
@@ -26,16 +29,25 @@ def autocorrelation(series: Array) -> float:
     return min(sample + (1 + 3 * sample) / len(series), MOST)
 
 
+def is_plainly_smoothed(series: Array) -> bool:
+    """Beyond both what traded portfolios show and what chance gives so few rows."""
+    return autocorrelation(series) > max(PLAINLY, 2 / math.sqrt(len(series)))
+
+
 def independent_rows(rows: int, autocorrelation: float) -> float:
     """How many independent rows would give as sure a mean as an AR(1) series does."""
     return rows * (1 - autocorrelation) / (1 + autocorrelation)
 
 
-def smoothed_score(series: Array) -> float:
-    """The normal score of a t-test of the mean on its independent rows, or NaN if not smoothed."""
+def student_score(series: Array) -> float:
+    """The normal score of a t-test of the mean on its independent rows.
+
+    It is NaN for a long series that is not smoothed, where the bootstrap needs no second opinion.
+    """
     from scipy.special import ndtri, stdtr
 
-    if (echo := autocorrelation(series)) <= ORDINARY:
+    echo = max(autocorrelation(series), 0.0)
+    if (echo <= ORDINARY and len(series) > SHORT) or not np.ptp(series):
         return math.nan
     rows = independent_rows(len(series), echo)
     t = series.mean() / series.std(ddof=1) * math.sqrt(rows)

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import chdtr, fdtrc
 
 from uabt.core.arrays import Array, Integers, Mask
 from uabt.evaluate.foresight import CHANCE, TOO_GOOD, TOO_GOOD_RARELY, residuals, standardised
@@ -27,6 +27,8 @@ FAINT = 0.2
 TURN = 0.5
 """A change of the signal, in its typical sizes, that is a new decision and no drift."""
 MOST_CELLS = 10_000
+QUIET = 0.01
+"""How seldom luck may leave as little noise as is found."""
 
 
 class Leak(NamedTuple):
@@ -72,12 +74,19 @@ class _Paths:
         rows, assets = np.nonzero(np.abs(steps) > TURN)
         return rows, assets
 
+    def _first_turns(self, every: int) -> tuple[Integers, Integers]:
+        """A flurry of turns sees one move, which would otherwise count many times."""
+        rows, assets = self._turns
+        first = np.unique(rows // every * self.signal.shape[1] + assets, return_index=True)[1]
+        return rows[first], assets[first]
+
     def leaks(self, span: int) -> Iterator[Leak]:
         """At rows a quarter of a span apart, and at the turns, where a held side shows most."""
         length, width = self.signal.shape
         spaced = np.arange(1, length, max(span // 4, 1 + length * width // MOST_CELLS))
         everywhere = np.repeat(spaced, width), np.tile(np.arange(width), len(spaced))
-        for (rows, assets), least in ((everywhere, TOO_GOOD), (self._turns, TOO_GOOD_RARELY)):
+        turns = self._first_turns(max(span // 4, 1))
+        for (rows, assets), least in ((everywhere, TOO_GOOD), (turns, TOO_GOOD_RARELY)):
             every = 1 + len(rows) // MOST_CELLS
             rows, assets, moves = self._moves(rows[::every], assets[::every], span)
             if len(rows) < FEWEST_MOVES:
@@ -120,12 +129,14 @@ class _Paths:
         # So are assets that move together.
         scores = (without - within) * within
         crowding = (np.bincount(rows // (2 * span), scores) ** 2).sum() / (scores @ scores or 1.0)
-        evidence = min(apart, len(rows) / max(crowding, 1.0)) - (len(rows) - left)
+        most = min(apart, len(np.unique(rows // span)) * self._breadth)
+        evidence = min(most, len(rows) / max(crowding, 1.0)) - (len(rows) - left)
         ratio, added = max(within @ within / (without @ without), 1e-300), free - left
         if evidence < 1 or fdtrc(added, evidence, (1 / ratio - 1) * evidence / added) >= chance:
             return 0.0
-        noise = min(without @ without / free, 1.0)
-        return float(np.sqrt(max(1 - within @ within / left / noise, 0.0)))
+        remainder = within @ within / left / min(without @ without / free, 1.0)
+        is_quiet = chdtr(evidence, evidence * remainder) < QUIET
+        return float(np.sqrt(1 - remainder)) if is_quiet else 0.0
 
     def _past(self, rows: Integers, assets: Integers, span: int) -> Array:
         """A constant, and how far the asset and its hedge stand from their trailing means.
@@ -143,6 +154,13 @@ class _Paths:
                 size = np.maximum(scale[assets], 1e-12) * np.sqrt(window)
                 columns.append(np.clip((level[rows, leg] - mean) / size, -3, 3))
         return np.column_stack(columns)
+
+    @cached_property
+    def _breadth(self) -> float:
+        """How many independent assets these are worth: 1 if all move as one."""
+        units = self.changes / np.maximum(np.linalg.norm(self.changes, axis=0), 1e-12)
+        cosines = units.T @ units
+        return float(np.trace(cosines) ** 2 / ((cosines**2).sum() or 1.0))
 
     @cached_property
     def _hedges(self) -> Integers:
