@@ -65,8 +65,7 @@ class _Paths:
     @cached_property
     def _totals(self) -> tuple[Array, Array, Array]:
         """Before each row: the level, the sum of squared changes, and the number of them."""
-        level, squares, count = map(_running, (self.changes, self.changes**2, self.known))
-        return level, squares, count
+        return _running(self.changes), _running(self.changes**2), _running(self.known)
 
     @cached_property
     def _turns(self) -> tuple[Integers, Integers]:
@@ -131,10 +130,10 @@ class _Paths:
         crowding = (np.bincount(rows // (2 * span), scores) ** 2).sum() / (scores @ scores or 1.0)
         most = min(apart, len(np.unique(rows // span)) * self._breadth)
         evidence = min(most, len(rows) / max(crowding, 1.0)) - (len(rows) - left)
-        ratio, added = max(within @ within / (without @ without), 1e-300), free - left
+        ratio, added = max(float(within @ within / (without @ without)), 1e-300), free - left
         if evidence < 1 or fdtrc(added, evidence, (1 / ratio - 1) * evidence / added) >= chance:
             return 0.0
-        remainder = within @ within / left / min(without @ without / free, 1.0)
+        remainder = within @ within / left / min(float(without @ without) / free, 1.0)
         is_quiet = chdtr(evidence, evidence * remainder) < QUIET
         return float(np.sqrt(1 - remainder)) if is_quiet else 0.0
 
