@@ -65,11 +65,11 @@ def on_pair(command, usual):
 COMMANDS = {
     "backtest": (
         on_pair(uabt.backtest, NAMED),
-        PAIRS | LEVELS | Z_SCORE | ONE_BASKET | {"benchmark": "hold"},
+        PAIRS | LEVELS | Z_SCORE | ONE_BASKET | {"benchmark": "hold", "trials": 1000},
     ),
     "sweep-alpha": (
         on_pair(uabt.sweep_alpha, ON_PAIR | {"alphas": [0.6]}),
-        PAIRS | ONE_BASKET | {"benchmark": "hold", "alphas": [0.9]},
+        PAIRS | ONE_BASKET | {"benchmark": "hold", "trials": 1000, "alphas": [0.9]},
     ),
     "scan": (on_pair(uabt.scan_pairs, NAMED), PAIRS | LEVELS | Z_SCORE),
     "signal": (on_pair(uabt.next_position, NAMED), PAIRS | LEVELS | Z_SCORE | ONE_BASKET),
