@@ -79,6 +79,11 @@ def test_a_zero_return_is_a_return_also_when_the_run_is_repeated(cli):
         assert result.tables["bets"].loc["IDLE", "annual_pnl"] == pytest.approx(12 * own.mean())
 
 
+def test_a_short_history_that_ends_flat_is_refused_as_short():
+    with pytest.raises(uabt.UabtError, match="Too few months"):
+        uabt.allocate(returns=funds()[["IDLE"]][39:51])
+
+
 def test_a_signal_keeps_a_fund_that_sits_flat():
     book = uabt.book(returns=funds(), signals="long", strategies="as-given")
     assert (book.weights["as-given"]["IDLE"] > 0).all()

@@ -67,7 +67,7 @@ WORDING = {
     ),
     Kind.MUCH_ROUNDING: (
         "The rounding of its prices makes up {share:.0%} of the spread's variance. Rounding "
-        "reverses the next day like an edge, but cannot be traded."
+        "reverses at the next close like an edge, but cannot be traded."
     ),
     Kind.GROSS_RETURNS: "{subject} hovers around 1 like a gross return, not a price.",
     Kind.BOUNCE: (
@@ -85,7 +85,7 @@ WORDING = {
     ),
     Kind.FLEETING: (
         "{subject} has a Sharpe ratio of {sharpe:.1f}, and its edge is gone if each trade comes "
-        "one day later. A real reversal can look like that, but so do stale closes and the "
+        "one {period} later. A real reversal can look like that, but so do stale closes and the "
         "bounce between bid and ask."
     ),
     Kind.SMOOTHED: (

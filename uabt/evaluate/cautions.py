@@ -10,6 +10,7 @@ from uabt.core.arrays import Array
 from uabt.core.doubt import Doubt, Kind
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
 from uabt.evaluate.smoothing import ORDINARY, autocorrelation, independent_rows, is_plainly_smoothed
+from uabt.market.calendar import period_name
 
 HIGH_SHARPE = 3.0
 SHORT_YEARS = 10
@@ -36,7 +37,8 @@ def cautions(
     high = leader if rows[leader]["sharpe"] > HIGH_SHARPE else summary["sharpe"].fillna(0).idxmax()
     if (row := rows[high])["sharpe"] > HIGH_SHARPE:
         kind = Kind.FLEETING if _is_fleeting(row) else Kind.HIGH_SHARPE
-        yield Doubt(kind, {"subject": high, "sharpe": row["sharpe"]})
+        period = period_name(periods)
+        yield Doubt(kind, {"subject": high, "sharpe": row["sharpe"], "period": period})
     for label in [leader, *overturned]:
         echo, count = autocorrelation(pnl[label]), len(pnl[label])
         if (label in overturned and echo > ORDINARY) or is_plainly_smoothed(pnl[label]):

@@ -30,6 +30,7 @@ from uabt.evaluate.verdict import (
     with_cautions,
     with_losses,
 )
+from uabt.market.calendar import period_name
 
 COLUMNS = """run strategy annual_utility utility sharpe p_value deflated_sharpe annual_pnl
     annual_volatility max_drawdown worst_day days days_held utility_low utility_high sharpe_low
@@ -99,7 +100,7 @@ def contest(runs: Sequence[Contender], resampler: Resampler, *, unkept: int) -> 
     summary["deflated_sharpe"] = [deflated_sharpe(daily, hurdle) for daily in pnl.values()]
     summary.loc[~eligible, ["p_value", "deflated_sharpe"]] = np.nan
 
-    verdict = _verdict(runs, summary[eligible], pnl, tried, resampler.aversion)
+    verdict = _verdict(runs, summary[eligible], pnl, tried, resampler)
     summary["benchmark_p_value"] = np.nan
     if verdict.leader and (run := _run_of(runs, summary, verdict.leader)).benchmark:
         rival = replace(run.benchmark, label=run.label(run.benchmark.label))
@@ -191,21 +192,22 @@ def _verdict(
     eligible: pd.DataFrame,
     pnl: dict[str, Array],
     tried: int,
-    aversion: float,
+    resampler: Resampler,
 ) -> Verdict:
-    leader = leader_of(eligible)
+    leader, period = leader_of(eligible), period_name(resampler.periods)
     if not leader and (causes := [cause for run in runs for cause in run.doubts]):
         evidence = f"See the verdict of {listing((run.name for run in runs if run.doubts), 3)}."
         return no_claim(list(dict.fromkeys(causes)), evidence, None)
     free = all(run.free for run in runs)
     if leader and eligible["utility"][leader] > 0:
         free = _run_of(runs, eligible, leader).free
-    verdict = replace(against_flat(eligible, tried=tried, free=free), free=free)
+    verdict = replace(against_flat(eligible, tried=tried, free=free, period=period), free=free)
     if leader and verdict.beats_flat:
-        verdict = replace(verdict, text=verdict.text + weaknesses(math.nan, pnl[leader], aversion))
+        fading = weaknesses(math.nan, pnl[leader], resampler.aversion, period)
+        verdict = replace(verdict, text=verdict.text + fading)
     elif leader and eligible["utility"][leader] <= 0:
         verdict = replace(verdict, text=f"{verdict.text} Nearest is {leader}.")
-    return with_losses(verdict, eligible)
+    return with_losses(verdict, eligible, period)
 
 
 def _allowances(runs: Sequence[Contender], verdict: Verdict, unkept: int, each: int) -> str:

@@ -11,6 +11,7 @@ from uabt.core.doubt import Doubt, Kind
 from uabt.errors import counted
 from uabt.evaluate.cautions import HIGH_SHARPE
 from uabt.evaluate.verdict import beyond_capital
+from uabt.market.calendar import period_name
 
 FALSE_DISCOVERY_RATE = 0.05
 SHORTLIST = 10
@@ -92,7 +93,8 @@ def judge_scan(summary: pd.DataFrame, *, free: bool, periods: float) -> dict[str
         f"{counted(summary['q_value'].count(), 'test')}."
     )
     if len(ruinous := _ruinous(found)):
-        text += f" No account could have held {len(ruinous):,} of the rows found: {_loss(ruinous)}."
+        loss = _loss(ruinous, periods)
+        text += f" No account could have held {len(ruinous):,} of the rows found: {loss}."
     if is_split and len(best := ran[:SHORTLIST]):
         yearly = best[["utility_before", "utility_after"]].mul(periods_of(best, periods), axis=0)
         before, after = yearly.mean()
@@ -102,13 +104,13 @@ def judge_scan(summary: pd.DataFrame, *, free: bool, periods: float) -> dict[str
         )
     elif len(ran):
         text += (
-            " The best of many always looks good; --split ranks on some days and judges on others."
+            " The best of many always looks good; --split ranks on some dates and judges on others."
         )
     least = float(summary["q_value"].fillna(1.0).min())
     return {"text": text, "beats_flat": bool(winners), "p_value": least, "discoveries": len(found)}
 
 
-def cautions(summary: pd.DataFrame) -> Iterator[str]:
+def cautions(summary: pd.DataFrame, periods: float) -> Iterator[str]:
     """Warnings about the rows of a ranked summary that must not be taken at face value."""
     doubted = summary[summary["doubt"] != ""].drop_duplicates(["first", "second"])
     for cause, rows in doubted.groupby("doubt"):
@@ -120,8 +122,8 @@ def cautions(summary: pd.DataFrame) -> Iterator[str]:
         yield too_good(high.iloc[0]).text
     if len(ruinous := _ruinous(summary)):
         yield (
-            f"{counted(len(ruinous), 'row')} lost more than the whole capital, in a day or from "
-            f"a peak: {_loss(ruinous)}."
+            f"{counted(len(ruinous), 'row')} lost more than the whole capital, in a "
+            f"{period_name(periods)} or from a peak: {_loss(ruinous, periods)}."
         )
 
 
@@ -139,7 +141,8 @@ def _ruinous(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[passed_capital(summary)]
 
 
-def _loss(rows: pd.DataFrame) -> str:
+def _loss(rows: pd.DataFrame, periods: float) -> str:
     row = rows.iloc[0].to_dict()
-    example = f"{row['strategy']} on {row['first']}/{row['second']} {beyond_capital(row)}"
+    loss = beyond_capital(row, period_name(periods))
+    example = f"{row['strategy']} on {row['first']}/{row['second']} {loss}"
     return example if len(rows) == 1 else f"{example}, for one"

@@ -15,6 +15,7 @@ from uabt.evaluate.cautions import cautions
 from uabt.evaluate.inference import Inference, Resampler
 from uabt.evaluate.resampling import RESAMPLES
 from uabt.evaluate.verdict import Verdict, judge, leader_of, with_benchmark, with_cautions
+from uabt.market.calendar import period_name
 from uabt.runtime import Runtime
 
 
@@ -53,6 +54,7 @@ def evaluate(
         tried=tried,
         free=free,
         doubts=doubts,
+        period=period_name(books.periods),
     )
     leader = None if verdict.doubts else verdict.leader
     warned = list(cautions(summary, pnl, leader, books.periods, inference.overturned))

@@ -47,14 +47,15 @@ def judge(
     tried: int,
     free: bool,
     doubts: Sequence[Doubt] = (),
+    period: str = "day",
 ) -> Verdict:
     """The verdict on a summary. ``free`` says that the run charged no costs."""
-    verdict = _on_statistics(summary, pnl, aversion, tried, free)
+    verdict = _on_statistics(summary, pnl, aversion, tried, free, period)
     if evidence := [doubt for doubt in doubts if doubt.cause]:
         causes = list(dict.fromkeys(str(doubt.cause) for doubt in evidence))
         verdict = no_claim(causes, evidence[0].text, verdict.leader)
     verdict = replace(verdict, evidence=[doubt.record for doubt in evidence], free=free)
-    return with_losses(verdict, summary)
+    return with_losses(verdict, summary, period)
 
 
 def no_claim(causes: list[str], evidence: str, leader: str | None) -> Verdict:
@@ -62,9 +63,10 @@ def no_claim(causes: list[str], evidence: str, leader: str | None) -> Verdict:
     return Verdict(text, False, 1.0, leader, causes)
 
 
-def with_losses(verdict: Verdict, summary: pd.DataFrame) -> Verdict:
+def with_losses(verdict: Verdict, summary: pd.DataFrame, period: str) -> Verdict:
     """The verdict with any loss of its leader's that took more than the whole capital."""
-    if verdict.leader and (loss := beyond_capital(summary.to_dict("index")[verdict.leader])):
+    rows = summary.to_dict("index")
+    if verdict.leader and (loss := beyond_capital(rows[verdict.leader], period)):
         text = f"{verdict.text} No account could have held {verdict.leader}: it {loss}."
         verdict = replace(verdict, text=text)
     return verdict
@@ -111,16 +113,16 @@ def leader_of(summary: pd.DataFrame) -> str | None:
     return str((winners if len(winners) else trading)["utility"].idxmax()) if len(trading) else None
 
 
-def beyond_capital(row: Mapping[Any, Any]) -> str:
+def beyond_capital(row: Mapping[Any, Any], period: str = "day") -> str:
     """How a summary's row lost more than its whole capital, if it did."""
     if row["worst_day"] <= -1:
-        return f"lost {-row['worst_day']:,.1%} of capital in one day"
+        return f"lost {-row['worst_day']:,.1%} of capital in one {period}"
     if row["max_drawdown"] <= -1:
         return f"had a drawdown of {-row['max_drawdown']:,.1%} of capital"
     return ""
 
 
-def against_flat(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
+def against_flat(summary: pd.DataFrame, *, tried: int, free: bool, period: str) -> Verdict:
     """The finding that every verdict opens with. It needs no account of the trades."""
     leader = leader_of(summary)
     if not (tried and leader):
@@ -140,7 +142,7 @@ def against_flat(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
         finding = f"{leader} beats staying flat {costs}, by more than chance explains ({odds})."
     elif days < FEWEST_DAYS:
         finding = (
-            f"With {counted(days, 'day')}, nothing can be told from chance. "
+            f"With {counted(days, period)}, nothing can be told from chance. "
             f"The best, {leader}, is ahead of flat {costs}."
         )
     else:
@@ -152,9 +154,9 @@ def against_flat(summary: pd.DataFrame, *, tried: int, free: bool) -> Verdict:
 
 
 def _on_statistics(
-    summary: pd.DataFrame, pnl: pd.DataFrame, aversion: float, tried: int, free: bool
+    summary: pd.DataFrame, pnl: pd.DataFrame, aversion: float, tried: int, free: bool, period: str
 ) -> Verdict:
-    verdict = against_flat(summary, tried=tried, free=free)
+    verdict = against_flat(summary, tried=tried, free=free, period=period)
     if not (leader := verdict.leader):
         return verdict
     trading = summary[summary["days_held"] > 0]
@@ -172,7 +174,7 @@ def _on_statistics(
             f"and its profit at {_bp(best['break_even_bps'])}."
         )
     if verdict.beats_flat:
-        ending += weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion)
+        ending += weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion, period)
     return replace(verdict, text=f"{verdict.text} {ending}")
 
 
@@ -180,12 +182,12 @@ def _winners(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[(summary["p_value"] < LEVEL) & (summary["utility"] > 0)]
 
 
-def weaknesses(utility_day_later: float, pnl: Array, aversion: float) -> str:
+def weaknesses(utility_day_later: float, pnl: Array, aversion: float, period: str) -> str:
     """A significant edge may still be the bounce between bid and ask, or have faded since."""
     recent = pnl[-(len(pnl) // RECENT_PART) :]
     cases = {
-        "if each trade comes one day later": utility_day_later,
-        f"over the run's last {counted(len(recent), 'day')}": float(Entropic(aversion)(recent)),
+        f"if each trade comes one {period} later": utility_day_later,
+        f"over the run's last {counted(len(recent), period)}": float(Entropic(aversion)(recent)),
     }
     losing = [case for case, utility in cases.items() if utility < 0]
     return f" It loses to flat {', and '.join(losing)}." if losing else ""

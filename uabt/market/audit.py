@@ -73,7 +73,7 @@ def _of_one(history: History, span: slice) -> Iterator[str]:
     rows = history.prices.index.slice_indexer(span.start, span.stop)
     days, prices = history.prices.index[rows], np.asarray(history.prices, dtype=np.float64)[rows]
     if history.repeated and len(repeated := days.intersection(list(history.repeated))):
-        yield f"duplicate rows with equal prices on {_days(repeated)}. Each counts once."
+        yield f"duplicate rows with equal prices on {_days(repeated, days)}. Each counts once."
     if not prices.min(initial=np.inf) > 1 and looks_like_returns(prices[~np.isnan(prices)]):
         yield f"its values look like returns, not prices. If they are, {RETURNS_HINT}"
         return
@@ -98,11 +98,11 @@ def _holes(days: pd.Index, prices: Array) -> Iterator[str]:
     known = ~np.isnan(prices)
     inside = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
     if len(blank := days[inside & ~known]):
-        yield f"no price on {_days(blank)}. Each move spans its gap, with no trade inside."
+        yield f"no price on {_days(blank, days)}. Each move spans its gap, with no trade inside."
     if _is_early(days[known]) and not _is_early(days):
         yield EARLY
     if len(low := days[prices <= 0]):
-        yield f"a zero or negative price on {_days(low)}."
+        yield f"a zero or negative price on {_days(low, days)}."
 
 
 def _spacing(days: pd.Index) -> Iterator[str]:
@@ -111,7 +111,7 @@ def _spacing(days: pd.Index) -> Iterator[str]:
         yield (
             f"the prices are {frequency or 'at no customary frequency'}, so a year has "
             f"{periods:.4g} {'period' if periods == 1 else 'periods'}, "
-            "and windows, lags and days count such periods."
+            "and windows and lags count such periods."
         )
     if (usual := calendar.usual_gap(days)) > 4 and gaps[-1] < 0.7 * usual:
         yield (
@@ -143,7 +143,8 @@ def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
         start, length = starts[lengths.argmax()], lengths.max()
         yield (
             f"{counted(count, 'stale run')} of {STALE_RUN} or more unchanged prices; the longest "
-            f"lasts {length} days, {dates[start]:%Y-%m-%d} to {dates[start + length - 1]:%Y-%m-%d}."
+            f"lasts {counted(length, calendar.period_of_dates(dates))}, "
+            f"{dates[start]:%Y-%m-%d} to {dates[start + length - 1]:%Y-%m-%d}."
         )
 
 
@@ -185,12 +186,13 @@ def _across(histories: Sequence[History], span: slice) -> Iterator[str]:
                 # A row without a price has had its own line already.
                 lost = days[(first <= days) & (days <= last)].difference(history.prices.index)
                 if len(lost):
-                    yield f"The join loses {_days(lost)} of {ticker} that {history.ticker} lacks."
+                    loss = _days(lost, days)
+                    yield f"The join loses {loss} of {ticker} that {history.ticker} lacks."
 
 
-def _days(days: pd.Index) -> str:
+def _days(days: pd.Index, among: pd.Index) -> str:
     examples = _examples((f"{day:%Y-%m-%d}" for day in days[:EXAMPLES]), len(days))
-    return f"{counted(len(days), 'day')} ({examples})"
+    return f"{counted(len(days), calendar.period_of_dates(among))} ({examples})"
 
 
 def _moves(dates: pd.Index, returns: Array, flagged: np.ndarray) -> str:
@@ -198,7 +200,7 @@ def _moves(dates: pd.Index, returns: Array, flagged: np.ndarray) -> str:
     rows = np.flatnonzero(flagged)
     largest = rows[np.argsort(-np.abs(returns[rows]), kind="stable")][:EXAMPLES]
     moves = (f"{dates[k]:%Y-%m-%d}: {np.expm1(min(returns[k], 30)):+,.0%}" for k in largest)
-    return f"{counted(len(rows), 'day')} ({_examples(moves, len(rows))})"
+    return f"{counted(len(rows), calendar.period_of_dates(dates))} ({_examples(moves, len(rows))})"
 
 
 def _examples(shown: Iterable[str], count: int) -> str:

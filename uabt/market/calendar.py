@@ -111,6 +111,11 @@ def period_name(periods: float) -> str:
     return next((name for n, name in LONGER.items() if abs(periods / n - 1) < 0.2), "period")
 
 
+def period_of_dates(dates: pd.Index) -> str:
+    """What to call the usual step from one date to the next."""
+    return period_name(365.25 / usual_gap(dates))
+
+
 def usual_periods(dates: pd.Index) -> int:
     """The customary year nearest to the usual step: 252 for exchange days, 52 for weeks, ..."""
     gap = usual_gap(dates)

@@ -14,7 +14,7 @@ from uabt.core.windows import Windows, hedged, rolling_slopes
 from uabt.errors import UabtError, counted
 from uabt.market.alignment import require_one_frequency
 from uabt.market.audit import RETURNS_HINT, looks_like_returns
-from uabt.market.calendar import day_gaps, following_date
+from uabt.market.calendar import day_gaps, following_date, period_of_dates
 
 
 @dataclass(frozen=True)
@@ -179,8 +179,8 @@ def _rows(
         )
     if stop < needed:
         raise UabtError(
-            f"Too few days: {pair} {'share' if joined.shape[1] > 1 else 'has'} "
-            f"{counted(stop, 'price')} up to "
+            f"Too few {period_of_dates(dates)}s: {pair} "
+            f"{'share' if joined.shape[1] > 1 else 'has'} {counted(stop, 'price')} up to "
             f"{dates[stop - 1]:%Y-%m-%d}, and a window of {window} needs {needed}.",
             "use a longer history, a later --end or a smaller --window.",
         )

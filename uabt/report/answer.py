@@ -12,14 +12,14 @@ from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
 from uabt.evaluate.resampling import RESAMPLES
 from uabt.evaluate.verdict import beyond_capital, weaknesses
 from uabt.report import wording
-from uabt.report.columns import GAIN, SHARE, periods_per_year, yearly_summary
+from uabt.report.columns import GAIN, SHARE, period_of, periods_per_year, yearly_summary
 from uabt.shell import quoted
 from uabt.store.result import Result
 
 LONG_WINDOW = 1000
 """The window at which docs/what-works.md finds most of the plug-in's loss gone."""
 BET_LESS = "Bet less: lower --max-leverage, or raise --risk-aversion."
-RULE_OUT = "Rule out what the caution names, and test it on days that it has not seen."
+RULE_OUT = "Rule out what the caution names, and test it on dates that it has not seen."
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,8 @@ def _leaders_cautions(result: Result) -> list[Doubt]:
 
 def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
     pnl = result.pnl[result.verdict["leader"]].to_numpy()
-    return weaknesses(best["utility_day_later"], pnl, result.config["risk_aversion"])
+    aversion = result.config["risk_aversion"]
+    return weaknesses(best["utility_day_later"], pnl, aversion, period_of(result))
 
 
 def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
@@ -126,7 +127,7 @@ def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
         f"{SHARE(best['annual_volatility'])} volatility.",
         f"It held a position on {when}, of up to {size} times its capital.",
     ]
-    if loss := beyond_capital(best):
+    if loss := beyond_capital(best, period_of(result)):
         sentences.append(f"It {loss}.")
     if result.verdict["beats_flat"] and result.summary["utility"].idxmax() != leader:
         sentences.append("Another scored more, but that may be luck.")
@@ -137,7 +138,8 @@ def _confidence(result: Result, best: dict[Any, Any]) -> str:
     if best["days"] < FEWEST_DAYS:
         return f"Not at all. With {wording.length(result)}, nothing can be told from luck."
     if best["days_held"] < FEWEST_DAYS and not result.verdict["beats_flat"]:
-        return f"Hardly at all, as it rests on {counted(best['days_held'], 'day')} with a position."
+        held = counted(best["days_held"], period_of(result))
+        return f"Hardly at all, as it rests on {held} with a position."
     low, high = best["utility_low"], best["utility_high"]
     span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}"
     if best["utility"] <= 0:

@@ -15,6 +15,7 @@ class Column:
     """``meaning`` is one line, or empty where a trader needs none.
 
     Both texts may leave a ``{period}`` to be named: the day, week or month that a row lasts.
+    A meaning may only if its heading does, since the glossary has one for each heading.
     """
 
     heading: str
@@ -52,7 +53,7 @@ _COLUMNS = {
     "max_drawdown": Column("Max drawdown", GAIN, "The deepest fall from a peak, in % of capital."),
     "days_held": Column("{Period}s held", COUNT, "The {period}s with a position."),
     "turnover": Column("Yearly turnover", TIMES, "Dollars traded a year, per dollar of capital."),
-    "total_pnl": Column("Total P&L", GAIN, "The {period}s' P&L added up. It does not compound."),
+    "total_pnl": Column("Total P&L", GAIN, "All P&L added up. It does not compound."),
     "sortino": Column("Sortino", RATIO, "Annual P&L over the volatility of losses alone."),
     "drawdown_days": Column(
         "Longest drawdown, {period}s", COUNT, "The longest wait for a new peak."
@@ -61,9 +62,9 @@ _COLUMNS = {
     "cvar": Column("Mean bad {period}", GAIN, "The mean P&L of the worst 5% of {period}s."),
     "worst_day": Column("Worst {period}", GAIN),
     "best_day": Column("Best {period}", GAIN),
-    "skew": Column("Skew", number("+.1f"), "Below zero, the largest {period}s are mostly losses."),
+    "skew": Column("Skew", number("+.1f"), "Below zero, the largest moves are mostly losses."),
     "excess_kurtosis": Column("Excess kurtosis", TIMES, "How fat the tails are. Normal is 0."),
-    "hit_rate": Column("Hit rate", SHARE, "The share of {period}s held that made money."),
+    "hit_rate": Column("Hit rate", SHARE, "How often a position made money."),
     "best_five_share": Column(
         "Best five {period}s", number(",.0f", 100, "%"), "Their share of the total profit."
     ),
@@ -107,7 +108,7 @@ _COLUMNS = {
     "hedge_ratio": Column(
         "Hedge ratio", number(",.3f"), "Units of the second ticker against one of the first."
     ),
-    "half_life": Column("Half-life", TIMES, "The {period}s in which a gap between the two halves."),
+    "half_life": Column("Half-life", TIMES, "The closes in which a gap between the two halves."),
     "total_pnl_dollars": Column("Total dollars", DOLLARS),
     "annual_pnl_dollars": Column("Yearly dollars", DOLLARS),
     "annual_costs_dollars": Column("Yearly costs", COUNT),
@@ -122,6 +123,7 @@ def columns_per(period: str) -> dict[str, Column]:
 
 
 COLUMNS = columns_per("day")
+"""For spelling, and for the columns whose words name no period."""
 
 
 def period_of(result: Result) -> str:
@@ -152,7 +154,7 @@ def marked(label: object, row: pd.Series) -> str:
     return f"{label} {RUINED}" if row["max_drawdown"] <= -1 else str(label)
 
 
-def heading(name: str, period: str = "day") -> str:
+def heading(name: str, period: str) -> str:
     return "95% interval" if name.endswith("_interval") else columns_per(period)[name].heading
 
 

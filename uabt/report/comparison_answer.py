@@ -6,7 +6,7 @@ from typing import Any
 from uabt.errors import counted, listing
 from uabt.evaluate.verdict import beyond_capital, weaknesses
 from uabt.report.answer import RULE_OUT, Answer, Outcome, caution, odds, outcome_of
-from uabt.report.columns import GAIN, RATIO, SHARE, yearly_summary
+from uabt.report.columns import GAIN, RATIO, SHARE, period_of, yearly_summary
 from uabt.store.result import Result
 
 _ANOTHER = (
@@ -14,7 +14,7 @@ _ANOTHER = (
     "that you threw away in --trials."
 )
 UNCHECKED = "Take care: there was an edge, but an older version judged it."
-AGAIN = "Compare the runs again, to check their costs and the days that are left out."
+AGAIN = "Compare the runs again, to check their costs and the dates that are left out."
 NEXT_STEPS = {
     Outcome.DOUBTED: "Put right what each run's own answer names, and compare them again.",
     Outcome.IDLE: _ANOTHER,
@@ -36,11 +36,13 @@ def comparison_answer(result: Result) -> Answer:
     paid = not verdict.get("free")
     outcome, points = outcome_of(result, best, paid=paid, weak=lambda: _fading(result)), {}
     if outcome is Outcome.SOUND and "cautions" not in verdict:
-        return Answer(UNCHECKED, verdict["text"], {"Best": _record(best), "Try next": AGAIN})
+        return Answer(
+            UNCHECKED, verdict["text"], {"Best": _record(result, best), "Try next": AGAIN}
+        )
     if outcome is Outcome.DOUBTED:
         points["Why"] = f"There is evidence of {listing(verdict['doubts'])}."
     elif best:
-        points["Nearest" if outcome is Outcome.LOSING else "Best"] = _record(best)
+        points["Nearest" if outcome is Outcome.LOSING else "Best"] = _record(result, best)
         points["How sure"] = _confidence(result, best)
         if said := caution(result):
             points["Caution"] = said
@@ -53,15 +55,16 @@ def comparison_answer(result: Result) -> Answer:
 
 def _fading(result: Result) -> str:
     pnl = result.pnl[result.verdict["leader"]].to_numpy()
-    return weaknesses(math.nan, pnl, result.config["risk_aversion"])
+    return weaknesses(math.nan, pnl, result.config["risk_aversion"], period_of(result))
 
 
-def _record(best: dict[Any, Any]) -> str:
-    loss = f" It {fall}." if (fall := beyond_capital(best)) else ""
+def _record(result: Result, best: dict[Any, Any]) -> str:
+    period = period_of(result)
+    loss = f" It {fall}." if (fall := beyond_capital(best, period)) else ""
     return (
         f"{best['strategy']} in {best['run']}, at {GAIN(best['utility'])} a year after a charge "
         f"for its {SHARE(best['annual_volatility'])} volatility. It gained or lost on "
-        f"{best['days_held']:,} of {best['days']:,} days.{loss}"
+        f"{best['days_held']:,} of {best['days']:,} {period}s.{loss}"
     )
 
 
@@ -75,7 +78,7 @@ def _confidence(result: Result, best: dict[Any, Any]) -> str:
 
 def _picking(result: Result) -> str:
     if (record := result.manifest["walk_forward"]) is None:
-        return "Picking the best so far needs more than a year of common days."
+        return f"Picking the best so far needs more than a year of common {period_of(result)}s."
     opening = "Picking the best so far each month, after a year of watching,"
     if not record["days_held"]:
         return f"{opening} would never have traded."

@@ -11,7 +11,7 @@ from uabt.errors import counted, listing
 from uabt.evaluate.contest import label_of
 from uabt.evaluate.verdict import beyond_capital
 from uabt.report import glossary
-from uabt.report.columns import COLUMNS, RUINED, Column, marked
+from uabt.report.columns import COLUMNS, RUINED, Column, marked, period_of
 from uabt.report.comparison_answer import comparison_answer
 from uabt.report.figures import INK, PALETTE, Figure, axis, colour, line
 from uabt.report.page import Page, Section, Table
@@ -84,7 +84,7 @@ def _results(result: Result, rows: pd.DataFrame) -> Table:
         for name, row in named.items()
     }
     return Table(
-        "On the common days",
+        f"On the common {period_of(result)}s",
         f"Gains are in % of capital a year. {_left_out(result, rows)}",
         ["Run and strategy", *(FIGURES[name].heading for name in ON_PAGE)],
         [[name, *(FIGURES[k].spell(row[k]) for k in ON_PAGE)] for name, row in named.items()],
@@ -98,7 +98,7 @@ def _meanings(names: Iterable[str]) -> dict[str, str]:
 
 
 def _title(result: Result) -> str:
-    dates, unit = result.pnl.index, "day" if result.manifest["periods_per_year"] > 160 else "period"
+    dates, unit = result.pnl.index, period_of(result)
     return (
         f"{counted(len(result.tables['runs']), 'run')}, {dates[0]:%Y-%m-%d} to "
         f"{dates[-1]:%Y-%m-%d}, {counted(len(dates), f'common {unit}')}"
@@ -178,7 +178,7 @@ def _differences(result: Result) -> Table:
     ]
     caption = "Only those that differ. A blank is no setting of that run's command."
     caption = caption if settings else "The settings are the same."
-    return Table("Settings", caption, ["Run", "Its own days", *settings], rows, prose=True)
+    return Table("Settings", caption, ["Run", "Its own dates", *settings], rows, prose=True)
 
 
 def _chart(result: Result) -> Figure:

@@ -8,7 +8,7 @@ from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital, too_go
 from uabt.evaluate.verdict import beyond_capital
 from uabt.report import wording
 from uabt.report.answer import BET_LESS, LONG_WINDOW, Answer, Outcome
-from uabt.report.columns import GAIN, SHARE
+from uabt.report.columns import GAIN, SHARE, period_of
 from uabt.report.scan_rows import FIGURES, has_own_ratios, that_ran, yearly_rows
 from uabt.store.result import Result
 
@@ -36,7 +36,7 @@ def scan_answer(result: Result) -> Answer:
         decision = f"Worth a closer look: {pairs} beat not trading, after costs and beyond luck."
         step = "Backtest the pair by itself. The report has each row's command."
         if "utility_before" not in ran:
-            step = "Rank on early days and judge on later ones, with --split DATE."
+            step = "Rank on early dates and judge on later ones, with --split DATE."
     points = {
         "Best" if len(found) else "Ranked first": _record(result, best),
         "How sure": _confidence(best, ran["q_value"].dropna()),
@@ -51,10 +51,11 @@ def _record(result: Result, row: pd.Series) -> str:
     gain = f"{GAIN(row['utility_after' if split else 'utility'])} a year after a charge for risk"
     if split:
         gain += f" from {split} on, and {GAIN(row['utility_before'])} before"
-    loss = f" It {fall}." if (fall := beyond_capital(row.to_dict())) else ""
+    period = period_of(result)
+    loss = f" It {fall}." if (fall := beyond_capital(row.to_dict(), period)) else ""
     return (
         f"{row['first']}/{row['second']} with {row['strategy']}, at {gain}. Of {days} "
-        f"{row['days']:,.0f} days it held a position on {row['days_held']:,.0f}, and its "
+        f"{row['days']:,.0f} {period}s it held a position on {row['days_held']:,.0f}, and its "
         f"volatility was {SHARE(row['annual_volatility'])}.{loss}"
     )
 

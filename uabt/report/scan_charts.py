@@ -23,7 +23,7 @@ MOST_POINTS = 1500
 
 
 def charts(ran: pd.DataFrame, split: object) -> list[Figure]:
-    days = f"from {split} on" if split else "over all days"
+    days = f"from {split} on" if split else "over all dates"
     figures = [
         *_heat_maps(ran, "utility_after" if split else "utility", days),
         _p_values(ran, days),

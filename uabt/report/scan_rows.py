@@ -10,7 +10,7 @@ import pandas as pd
 from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital, periods_of
 from uabt.market.screen import Relation
 from uabt.report import glossary
-from uabt.report.columns import COLUMNS, RUINED, periods_per_year
+from uabt.report.columns import COLUMNS, RUINED, Column, columns_per, period_of, periods_per_year
 from uabt.report.page import Browser
 from uabt.shell import quoted
 from uabt.store.result import Result
@@ -56,30 +56,38 @@ def has_own_ratios(result: Result) -> bool:
     return result.config.get("hedge_ratio") == "cointegration"
 
 
+def figures_of(result: Result) -> dict[str, Column]:
+    """``FIGURES``, with the scan's own period in their words."""
+    own = columns_per(period_of(result))
+    return FIGURES | {name: own[name] for name in RISKS}
+
+
 def ranking(result: Result) -> str:
+    rows = f"{period_of(result)}s"
     if not (split := result.config.get("split")):
-        return "Ranked by p, least first. Every figure covers all of its pair's days."
-    fitted = " The hedge ratios were fitted to the earlier days, which flatters those."
+        return f"Ranked by p, least first. Every figure covers all of its pair's {rows}."
+    fitted = f" The hedge ratios were fitted to the earlier {rows}, which flatters those."
     return (
-        f"Ranked by p before {split}, least first, and judged on the days from then on."
+        f"Ranked by p before {split}, least first, and judged on the {rows} from then on."
         f"{fitted if has_own_ratios(result) else ''}"
     )
 
 
 def periods(result: Result) -> list[tuple[str, list[str]]]:
     """The table's figures, under the days that they cover."""
+    whole = f"All {period_of(result)}s"
     if not (split := result.config.get("split")):
-        return [("All days", ["p_value", "q_value", "utility", *RISKS])]
+        return [(whole, ["p_value", "q_value", "utility", *RISKS])]
     return [
         (f"Before {split}", ["p_value_before", "utility_before"]),
         (f"From {split}", ["utility_after", "p_value", "q_value"]),
-        (f"From {split}" if has_own_ratios(result) else "All days", list(RISKS)),
+        (f"From {split}" if has_own_ratios(result) else whole, list(RISKS)),
         (f"Before {split}", relation_of(result.summary)),
     ]
 
 
 def browser(result: Result) -> Browser:
-    rows = yearly_rows(result)
+    rows, figures = yearly_rows(result), figures_of(result)
     codes, tickers = pd.factorize(pd.concat([rows["first"], rows["second"]]), sort=True)
     columns = [
         {"name": figure.heading, "period": period, "meaning": figure.meaning}
@@ -87,7 +95,7 @@ def browser(result: Result) -> Browser:
         | _coded(rows[name], figure.spell)
         for period, names in periods(result)
         for name in names
-        for figure in [FIGURES[name]]
+        for figure in [figures[name]]
     ]
     columns[0]["name"] = "p, sets rank"
     data = {

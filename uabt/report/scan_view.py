@@ -6,7 +6,7 @@ from rich.table import Table as TerminalTable
 
 from uabt.errors import counted
 from uabt.report import glossary, terminal, wording
-from uabt.report.columns import cell, heading, marked
+from uabt.report.columns import cell, marked, period_of
 from uabt.report.page import Page, Section, Table
 from uabt.report.scan_answer import scan_answer
 from uabt.report.scan_charts import charts
@@ -14,6 +14,7 @@ from uabt.report.scan_rows import (
     FIGURES,
     MARKS,
     browser,
+    figures_of,
     periods,
     ranking,
     relation_of,
@@ -56,7 +57,8 @@ def page(result: Result) -> Page:
         rows = [finding.split(": ", 1) for finding in findings["finding"]]
         audit = Table("Findings on the prices", "", ["Ticker", "Finding"], rows, prose=True)
         sections.append(Section("Audit", [audit]))
-    figures = [FIGURES[name] for _, names in periods(result) for name in names]
+    known = figures_of(result)
+    figures = [known[name] for _, names in periods(result) for name in names]
     terms = {figure.heading: figure.meaning for figure in figures if figure.meaning}
     labels = glossary.key(result.config["strategies"])
     facts = [*(f"{label}: {meaning}" for label, meaning in labels.items()), *_facts(result)]
@@ -66,7 +68,7 @@ def page(result: Result) -> Page:
 def _ranked(top: pd.DataFrame, strategies: list[str]) -> list[TerminalTable]:
     """The best rows, and keys to their headings and labels."""
     is_split = "utility_before" in top
-    headings = SPLIT if is_split else {name: heading(name) for name in WHOLE}
+    headings = SPLIT if is_split else {name: FIGURES[name].heading for name in WHOLE}
     labels = [marked(row["strategy"], row) for _, row in top.iterrows()]
     rows = [
         [_pair(row), label, *(FIGURES[name].spell(row[name]) for name in headings)]
@@ -94,7 +96,7 @@ def _relations(pairs: pd.DataFrame) -> Table:
         ]
         for _, row in pairs.iterrows()
     ]
-    return Table("", "", ["Pair", *map(heading, names), "Screen"], rows)
+    return Table("", "", ["Pair", *(FIGURES[name].heading for name in names), "Screen"], rows)
 
 
 def _pair(row: pd.Series) -> str:
@@ -112,4 +114,4 @@ def _title(result: Result) -> str:
 
 
 def _facts(result: Result) -> list[str]:
-    return [wording.terms(result.config), wording.origin(result)]
+    return [wording.terms(result.config, period_of(result)), wording.origin(result)]

@@ -62,7 +62,7 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
     return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
 
 
-def terms(config: Mapping[str, Any], period: str = "day") -> str:
+def terms(config: Mapping[str, Any], period: str) -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
     costs, limits, rate = costs_of(config), limits_of(config), config.get("cash_rate")
     parts = [*map(str, costs)] or ["no costs"]
@@ -94,7 +94,7 @@ def ruin(result: Result) -> str:
     dates = result.summary["ruin_date"]
     ruined = [f"{label} on {day}" for label, day in dates[dates != ""].sort_values().items()]
     rows = result.summary[dates == ""].to_dict("index")
-    fallen = [f"{label} {loss}" for label, row in rows.items() if (loss := beyond_capital(row))]
-    sentences = [f"Losses passed capital for {listing(ruined, 3)}."] * bool(ruined)
-    sentences += [f"After earlier gains, {listing(fallen, 3)}."] * bool(fallen)
-    return " ".join(sentences)
+    losses = {label: beyond_capital(row, period_of(result)) for label, row in rows.items()}
+    fallen = [f"{label} {loss}" for label, loss in losses.items() if loss]
+    groups = {"Losses passed capital for": ruined, "After earlier gains,": fallen}
+    return " ".join(f"{words} {listing(named, 3)}." for words, named in groups.items() if named)

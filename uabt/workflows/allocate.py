@@ -9,7 +9,8 @@ from uabt.config.panels import AllocateSettings
 from uabt.engine.strategy import Strategy
 from uabt.errors import UabtError, counted, listing
 from uabt.evaluate.books import Benchmark
-from uabt.market.quotes import stopped
+from uabt.market.calendar import period_of_dates
+from uabt.market.quotes import halted, never_moved
 from uabt.rules.allocated import Assets
 from uabt.rules.allocator import Method
 from uabt.rules.records import Records
@@ -40,12 +41,13 @@ def allocation_rule(
     require_allocation_fits(len(stage.panel.tickers))
     records = Records.of_assets(stage.whole_ledger())
     first = records.first_row(settings.window)
-    if first is None and stopped(stage.panel.closes)[-1].all():
+    if first is None and (halted(stage.panel) | never_moved(stage.panel.closes))[-1].all():
         raise UabtError("No asset's price ever moves for long.", "check them with `uabt prices`.")
     if first is None:
         needed = settings.window or records.needed(-1)
+        period = period_of_dates(stage.panel.dates)
         raise UabtError(
-            f"Too few days: no asset has {counted(needed, 'return')} before the last day, "
+            f"Too few {period}s: no asset has {counted(needed, 'return')} before the last date, "
             f"{stage.panel.dates[-1]:%Y-%m-%d}, and it takes that many to size one.",
             "use a longer history, a later --end or a smaller --window, and check any --universe.",
         )

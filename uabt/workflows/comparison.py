@@ -13,7 +13,7 @@ from uabt.config.limits import MOST_POSITIONS
 from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.evaluate.contest import Contender, contest
 from uabt.evaluate.inference import FEWEST_DAYS, Resampler
-from uabt.market.calendar import periods_per_year
+from uabt.market.calendar import period_name, periods_per_year
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.differences import differing_prices, differing_settings
@@ -132,8 +132,9 @@ def _common_days(entrants: Sequence[Entrant]) -> pd.Index:
     days = functools.reduce(lambda kept, own: kept[kept.isin(own)], dates.values())
     if len(days) < FEWEST_DAYS:
         late, early = max(dates, key=lambda k: dates[k][0]), min(dates, key=lambda k: dates[k][-1])
+        common = counted(len(days), period_name(entrants[0].periods))
         raise UabtError(
-            f"The runs have {counted(len(days), 'day')} in common, and a comparison needs "
+            f"The runs have {common} in common, and a comparison needs "
             f"{FEWEST_DAYS}: {late} starts on {dates[late][0]:%Y-%m-%d}, and {early} ends on "
             f"{dates[early][-1]:%Y-%m-%d}.",
             "make the runs over the same dates, or leave one out.",
@@ -171,10 +172,10 @@ def _cautions(entrants: Sequence[Entrant], days: pd.Index, aversion: float) -> I
             "judges here."
         )
     if folded := [run.name for run in runs if _own_days(run, days)]:
-        yield f"{listing(folded, 3)}: P&L on days that others lack is added to the next common day."
+        yield f"{listing(folded, 3)}: P&L on dates that others lack joins the next common one."
     longest = max(runs, key=lambda run: len(run.pnl))
     if 2 * len(days) < len(longest.pnl):
-        yield f"Only {len(days):,} of the {len(longest.pnl):,} days of {longest.name} are common."
+        yield f"Only {len(days):,} of the {len(longest.pnl):,} dates of {longest.name} are common."
     if copies := [b.name for k, b in enumerate(runs) if any(a.pnl.equals(b.pnl) for a in runs[:k])]:
         yield f"{listing(copies, 3)}: the same P&L as an earlier run, which counts once."
 

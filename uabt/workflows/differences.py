@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.errors import counted, listing
+from uabt.market.calendar import period_of_dates
 from uabt.workflows.entrants import Entrant
 
 
@@ -49,5 +50,5 @@ def _revision(name: str, own: pd.DataFrame, other: str, theirs: pd.DataFrame) ->
     days = own.index[rows]
     return (
         f"{name} has other closes than {other} for {listing(own.columns[columns], 3)} "
-        f"on {counted(len(days), 'day')}, first on {days[0]:%Y-%m-%d}."
+        f"on {counted(len(days), period_of_dates(own.index))}, first on {days[0]:%Y-%m-%d}."
     )

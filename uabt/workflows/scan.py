@@ -38,7 +38,7 @@ BATCH_DAYS = 20_000
 """About a third of a second of work. A pair's fixed costs count as 400 days."""
 COUNTS = ("days", "days_held", "drawdown_days", "days_capped")
 IN_SAMPLE = (
-    "Each hedge ratio was fitted to the days before the split, so those days are in-sample and "
+    "Each hedge ratio was fitted to the dates before the split, so those are in-sample and "
     "only rank the pairs. Every other figure is from a run that starts at the split."
 )
 
@@ -170,7 +170,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
         warnings.append(
             f"{counted(len(failures), 'pair')} failed; see the status. The first: {failures[0]}"
         )
-    warnings += cautions(summary)
+    warnings += cautions(summary, plan.data["periods_per_year"])
     if settings.hedge_ratio == COINTEGRATION:
         warnings.append(IN_SAMPLE)
     is_free = not costs_of(dict(settings))

@@ -14,6 +14,7 @@ from uabt.config.panels import BookSettings, PanelSettings
 from uabt.config.sources import SOURCE_KEYS
 from uabt.errors import UsageError, counted, did_you_mean, listing
 from uabt.forecast.custom import load_forecaster
+from uabt.market.calendar import period_of_dates
 from uabt.rules.signals.catalogue import LABELS, WITH_SPAN
 from uabt.rules.signals.own import load_signal
 from uabt.runtime import Runtime
@@ -147,7 +148,7 @@ def _examine(rerun: Rerun, base: RunSettings, result: Result) -> Iterator[str]:
     if first > dates[int(dates.searchsorted(pd.Timestamp(asked)))]:
         yield f"Its warm-up ends only on {first:%Y-%m-%d}, since {cause}"
     elif is_cut and settings.is_garch and spread.burn_in < settings.window:
-        days = counted(spread.burn_in, "day")
+        days = counted(spread.burn_in, period_of_dates(dates))
         yield f"Its filters warm up on {days}, not {settings.window}, since {cause}"
 
 

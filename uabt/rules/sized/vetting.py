@@ -14,6 +14,7 @@ from uabt.forecast.fits import STATUS, Fits, Status
 from uabt.forecast.opinions import Opinions
 from uabt.market.alignment import misalignments
 from uabt.market.audit import looks_like_returns
+from uabt.market.calendar import period_of_dates
 from uabt.market.quotes import ONLY_ROUNDING, STILL_ROWS, rounding_share, still_legs
 from uabt.market.spread import Spread
 from uabt.messages import say
@@ -101,4 +102,4 @@ def _of_restricted(spread: Spread, restricted: Mask) -> Iterator[Doubt]:
 
 def _days(spread: Spread, days: Mask) -> str:
     dates = spread.dates[days]
-    return f"{counted(len(dates), 'day')}, the first on {dates[0]:%Y-%m-%d}"
+    return f"{counted(len(dates), period_of_dates(spread.dates))}, the first on {dates[0]:%Y-%m-%d}"
