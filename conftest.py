@@ -1,8 +1,18 @@
 """The docstrings' examples run offline, in a folder of their own that holds one saved run."""
 
 import shutil
+from importlib.util import find_spec
 
 import pytest
+
+# `make test` installs no JAX. These import it, and hold no quick test.
+NEED_JAX = [
+    "tests/learn",
+    "uabt/learn",
+    *(f"uabt/studies/hedge_{part}.py" for part in ("heston", "run", "training")),
+    *(f"uabt/studies/portfolio_{part}.py" for part in ("run", "solvers")),
+]
+collect_ignore = [] if find_spec("jax") else NEED_JAX
 
 
 @pytest.hookimpl(tryfirst=True)

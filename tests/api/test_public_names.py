@@ -19,6 +19,7 @@ from uabt.api import docstrings
 PUBLIC = {name: getattr(uabt, name) for name in uabt.__all__}
 FUNCTIONS = [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)]
 INTERNAL = {(uabt.Policy, "option")}
+NEED_JAX = ("cvar_gradient", "cvar_sgd")
 
 
 def own_types(hint):
@@ -71,7 +72,10 @@ def listed_defaults(function):
     return {name: eval(default) for name, default in entries}
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(f, marks=pytest.mark.slow) if f in NEED_JAX else f for f in FUNCTIONS],
+)
 def test_help_has_each_argument_each_default_and_an_example(name):
     function, expected = PUBLIC[name], set()
     shown, listed = pydoc.render_doc(function, renderer=pydoc.plaintext), listed_defaults(function)

@@ -5,6 +5,7 @@ import inspect
 from pathlib import Path
 from typing import is_typeddict
 
+import pytest
 import typer.main
 
 import uabt
@@ -22,6 +23,7 @@ NEVER_CALLED = [
     "Signal",
 ]
 INTERNAL = ("Policy.option", "Policy.parameters")
+NEED_JAX = ("cvar_gradient(", "cvar_sgd(")
 
 
 def parameters(name, function):
@@ -79,9 +81,14 @@ def surface():
     return {*python_surface(), *command_surface()} - set(INTERNAL)
 
 
-def test_every_promise_is_kept_and_nothing_is_promised_by_accident():
-    promised = set(Path(__file__).with_name("surface.txt").read_text().splitlines())
+@pytest.mark.parametrize("with_jax", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_every_promise_is_kept_and_nothing_is_promised_by_accident(with_jax):
+    def chosen(lines):
+        return {line for line in lines if line.startswith(NEED_JAX) == with_jax}
+
+    promised = chosen(Path(__file__).with_name("surface.txt").read_text().splitlines())
+    offered = chosen(surface())
     # An argument that was required may become optional.
-    kept = surface() | {line.replace(" = None)", ")") for line in surface()}
+    kept = offered | {line.replace(" = None)", ")") for line in offered}
     assert not promised - kept, "these are promised, and must stay"
-    assert not surface() - promised, "add these to surface.txt, if they are meant to last"
+    assert not offered - promised, "add these to surface.txt, if they are meant to last"

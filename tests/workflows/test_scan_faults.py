@@ -107,6 +107,7 @@ def test_a_dask_scan_survives_the_death_of_a_worker(universe, expected, tmp_path
     assert (run / "summary.csv").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_named(cli):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
