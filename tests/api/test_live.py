@@ -45,7 +45,8 @@ def test_tables_and_files_give_the_commands_orders(run, cli):
         assert found.outside == {"OTHER": 7}
 
 
-def test_a_journal_of_a_run_that_was_never_saved_reconciles():
+def test_a_journal_of_a_run_that_was_never_saved_reconciles(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     run = uabt.book(PRICES[:50], weights={"mine": WEIGHTS[:50]}, strategies="as-given")
     held = pd.Series(dtype=float)
     for day in PRICES.index[-3:]:

@@ -40,8 +40,8 @@ def test_neither_a_crash_of_two_rows_nor_a_constant_is_smoothing():
     crashed = np.random.default_rng(0).normal(0, 0.01, 500)
     crashed[200:202] = -0.4
     assert np.corrcoef(crashed[1:], crashed[:-1])[0, 1] > 0.4
-    assert np.isnan(student_score(crashed))
-    assert np.isnan(student_score(np.ones(50)))
+    assert np.isnan(student_score(crashed, 12))
+    assert np.isnan(student_score(np.ones(50), 12))
 
 
 @pytest.mark.parametrize("t", [0.7, 1.5, 2.2])

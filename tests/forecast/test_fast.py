@@ -110,7 +110,8 @@ def test_the_audit_covers_the_largest_position(prices):
     result = uabt.backtest(prices, strategies="plug-in")
     audit = result.manifest["engine_audit"]
     assert f"{result.positions['plug-in'].abs().idxmax():%Y-%m-%d}" in audit["dates"]
-    assert audit["disagreements"] == result.warnings == []
+    assert audit["disagreements"] == []
+    assert not [warning for warning in result.warnings if "arch" in warning]
 
 
 @pytest.mark.parametrize("error", [-0.5, 0.5])

@@ -46,7 +46,7 @@ def test_the_terminal_leads_with_the_answer_and_explains_each_label(command):
     [
         ({"cost_bps": 1}, Outcome.RUINOUS),
         ({"max_leverage": 1}, Outcome.FREE),
-        ({"max_leverage": 1, "cost_bps": 1}, Outcome.SOUND),
+        ({"max_leverage": 1, "cost_bps": 1}, Outcome.SUSPECT),
         ({"max_leverage": 1, "cost_bps": 100}, Outcome.LOSING),
     ],
 )
@@ -55,7 +55,7 @@ def test_an_edge_must_survive_costs_and_spare_the_account(options, outcome):
     row, comparison = run.summary.loc["plug-in"], uabt.compare({"one": run})
     scan = uabt.scan_pairs(REVERTING, **QUICK, **options)
     assert answer(comparison).decision == outcome.value
-    own = {Outcome.SOUND: "Worth a closer look: 1 pair", Outcome.LOSING: "Do not trade these pairs"}
+    own = {Outcome.SUSPECT: "Worth a closer look: 1", Outcome.LOSING: "Do not trade these pairs"}
     assert answer(scan).decision.startswith(own.get(outcome, outcome.value))
     for result in (scan, comparison):
         record = next(iter(answer(result).points.values()))

@@ -65,6 +65,7 @@ def test_a_fall_of_39_months_is_counted_in_months():
     parts = [part for section in VIEWS["book"].page(result).sections for part in section.parts]
     (falls,) = (part for part in parts if part.title == "Worst drawdowns")
     assert (falls.headings[-1], falls.rows[0][-1]) == ("Months", "39")
+    assert result.plot("Daily P&L").layout.title.text == "Distribution of P&L"
 
 
 def test_a_comparison_of_monthly_runs_counts_months(cli):

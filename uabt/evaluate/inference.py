@@ -74,7 +74,7 @@ class Resampler:
         ratios = drawn.mean[:, profit] / np.where(deviation > 0, deviation, np.inf)
         utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
         sharpe = np.array([metrics.sharpe(daily, self.periods) for daily in distinct.values()])
-        p_values, failed = _confirmed(utilities, observed, drawn, self.unseen)
+        p_values, failed = _confirmed(utilities, observed, drawn, self.periods, self.unseen)
         found = np.vstack(
             [
                 p_values,
@@ -102,7 +102,7 @@ class Resampler:
             return pd.Series(dtype=float)
         series = np.column_stack(list(distinct.values()))
         moments = resample(series, block=block_length(series), seed=self.seed, runtime=self.runtime)
-        p_values = _confirmed(series, *moments, self.unseen)[0]
+        p_values = _confirmed(series, *moments, self.periods, self.unseen)[0]
         found = dict(zip(distinct, p_values, strict=True))
         return pd.Series({k: found.get(gap.tobytes(), np.nan) for k, gap in gaps.items()})
 
@@ -112,7 +112,9 @@ def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
     return {daily.tobytes(): daily for daily in series.values() if daily.any()}
 
 
-def _confirmed(series: Array, observed: Moments, drawn: Moments, unseen: int) -> tuple[Array, Mask]:
+def _confirmed(
+    series: Array, observed: Moments, drawn: Moments, periods: float, unseen: int
+) -> tuple[Array, Mask]:
     """The p-values of the ``series``, which are the moments' first, and which were overturned.
 
     The bootstrap is too lenient with a smoothed or short series, so a t-test must agree. Unless
@@ -122,7 +124,7 @@ def _confirmed(series: Array, observed: Moments, drawn: Moments, unseen: int) ->
 
     days, count = series.shape
     p_values = _p_values(observed, drawn, count, days, unseen)
-    scores = np.array([student_score(own) for own in series.T])
+    scores = np.array([student_score(own, periods) for own in series.T])
     if not len(tested := np.flatnonzero(scores > 0)):
         return p_values, np.zeros(count, dtype=bool)
     variances = observed.long_run_variance.copy()

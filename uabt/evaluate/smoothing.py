@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from uabt.core.arrays import Array
+from uabt.market.calendar import period_name
 
 ORDINARY = 0.2
 """Traded portfolios reach this autocorrelation, and a block bootstrap copes with it."""
 PLAINLY = 0.3
 MOST = 0.99
 SHORT = 240
-"""Rows. With no more than these, fat tails make the bootstrap too lenient."""
+"""Weeks or months. With no more than these, fat tails make the bootstrap too lenient."""
 
 
 def autocorrelation(series: Array) -> float:
@@ -39,15 +40,16 @@ def independent_rows(rows: int, autocorrelation: float) -> float:
     return rows * (1 - autocorrelation) / (1 + autocorrelation)
 
 
-def student_score(series: Array) -> float:
+def student_score(series: Array, periods: float) -> float:
     """The normal score of a t-test of the mean on its independent rows.
 
-    It is NaN for a long series that is not smoothed, where the bootstrap needs no second opinion.
+    It is NaN for a long or daily series that is not smoothed, where the bootstrap decides alone.
     """
     from scipy.special import ndtri, stdtr
 
     echo = max(autocorrelation(series), 0.0)
-    if (echo <= ORDINARY and len(series) > SHORT) or not np.ptp(series):
+    is_short = len(series) <= SHORT and period_name(periods) != "day"
+    if (echo <= ORDINARY and not is_short) or not np.ptp(series):
         return math.nan
     rows = independent_rows(len(series), echo)
     t = series.mean() / series.std(ddof=1) * math.sqrt(rows)

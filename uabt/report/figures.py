@@ -31,13 +31,17 @@ IN_DARK = {
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart and its words. A trace without ``x`` runs along the page's dates."""
+    """A chart and its words. A trace without ``x`` runs along the page's dates.
+
+    ``plot`` finds it by its title, or else by its ``alias``.
+    """
 
     title: str
     caption: str
     traces: Sequence[Trace]
     layout: dict[str, Any] = field(default_factory=dict)
     height: int = 340
+    alias: str = ""
 
 
 def numbers(values: Iterable[float], digits: int = 5) -> list[float | None]:

@@ -65,7 +65,7 @@ def _histogram(pnl: pd.Series, period: str) -> Figure:
     }
     # "Monthly P&L" is taken, and ``plot`` finds a chart by its title.
     title = "Daily P&L" if period == "day" else "Distribution of P&L"
-    return Figure(title, f"Of the {period}s with a position.", [bars], layout, 260)
+    return Figure(title, f"Of the {period}s with a position.", [bars], layout, 260, "Daily P&L")
 
 
 def _drawdowns(pnl: pd.Series, period: str) -> Table:

@@ -54,6 +54,7 @@ def _find(page: Page, title: str | None) -> Figure:
     wanted, titles = str(title).casefold(), [chart.title for chart in charts]
     found = [chart for chart in charts if wanted == chart.title.casefold()][:1]
     found = found or [chart for chart in charts if wanted in chart.title.casefold()]
+    found = found or [chart for chart in charts if wanted in chart.alias.casefold()]
     if len(found) == 1:
         return found[0]
     choices = ", ".join(repr(chart.title) for chart in found or charts)
