@@ -41,7 +41,7 @@ class Figure:
     traces: Sequence[Trace]
     layout: dict[str, Any] = field(default_factory=dict)
     height: int = 340
-    alias: str = ""
+    alias: str = field(default="", repr=False)
 
 
 def numbers(values: Iterable[float], digits: int = 5) -> list[float | None]:
