@@ -99,7 +99,7 @@ BUGS = {
     ],
     (MANY, "workflows/book.py"): [Bug("A book ignores its prior", "settings.prior_sharpe", "0.5")],
     (MANY, "rules/allocator.py"): [
-        Bug("Cost-aware holdings never drift", "if step and method.cost:", "if False:"),
+        Bug("Cost-aware holdings never drift", "if step and cost:", "if False:"),
         Bug("A trade must pay for itself in a day", "cost / estimates.periods", "cost"),
     ],
     (MANY, "engine/ledger.py"): [
