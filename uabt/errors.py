@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-from uabt.messages import join
+from uabt.messages import options_in
 from uabt.shell import quoted
 
 
@@ -20,7 +20,7 @@ class UabtError(Exception):
         super().__init__(message, hint)
         self.message = message
         self.hint = hint
-        self.options = join("", [message, hint]).options
+        self.options = options_in([message, hint])
 
     def __str__(self) -> str:
         return f"{self.message}\nHint: {self.hint}" if self.hint else self.message

@@ -8,6 +8,8 @@ from typing import Self
 
 from uabt.shell import quoted
 
+Value = str | Path | float | list[str] | tuple[str, ...]
+
 
 class Message(str):
     """A text with flags, which also holds itself with ``keywords``, and the ``options`` it names.
@@ -34,8 +36,8 @@ def flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def option(key: str, value: str | Path | float | tuple[str, ...] | None = None) -> Message:
-    """One option, perhaps with its value.
+def option(key: str, value: Value | None = None) -> Message:
+    """One option, perhaps with its value. A list repeats the flag, and a tuple follows one flag.
 
     >>> order, cache = option("date_order", "dmy"), option("cache", False)
     >>> order, order.keywords, cache, cache.keywords
@@ -47,6 +49,8 @@ def option(key: str, value: str | Path | float | tuple[str, ...] | None = None) 
         return Message(flag(key if value else f"no_{key}"), f"{key}={value}", [key])
     if isinstance(value, str | Path):
         typed, literal = quoted(value), json.dumps(str(value), ensure_ascii=False)
+    elif isinstance(value, list):
+        typed, literal = f" {flag(key)} ".join(map(quoted, value)), json.dumps(value)
     elif isinstance(value, tuple):
         typed, literal = " ".join(map(quoted, value)), f"({json.dumps(value)[1:-1]})"
     else:
@@ -78,8 +82,12 @@ def say(template: str, *values: object) -> Message:
 
 def join(separator: str, texts: Iterable[str]) -> Message:
     parts = list(texts)
-    options = (key for part in parts if isinstance(part, Message) for key in part.options)
-    return Message(separator.join(parts), separator.join(map(in_keywords, parts)), options)
+    keywords = separator.join(map(in_keywords, parts))
+    return Message(separator.join(parts), keywords, options_in(parts))
+
+
+def options_in(texts: Iterable[str]) -> frozenset[str]:
+    return frozenset(key for text in texts if isinstance(text, Message) for key in text.options)
 
 
 def in_keywords(text: str) -> str:

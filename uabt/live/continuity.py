@@ -14,7 +14,7 @@ from uabt.live.fitness import FAR_BEYOND, Objection
 from uabt.live.holdings import Holdings
 from uabt.live.order_journal import Entry, Line
 from uabt.live.replay import Replay
-from uabt.shell import quoted
+from uabt.messages import option, say
 
 SPLITS = (5 / 4, 4 / 3, 3 / 2, 5 / 3, 5 / 2, *range(2, 11), 15, 20, 25, 30, 40, 50, 100)
 LARGE_RESCALING = 0.15
@@ -37,8 +37,8 @@ class Continuity:
         passed = set(map(str.casefold, self.accepted))
         for ticker, count in self.held.shares.items():
             if ticker.casefold() not in passed and (text := self._split(ticker, count)):
-                hint = f"adjust the one that lags or, if both are right, --accept {quoted(ticker)}."
-                yield Objection([ticker], text, hint)
+                hint = "adjust the one that lags or, if both are right, " + option("accept", ticker)
+                yield Objection([ticker], text, hint + ".")
 
     def warnings(self, capital: float, as_of: dt.date) -> Iterator[str]:
         yield from self.held.warnings
@@ -57,7 +57,7 @@ class Continuity:
             yield (
                 f"The run's tickers in your holdings are worth {worth:,.0f}, and the capital is "
                 f"{capital:,.0f}. The orders treat all those shares as this run's: leave out any "
-                "that are not, or pass --capital."
+                + say("that are not, or pass {capital}.")
             )
 
     def _expected(self) -> dict[str, Line]:

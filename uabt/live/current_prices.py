@@ -24,8 +24,8 @@ from uabt.market.entries import split_entry
 from uabt.market.frame import market_of
 from uabt.market.history import History, Market, NoSuchTicker
 from uabt.market.months import dated_like
+from uabt.messages import join, option, say
 from uabt.runtime import Runtime
-from uabt.shell import quoted
 from uabt.workflows.prices import load
 
 REVISION = 0.05
@@ -109,7 +109,7 @@ def load_current(
     ):
         raise UsageError(
             f"{run.folder} was made from returns, so its prices.csv holds no share prices.",
-            "pass the real ones to --prices.",
+            say("pass the real ones to {prices}."),
         )
     where = settings.model_dump(include=set(SOURCE_KEYS))
     if settings.source == "auto" and not settings.prices:
@@ -133,8 +133,11 @@ def _of_absent(
         [
             Objection(
                 [ticker],
-                f"{ticker} has no current price. {loaded.unread.get(ticker, '')}".strip(),
-                f"pass its prices or, if it has been delisted, --accept {quoted(ticker)}.",
+                join(
+                    " ",
+                    filter(None, [f"{ticker} has no current price.", loaded.unread.get(ticker)]),
+                ),
+                say("pass its prices or, if it has been delisted, {}.", option("accept", ticker)),
             )
             for ticker in absent
             if ticker.casefold() not in accepted
@@ -169,7 +172,7 @@ def _of_later_closes(loaded: Market, today: dt.date) -> Iterator[str]:
     if len(dates) and (last := dates[-1].date()) > today:
         yield (
             f"The prices go on to {last}, and any after today, {today}, are ignored. If that "
-            f"market has closed for the day, pass --today {last}."
+            + say("market has closed for the day, pass {}.", option("today", str(last)))
         )
 
 

@@ -18,6 +18,7 @@ from uabt.market.calendar import day_gaps, longest_gap
 from uabt.market.dated import read_rates, read_universe, read_weights
 from uabt.market.entries import split_entry
 from uabt.market.reader.options import ReadOptions
+from uabt.messages import option, say
 from uabt.workflows.book import KEPT_SIGNALS
 from uabt.workflows.forecast_table import read_forecasts
 from uabt.workflows.rerun import RunSettings
@@ -48,7 +49,7 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
     }
     for key, is_used in uses.items():
         if _is_given(getattr(given, key)) and not is_used:
-            raise UsageError(f"The run takes no --{key}.", "omit it.")
+            raise UsageError(say("The run takes no {}.", option(key)), "omit it.")
     update: dict[str, Any] = {"start": run.first_day.date(), "end": None}
     if is_panel:
         update["strategies"] = [run.strategy.label]
@@ -118,7 +119,7 @@ class _Tables:
             self.warnings.append(
                 f"The universe is overdue: its last row is from "
                 f"{dates[dates <= self.closes[-1]][-1]:%Y-%m-%d}, and its members are kept. Pass "
-                "a fresh one with --universe."
+                + say("a fresh one with {universe}.")
             )
 
     def bets(self, what: str, own: dict[str, Any], entries: Sequence[Entry]) -> dict[str, Any]:
@@ -132,7 +133,8 @@ class _Tables:
             is_kept = file is None and name in self.run.result.manifest.get(KEPT_SIGNALS, ())
             if is_kept and self.closes[-1] > self.run.result.prices.index[-1]:
                 text = f"The signal {name} was an object, so the run kept only its past weights."
-                hint = f"pass --weights {name}=FILE, or run again with package.module:Name."
+                fresh = option("weights", f"{name}=FILE")
+                hint = say("pass {}, or run again with package.module:Name.", fresh)
                 self.objections.append(Objection([], text, hint))
             elif is_overdue(dates, self.closes):
                 saved = f"the run's {self.run.result.config[what][name]}"
@@ -142,7 +144,8 @@ class _Tables:
                     f"The {what} of {name} in {place} are stale: their last row is from "
                     f"{last:%Y-%m-%d}, and another was due by {self.closes[-1]:%Y-%m-%d}."
                 )
-                hint = f"pass --{what} {name}=FILE with that row. A blank row holds the shares."
+                fresh = option(what, f"{name}=FILE")
+                hint = say("pass {} with that row. A blank row holds the shares.", fresh)
                 self.objections.append(Objection([], text, hint))
         return frames
 
@@ -167,7 +170,7 @@ class _Tables:
         later = rows.index[rows.index > as_of]
         if not len(later) or (later[0] - as_of).days > longest_gap(self.closes):
             lacking.append(f"the day after {as_of:%Y-%m-%d}")
-        hint = "pass --forecasts with a row for each day, up to the next close."
+        hint = say("pass {forecasts} with a row for each day, up to the next close.")
         text = f"{place} is stale: it has no forecast for {' or for '.join(lacking)}."
         require_fit([Objection([], text, hint)] if lacking else [])
         return {"forecasts": rows, "start": start.date()}
@@ -247,9 +250,10 @@ def _matched(what: str, names: Sequence[str], entries: Sequence[Entry]) -> dict[
         if name not in names:
             raise UsageError(
                 f"The run has no {what} named {name!r}.",
-                f"{did_you_mean(name, names)}Pass --{what} NAME=FILE with one of {listing(names)}.",
+                did_you_mean(name, names)
+                + say("Pass {} with one of {}.", option(what, "NAME=FILE"), listing(names)),
             )
         if name in files:
-            raise UsageError(f"--{what} gives {name} two files.", "omit one.")
+            raise UsageError(option(what) + f" gives {name} two files.", "omit one.")
         files[name] = source
     return files

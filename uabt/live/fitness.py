@@ -12,7 +12,7 @@ from uabt.errors import UabtError, counted, listing
 from uabt.live.moves import Move, suspect_moves
 from uabt.market.calendar import longest_gap, usual_periods
 from uabt.market.history import History, common_currency
-from uabt.shell import quoted
+from uabt.messages import join, option, say
 
 HOLIDAYS_IN_A_ROW = 2
 FAR_BEYOND, LEVERED = 3, 2
@@ -53,7 +53,7 @@ def require_fit(found: Sequence[Objection]) -> None:
     if found:
         more = [f"There are {len(found) - 5:,} more such findings."] if len(found) > 5 else []
         raise Unfit(
-            " ".join(["No order.", *(objection.text for objection in found[:5]), *more]),
+            join(" ", ["No order.", *(objection.text for objection in found[:5]), *more]),
             found[0].hint,
             list(dict.fromkeys(ticker for objection in found for ticker in objection.tickers)),
         )
@@ -148,5 +148,5 @@ def of_move(ticker: str, move: Move) -> Objection:
         [ticker],
         f"{ticker} moved from {move.before:,.6g} to {move.after:,.6g} on {move.day:%Y-%m-%d}, "
         "like a split or a bad tick.",
-        f"adjust its history or, if the move is real, pass --accept {quoted(ticker)}.",
+        say("adjust its history or, if the move is real, pass {}.", option("accept", ticker)),
     )

@@ -21,7 +21,7 @@ from uabt.live.symbols import Symbols, is_identifier, is_opaque, lookalikes
 from uabt.market.reader.dates import read_dates
 from uabt.market.reader.numbers import MARKS, decimal_mark, is_plain_number, read_numbers
 from uabt.market.reader.options import ReadOptions
-from uabt.shell import quoted
+from uabt.messages import option, say
 
 Counted = Mapping[Lot, float]
 Held = Mapping[str, float] | pd.Series | pd.DataFrame
@@ -57,26 +57,26 @@ class Holdings:
         unknown = [symbol for symbol in self.outside if not symbols.is_aliased(symbol)]
         alike = lookalikes(unknown, investable)
         if alike:
-            flags = " ".join(f"--alias {quoted(f'{held}={t}')}" for held, t in alike.items())
+            aliases = option("alias", [f"{held}={ticker}" for held, ticker in alike.items()])
             yield Objection(
                 list(alike.values()),
                 f"You hold {listing(alike)}, which may be the run's {listing(alike.values())}.",
-                f"if so, pass {flags}. {_if_another(next(iter(alike)))}",
+                say("if so, pass {}. {}", aliases, _if_another(next(iter(alike)))),
             )
         unlisted = [ticker for ticker in investable if ticker not in self.listed]
         is_blind = any(map(is_identifier, unlisted))
         opaque = [s for s in unknown if s not in alike and (is_blind or is_opaque(s))]
         if opaque and unlisted:
-            example = quoted(f"{opaque[0]}=TICKER")
+            example = option("alias", f"{opaque[0]}=TICKER")
             yield Objection(
                 unlisted,
                 f"You hold {listing(opaque)}, which may be among the run's {listing(unlisted)}.",
-                f"name each, as in --alias {example}. {_if_another(opaque[0])}",
+                say("name each, as in {}. {}", example, _if_another(opaque[0])),
             )
 
 
 def _if_another(symbol: str) -> str:
-    return f"For another security, pass --alias {quoted(f'{symbol}=')} with no ticker."
+    return say("For another security, pass {} with no ticker.", option("alias", f"{symbol}="))
 
 
 def holdings_of(held: Held, symbols: Symbols) -> Holdings:
@@ -182,7 +182,7 @@ def _counts(lots: Sequence[Lot], statement: Statement, decimal: str | None) -> d
             raise UabtError(
                 f"{lot.place}: {lot.quantity} could be a fraction or thousands of shares, and no "
                 "other cell settles it.",
-                "pass --decimal point or --decimal comma.",
+                say("pass {decimal=point} or {decimal=comma}."),
             )
     numbers = read_numbers(cells, statement.parts[0].place, mark or ".", lambda: None).values
     counts = {}

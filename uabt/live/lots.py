@@ -14,6 +14,7 @@ from uabt.live.statement import COUNTING, NAMING, Table, not_positions
 from uabt.live.symbols import Symbols
 from uabt.market.reader.dates import looks_like_date
 from uabt.market.reader.numbers import is_plain_number, looks_like_number
+from uabt.messages import option, say
 
 
 class Kind(Enum):
@@ -164,8 +165,11 @@ class Lot:
         if self.symbol not in self.symbols.tickers or any(says("cash", c) for c in others):
             raise UabtError(
                 f"{self.place}: {self.symbol} may be cash, or the run's ticker of that name.",
-                f"pass --alias {self.symbol}= if it is cash, or else "
-                f"--alias {self.symbol}={self.symbols.ticker_of(self.symbol)}.",
+                say(
+                    "pass {} if it is cash, or else {}.",
+                    option("alias", f"{self.symbol}="),
+                    option("alias", f"{self.symbol}={self.symbols.ticker_of(self.symbol)}"),
+                ),
             )
         return True
 

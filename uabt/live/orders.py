@@ -36,6 +36,7 @@ from uabt.market.calendar import following_date
 from uabt.market.entries import split_entry
 from uabt.market.history import Market
 from uabt.market.reader.options import ReadOptions
+from uabt.messages import option, say
 from uabt.report.wording import describe_source
 from uabt.store.trading import Orders
 
@@ -52,7 +53,7 @@ def run_orders(
     for ticker in settings.accept:
         if ticker.casefold() not in map(str.casefold, run.tickers):
             raise UsageError(
-                f"--accept names {ticker}, which the run lacks.",
+                say("{accept} names {}, which the run lacks.", ticker),
                 f"{did_you_mean(ticker, run.tickers)}It has {listing(run.tickers)}.",
             )
     entry = Entry(
@@ -128,12 +129,12 @@ class _Day:
             require_fit(list(continuity.objections()))
             warnings += continuity.warnings(capital, path.as_of)
         else:
-            warnings.append("Without --holdings, these orders assume that you hold nothing.")
+            warnings.append(say("Without {holdings}, these orders assume that you hold nothing."))
         self.entry = _with_orders(self.entry, orders, path, capital)
 
         if not (settings.capital or run.settings.capital):
             warnings.append(
-                f"Neither the run nor --capital gives a capital, so it is {capital:,.0f}."
+                say("Neither the run nor {capital} gives a capital, so it is {:,.0f}.", capital)
             )
         if not settings.fractional and (lopsided := unhedged(orders["exact"], orders["price"])):
             warnings.append(lopsided)
@@ -145,7 +146,9 @@ class _Day:
             if any(history.currency == code for history in listed)
         ]
         if dust := int(orders.pop("is_dust").sum()):
-            notes.append(f"--min-trade {settings.min_trade:,g} drops {counted(dust, 'order')}.")
+            notes.append(
+                option("min_trade") + f" {settings.min_trade:,g} drops {counted(dust, 'order')}."
+            )
         return Orders(
             as_of=path.as_of,
             today=current.today,

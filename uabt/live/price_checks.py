@@ -18,6 +18,7 @@ from uabt.live.saved_run import SavedRun
 from uabt.market.audit import audit
 from uabt.market.calendar import usual_periods
 from uabt.market.history import Market
+from uabt.messages import say
 from uabt.workflows.prices import abridged
 
 AUDITED_ROWS = 60
@@ -65,7 +66,7 @@ class PriceChecks:
             if ticker in checked
         ]
         gone = set(self.held) - set(self.living)
-        hint = "add its prices or, if it has been delisted, take it out of --holdings."
+        hint = say("add its prices or, if it has been delisted, take it out of {holdings}.")
         found = [replace(o, hint=hint) if gone.issuperset(o.tickers) else o for o in found]
         require_fit(list({objection.text: objection for objection in [*found, *also]}.values()))
 

@@ -15,6 +15,7 @@ from uabt.live.current_run import CurrentRun
 from uabt.live.fitness import major_unit, objections
 from uabt.live.order_journal import Entry
 from uabt.live.saved_run import SavedRun
+from uabt.messages import say
 from uabt.store.folder import MANIFEST
 from uabt.store.result import Result
 from uabt.store.trading import Reconciliation
@@ -40,7 +41,7 @@ def run_reconcile(current: CurrentRun, journal: Path) -> Reconciliation:
         raise UabtError(
             f"The prices end on {closes[-1]:%Y-%m-%d}, and the journal has an order for "
             f"{max(versions):%Y-%m-%d}.",
-            "pass current prices, or an earlier --today.",
+            say("pass current prices, or an earlier {today}."),
         )
     path = current.replay
     dates = path.ledger.panel.dates
@@ -96,8 +97,8 @@ def run_reconcile(current: CurrentRun, journal: Path) -> Reconciliation:
     warnings = [*current.warnings, *(o.text for o in [*current.tables.objections, *unfit[:5]])]
     if blind := sum(own.before.holdings is None for own in orders.values()):
         warnings.append(
-            f"On {counted(blind, 'day')} the job had no --holdings, so the orders before are "
-            "taken as filled."
+            f"On {counted(blind, 'day')} the job "
+            + say("had no {holdings}, so the orders before are taken as filled.")
         )
     currency = max(filter(None, (major_unit(h)[1] for h in histories)), key=len, default=None)
     return Reconciliation(
@@ -118,7 +119,7 @@ def run_of(journal: Path, named: Result | Path | None) -> SavedRun:
             return run
     where = named if isinstance(named, Path) else None if named else owner.run
     lack = f"is not in {where}" if where else "is another" if named else "was not saved"
-    raise UabtError(f"The run that {journal} follows {lack}.", "pass its folder to --run.")
+    raise UabtError(f"The run that {journal} follows {lack}.", say("pass its folder to {run}."))
 
 
 def _row(dates: pd.DatetimeIndex, day: pd.Timestamp) -> int:

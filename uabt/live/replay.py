@@ -19,6 +19,7 @@ from uabt.evaluate.books import Benchmark
 from uabt.live.saved_run import SavedRun
 from uabt.market.history import Market
 from uabt.market.panel import Panel
+from uabt.messages import say
 from uabt.rules.sized.rule import Sized
 from uabt.runtime import Runtime
 from uabt.workflows.allocate import allocation_rule
@@ -104,7 +105,7 @@ def closes_of(run: SavedRun, market: Market) -> pd.DatetimeIndex:
     if not len(days) or days[-1] < run.first_day:
         raise UabtError(
             f"The prices end before the run's first day, {run.first_day:%Y-%m-%d}.",
-            "pass later prices, or a later --today.",
+            say("pass later prices, or a later {today}."),
         )
     return pd.DatetimeIndex(days)
 

@@ -16,6 +16,7 @@ from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.market.dated import read_universe
 from uabt.market.frame import UNNAMED
+from uabt.messages import say
 from uabt.store.result import Result, load_run
 from uabt.workflows.bets import Sources
 from uabt.workflows.rerun import KINDS, Rerun, RunSettings
@@ -108,7 +109,7 @@ def _strategy(result: Result, settings: RunSettings, label: str | None) -> Strat
     else:
         chosen, rival = settings.chosen_strategies(uncertain=True), None
     known = {s.label: s for s in [*chosen, rival] if s and s.label in result.summary.index}
-    offer = f"pass --strategy with one of {listing(known, 14)}."
+    offer = say("pass {strategy} with one of {}.", listing(known, 14))
     if label is None:
         trading = [s for s in known.values() if s in chosen and s.name != FLAT]
         if len(trading) != 1:

@@ -12,6 +12,7 @@ from uabt.errors import UsageError, listing
 from uabt.live.fitness import MINOR_UNITS, Objection, objections, require_fit, unhedged
 from uabt.live.replay import basket_replays
 from uabt.market.history import Market
+from uabt.messages import say
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime
 from uabt.store.signal import Signal
@@ -58,7 +59,7 @@ def run_signal(market: Market, settings: SignalSettings, runtime: Runtime) -> Si
         for label, legs in orders.groupby(level=0, sort=False)
         if (warning := unhedged(*(legs[name].droplevel(0) for name in ("shares", "price"))))
     ]
-    warnings += [f"{objection.text} Do not trade on this signal." for objection in unfit]
+    warnings += [objection.text + " Do not trade on this signal." for objection in unfit]
     reasons = {str(k): rule.why_flat(str(k)) for k, size in positions.items() if not size}
     origin = describe_source({h.ticker: h.origin for h in market.histories}, market.remark)
     return Signal(as_of, age, capital, positions, orders, reasons, origin, warnings)
@@ -82,7 +83,7 @@ def _objections(market: Market, settings: SignalSettings) -> list[Objection]:
 def _held_shares(holdings: Mapping[str, float], legs: list[str]) -> list[float]:
     if strangers := [t for t in holdings if t.casefold() not in map(str.casefold, legs)]:
         raise UsageError(
-            f"--holdings names {strangers[0]}, which is not in the pair or basket.",
+            say("{holdings} names {}, which is not in the pair or basket.", strangers[0]),
             f"name only {listing(legs)}, as in {legs[0]}=100.",
         )
     lots = [(ticker.casefold(), shares) for ticker, shares in holdings.items()]

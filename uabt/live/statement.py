@@ -16,6 +16,7 @@ from uabt.market.reader.delimited import SEPARATORS
 from uabt.market.reader.encoding import to_utf8
 from uabt.market.reader.numbers import is_plain_number
 from uabt.market.reader.sheet import clean
+from uabt.messages import say
 
 MOST_BYTES = 2**26
 LAYOUT = "give it a column ticker or Symbol, and a column shares, Quantity, Position or Qty."
@@ -168,9 +169,11 @@ def _sheets(path: Path) -> tuple[dict[str, Rows], str | None]:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise UabtError(f"{path} cannot be read: {error.strerror}.", "check --holdings.") from error
+        raise UabtError(
+            f"{path} cannot be read: {error.strerror}.", say("check {holdings}.")
+        ) from error
     if len(content) > MOST_BYTES:
-        raise UabtError(f"{path} is too large to be a list of holdings.", "check --holdings.")
+        raise UabtError(f"{path} is too large to be a list of holdings.", say("check {holdings}."))
     if content.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"%PDF")):
         sheets = {}
         for sheet in open_sheets(path, None):

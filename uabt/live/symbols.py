@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Self
 
 from uabt.errors import UsageError, did_you_mean, listing
+from uabt.messages import option, say
 
 _ISIN_OR_CUSIP = re.compile(r"[A-Z]{2}[A-Z\d]{9}\d|\d{3}[A-Z\d]{5}\d")
 
@@ -25,7 +26,7 @@ class Symbols:
         aliases: dict[str, str] = {}
         for held, ticker in (_alias(entry, tickers) for entry in entries):
             if aliases.setdefault(held, ticker) != ticker:
-                raise UsageError(f"--alias gives {held} two meanings.", "omit one.")
+                raise UsageError(say("{alias} gives {} two meanings.", held), "omit one.")
         return cls(tickers, aliases)
 
     def is_aliased(self, symbol: str) -> bool:
@@ -90,14 +91,14 @@ def _alias(entry: str, tickers: Sequence[str]) -> tuple[str, str]:
     splits = [(entry[:k].strip(), entry[k + 1 :].strip()) for k, c in enumerate(entry) if c == "="]
     if not splits or not splits[0][0]:
         raise UsageError(
-            f"--alias {entry} is not of the form HELD=TICKER.",
+            option("alias") + f" {entry} is not of the form HELD=TICKER.",
             "give the symbol in your holdings, then = and the run's ticker, or nothing.",
         )
     for held, ticker in splits:
         if (found := known.get(ticker, known.get(ticker.casefold()))) is not None:
             return held, found
     raise UsageError(
-        f"--alias names {splits[0][1]}, which the run lacks.",
+        say("{alias} names {}, which the run lacks.", splits[0][1]),
         f"{did_you_mean(splits[0][1], tickers)}It has {listing(tickers)}.",
     )
 

@@ -46,9 +46,9 @@ def audit(
             spacing[days] = list(_spacing(history.prices.loc[span].index))
         for finding in spacing[days]:
             sharing.setdefault(finding, []).append(history.ticker)
-    findings += [f"{listing(names, EXAMPLES)}: {finding}" for finding, names in sharing.items()]
+    findings += [f"{listing(names, EXAMPLES)}: " + finding for finding, names in sharing.items()]
     for history in market.histories:
-        findings += [f"{history.ticker}: {finding}" for finding in _of_one(history, span)]
+        findings += [f"{history.ticker}: " + finding for finding in _of_one(history, span)]
     if joined:
         findings += _across(market.histories, span)
         if len(shared := market.frame().loc[span].dropna()) > 1:
@@ -75,7 +75,7 @@ def _of_one(history: History, span: slice) -> Iterator[str]:
     if history.repeated and len(repeated := days.intersection(list(history.repeated))):
         yield f"duplicate rows with equal prices on {_days(repeated, days)}. Each counts once."
     if not prices.min(initial=np.inf) > 1 and looks_like_returns(prices[~np.isnan(prices)]):
-        yield f"its values look like returns, not prices. If they are, {RETURNS_HINT}"
+        yield "its values look like returns, not prices. If they are, " + RETURNS_HINT
         return
     good = prices > 0
     is_whole = good.all()

@@ -59,7 +59,7 @@ def yahoo_history(ticker: str, download: Downloads, *, offline: bool, cache: boo
             return history
     assert kept
     return _history(
-        kept, [f"{ticker}: using stale prices, cached on {kept.fetched:%Y-%m-%d}. {cause}"]
+        kept, [f"{ticker}: using stale prices, cached on {kept.fetched:%Y-%m-%d}. " + cause]
     )
 
 
