@@ -24,7 +24,7 @@ from uabt.config.settings import (
     SignalSettings,
     SweepSettings,
 )
-from uabt.config.sources import SOURCE_KEYS, PricesSettings
+from uabt.config.sources import SOURCE_KEYS, SPELLING_KEYS, PricesSettings
 from uabt.errors import UsageError
 from uabt.live.signal import run_signal
 from uabt.market.frame import market_of
@@ -255,7 +255,7 @@ def load_run(run: str | os.PathLike[str]) -> Result:
 
 def _resolve(kind: type[Kind], options: Mapping[str, Any]) -> tuple[Kind, Runtime]:
     keywords = {key: value for key, value in options.items() if key != "returns"}
-    if misplaced := keywords.keys() & SOURCE_KEYS:
+    if misplaced := keywords.keys() & (SOURCE_KEYS - SPELLING_KEYS):
         raise UsageError(f"{min(misplaced)} says how to load prices.", "pass it to load_prices.")
     runtime = Runtime(keywords.pop("workers", None), keywords.pop("cache", True))
     return from_keywords(kind, keywords), runtime
@@ -272,7 +272,7 @@ def _source(
             "pass a DataFrame with a column per ticker, indexed by date.",
         )
     table: Any = returns if prices is None else prices
-    return partial(market_of, table, returns=prices is None)
+    return partial(market_of, table, returns=prices is None, date_order=options.get("date_order"))
 
 
 def _with_rest(load: Callable[[Sequence[str] | None], Market]) -> Load:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from uabt.config.fields import Date, Label, Settings, as_items, setting
 from uabt.errors import UsageError
@@ -13,6 +13,16 @@ def _as_mark(value: Any) -> Any:
     return {".": "point", "dot": "point", ",": "comma"}.get(str(value), value)
 
 
+def _as_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise UsageError(
+            f"There is no text encoding {name}.", "name one such as utf-8, cp1252 or gbk."
+        ) from None
+    return name
+
+
 class ReadingSettings(Settings):
     """What settles a file that could be read in more than one way."""
 
@@ -21,6 +31,9 @@ class ReadingSettings(Settings):
     )
     decimal: Annotated[Literal["point", "comma"] | None, BeforeValidator(_as_mark)] = setting(
         None, "MARK", "The decimal mark: point or comma."
+    )
+    encoding: Annotated[str, AfterValidator(_as_encoding)] | None = setting(
+        None, "NAME", "The encoding of text files, such as cp1252 or gbk, if the guess is wrong."
     )
     price_column: Label | None = setting(
         None, "NAME", "The heading of the prices, or their column's number from 1."
@@ -74,6 +87,9 @@ class PeriodSettings(SourceSettings):
 
 SOURCE_KEYS = frozenset(SourceSettings.model_fields) - {"end"}
 """The settings that find and read prices. Once those are read, they change nothing."""
+
+SPELLING_KEYS = frozenset({"date_order", "decimal", "encoding"})
+"""Of those, the ones that hold for weights and every other table too."""
 
 
 class PricesSettings(PeriodSettings):

@@ -97,7 +97,7 @@ def load_current(
 ) -> Market:
     """Those of the run's tickers that the caller's ``prices`` have, or else the source."""
     if prices is not None:
-        whole = market_of(prices, None)
+        whole = market_of(prices, None, date_order=settings.date_order)
         found = {history.ticker.casefold(): history for history in whole.histories}
         found |= {history.ticker: history for history in whole.histories}
         own = {t: found.get(t) or found.get(t.casefold()) for t in run.tickers}

@@ -15,13 +15,14 @@ from uabt.live.fitness import Objection, is_far_beyond, require_fit
 from uabt.live.saved_run import SavedRun
 from uabt.live.symbols import lookalikes
 from uabt.market.calendar import day_gaps, longest_gap
-from uabt.market.dated import read_rates, read_universe, read_weights
+from uabt.market.dated import read_rates, read_universe, read_weights, without_cash
 from uabt.market.entries import split_entry
 from uabt.market.reader.options import ReadOptions
 from uabt.messages import option, say
 from uabt.workflows.book import KEPT_SIGNALS
 from uabt.workflows.forecast_table import read_forecasts
 from uabt.workflows.rerun import RunSettings
+from uabt.workflows.terms import spelling
 
 Source = str | pd.DataFrame | pd.Series
 Entry = str | tuple[str, pd.DataFrame | pd.Series]
@@ -82,7 +83,7 @@ class _Tables:
 
     @property
     def spelling(self) -> ReadOptions:
-        return ReadOptions(self.given.date_order, self.given.decimal)
+        return spelling(self.given)
 
     def continued(self, table: str, fresh: pd.DataFrame, file: Source) -> pd.DataFrame:
         saved = self.run.result.tables.get(table)
@@ -133,8 +134,8 @@ class _Tables:
             is_kept = file is None and name in self.run.result.manifest.get(KEPT_SIGNALS, ())
             if is_kept and self.closes[-1] > self.run.result.prices.index[-1]:
                 text = f"The signal {name} was an object, so the run kept only its past weights."
-                fresh = option("weights", f"{name}=FILE")
-                hint = say("pass {}, or run again with package.module:Name.", fresh)
+                flag = option("weights", f"{name}=FILE")
+                hint = say("pass {}, or run again with package.module:Name.", flag)
                 self.objections.append(Objection([], text, hint))
             elif is_overdue(dates, self.closes):
                 saved = f"the run's {self.run.result.config[what][name]}"
@@ -144,8 +145,8 @@ class _Tables:
                     f"The {what} of {name} in {place} are stale: their last row is from "
                     f"{last:%Y-%m-%d}, and another was due by {self.closes[-1]:%Y-%m-%d}."
                 )
-                fresh = option(what, f"{name}=FILE")
-                hint = say("pass {} with that row. A blank row holds the shares.", fresh)
+                flag = option(what, f"{name}=FILE")
+                hint = say("pass {} with that row. A blank row holds the shares.", flag)
                 self.objections.append(Objection([], text, hint))
         return frames
 
@@ -211,7 +212,9 @@ class _Tables:
             self.objections.append(Objection([], text, hint))
 
     def _known(self, frame: pd.DataFrame, file: Source) -> pd.DataFrame:
-        ours = frame.columns.str.casefold().isin([t.casefold() for t in self.run.tickers])
+        known = {ticker.casefold() for ticker in self.run.tickers}
+        frame = without_cash(frame, lambda name: name.casefold() in known)
+        ours = frame.columns.str.casefold().isin(known)
         if len(strangers := frame.columns[~ours & frame.abs().gt(0).any().to_numpy()]):
             raise UsageError(
                 f"{_name(file)} names {listing(strangers, 3)}, which the run lacks.",

@@ -18,8 +18,9 @@ from uabt.live.fitness import Objection
 from uabt.live.lots import Kind, Lot, require_positions
 from uabt.live.statement import COUNTING, NAMING, Statement, read_statement, two_tables
 from uabt.live.symbols import Symbols, is_identifier, is_opaque, lookalikes
+from uabt.market.reader.cells import Column, read_numbers
 from uabt.market.reader.dates import read_dates
-from uabt.market.reader.numbers import MARKS, decimal_mark, is_plain_number, read_numbers
+from uabt.market.reader.numbers import MARKS, decimal_mark, is_plain_number
 from uabt.market.reader.options import ReadOptions
 from uabt.messages import option, say
 
@@ -101,7 +102,7 @@ def holdings_of(held: Held, symbols: Symbols) -> Holdings:
 
 def read_holdings(path: Path, symbols: Symbols, options: ReadOptions) -> Holdings:
     """It reads one table of current positions, and refuses what it cannot account for."""
-    statement = read_statement(path, symbols)
+    statement = read_statement(path, symbols, options.encoding)
     lots = [Lot(table, line, symbols) for table in statement.parts for line in table.rows]
     require_positions(lots)
     lots, date = _latest(lots, options.date_order)
@@ -184,7 +185,8 @@ def _counts(lots: Sequence[Lot], statement: Statement, decimal: str | None) -> d
                 "other cell settles it.",
                 say("pass {decimal=point} or {decimal=comma}."),
             )
-    numbers = read_numbers(cells, statement.parts[0].place, mark or ".", lambda: None).values
+    column = Column(cells, "", f"{statement.parts[0].place}, line", mark or ".")
+    numbers = read_numbers(column).values
     counts = {}
     for lot, number in zip(lots, numbers.tolist(), strict=True):
         sign = lot.sign()

@@ -35,10 +35,10 @@ from uabt.live.symbols import Symbols
 from uabt.market.calendar import following_date
 from uabt.market.entries import split_entry
 from uabt.market.history import Market
-from uabt.market.reader.options import ReadOptions
 from uabt.messages import option, say
 from uabt.report.wording import describe_source
 from uabt.store.trading import Orders
+from uabt.workflows.terms import spelling
 
 KEPT_CLOSES = (0, 3, 10)
 """How many rows before the last lie the closes that a journal keeps."""
@@ -93,7 +93,7 @@ class _Day:
         current, settings, held = self.current, self.settings, Holdings()
         run, symbols = current.saved, Symbols.of(current.saved.tickers, settings.alias)
         if isinstance(given, Path):
-            held = read_holdings(given, symbols, ReadOptions(settings.date_order, settings.decimal))
+            held = read_holdings(given, symbols, spelling(settings))
         elif given is not None:
             held = holdings_of(given, symbols)
         if given is not None:

@@ -1,6 +1,5 @@
 """Cuts a broker's export into its tables, and finds the one of current positions."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,14 +10,10 @@ from uabt.errors import UabtError
 from uabt.live import broker_terms as terms
 from uabt.live.broker_terms import Role, mentions, role_of, says
 from uabt.live.symbols import Symbols
-from uabt.market.reader.containers import as_text, open_sheets
-from uabt.market.reader.delimited import SEPARATORS
-from uabt.market.reader.encoding import to_utf8
+from uabt.market.reader.containers import open_sheets
 from uabt.market.reader.numbers import is_plain_number
-from uabt.market.reader.sheet import clean
-from uabt.messages import say
+from uabt.market.reader.options import ReadOptions
 
-MOST_BYTES = 2**26
 LAYOUT = "give it a column ticker or Symbol, and a column shares, Quantity, Position or Qty."
 EXPORT_POSITIONS = "export your current positions, or write them as ticker,shares."
 NAMING, COUNTING = (Role.SYMBOL, Role.IDENTIFIER, Role.NAME), (Role.SHARES, Role.POSITION)
@@ -80,9 +75,14 @@ class Statement:
     decimal: str | None
 
 
-def read_statement(path: Path, symbols: Symbols) -> Statement:
-    sheets, decimal = _sheets(path)
-    tables = [table for place, rows in sheets.items() for table in _tables(place, rows, symbols)]
+def read_statement(path: Path, symbols: Symbols, encoding: str | None = None) -> Statement:
+    sheets = list(open_sheets(path, ReadOptions(encoding=encoding), _has_heading, _is_bare_list))
+    if not any(sheet.head for sheet in sheets):
+        raise UabtError(
+            f"{path.name} is empty, as after a failed export.",
+            "export it again. If you hold nothing, keep the line ticker,shares.",
+        )
+    tables = [table for sheet in sheets for table in _tables(sheet.name, sheet.head, symbols)]
     if not tables:
         raise UabtError(f"{path.name} has no table of holdings.", LAYOUT)
     parts = [table for table in tables if says(terms.POSITIONS_TITLE, table.section)] or [
@@ -98,7 +98,8 @@ def read_statement(path: Path, symbols: Symbols) -> Statement:
             raise not_positions(table, f"{table.other_subject} too")
         if table in parts and not (is_below or is_repeat or table.section):
             raise two_tables(first, table)
-    return Statement(parts, [table for table in tables if table not in parts], decimal)
+    others = [table for table in tables if table not in parts]
+    return Statement(parts, others, sheets[0].stated_decimal)
 
 
 def not_positions(table: Table, subject: str) -> UabtError:
@@ -146,6 +147,10 @@ def _tables(place: str, rows: Rows, symbols: Symbols) -> Iterator[Table]:
             table.rows[line] = row
 
 
+def _has_heading(rows: Rows) -> bool:
+    return any(map(_is_heading, rows.values()))
+
+
 def _is_heading(row: Sequence[str]) -> bool:
     if any(map(is_plain_number, row)):
         return False
@@ -161,52 +166,3 @@ def _may_be_position(cell: str, symbols: Symbols) -> bool:
 
 def _is_bare_list(rows: Rows) -> bool:
     return bool(rows) and all(len(row) == 2 and is_plain_number(row[1]) for row in rows.values())
-
-
-def _sheets(path: Path) -> tuple[dict[str, Rows], str | None]:
-    """The cells of each sheet, and the decimal mark that the kind of file suggests."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise UabtError(
-            f"{path} cannot be read: {error.strerror}.", say("check {holdings}.")
-        ) from error
-    if len(content) > MOST_BYTES:
-        raise UabtError(f"{path} is too large to be a list of holdings.", say("check {holdings}."))
-    if content.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"%PDF")):
-        sheets = {}
-        for sheet in open_sheets(path, None):
-            width = max(map(len, sheet.head.values()), default=0)
-            body = sheet.body(max(sheet.head, default=0) + 1, None, width, None)
-            cells = [[as_text(cell) for cell in row] for row in body.to_numpy(dtype=object)]
-            sheets[sheet.name] = sheet.head | dict(zip(body.index, cells, strict=True))
-        return sheets, "."
-    text = to_utf8(content, path.name).decode()
-    if not text.strip():
-        raise UabtError(
-            f"{path.name} is empty, as after a failed export.",
-            "export it again. If you hold nothing, keep the line ticker,shares.",
-        )
-    for is_table in (lambda rows: any(map(_is_heading, rows.values())), _is_bare_list):
-        for separator in (*SEPARATORS, " "):
-            if is_table(rows := _split(text, separator, path.name)):
-                return {path.name: rows}, "." if separator == "," else None
-    return {}, None
-
-
-def _split(text: str, separator: str, name: str) -> Rows:
-    lines = [line.strip(" ") for line in text.split("\n")]
-    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), {}
-    start = end = 0
-    try:
-        for row in reader:
-            start, end = end, reader.line_num
-            if any(cells := list(map(clean, row))) and not cells[0].startswith(("#", "sep=")):
-                rows[start + 1] = cells
-    except csv.Error as error:
-        raise UabtError(f"{name}, line {reader.line_num}: {error}.", "export it again.") from error
-    # Such a cell would swallow all the holdings below it.
-    if any(lines[start + 1 :]) and "".join(lines[start:]).count('"') % 2:
-        raise UabtError(f"{name}, line {start + 1}: a quote is never closed.", "close it.")
-    return rows

@@ -1,36 +1,29 @@
-"""Checks a caller's DataFrame of prices or returns, as the file reader checks a file."""
+"""A caller's DataFrame or Series, as a sheet for the reader or as a market."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
 from uabt.market.compounding import Periods, compound, levels_in
-from uabt.market.history import (
-    FIRST_YEAR,
-    LAST_YEAR,
-    History,
-    Market,
-    NoSuchTicker,
-    as_index,
-    require_daily,
-    tidy,
-)
+from uabt.market.history import Market, NoSuchTicker, tidy
 from uabt.market.months import one_row_a_month
-from uabt.market.sessions import trading_dates
+from uabt.market.reader.containers import as_text, typed_sheet
+from uabt.market.reader.dates import looks_like_date
+from uabt.market.reader.header import SAMPLE, not_a_date
+from uabt.market.reader.sheet import Sheet
+from uabt.market.reader.timeline import read_timeline
+from uabt.market.reader.vocabulary import Role, role_of
 
 UNNAMED = "asset"
 """The ticker of a Series that has no name."""
 ORIGIN = "a DataFrame"
 
-_ZONED = re.compile(r"(.*\d[T ][\d:.,]+) ?(?:Z|[+-]\d[\d:]*)")
-_PERIODS = {1: r"\d{4}-\d\d?", 3: r"\d{4}-?Q[1-4]", 12: r"\d{4}"}
-_FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
 # NumPy would turn each of these into floats without complaint.
 _NO_PRICES = {
     "dates": ("datetime64", "datetime", "date", "period"),
@@ -40,8 +33,36 @@ _NO_PRICES = {
 }
 
 
+def frame_sheet(source: pd.DataFrame | pd.Series, name: str) -> Sheet:
+    """The dates may be the index, one level of it, or a column."""
+    frame = source.to_frame(source.name or "") if isinstance(source, pd.Series) else source
+    if frame.columns.nlevels > 1:
+        raise UabtError(
+            f"{name} has stacked columns.",
+            f"keep one level of headings, for example with {name}['Close'].",
+        )
+    if len(frame) == 0:
+        raise UabtError(f"{name} has no rows.", "pass a row per date.")
+    headings = ["" if label is None else str(label) for label in (*frame.index.names, *frame)]
+    levels: Any = range(frame.index.nlevels)
+    numbered = frame.set_axis(range(len(levels), len(headings)), axis=1)
+    cells = numbered.rename_axis(index=list(levels)).reset_index()
+    dates = next((k for k, head in enumerate(headings) if _holds_dates(cells[k], head)), 0)
+    if cells[dates].dtype.kind in "fiub":
+        raise UabtError(f"The index of {name} holds numbers, not dates.", _index_hint(name))
+    tickers = [k for k in levels if k != dates and dates in levels][:1]
+    sheet = typed_sheet(name, [], cells, SAMPLE)
+    return replace(
+        sheet, head={-1: headings} | sheet.head, stated_decimal=".", keys=(dates, *tickers)
+    )
+
+
 def market_of(
-    frame: pd.DataFrame | pd.Series, tickers: Sequence[str] | None, *, returns: bool = False
+    frame: pd.DataFrame | pd.Series,
+    tickers: Sequence[str] | None,
+    *,
+    returns: bool = False,
+    date_order: str | None = None,
 ) -> Market:
     """The given columns of ``frame``, or all of them. ``returns`` are simple, and decimals."""
     what = "returns" if returns else "prices"
@@ -54,18 +75,16 @@ def market_of(
             f"{what} must be a DataFrame, not {type(frame).__name__}.",
             f"pass a column of {held} per ticker, indexed by date{like}.",
         )
-    if frame.columns.nlevels > 1:
-        raise UabtError(
-            f"{what} has stacked columns, and needs one per ticker.",
-            f"choose the closes first, for example with {what}['Close'].",
-        )
     names = [str(name) for name in frame.columns]
     counts, places = Counter(names), {name: k for k, name in enumerate(names)}
-    days, minutes, offsets = written_dates(frame.index, what)
-    require_daily(what, days, pd.factorize(minutes, use_na_sentinel=False)[0])
-    dates, notes = trading_dates(what, days, minutes, offsets)
-    make = _compounder(dates, notes) if returns else _tidier(dates, notes)
-    histories = []
+    dates, notes = _dates(frame, what, date_order)
+    # Sorted once, all columns share their dates.
+    days, histories = dates.sort_values(), []
+    rows = slice(None) if dates.is_monotonic_increasing else dates.argsort()
+    if returns and not days.is_unique:
+        day = days[days.duplicated()][0]
+        raise UabtError(f"returns has two rows for {day:%Y-%m-%d}.", "keep one of them.")
+    periods = Periods.of(days) if returns else None
     for ticker in tickers or names:
         if counts[ticker] != 1:
             refusal = UabtError if counts[ticker] else partial(NoSuchTicker, ticker=ticker)
@@ -73,115 +92,44 @@ def market_of(
                 f"{what} has {counts[ticker]} columns named {ticker}, and needs one.",
                 f"{did_you_mean(ticker, set(names) - {ticker})}Its columns are {listing(names)}.",
             )
-        histories.append(make(ticker, _numbers(frame.iloc[:, places[ticker]], ticker, what)))
-    histories = one_row_a_month(histories, returns=returns)
-    return Market(histories, "returns" if returns else "dataframe")
-
-
-def written_dates(index: pd.Index, what: str) -> tuple[pd.DatetimeIndex, Array, Array]:
-    """Each row's date, its minutes since midnight, and its zone's offset if it has one."""
-    if pd.api.types.is_numeric_dtype(index):
-        raise UabtError(f"The index of {what} holds numbers, not dates.", _index_hint(what))
-    if index.nlevels == 1 and index.hasnans:
-        raise UabtError(f"The index of {what} has a missing date.", "drop that row.")
-    written, offsets = _stamps(index, what)
-    minutes = np.asarray(60 * written.hour + written.minute + (written.second >= 30), dtype=float)
-    return as_index(written.normalize().to_numpy()), minutes, offsets
-
-
-def months_named(index: pd.Index) -> int:
-    """The length of the periods that text such as 2024-03, 2024Q1 or 2024 names, or else 0."""
-    if len(index) and not isinstance(index, pd.PeriodIndex):
-        for months, form in _PERIODS.items():
-            if all(re.fullmatch(form, str(label).strip()) for label in index):
-                return months
-    return 0
-
-
-def _tidier(dates: pd.DatetimeIndex, notes: Sequence[str]) -> Callable[[str, Array], History]:
-    if dates.is_monotonic_increasing or not dates.is_unique:
-        return lambda ticker, prices: tidy(ticker, dates, prices, ORIGIN, notes=notes)
-    # Sorted once, all columns share their dates.
-    days, order = dates.sort_values(), dates.argsort()
-    return lambda ticker, prices: tidy(ticker, days, prices[order], ORIGIN, notes=notes)
-
-
-def _compounder(dates: pd.DatetimeIndex, notes: Sequence[str]) -> Callable[[str, Array], History]:
-    if dates.empty:
-        raise UabtError("returns has no rows.", "pass a row per date.")
-    for day in dates[dates.duplicated()][:1]:
-        raise UabtError(f"returns has two rows for {day:%Y-%m-%d}.", "keep one of them.")
-    periods, order = Periods.of(dates.sort_values()), dates.argsort()
-
-    def index_of(ticker: str, values: Array) -> History:
-        if kind := levels_in(values):
+        values = _numbers(frame.iloc[:, places[ticker]], ticker, what)[rows]
+        if periods is None:
+            histories.append(tidy(ticker, days, values, ORIGIN, notes=notes))
+        elif kind := levels_in(values):
             raise UabtError(
                 f"The values of {ticker} look like {kind}, not simple returns.",
                 "pass them as prices." if kind == "prices" else "subtract 1 from each.",
             )
-        hint = ", or divide by 100 if the returns are in percent"
-        origin = f"{ORIGIN} of decimal returns"
-        return compound(ticker, periods, values[order], origin, notes, hint)
+        else:
+            hint = ", or divide by 100 if the returns are in percent"
+            origin = f"{ORIGIN} of decimal returns"
+            histories.append(compound(ticker, periods, values, origin, notes, hint))
+    histories = one_row_a_month(histories, returns=returns)
+    return Market(histories, "returns" if returns else "dataframe")
 
-    return index_of
+
+def _dates(frame: pd.DataFrame, what: str, order: str | None) -> tuple[pd.DatetimeIndex, list[str]]:
+    """The trading date of every row, and any note on them."""
+    sheet = frame_sheet(frame.iloc[:, :0], what)
+    cells = sheet.body(0, None, 1, None)[0]
+    timeline = read_timeline(sheet, cells, None, order)
+    for row in np.setdiff1d(cells.index, timeline.rows, assume_unique=True)[:1]:
+        error = not_a_date(sheet.place, row, as_text(cells[row]), "")
+        raise error if len(timeline.rows) else UabtError(error.message, _index_hint(what))
+    if sheet.keys[1:]:
+        raise UabtError(f"The index of {what} has several levels.", "unstack its tickers.")
+    return timeline.daily_sessions
+
+
+def _holds_dates(cells: pd.Series, heading: str) -> bool:
+    if cells.dtype.kind in "fiub":
+        return False
+    is_headed = role_of(heading) is Role.DATE and not heading.isupper()
+    return cells.dtype.kind == "M" or is_headed or looks_like_date(as_text(cells.iloc[0]))
 
 
 def _index_hint(what: str) -> str:
     return f"index {what} by date, for example with {what}.set_index('date')."
-
-
-def _stamps(index: pd.Index, what: str) -> tuple[pd.DatetimeIndex, Array]:
-    """Each moment by its own clock, and the minutes by which that is ahead of UTC, if it says."""
-    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        _require_years(np.asarray(index.year), what)
-        dates = index.to_timestamp(how="end") if isinstance(index, pd.PeriodIndex) else index
-        written, zoned = dates.tz_localize(None), [dates.tz is not None] * len(dates)
-        instants = dates if dates.tz is None else dates.tz_convert(None)
-    else:
-        # One pandas index holds one zone, so the offsets of summer and winter are read apart.
-        texts = [str(label).strip() for label in index]
-        _require_years(np.array([int(t[:4]) for t in texts if re.match(r"\d{4}-\d\d", t)]), what)
-        if months := months_named(index):
-            return _stamps(_as_periods(texts, _FREQUENCIES[months], what), what)
-        zones = list(map(_ZONED.fullmatch, texts))
-        zoned = list(map(bool, zones))
-        written = _from_iso(
-            [z[1] if z else text for z, text in zip(zones, texts, strict=True)], what
-        )
-        instants = _from_iso(texts, what) if any(zoned) else written
-        _require_years(np.asarray(written.year), what)
-    ahead = (written.to_numpy() - instants.to_numpy()) / np.timedelta64(1, "m")
-    return written, np.where(zoned, ahead, np.nan)
-
-
-def _as_periods(texts: list[str], frequency: str, what: str) -> pd.PeriodIndex:
-    try:
-        return pd.PeriodIndex(texts, freq=frequency)
-    except ValueError as error:
-        raise _neither_dates_nor_text(what) from error
-
-
-def _neither_dates_nor_text(what: str) -> UabtError:
-    return UabtError(f"The index of {what} holds neither dates nor ISO text.", _index_hint(what))
-
-
-def _from_iso(texts: list[str], what: str) -> pd.DatetimeIndex:
-    try:
-        dates = pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None)
-    except (TypeError, ValueError) as error:
-        raise _neither_dates_nor_text(what) from error
-    if dates.hasnans:
-        raise UabtError(f"The index of {what} has a missing date.", "drop that row.")
-    return dates
-
-
-def _require_years(years: np.ndarray, what: str) -> None:
-    for year in years[(years < FIRST_YEAR) | (years > LAST_YEAR)][:1]:
-        raise UabtError(
-            f"The index of {what} has a date in the year {year}, "
-            f"and the limits are {FIRST_YEAR} and {LAST_YEAR}.",
-            "correct or drop that row.",
-        )
 
 
 def _numbers(column: pd.Series, ticker: str, what: str) -> np.ndarray:

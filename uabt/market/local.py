@@ -12,9 +12,11 @@ from uabt.errors import UabtError, did_you_mean, listing
 from uabt.market.entries import split_entry
 from uabt.market.history import History, NoSuchTicker, joined
 from uabt.market.months import one_row_a_month
+from uabt.market.reader.containers import first_table
 from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.returns import ReturnsTable
-from uabt.market.reader.table import Table, open_table
+from uabt.market.reader.sheet import PRICES, RETURNS
+from uabt.market.reader.table import Table
 from uabt.messages import option, say
 
 _ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE)
@@ -46,7 +48,11 @@ class Catalogue:
         unit: str | None = None,
     ) -> None:
         def open_file(path: Path) -> Table | ReturnsTable:
-            return ReturnsTable(path, options, unit) if returns else open_table(path, options)
+            if returns:
+                return first_table(
+                    path, options, partial(ReturnsTable, options=options, unit=unit), RETURNS
+                )
+            return first_table(path, options, partial(Table, options=options), PRICES)
 
         self._entries, self._key = entries, "returns" if returns else "prices"
         self._open = functools.cache(open_file)
@@ -122,7 +128,7 @@ class Catalogue:
 
     def _in_file(self, path: Path) -> list[Offer]:
         table = self._open(path)
-        readers, stem, alias = table.readers(), stem_of(path), ""
+        readers, stem, alias = table.readers, stem_of(path), ""
         if len(readers) == 1:
             alias = stem if readers[0][0] else table.stated_heading
         named = ((name or stem, read) for name, read in readers)

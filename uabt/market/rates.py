@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from uabt.core.arrays import Array
-from uabt.market.reader.cells import Column, Written, read_figures
+from uabt.market.reader.cells import Column, Numbers, read_numbers
 
 HIGHEST = 0.25
 """A yearly rate above any that the dollar, the euro, the pound or the yen has paid."""
@@ -26,13 +26,13 @@ log = logging.getLogger("uabt")
 
 def as_decimals(column: Column) -> Array:
     """A column of yearly rates. Dividing by 100 keeps a heading, so the values decide too."""
-    written, heading = read_figures(column, "rates"), column.heading
+    written, heading = read_numbers(column, "rates"), column.heading
     sizes = np.abs(written.values[~np.isnan(written.values)])
     to_two = _TO_TWO_PLACES.fullmatch(heading.upper())
     if not written.signed.any() and (to_two or _TO_MORE_PLACES.fullmatch(heading.upper())):
         if (sizes > HIGHEST).any() or (to_two and _have_places(sizes, 2)):
             log.info("The rates headed %s were read in percent.", heading)
-            return Written(written.values, ~np.isnan(written.values)).decimals()
+            return Numbers(written.values, ~np.isnan(written.values)).decimals()
         if not (to_two and _have_places(sizes, 4)):
             log.warning(
                 "%s",

@@ -1,8 +1,8 @@
 """From a book's settings to its bets."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ from uabt.config.panels import BookSettings
 from uabt.core.arrays import Mask
 from uabt.engine.ledger import Ledger
 from uabt.errors import UsageError
-from uabt.market.dated import read_weights
+from uabt.market.dated import read_weights, without_cash
 from uabt.market.pairs import read_pairs
 from uabt.market.panel import Panel
 from uabt.messages import option, say
@@ -49,7 +49,7 @@ class Sources:
             }
 
         if isinstance(settings.pairs, str):
-            pairs = read_pairs(Path(settings.pairs))
+            pairs = read_pairs(Path(settings.pairs), settings.encoding)
         else:
             pairs = list(dict.fromkeys((first, second) for first, second in settings.pairs or ()))
         weights, scores = tables("weights", settings.weights), tables("scores", settings.scores)
@@ -61,6 +61,12 @@ class Sources:
         if twice := [name for name, count in names.items() if count > 1]:
             raise UsageError(f"Two bets are named {twice[0]}.", "name each, as in NAME=FILE.")
         return cls(weights, scores, pairs, settings)
+
+    def without_cash(self, is_priced: Callable[[str], bool]) -> Self:
+        weights = {
+            k: replace(g, frame=without_cash(g.frame, is_priced)) for k, g in self.weights.items()
+        }
+        return replace(self, weights=weights)
 
     @property
     def tickers(self) -> dict[str, str]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from uabt.config.limits import require_allocation_fits
 from uabt.config.panels import BookSettings
 from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.errors import UabtError, counted
 from uabt.evaluate.books import Benchmark
+from uabt.market.history import NoSuchTicker
 from uabt.rules.allocator import Method
 from uabt.rules.bet import Bet
 from uabt.rules.book import Book
@@ -24,7 +26,7 @@ KEPT_SIGNALS = "kept_signals"
 
 
 def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
-    sources = Sources.read(settings)
+    sources = Sources.read(settings).without_cash(partial(_is_priced, load))
     if sources.pairs and not (
         settings.tickers or settings.signals or settings.weights or settings.scores
     ):
@@ -39,6 +41,14 @@ def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
     if kept := [name for name, signal in settings.signals.items() if not isinstance(signal, str)]:
         return replace(result, manifest={**result.manifest, KEPT_SIGNALS: kept})
     return result
+
+
+def _is_priced(load: Load, name: str) -> bool:
+    """At Yahoo, CASH is a bank's shares, which only its own spelling asks for."""
+    try:
+        return load([name], False).source != "yahoo" or name == "CASH"
+    except UabtError as error:
+        return name == "CASH" and not isinstance(error, NoSuchTicker)
 
 
 def book_rule(

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,11 @@ import pandas as pd
 from uabt.core.arrays import Array
 from uabt.errors import UabtError, listing
 from uabt.forecast.opinions import ONE_KIND, Opinions, numbered, require_sound
-from uabt.market.reader.cells import Column, read_figures
+from uabt.market.dated import read_fields
+from uabt.market.reader.cells import Column, read_numbers
 from uabt.market.reader.containers import as_text
 from uabt.market.reader.grid import Grid
 from uabt.market.reader.options import ReadOptions
-from uabt.market.records import open_records, records_of
 from uabt.messages import say
 
 MEAN, VARIANCE, ERROR, MODEL = "mean", "variance", "mean_error", "model"
@@ -61,14 +60,16 @@ class ForecastTable:
 
 
 def read_forecasts(source: str | pd.DataFrame | pd.Series, options: ReadOptions) -> ForecastTable:
-    grid = _open(source, options)
-    columns = {key: c for c in grid.columns if (key := _key(c.heading))}
-    counts = Counter(_key(column.heading) for column in grid.columns)
+    table = source.to_frame(MEAN) if isinstance(source, pd.Series) else source
+    grid = read_fields(table, options, "forecasts", lambda head: _key(head) not in (None, MODEL))
+    fields = [*grid.columns, *grid.others]
+    columns = {key: column for column in fields if (key := _key(column.heading))}
+    counts = Counter(_key(column.heading) for column in fields)
     if twice := [key for key in columns if counts[key] > 1]:
         raise UabtError(f"{grid.name} has several columns named {twice[0]}.", "keep one of them.")
     owners = columns.pop(MODEL, None)
     if not any(key.startswith(MEAN) and not key.startswith(ERROR) for key in columns):
-        found = listing(filter(None, (column.heading for column in grid.columns))) or "none"
+        found = listing(filter(None, (column.heading for column in fields))) or "none"
         raise UabtError(
             f"{grid.name} has no column mean for its forecasts. It has {found}.", LAYOUT
         )
@@ -86,15 +87,6 @@ def read_forecasts(source: str | pd.DataFrame | pd.Series, options: ReadOptions)
     if not (whole := rows.notna().all(axis=1).to_numpy()).any():
         raise UabtError(f"{grid.name} has no row with a whole forecast.", "fill in its blanks.")
     return ForecastTable(grid.name, rows.iloc[whole.argmax() :], models, [*grid.notes, *notes])
-
-
-def _open(source: str | pd.DataFrame | pd.Series, options: ReadOptions) -> Grid:
-    if isinstance(source, str):
-        path = Path(source).expanduser()
-        return open_records(path, options, "forecasts", lambda h: _key(h) not in (None, MODEL))
-    return records_of(
-        source.to_frame(MEAN) if isinstance(source, pd.Series) else source, "forecasts"
-    )
 
 
 def _key(heading: str) -> str | None:
@@ -116,7 +108,7 @@ def _figures(columns: dict[str, Column]) -> dict[str, Array]:
     figures = {}
     for key, column in columns.items():
         try:
-            figures[key] = read_figures(column, "forecasts").decimals()
+            figures[key] = read_numbers(column, "forecasts").decimals()
         except UabtError:
             if key in (MEAN, VARIANCE, ERROR) or MEAN not in columns:
                 raise

@@ -15,7 +15,13 @@ Table = Path | pd.DataFrame | pd.Series
 Limit = float | Literal["none"] | None
 
 
-class SourceOptions(TypedDict, total=False):
+class SpellingOptions(TypedDict, total=False):
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    decimal: Literal["point", "comma"] | None
+    encoding: str | None
+
+
+class SourceOptions(SpellingOptions, total=False):
     """The options of ``load_prices``, whose help explains them."""
 
     prices: Path | Sequence[Path]
@@ -25,8 +31,6 @@ class SourceOptions(TypedDict, total=False):
     offline: bool
     start: str | dt.date | None
     end: str | dt.date | None
-    date_order: Literal["dmy", "mdy", "ymd"] | None
-    decimal: Literal["point", "comma"] | None
     price_column: str | int | None
     date_column: str | int | None
     ticker_column: str | int | None
@@ -34,7 +38,7 @@ class SourceOptions(TypedDict, total=False):
     cache: bool
 
 
-class TermsOptions(TypedDict, total=False):
+class TermsOptions(SpellingOptions, total=False):
     returns: pd.DataFrame | pd.Series
     start: str | dt.date | None
     end: str | dt.date | None
@@ -151,7 +155,7 @@ class BookOptions(PanelOptions, total=False):
     neutral: bool
 
 
-class CurrentOptions(TypedDict, total=False):
+class CurrentOptions(SpellingOptions, total=False):
     today: str | dt.date | None
     source: Literal["auto", "sample", "yahoo"]
     offline: bool
@@ -161,8 +165,6 @@ class CurrentOptions(TypedDict, total=False):
     forecasts: Table | None
     cash_rate: float | Table | None
     accept: str | Sequence[str]
-    date_order: Literal["dmy", "mdy", "ymd"] | None
-    decimal: Literal["point", "comma"] | None
     price_column: str | int | None
     date_column: str | int | None
     ticker_column: str | int | None

@@ -80,7 +80,7 @@ def plan_scan(settings: ScanSettings, load: Callable[[Sequence[str]], Market]) -
     if settings.has_own_model:
         load_forecaster(settings.model)
     if isinstance(settings.pairs, str):
-        pairs = read_pairs(Path(settings.pairs))
+        pairs = read_pairs(Path(settings.pairs), settings.encoding)
     else:
         pairs = [(first, second) for first, second in settings.pairs or ()]
     # A ticker is one ticker however it is capitalised.

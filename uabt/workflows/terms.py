@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.allocation.limits import limits_of
+from uabt.config.sources import ReadingSettings
 from uabt.config.terms import TermsSettings
 from uabt.core.arrays import Array
 from uabt.engine.costs import costs_of
@@ -60,9 +61,9 @@ def question_rates(rates: "float | pd.Series[float]") -> list[str]:
     ]
 
 
-def spelling(settings: TermsSettings) -> ReadOptions:
+def spelling(settings: ReadingSettings) -> ReadOptions:
     """Of the flags for ambiguous files, those that also hold for tables other than prices."""
-    return ReadOptions(settings.date_order, settings.decimal)
+    return ReadOptions(settings.date_order, settings.decimal, encoding=settings.encoding)
 
 
 def terms_of(settings: TermsSettings, cash_rate: float | Array) -> Terms:

@@ -13,6 +13,7 @@ import pytest
 from uabt import UabtError
 from uabt.market.reader import containers
 
+UNICODE = ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 TWO_DAYS = {"2024-03-13": 1234.5, "2024-03-14": 1240.0}
 
 
@@ -155,12 +156,25 @@ def test_a_printed_frame_keeps_each_heading_above_its_column(closes, columns, na
         ("日付,始値,終値", "cp932"),
         ("Дата,Откр.,Закрытие", "cp1251"),
         ("Data,Otwarcie,Zamknięcie", "cp1250"),
-        *(("Date,Open,Close", e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")),
+        *(("Date,Open,Close", e) for e in UNICODE),
     ],
 )
 def test_encodings(closes, header, encoding):
     text = f"{header}\r\n2024-03-13,1,1234.5\r\n2024-03-14,1,1240\r\n"
     assert closes(text.encode(encoding)) == TWO_DAYS
+
+
+@pytest.mark.parametrize("form", ["£{}", "{} €", "¥{}", "{}\u00a0€"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_a_currency_sign_is_not_taken_for_a_letter(closes, form, encoding):
+    text = f"Date;Close\n2024-03-13;{form.format('1234,5')}\n2024-03-14;{form.format(1240)}\n"
+    assert closes(text.encode(encoding)) == TWO_DAYS
+
+
+def test_a_stated_encoding_overrules_the_guess_but_not_a_byte_order_mark(closes):
+    text = "Date,Ouverture,Plus haut,Plus bas,Clôture\n2024-03-13,1,2,1,1234.5\n2024-03-14,1,2,1,1240\n"
+    for saved_as in ("mac_roman", "utf-8-sig", "utf-16"):
+        assert closes(text.encode(saved_as), encoding="mac_roman") == TWO_DAYS
 
 
 @pytest.mark.parametrize("marker", ["", "null", ".", "-", "#N/A N/A", "#DIV/0!", "n.a.", "closed"])

@@ -30,10 +30,10 @@ def second_table(cells: pd.DataFrame, header: Header, layout: Layout) -> int | N
     # Each break is followed by a block, which starts at this place among the rows of data.
     starts, firsts = np.unique(np.searchsorted(data, worded), return_index=True)
     keys = codes[data]
-    if layout.symbol is not None:
-        keys = keys + len(texts) * distinct(cells[layout.symbol])[0][data]
+    for column in layout.labels if layout.symbol is None else [layout.symbol]:
+        keys = pd.factorize(keys + (len(cells) + 1) * distinct(cells[column])[0][data])[0]
     _, earliest, which = np.unique(keys, return_index=True, return_inverse=True)
-    prices = [column for group in layout.groups for column in group.prices][:SAMPLE]
+    prices = layout.values[:SAMPLE]
     first_dates = [texts[code] for code in codes[data[:SAMPLE]]][: starts.min(initial=SAMPLE)]
 
     blocks = itertools.pairwise([*starts.tolist(), len(data)])

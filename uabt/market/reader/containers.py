@@ -4,23 +4,23 @@ import bz2
 import datetime as dt
 import gzip
 import io
-import itertools
 import lzma
 import warnings
 import zipfile
-import zlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Integers
 from uabt.errors import UabtError, listing
-from uabt.market.reader.delimited import text_sheet
+from uabt.market.reader.delimited import RowsTest, ragged_sheet, text_sheet
 from uabt.market.reader.encoding import to_utf8
+from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.other_tables import OtherTable
 from uabt.market.reader.sheet import (
     HEAD_ROWS,
@@ -39,6 +39,7 @@ MOST_BYTES = 2**30
 MOST_CELLS = 2**27
 """The limit on a workbook's sheet or a Parquet file, whose empty cells take no space on disk."""
 
+_ZIP = b"PK\x03\x04"
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF document",
@@ -52,10 +53,12 @@ _PACKED: dict[bytes, tuple[str, Callable[[IO[bytes]], Any]]] = {
 }
 
 
-def first_table(path: Path, wanted: str | None, read: Callable[[Sheet], Table], what: str) -> Table:
+def first_table(
+    source: Path | Sheet, options: ReadOptions, read: Callable[[Sheet], Table], what: str
+) -> Table:
     """What ``read`` makes of the first sheet in which it finds a table of ``what``."""
     failures: list[UabtError] = []
-    for sheet in open_sheets(path, wanted):
+    for sheet in [source] if isinstance(source, Sheet) else open_sheets(source, options):
         try:
             return read(sheet)
         except OtherTable as failure:
@@ -66,11 +69,34 @@ def first_table(path: Path, wanted: str | None, read: Callable[[Sheet], Table], 
     telling = [failure for failure in failures if type(failure) is not NoPrices]
     if telling or len(failures) == 1:
         raise (telling or failures)[0]
-    raise UabtError(f"No sheet of {path.name} has a column of dates with {what}.", "add one.")
+    raise UabtError(f"No sheet of {source.name} has a column of dates with {what}.", "add one.")
 
 
-def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
-    """The file's sheets in order, or only the ``wanted`` one. Any other file is one sheet."""
+def open_sheets(path: Path, options: ReadOptions, *tests: RowsTest) -> Iterator[Sheet]:
+    """The file's sheets in order, or only the chosen one. Any other file is one sheet.
+
+    ``tests`` are for a table that has no dates to show its separator. Each head then has all rows.
+    """
+    name, most = path.name, None if tests else HEAD_ROWS
+    content, is_packed = _unpacked(path)
+    for start, kind in _UNREAD.items():
+        if content.startswith(start):
+            raise UabtError(f"{name} is {kind}.", "save it as CSV or as a plain .xlsx workbook.")
+    if content.startswith(b"PAR1"):
+        yield _parquet(content, name, most)
+    elif content.startswith(_ZIP):
+        with _damage(name, "xlsx or zip"):
+            yield from _workbook(content, name, options.sheet, most)
+    else:
+        text = to_utf8(content, name, options.encoding)
+        as_saved = path if text is content and not is_packed else None
+        # A large file must not be held twice while it is parsed.
+        del content
+        yield ragged_sheet(text, name, tests) if tests else text_sheet(text, name, as_saved)
+
+
+def _unpacked(path: Path) -> tuple[bytes, bool]:
+    """A file's content, and whether that was compressed. A workbook stays the archive it is."""
     name = path.name
     try:
         _require_small(name, path.stat().st_size, "on disk")
@@ -80,21 +106,21 @@ def open_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
         raise UabtError(f"{path} cannot be read: {error.strerror}.", "check the path.") from error
     packed = next((how for start, how in _PACKED.items() if content.startswith(start)), None)
     if packed:
-        with _damage(name, packed[0], OSError, EOFError, zlib.error, lzma.LZMAError):
+        with _damage(name, packed[0]):
             content = _read_limited(packed[1](io.BytesIO(content)), name)
-    for start, kind in _UNREAD.items():
-        if content.startswith(start):
-            raise UabtError(f"{name} is {kind}.", "save it as CSV or as a plain .xlsx workbook.")
-    if content.startswith(b"PAR1"):
-        yield _parquet(content, name)
-    elif content.startswith(b"PK\x03\x04"):
-        yield from _zip(content, name, wanted)
-    else:
-        text = to_utf8(content, name)
-        is_as_saved = text is content and not packed
-        # A large file must not be held twice while it is parsed.
-        del content
-        yield text_sheet(text, name, path if is_as_saved else None)
+    if not content.startswith(_ZIP):
+        return content, bool(packed)
+    with _damage(name, "xlsx or zip"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = [m for m in archive.infolist() if not m.filename.startswith("__MACOSX/")]
+        _require_small(name, sum(member.file_size for member in members), "unpacked")
+        if "xl/workbook.xml" in archive.namelist():
+            return content, True
+        if len(members) == 1:
+            return archive.read(members[0]), True
+    raise UabtError(
+        f"{name} is an archive of {len(members)} files, not an .xlsx workbook.",
+        "unpack it, or save it as CSV or .xlsx.",
+    )
 
 
 def _require_small(name: str, size: int, state: str) -> None:
@@ -123,34 +149,19 @@ def _read_limited(file: IO[bytes], name: str) -> bytes:
 
 
 @contextmanager
-def _damage(name: str, kind: str, *errors: type[Exception]) -> Iterator[None]:
+def _damage(name: str, kind: str) -> Iterator[None]:
+    """Each unpacker and parser has many errors for damage, and they share no base."""
     try:
         yield
     except (UabtError, MemoryError):
         raise
-    except errors as error:
+    except Exception as error:
         raise UabtError(
             f"{name} is a damaged {kind} file: {error}", "download or save it again."
         ) from error
 
 
-def _zip(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
-    # zipfile, openpyxl and the XML parsers each have many errors for damage, and no common base.
-    with _damage(name, "xlsx or zip", Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = [m for m in archive.infolist() if not m.filename.startswith("__MACOSX/")]
-        _require_small(name, sum(member.file_size for member in members), "unpacked")
-        if "xl/workbook.xml" in archive.namelist():
-            yield from _workbook(content, name, wanted)
-        elif len(members) == 1:
-            yield text_sheet(to_utf8(archive.read(members[0]), name), name)
-        else:
-            raise UabtError(
-                f"{name} is an archive of {len(members)} files, not an .xlsx workbook.",
-                "unpack it, or save it as CSV or .xlsx.",
-            )
-
-
-def _workbook(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
+def _workbook(content: bytes, name: str, wanted: str | None, most: int | None) -> Iterator[Sheet]:
     book = _load_workbook(content, formulas=False)
     sheets = book.worksheets
     if wanted is not None:
@@ -168,14 +179,13 @@ def _workbook(content: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
             for line, row in _rows(_load_workbook(content, formulas=True)[sheet.title]):
                 for k in valueless.get(line, ()):
                     rows[line][k] = UNSAVED if row[k].data_type == "f" else None
-        width = max(map(len, rows.values()), default=0)
         rows = {line: row for line, row in rows.items() if any(cell is not None for cell in row)}
         title = sheet.title if len(book.worksheets) > 1 else None
         place = f"{name}, sheet {title}" if title else name
+        width = max(map(len, rows.values()), default=0)
         padded = [row + [None] * (width - len(row)) for row in rows.values()]
         cells = pd.DataFrame(padded, index=list(rows), dtype=object)
-        typed = _typed_sheet(place, zip(rows, padded, strict=True), cells)
-        yield replace(typed, title=title, epoch=book.epoch)
+        yield replace(typed_sheet(place, [], cells, most), title=title, epoch=book.epoch)
 
 
 def _load_workbook(content: bytes, *, formulas: bool) -> Any:
@@ -213,14 +223,14 @@ def _saved_values(sheet: Any, name: str) -> tuple[dict[int, list[Any]], dict[int
     return rows, valueless
 
 
-def _parquet(content: bytes, name: str) -> Sheet:
+def _parquet(content: bytes, name: str, most: int | None) -> Sheet:
     try:
         from pyarrow import parquet
     except ImportError as error:
         raise UabtError(
             f"{name} is a Parquet file, which needs pyarrow.", "run: pip install pyarrow"
         ) from error
-    with _damage(name, "Parquet", Exception):
+    with _damage(name, "Parquet"):
         file = parquet.ParquetFile(io.BytesIO(content))
         about = file.metadata
         _require_few_cells(name, about.num_rows, about.num_columns)
@@ -229,24 +239,23 @@ def _parquet(content: bytes, name: str) -> Sheet:
         frame = file.read().to_pandas()
         frame = frame.reset_index(drop=isinstance(frame.index, pd.RangeIndex))
     headings = [frame.columns.get_level_values(k) for k in range(frame.columns.nlevels)]
-    first = len(headings) + 1
-    cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(first, first + len(frame)))
-    rows = [*headings, *cells.head(HEAD_ROWS).itertuples(index=False, name=None)]
-    return _typed_sheet(name, enumerate(rows, 1), cells)
+    cells = frame.set_axis(pd.RangeIndex(len(frame)) + len(headings) + 1)
+    return typed_sheet(name, enumerate(headings, 1), cells, most)
 
 
-def _typed_sheet(
-    name: str, rows: Iterable[tuple[int, Sequence[Any]]], cells: pd.DataFrame
+def typed_sheet(
+    name: str, above: Iterable[tuple[int, Iterable[Any]]], cells: pd.DataFrame, most: int | None
 ) -> Sheet:
-    """A sheet whose numbers and dates may be real ones, or text as in any CSV file."""
+    """A sheet whose numbers and dates may be real ones. ``most`` limits its head's rows."""
+    cells = cells.set_axis(range(cells.shape[1]), axis=1)
 
-    def body(
-        line: int, stop: int | None, width: int, text_columns: Collection[int] | None
-    ) -> pd.DataFrame:
+    def body(line: int, stop: int | None, width: int, _: object) -> pd.DataFrame:
         return cells.loc[line : stop and stop - 1].reindex(columns=range(width))
 
-    head = {line: list(map(as_text, row)) for line, row in itertools.islice(rows, HEAD_ROWS)}
-    return Sheet(name, head, body)
+    first = zip(cells.index, cells.iloc[:most].astype(object).to_numpy(), strict=False)
+    head = {line: list(map(as_text, row)) for line, row in (*above, *first)}
+    # A price kept as text may have either mark, but a list's quantities are real numbers.
+    return Sheet(name, head, body, None if most else ".")
 
 
 def distinct(cells: pd.Series) -> tuple[Integers, list[str]]:
@@ -254,7 +263,7 @@ def distinct(cells: pd.Series) -> tuple[Integers, list[str]]:
     try:
         codes, values = pd.factorize(cells)
     except TypeError:
-        codes, values = pd.factorize(cells.astype(str))
+        codes, values = pd.factorize(cells.map(as_text))
     return codes % (len(values) + 1), [*map(as_text, values.tolist()), ""]
 
 
@@ -262,6 +271,8 @@ def as_text(cell: object) -> str:
     """Any cell as text. A real number is spelled so that it cannot pass for grouped thousands."""
     if isinstance(cell, str):
         return clean(cell)
+    if isinstance(cell, list | tuple | set | np.ndarray):
+        return ",".join(map(as_text, cell))
     if cell is None or cell is pd.NaT or cell is pd.NA or str(cell) == "nan":
         return ""
     if isinstance(cell, float):

@@ -81,9 +81,7 @@ def parse_stamp(cell: str, *, bare: bool, epoch: dt.datetime = EPOCH) -> Stamp:
             return Stamp(readings, clock[0] if clock else compact[2] or "")
     if re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", text, re.ASCII):
         return _from_count(float(text), epoch) if bare else Stamp({})
-    if period := _from_period(day):
-        return period
-    return Stamp(_from_words(day), clock[0] if clock else "")
+    return _from_period(day) or _from_words(day, clock[0] if clock else "")
 
 
 def read_dates(
@@ -93,24 +91,23 @@ def read_dates(
     order: str | None,
     epoch: dt.datetime = EPOCH,
 ) -> Dates:
-    """The dates that distinct ``texts``, first met on ``lines``, stand for."""
+    """The dates that distinct ``texts``, first met on ``lines`` of ``place``, stand for."""
     # The usual case needs no decision, and NumPy reads it many times faster.
     if all(not text or _ISO.fullmatch(text) for text in texts):
         with contextlib.suppress(ValueError):
             days = np.array(texts, dtype="datetime64[D]")
-            if not (
-                (days < np.datetime64(str(FIRST_YEAR))) | (days > np.datetime64(str(LAST_YEAR)))
-            ).any():
+            years = days[~np.isnat(days)].astype("datetime64[Y]").astype(int) + 1970
+            if ((years >= FIRST_YEAR) & (years <= LAST_YEAR)).all():
                 return Dates(days, [""] * len(texts))
     stamps = [parse_stamp(text, bare=True, epoch=epoch) for text in texts]
     monthly = _are_months(stamps, texts, lines, place, order)
     usable = {MONTHS} if monthly else set(ORDERS)
     dated = [k for k, stamp in enumerate(stamps) if not usable.isdisjoint(stamp.readings)]
     readings = [stamps[k].readings for k in dated]
-    cells = [f"line {lines[k]}: {texts[k]}" for k in dated]
+    cells = [f"{place} {lines[k]}: {texts[k]}" for k in dated]
     days = np.full(len(texts), "NaT", dtype="datetime64[D]")
     if dated:
-        chosen = MONTHS if monthly else _choose_order(readings, cells, place, order)
+        chosen = MONTHS if monthly else _choose_order(readings, cells, order)
         ordinals = np.array([reading[chosen].toordinal() for reading in readings])
         days[dated] = np.datetime64("0001-01-01") + (ordinals - 1).astype("timedelta64[D]")
     months = 1 if monthly else min((stamps[k].months for k in dated), default=0)
@@ -139,15 +136,13 @@ def _are_months(
     k = next(k for k, stamp in enumerate(stamps) if stamp.readings)
     month = stamps[k].readings[MONTHS]
     raise UabtError(
-        f"{place}, line {lines[k]}: {texts[k]} could be {month:%B %Y} or a day, "
+        f"{place} {lines[k]}: {texts[k]} could be {month:%B %Y} or a day, "
         "and no other row settles it.",
         f"write months as {month:%Y-%m}, or pass --date-order ymd for days.",
     )
 
 
-def _choose_order(
-    readings: list[dict[str, dt.date]], cells: list[str], place: str, stated: str | None
-) -> str:
+def _choose_order(readings: list[dict[str, dt.date]], cells: list[str], stated: str | None) -> str:
     misfits = {o: next((k for k, r in enumerate(readings) if o not in r), None) for o in ORDERS}
     viable = [order for order in ORDERS if misfits[order] is None]
     if stated in viable:
@@ -155,13 +150,13 @@ def _choose_order(
     # A flag meant for one file must not break another, whose year plainly comes first.
     if stated and viable != ["ymd"]:
         raise UabtError(
-            f"{place}, {cells[misfits[stated] or 0]} is no date in the order {stated}.",
+            f"{cells[misfits[stated] or 0]} is no date in the order {stated}.",
             "correct that cell, or pass another --date-order.",
         )
     if not viable:
         last = max(misfit or 0 for misfit in misfits.values())
         raise UabtError(
-            f"{place}, {cells[last]} has day and month in another order than the rows above it.",
+            f"{cells[last]} has day and month in another order than the rows above it.",
             "write all dates one way, best as YYYY-MM-DD.",
         )
     # Taking days for two-digit years scatters a series over decades.
@@ -176,7 +171,7 @@ def _choose_order(
         if len({reading[order] for order in viable}) > 1:
             days = dict.fromkeys(f"{reading[o].day} {reading[o]:%B %Y}" for o in viable)
             raise UabtError(
-                f"{place}, {cell} could be {' or '.join(days)}, and no other row settles it.",
+                f"{cell} could be {' or '.join(days)}, and no other row settles it.",
                 f"pass {' or '.join(f'--date-order {order}' for order in viable)}.",
             )
     return viable[0]
@@ -190,41 +185,35 @@ def _only_sorted(readings: list[dict[str, dt.date]], order: str, *rivals: str) -
     return len(readings) >= 20 and is_sorted(order) and not any(map(is_sorted, rivals))
 
 
-def _from_words(text: str) -> dict[str, dt.date]:
-    if not _WORDED.fullmatch(text):
-        return {}
-    fields = tuple(re.findall(r"[0-9]+", text))
-    words = re.findall(r"[^\W\d_]+", text)
+def _from_words(text: str, clock: str) -> Stamp:
+    """A day such as 13 March 2024 or 3/13/24, or a month such as March 2024."""
+    fields, words = re.findall(r"[0-9]+", text), re.findall(r"[^\W\d_]+", text)
     # The last, since Tuesday is "mar" in the Romance languages and comes before the month.
     month = next(filter(None, map(month_of, reversed(words))), None)
-    if len(words) > 4 or (len(words) > 1 and not month):
-        return {}
+    if not _WORDED.fullmatch(text) or len(words) > (4 if month else 1):
+        return Stamp({})
+    if month and list(map(len, fields)) == [4]:
+        return Stamp(_fixed(_month_end(fields[0], month)), months=1)
     if month and len(fields) == 2:
-        year_first, year_last = (
-            _date(fields[0], month, fields[1]),
-            _date(fields[1], month, fields[0]),
-        )
+        first, last = _date(fields[0], month, fields[1]), _date(fields[1], month, fields[0])
         if len(fields[0] + fields[1]) > 4:
-            return _fixed(year_first or year_last)
-        either = {"dmy": year_last, "mdy": year_last, "ymd": year_first}
-        return {order: day for order, day in either.items() if day}
-    if len(fields) == 3 and not re.search(r"\d,\d", text):
-        return _fixed(_date(*fields)) if len(fields[0]) == 4 else _by_order(fields, ORDERS)
-    return {}
+            return Stamp(_fixed(first or last), clock)
+        either = {"dmy": last, "mdy": last, "ymd": first}
+        return Stamp({order: day for order, day in either.items() if day}, clock)
+    if len(fields) != 3 or re.search(r"\d,\d", text):
+        return Stamp({})
+    readings = _fixed(_date(*fields)) if len(fields[0]) == 4 else _by_order(fields, ORDERS)
+    return Stamp(readings, clock)
 
 
 def _from_period(text: str) -> Stamp | None:
-    """A month such as 2024-03, 2024M3 or March 2024, or a quarter such as 2024Q1 or Q1 2024."""
+    """A month such as 2024-03 or 2024M3, or a quarter such as 2024Q1 or Q1 2024."""
     if month := _MONTH.fullmatch(text):
         return Stamp(_fixed(_month_end(month[1], month[2])), months=1)
     if quarter := _QUARTER.fullmatch(text):
         number, year = sorted(filter(None, quarter.groups()), key=len)
         return Stamp(_fixed(_month_end(year, 3 * int(number))), months=3)
-    fields, words = re.findall(r"[0-9]+", text), re.findall(r"[^\W\d_]+", text)
-    if list(map(len, fields)) != [4] or len(words) > 4 or not _WORDED.fullmatch(text):
-        return None
-    named = next(filter(None, map(month_of, reversed(words))), None)
-    return Stamp(_fixed(_month_end(fields[0], named)), months=1) if named else None
+    return None
 
 
 def _from_count(count: float, epoch: dt.datetime) -> Stamp:
@@ -262,10 +251,7 @@ def _date(year: str, month: str | int, day: str) -> dt.date | None:
         this_year = dt.date.today().year
         full_year = this_year - (this_year - full_year) % 100
     try:
-        return (
-            dt.date(full_year, int(month), int(day))
-            if FIRST_YEAR <= full_year <= LAST_YEAR
-            else None
-        )
+        date = dt.date(full_year, int(month), int(day))
     except ValueError:
         return None
+    return date if FIRST_YEAR <= full_year <= LAST_YEAR else None

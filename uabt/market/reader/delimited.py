@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,9 @@ SPARE_COLUMNS = 8
 HEAD_BYTES = 50_000
 PARALLEL_BYTES = 2**28
 """The largest file to parse on all cores, which takes nearly four times its size in memory."""
+RAGGED_BYTES = 2**26
+
+RowsTest = Callable[[dict[int, list[str]]], bool]
 
 
 def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
@@ -51,6 +54,33 @@ def text_sheet(content: bytes, name: str, path: Path | None = None) -> Sheet:
     body = partial(_body, text, path if text is content else None, name, separator)
     filled = {number: row for number, row in head.items() if any(row)}
     return Sheet(name, filled, body, "." if bare else None)
+
+
+def ragged_sheet(text: bytes, name: str, tests: Sequence[RowsTest]) -> Sheet:
+    """All rows but the comments, cut by a separator under which they pass the earliest test."""
+    if len(text) > RAGGED_BYTES:
+        raise UabtError(f"{name} is too large to be a list of tickers.", "check the path.")
+    lines = [line.strip(" ") for line in text.decode().split("\n")]
+    choices = ((test, mark) for test in tests for mark in (*SEPARATORS, "/", " "))
+    separator = next((mark for test, mark in choices if test(_all_rows(lines, mark, name))), ",")
+    body = partial(_body, text, None, name, separator)
+    return Sheet(name, _all_rows(lines, separator, name), body, "." if separator == "," else None)
+
+
+def _all_rows(lines: list[str], separator: str, name: str) -> dict[int, list[str]]:
+    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), {}
+    start = end = 0
+    try:
+        for row in reader:
+            start, end = end, reader.line_num
+            if any(cells := list(map(clean, row))) and not cells[0].startswith(("#", "sep=")):
+                rows[start + 1] = cells
+    except csv.Error as error:
+        raise UabtError(f"{name}, line {reader.line_num}: {error}.", "save it again.") from error
+    # Such a cell would swallow all the rows below it.
+    if any(lines[start + 1 :]) and "".join(lines[start:]).count('"') % 2:
+        raise UabtError(f"{name}, line {start + 1}: a quote is never closed.", "close it.")
+    return rows
 
 
 def _first_lines(text: bytes) -> dict[int, str]:

@@ -6,16 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from uabt.errors import UabtError, listing
+from uabt.market.history import FIRST_YEAR, LAST_YEAR
 from uabt.market.reader.clocks import is_clock
 from uabt.market.reader.dates import looks_like_date, parse_stamp
 from uabt.market.reader.numbers import looks_like_number, without_percent
-from uabt.market.reader.sheet import NoPrices, Sheet
+from uabt.market.reader.sheet import PRICES, NoPrices, Sheet
 from uabt.market.reader.vocabulary import CURRENCY_CODES, Role, role_of, roles_of
 
 SAMPLE = 40
 """How many rows, and how many columns from the left, are searched for dates."""
-
-PRICES = "prices"
 
 Row = list[str]
 
@@ -41,6 +40,9 @@ class Header:
 
     def name(self, column: int) -> str:
         return self.headings[column] or str(column + 1)
+
+    def numbered(self, columns: Iterable[int]) -> str:
+        return listing(f"{k + 1} {self.headings[k]}".strip() for k in columns)
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows if row[column]]
@@ -68,8 +70,11 @@ class Header:
 
 def find_header(sheet: Sheet, date_column: str | None, what: str = PRICES) -> Header:
     """A table of anything but prices may begin with any number of dated, blank rows."""
-    anchor, bare = _date_anchor(sheet, date_column, what)
     head = sheet.head
+    if sheet.keys:
+        headings, *rows = head.values()
+        return Header(0, sheet.keys[0], rows, headings)
+    anchor, bare = _date_anchor(sheet, date_column, what)
     dated = [line for line, row in head.items() if looks_like_date(_cell(row, anchor), bare=bare)]
     # A title can hold a date too, so the prices begin after any heading that says "date".
     titled = [line for line, row in head.items() if role_of(_cell(row, anchor)) is Role.DATE]
@@ -81,7 +86,7 @@ def find_header(sheet: Sheet, date_column: str | None, what: str = PRICES) -> He
         row = above.pop(line)
         mistyped = re.fullmatch(r"[\d\s./:-]{6,}", date := _cell(row, anchor))
         if mistyped and not is_clock(date) and any(map(looks_like_number, row[anchor + 1 :])):
-            raise not_a_date(sheet.name, line, date, what)
+            raise not_a_date(sheet.place, line, date, what)
         if not _is_quote(row, anchor, above.values()):
             above[line] = row
             break
@@ -104,6 +109,10 @@ def _is_quote(row: Row, anchor: int, above: Iterable[Row]) -> bool:
 def _headed(line: int, anchor: int, rows: list[Row], above: Iterable[Row], place: str) -> Header:
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     candidates = [row for row in above if not _RULE.fullmatch("".join(row))]
+    # A fund's or a section's title may stand between the headings and the first row.
+    for k, row in enumerate(candidates):
+        if anchor and role_of(_cell(row, anchor)) is Role.DATE:
+            candidates[k + 1 :] = [below for below in candidates[k + 1 :] if any(below[1:])]
     is_short = max(map(len, candidates), default=0) == usual - 1
     if is_short and any(_cell(row, usual - 1) for row in rows):
         candidates = [["", *row] if _lacks_first(row, anchor) else row for row in candidates]
@@ -140,9 +149,13 @@ def _is_datum(cell: str) -> bool:
 
 
 def not_a_date(place: str, line: int, cell: str, what: str = PRICES) -> UabtError:
-    cause = f"{cell[:40]!r} is not a date" if cell else "the row has a price but no date"
+    cause = f"{cell[:40]!r} is not a date" if cell else "the row has no date"
+    if not cell and what == PRICES:
+        cause = "the row has a price but no date"
+    if (year := re.match(r"\d{4}(?=-)", cell)) and not FIRST_YEAR <= int(year[0]) <= LAST_YEAR:
+        cause = f"the row is of the year {year[0]}, and the limits are {FIRST_YEAR} and {LAST_YEAR}"
     other = ", or choose another column with --date-column" if what == PRICES else ""
-    return UabtError(f"{place}, line {line}: {cause}.", f"correct that row{other}.")
+    return UabtError(f"{place} {line}: {cause}.", f"correct or remove that row{other}.")
 
 
 def _date_anchor(sheet: Sheet, named: str | None, what: str) -> tuple[int, bool]:

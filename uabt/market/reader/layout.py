@@ -37,18 +37,24 @@ class Layout:
     """``symbol`` is the column that names each row's ticker, in a long table.
 
     ``returns`` is a column that is headed as the total returns of the table's one group.
+    ``labels`` are any other columns of text that may tell the rows of one date apart.
     """
 
     groups: list[Group]
     symbol: int | None
     time: int | None
-    currency: int | None
-    returns: int | None
+    currency: int | None = None
+    returns: int | None = None
+    labels: tuple[int, ...] = ()
+
+    @property
+    def values(self) -> list[int]:
+        return [column for group in self.groups for column in group.prices]
 
     @property
     def text_columns(self) -> set[int]:
         named = {self.symbol, self.time, self.currency, *(group.dates for group in self.groups)}
-        return {column for column in named if column is not None}
+        return {column for column in (*named, *self.labels) if column is not None}
 
 
 def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
@@ -118,9 +124,8 @@ def _date_columns(
 
 def _require_same_dates(header: Header, columns: list[int], place: str) -> None:
     if len({tuple(cell[:10] for cell in header.cells(k)) for k in columns}) > 1:
-        names = listing(f"{k + 1} {header.headings[k]}".strip() for k in columns)
         raise UabtError(
-            f"{place} has several columns of dates: {names}.",
+            f"{place} has several columns of dates: {header.numbered(columns)}.",
             "choose one with --date-column, by its heading or its number.",
         )
 

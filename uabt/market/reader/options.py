@@ -13,3 +13,8 @@ class ReadOptions:
     date_column: str | None = None
     sheet: str | None = None
     ticker_column: str | None = None
+    encoding: str | None = None
+
+    def spelling(self) -> "ReadOptions":
+        """Only those that also hold for tables other than prices and returns."""
+        return ReadOptions(self.date_order, self.decimal, encoding=self.encoding)

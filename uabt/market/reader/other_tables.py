@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.sheet import NoPrices, Sheet
-from uabt.market.reader.vocabulary import Role, fold, month_of, role_of
+from uabt.market.reader.vocabulary import Role, month_of, role_of, words_of
 
 SEARCHED_ROWS = 100
 MOST_COLUMNS = 120
@@ -44,8 +44,8 @@ def require_series(sheet: Sheet, what: str, price_column: str | None = None) -> 
             )
         if sum(map(bool, row)) < 3 or any(map(looks_like_number, row)):
             continue
-        wanted = _words(price_column or "")
-        if re.match(r"balance|equity|nav\b", wanted) and wanted in map(_words, row):
+        wanted = words_of(price_column or "")
+        if re.match(r"balance|equity|nav\b", wanted) and wanted in map(words_of, row):
             return
         if _heads_trades(row, below):
             raise OtherTable(
@@ -75,7 +75,7 @@ def _is_year(cell: str) -> bool:
 
 
 def _heads_trades(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    headings = list(map(_words, row))
+    headings = list(map(words_of, row))
 
     def under(pattern: str) -> list[list[str]]:
         found = (k for k, heading in enumerate(headings) if re.fullmatch(pattern, heading))
@@ -84,7 +84,7 @@ def _heads_trades(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     # A strategy's daily log has a close beside its trades. "Close Price" is also a trade's exit.
     if any((role_of(h) or 0) >= Role.CLOSE and "price" not in h for h in headings):
         return False
-    sides = [list(map(_words, cells)) for cells in under(_SIDE)]
+    sides = [list(map(words_of, cells)) for cells in under(_SIDE)]
     quantities = under(_QUANTITY)
     is_sized = bool(quantities or under(_NUMBER))
     has_ends = under(f"open(ing)?{_MOMENT}") and under(f"clos(e|ing){_MOMENT}")
@@ -103,7 +103,3 @@ def _are_sides(cells: Sequence[str], is_sized: bool) -> bool:
         return False
     sides = _BUY_OR_SELL + (r"|(long|short|b|s)$" if is_sized else "")
     return 4 * sum(re.match(sides, cell) is not None for cell in cells) >= len(cells)
-
-
-def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+|#", fold(text[:200])))

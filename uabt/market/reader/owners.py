@@ -1,12 +1,12 @@
 """Shares out the rows of a long table among its tickers."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from uabt.core.arrays import Integers
+from uabt.market.reader.containers import distinct
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,13 @@ class Owner:
     spellings: tuple[str, ...] = ()
 
 
-def find_owners(codes: Integers, names: Sequence[str], days: pd.DatetimeIndex) -> list[Owner]:
+def find_owners(cells: pd.Series, days: pd.DatetimeIndex) -> list[Owner]:
     """The tickers in their order of appearance, each under its most common spelling.
 
     Names that differ in case alone are one ticker, unless both have rows on the same dates, as
     the share BCPC and the preferred share BCpC do.
     """
+    codes, names = distinct(cells)
     parts = pd.Series(range(len(codes))).groupby(np.array(names, dtype=object)[codes], sort=False)
     spelled = [Owner(str(name), np.asarray(part, dtype=np.int64)) for name, part in parts]
     alike: dict[str, list[Owner]] = {}

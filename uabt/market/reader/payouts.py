@@ -10,6 +10,9 @@ from uabt.core.arrays import Array
 from uabt.errors import counted, listing
 from uabt.market.calendar import day_gaps
 from uabt.market.history import History
+from uabt.market.reader.cells import Column, read_numbers
+from uabt.market.reader.sheet import RETURNS
+from uabt.market.reader.vocabulary import names_crsp_field, names_signed_price
 
 CENT = 0.01
 SINGLE_PRECISION = 1e-6
@@ -18,15 +21,24 @@ USUAL_PAYOUT = 0.02
 """More than a fund pays out in its usual month, and less than a slip in units adds."""
 
 
-def flips_sign(prices: Array) -> bool:
+def _flips_sign(prices: Array) -> bool:
     """Whether prices jump to about their own negative. A future passes through zero instead."""
     known = prices[np.abs(prices) > 0]
     flips = np.flatnonzero(known[1:] * known[:-1] < 0)
     return bool(len(flips) and np.median(np.abs(np.log(-known[flips + 1] / known[flips]))) < 0.15)
 
 
-def without_signs(prices: Array, ticker: str, heading: str) -> tuple[Array, list[str]]:
+def without_signs(
+    prices: Array, ticker: str, headings: list[str], column: int
+) -> tuple[Array, list[str]]:
     """A minus marks the midpoint of bid and ask, and zero a day without even that."""
+    heading = headings[column]
+    # PRC is also a ticker, and anyone's short word for a price that may be truly negative.
+    if not (
+        names_signed_price(heading)
+        and (any(map(names_crsp_field, headings)) or _flips_sign(prices))
+    ):
+        return prices, []
     note = (
         f"{ticker}: {heading} is negative on {counted(int((prices < 0).sum()), 'row')}, which "
         "marks a midpoint of bid and ask. Its absolute value was taken."
@@ -78,6 +90,23 @@ def with_payouts(history: History, returns: "pd.Series[float]", heading: str) ->
         close=np.asarray(history.prices, dtype=np.float64),
         notes=[*history.notes, note],
     )
+
+
+def delisting_returns(column: Column) -> Array:
+    """NaN for a code or a letter. A total loss leaves a crumb, since a price must stay positive."""
+    values = read_numbers(column, RETURNS).decimals()
+    return np.where(values >= -1, np.maximum(values, -0.9999), np.nan)
+
+
+def with_delisting(history: History, returns: "pd.Series[float]", heading: str) -> History:
+    """The history with what holders got when the asset left the exchange as its last price."""
+    known = history.prices.dropna()
+    if returns.empty or known.empty or (day := returns.index.max()) < known.index[-1]:
+        return history
+    prices = history.prices.copy()
+    prices[day] = known.iloc[-1] * (1 + returns[day])
+    note = f"{history.ticker}: its last price includes {heading}, {returns[day]:+.1%} on delisting."
+    return replace(history, prices=prices, notes=[*history.notes, note])
 
 
 def _are_total_returns(excess: Array, moves: Array, rounding: Array) -> bool:

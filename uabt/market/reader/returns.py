@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,13 @@ from uabt.errors import UabtError, listing
 from uabt.market import calendar
 from uabt.market.compounding import Periods, compound, levels_in
 from uabt.market.history import History
-from uabt.market.reader.cells import Column, is_blank, read_figures
-from uabt.market.reader.grid import open_grid
+from uabt.market.reader.cells import Column, read_numbers
+from uabt.market.reader.grid import read_grid
 from uabt.market.reader.options import ReadOptions
-from uabt.market.reader.sheet import NoPrices
-from uabt.market.reader.vocabulary import names_total_returns
+from uabt.market.reader.other_tables import require_series
+from uabt.market.reader.payouts import delisting_returns
+from uabt.market.reader.sheet import RETURNS, NoPrices, Sheet
+from uabt.market.reader.vocabulary import names_delisting_returns, names_total_returns
 
 UNITS = ("decimal", "percent")
 FRENCH_CODES = (-99.99, -999.0)
@@ -34,16 +35,18 @@ class ReturnsTable:
 
     stated_heading = ""
 
-    def __init__(self, path: Path, options: ReadOptions, unit: str | None) -> None:
-        grid = open_grid(path, options, "returns")
+    def __init__(self, sheet: Sheet, options: ReadOptions, unit: str | None) -> None:
+        require_series(sheet, RETURNS)
+        grid = read_grid(sheet, options, RETURNS)
         self._place, self._stated = grid.name, unit
         self.is_long = grid.symbols is not None
         self._heading = grid.columns[0].heading
         self._faults: dict[str, tuple[str, str]] = {}
-        self._words: dict[str, set[str]] = {}
+        self._words: dict[str, tuple[str, ...]] = {}
         self._has_signs = False
         self._unsigned: UabtError | None = None
         self._is_wide = len(grid.columns) > 1
+        self._delistings = [c for c in grid.others if names_delisting_returns(c.heading)][:1]
         table = grid.spread(self._read, "")
         self._returns = dict(zip(table.columns, table.to_numpy().T, strict=True))
         self._periods = Periods.of(pd.DatetimeIndex(table.index))
@@ -53,15 +56,11 @@ class ReturnsTable:
         levels = [name for name, values in self._returns.items() if levels_in(values)]
         if 2 * len(levels) > len(self._returns) > 1:
             self._require_no_levels(levels[0], self._returns[levels[0]], self._unit)
-        self._notes = list(grid.notes)
-        if grid.stop:
-            self._notes.append(
-                f"{grid.name} holds several tables, and only the first was read. "
-                f"The second begins on line {grid.stop}."
-            )
+        included = (f"{grid.name}: the returns include {c.heading}." for c in self._delistings)
+        self._notes = [*grid.notes, *included]
 
+    @property
     def readers(self) -> list[tuple[str | None, Callable[[str], History]]]:
-        """Each series' ticker, if the file names it, and what reads it under a given name."""
         return [(name or None, partial(self._history, name)) for name in self._returns]
 
     def _history(self, name: str, ticker: str) -> History:
@@ -74,7 +73,7 @@ class ReturnsTable:
         self._require_no_levels(ticker, values, self._unit)
         notes = self._notes
         if words := self._words.get(heading):
-            read = f"{listing(map(repr, sorted(words)), 3)} was read as no return."
+            read = f"{listing(map(repr, words), 3)} was read as no return."
             notes = [*notes, f"{self._place if self.is_long else ticker}: {read}"]
         is_percent = self._unit == "percent"
         column = f", column {heading}" if heading else ""
@@ -90,17 +89,20 @@ class ReturnsTable:
     def _read(self, column: Column) -> Array:
         """The column as written, or in the stated unit, with NaN for any code for no return."""
         try:
-            written = read_figures(column, "returns", partial(self._is_missing, column.heading))
+            written = read_numbers(column, RETURNS)
         except UabtError as error:
             if not self._is_wide:
                 raise
             self._faults[column.heading] = error.message, error.hint
             return np.full(len(column.cells), np.nan)
+        self._words[column.heading] = written.unread
         values = np.where(np.isin(written.values, FRENCH_CODES), np.nan, written.values)
         below = (values < -1) & ~written.signed
         is_crsp = names_total_returns(column.heading) and self._stated != "percent"
         if is_crsp and np.isin(values[below], CRSP_CODES).all():
             values[below] = np.nan
+        for last in map(delisting_returns, self._delistings):
+            values = np.where(np.isnan(last), values, (1 + np.nan_to_num(values)) * (1 + last) - 1)
         self._has_signs |= bool(written.signed.any())
         bare = ~written.signed & (np.abs(values) > 0)
         if bare.any() and not self._unsigned:
@@ -112,15 +114,6 @@ class ReturnsTable:
         return (
             np.where(written.signed, values / 100, values) if self._stated == "decimal" else values
         )
-
-    def _is_missing(self, heading: str, text: str) -> bool:
-        """As among prices, a word is no value, and is noted."""
-        if is_blank(text):
-            return True
-        is_word = not re.search(r"\d|^.?inf", text, re.IGNORECASE) or text.startswith("#")
-        if is_word:
-            self._words.setdefault(heading, set()).add(text)
-        return is_word
 
     def _find_unit(self, title: str) -> str:
         if self._stated:

@@ -5,15 +5,15 @@ No heading of a wide table has a meaning, since LOW, OPEN and NAV are tickers.
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from uabt.errors import UabtError, listing
 from uabt.market.reader.cells import is_blank, is_figure, is_flag
 from uabt.market.reader.dates import looks_like_date
-from uabt.market.reader.sheet import UNSAVED
+from uabt.market.reader.sheet import MEMBERS, UNSAVED
 from uabt.market.reader.vocabulary import Role, fold, role_of
 
-MEMBERS = "members"
+Samples = Mapping[int, Sequence[str]]
+"""The first cells of each column but the dates', as text."""
 
 _HEADINGS = {
     "weights": r"((target|portfolio) ?)?(weights?|wgt|wt|gewicht|poids|peso)|positions?|target",
@@ -22,14 +22,6 @@ _HEADINGS = {
     r"|dretwd|pct change|rendite|rendement",
     MEMBERS: r"(is ?)?members?|membership|(in ?)?universe|included",
 }
-
-
-@dataclass(frozen=True)
-class Shape:
-    """A long table has a ``symbol`` column, and one column of ``values`` or, if it lists, none."""
-
-    values: list[int]
-    symbol: int | None = None
 
 
 def names_values(heading: str, what: str | None = None) -> bool:
@@ -51,29 +43,20 @@ def is_remark(heading: str) -> bool:
     return is_named and not heading.isupper()
 
 
-def find_shape(
-    headings: Sequence[str],
-    samples: Mapping[int, Sequence[str]],
-    dates: Sequence[str],
-    what: str,
-    place: str,
-) -> Shape:
-    """``samples`` holds the first cells of each column but the dates', as text."""
+def find_symbol(
+    headings: Sequence[str], samples: Samples, dates: Sequence[str], what: str
+) -> int | None:
+    """The column of a long table's tickers."""
     symbols = [k for k in samples if _holds_tickers(k, headings, samples, dates, what)]
-    if not symbols:
-        return Shape(list(samples))
-    symbol = max(symbols, key=lambda k: (role_of(headings[k]) is Role.SYMBOL, _is_id(headings[k])))
-    return long_shape(symbol, headings, samples, what, place)
+    ranks = {k: (role_of(headings[k]) is Role.SYMBOL, is_id(headings[k])) for k in symbols}
+    return max(ranks, key=ranks.__getitem__, default=None)
 
 
-def long_shape(
-    symbol: int,
-    headings: Sequence[str],
-    samples: Mapping[int, Sequence[str]],
-    what: str,
-    place: str,
-) -> Shape:
-    rest = [k for k in samples if k != symbol and not _is_id(headings[k])]
+def long_values(
+    symbol: int, headings: Sequence[str], samples: Samples, what: str, place: str
+) -> list[int]:
+    """A long table's one column of values, or none if it only lists members."""
+    rest = [k for k in samples if k != symbol and not is_id(headings[k])]
     named = [k for k in rest if names_values(headings[k], what)]
     values = named or [k for k in rest if not _holds_words(samples[k])] or rest
     if len(values) > 1 or not (values or what == MEMBERS):
@@ -83,22 +66,18 @@ def long_shape(
             f"head the one that you mean {what.removesuffix('s')}, as in "
             f"date,ticker,{what.removesuffix('s')}.",
         )
-    return Shape(values, symbol)
+    return values
 
 
 def _holds_tickers(
-    column: int,
-    headings: Sequence[str],
-    samples: Mapping[int, Sequence[str]],
-    dates: Sequence[str],
-    what: str,
+    column: int, headings: Sequence[str], samples: Samples, dates: Sequence[str], what: str
 ) -> bool:
     heading, cells = headings[column], [cell for cell in samples[column] if cell]
-    is_worded, is_id = _holds_words(cells), _is_id(heading)
+    is_worded, is_named = _holds_words(cells), is_id(heading)
     is_narrow = len(samples) <= 2
-    if not cells or not (is_worded or is_id or is_narrow):
+    if not cells or not (is_worded or is_named or is_narrow):
         return False
-    if (len(samples) == 1 and what != MEMBERS) or (names_values(heading) and not is_id):
+    if (len(samples) == 1 and what != MEMBERS) or (names_values(heading) and not is_named):
         return False
     others = (headings[k] for k in samples if k != column)
     has_values = any(
@@ -108,18 +87,15 @@ def _holds_tickers(
     if is_worded:
         # A wide table's column of slips must be named as such, and not become its tickers.
         is_full = len(cells) == len(dates) and not heading.isupper()
-        return is_id or has_values or (repeats and len(samples) < 10) or (is_full and is_narrow)
+        return is_named or has_values or (repeats and len(samples) < 10) or (is_full and is_narrow)
     if all(re.fullmatch(r"\d{3,}", cell) for cell in cells):
-        return is_id or has_values or (repeats and column == min(samples))
+        return is_named or has_values or (repeats and column == min(samples))
     # Under "stock" and "bond", 1 and 0 are weights.
-    return (
-        is_id
-        and (has_values or (repeats and not heading.isupper()))
-        and all(map(str.isalnum, cells))
-    )
+    is_keyed = has_values or (repeats and not heading.isupper())
+    return is_named and is_keyed and all(map(str.isalnum, cells))
 
 
-def _is_id(heading: str) -> bool:
+def is_id(heading: str) -> bool:
     return role_of(heading) in (Role.SYMBOL, Role.NAME) or heading == "id"
 
 

@@ -8,6 +8,9 @@ import pandas as pd
 
 from uabt.errors import UabtError
 
+PRICES, RETURNS, MEMBERS = "prices", "returns", "members"
+"""What a table may hold that has rules of its own. Any other word means plain numbers."""
+
 HEAD_ROWS = 300
 """How many non-empty rows decide a sheet's layout."""
 
@@ -27,7 +30,8 @@ class Sheet:
     ``body(line, stop, width, text_columns)`` gives the rows from ``line`` to before ``stop``, or to
     the end, indexed by line number. The given columns are left as they were written, and so are
     all if ``text_columns`` is None.
-    ``stated_decimal`` is the decimal mark that the container itself implies, if any.
+    ``stated_decimal`` is the decimal mark that the container itself implies, if any. ``keys`` are a
+    DataFrame's column of dates and, if it is indexed by them too, that of its tickers.
     """
 
     name: str
@@ -36,6 +40,12 @@ class Sheet:
     stated_decimal: str | None = None
     title: str | None = None
     epoch: dt.datetime = EPOCH
+    keys: tuple[int, ...] = ()
+
+    @property
+    def place(self) -> str:
+        """What stands before a row's number in a message. A DataFrame's rows count from 0."""
+        return f"{self.name}, {'row' if self.keys else 'line'}"
 
 
 class NoPrices(UabtError):  # noqa: N818

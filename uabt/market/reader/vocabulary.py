@@ -38,12 +38,13 @@ _HEADINGS = {
         laatste, ostatnio, senaste, simdi, terakhir, lan cuoi, اخر سعر, 最新价, 현재가""",
     Role.SETTLE: """price, prices, prc, dly prc, mth prc,
         settle, settlement, settlement price, px settle,
+        net asset value,
         nav, nav per share, value, obs value, index level, kurs, preis, cours, prix, precio, preco,
         cotacao, prezzo, koers, prijs, cena, fiyat, τιμη, цена, 价格, 结算价, 单位净值, 價格""",
     Role.SYMBOL: """ticker, tickers, symbol, symbols, sym, tic, ric, code, ts code, stock code,
         secid, tckr symb, instrument, security, stock, asset, simbolo, symbole, codigo, ativo,
         тикер, 代码, 股票代码, 证券代码, 代碼, 證券代號, コード, 銘柄コード, 종목코드,
-        stk cd""",
+        stk cd, scheme code""",
     Role.NAME: "name, company, company name, isin, wkn, permno, nom, nombre, nome, 名称, 名稱",
     Role.CURRENCY: "currency, ccy, curcdd, wahrung, devise, moneda, moeda, valuta, 币种",
     Role.DATE: """date, dates, datetime, date time, timestamp, time stamp, trade date, trading date,
@@ -100,6 +101,11 @@ def fold(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def words_of(text: str) -> str:
+    """Folded words, one space apart."""
+    return " ".join(re.findall(r"[^\W_]+|#", fold(text[:200])))
+
+
 def _key(heading: str) -> str:
     return re.sub(r"[\W_]", "", fold(heading))
 
@@ -148,6 +154,18 @@ def _meaning(heading: str) -> Role | None:
 
 def names_total_returns(heading: str) -> bool:
     return _key(heading) in _TOTAL_RETURNS
+
+
+def names_delisting_returns(heading: str) -> bool:
+    return _key(heading) in ("dlret", "delret")
+
+
+def names_cash(heading: str) -> bool:
+    """Whether a column of weights may be the cash that is left over."""
+    return (
+        re.fullmatch(r"usdollar|(usd)?cash(usd|(and)?(cash)?equivalents)?", _key(heading))
+        is not None
+    )
 
 
 def names_signed_price(heading: str) -> bool:
