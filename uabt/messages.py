@@ -1,10 +1,10 @@
 """Text that names options, spelled as flags for the terminal and as keywords for Python."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from string import Formatter
-from typing import Self
+from typing import Any, Self
 
 from uabt.shell import quoted
 
@@ -92,6 +92,27 @@ def options_in(texts: Iterable[str]) -> frozenset[str]:
 
 def in_keywords(text: str) -> str:
     return text.keywords if isinstance(text, Message) else text
+
+
+def spellings_in(record: object) -> dict[str, str]:
+    """The keywords of each message in JSON's kind of data, which JSON alone would lose."""
+    if isinstance(record, dict | list | tuple):
+        parts = record.values() if isinstance(record, dict) else record
+        return {text: keywords for part in parts for text, keywords in spellings_in(part).items()}
+    return (
+        {record: record.keywords}
+        if isinstance(record, Message) and record.keywords != record
+        else {}
+    )
+
+
+def with_spellings(record: Any, spellings: Mapping[str, str]) -> Any:
+    """The data with those texts as messages again."""
+    if isinstance(record, dict):
+        return {key: with_spellings(part, spellings) for key, part in record.items()}
+    if isinstance(record, list):
+        return [with_spellings(part, spellings) for part in record]
+    return Message(record, spellings[record]) if record in spellings else record
 
 
 def _literal(word: str) -> str | int:

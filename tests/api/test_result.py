@@ -14,7 +14,7 @@ import pytest
 from IPython.lib.pretty import pretty
 
 import uabt
-from uabt.boundary import with_keywords
+from uabt.messages import in_keywords
 from uabt.report.figures import Figure
 from uabt.views import VIEWS
 
@@ -52,7 +52,8 @@ def test_it_shows_its_answer_and_a_table(results, kind):
     answer, shown = VIEWS[result.command].page(result).answer, tree(result)
     for text in (words("".join(shown.itertext())), words(str(result))):
         assert answer.decision in text
-        assert with_keywords(answer.finding) in text
+        assert in_keywords(answer.finding) in text
+        assert not re.search(r"\s--[a-z]", re.sub(r"uabt [\w-]+ (RUN )?--", "", text))
     assert shown.find(".//thead/../tbody/tr") is not None
     assert not {"script", "style"} & {element.tag for element in shown.iter()}
     assert len(result._repr_html_()) < 60_000
@@ -92,14 +93,10 @@ def test_warnings_and_advice_name_keywords_and_the_saved_run_flags(cli, prices):
     assert "Pass cash_rate," in words(str(result))
     assert "--cash-rate" in result.manifest["warnings"][-1]
     assert "--cash-rate" in result.report("page.html").read_text(encoding="utf-8")
-    own = replace(result, manifest={**result.manifest, "warnings": ["A --lag 1 needs --lag 2."]})
-    assert own.warnings == ["A --lag 1 needs lag=2."]
-
-
-def test_flags_in_a_row_become_arguments():
-    assert (
-        with_keywords("add --lag 1 --cost-aware --seed 2.") == "add lag=1, cost_aware=True, seed=2."
-    )
+    reopened = uabt.load_run(result.save("saved"))
+    assert reopened.warnings == result.warnings
+    assert "Pass cash_rate," in words(str(reopened))
+    assert "Pass cash_rate," in uabt.compare([reopened]).warnings[-1]
 
 
 @each_kind

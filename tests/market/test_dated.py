@@ -163,7 +163,6 @@ def test_a_universe_is_true_or_false_by_date(saved, content):
         "date,A,B\n2024-01-15,1,0.5\n",
         "date,A,B\n2024-01-15,1,maybe\n",
         "date,ticker,change\n2024-01-15,A,removed\n",
-        "ticker,start,end\nA,2024-01-15,2024-02-15\n",
     ],
 )
 def test_a_universe_holds_nothing_else(saved, content):

@@ -13,6 +13,7 @@ from uabt.core.doubt import CURES, Cause
 from uabt.engine.strategy import BASKET_NAMES, Strategy
 from uabt.report import glossary
 from uabt.report.answer import Outcome, answer_of
+from uabt.report.comparison_answer import comparison_answer
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 RELEASED = Path(__file__).parents[1] / "compatibility/format-1"
@@ -45,6 +46,15 @@ def test_the_decision_follows_the_planted_edge(run, outcome, advice):
     answer = answer_of(holding(**run))
     assert answer.decision == outcome.value
     assert advice in answer.points["Try next"]
+
+
+@pytest.mark.parametrize(("cost", "outcome"), [(0, Outcome.FREE), (5, Outcome.SOUND)])
+def test_no_decision_rests_on_the_verdicts_words(cost, outcome):
+    run = holding(2.5, cost_bps=cost)
+    for result, answer in ((run, answer_of), (uabt.compare([run]), comparison_answer)):
+        for text in ("", "It loses to flat before costs. No edge can be claimed."):
+            result.manifest["verdict"]["text"] = text
+            assert answer(result).decision == outcome.value
 
 
 def test_an_edge_that_has_faded_is_called_fragile():

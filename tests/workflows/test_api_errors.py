@@ -9,37 +9,9 @@ import pandas as pd
 import pytest
 
 import uabt
-from uabt.boundary import with_keywords
 from uabt.errors import UsageError
 
 RUN = Path(__file__).parents[1] / "compatibility/format-1/backtest"
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("a later --end or a smaller --window.", "a later end or a smaller window."),
-        ("use --model garch, or --engine fast.", 'use model="garch", or engine="fast".'),
-        ("--cost-bps X: Basis points.", "cost_bps: Basis points."),
-        ("--pair A B: The two.", "pair: The two."),
-        ("pass --pair PEP KO.", 'pass pair=("PEP", "KO").'),
-        ("pass --prices with files (--no-cache).", "pass prices with files (cache=False)."),
-        ("pass --prices KO=FILE.", 'pass prices="KO=FILE".'),
-        ("add --offline and --window 250.", "add offline=True and window=250."),
-        ("add --split DATE.", "add split=DATE."),
-        (
-            "check --end; run: uabt scan --resume a --lag 1",
-            "check end; run: uabt scan --resume a --lag 1",
-        ),
-        ("see `uabt prices --end X`, or --end.", "see `uabt prices --end X`, or end."),
-        (
-            "a--end, --end.csv, x/--end, '--end', --odd",
-            "a--end, --end.csv, x/--end, '--end', --odd",
-        ),
-    ],
-)
-def test_flags_become_keywords(text, expected):
-    assert with_keywords(text) == expected
 
 
 @pytest.mark.parametrize(
@@ -84,17 +56,15 @@ def test_the_users_own_text_stays(cli):
         uabt.load_run("run")
 
 
-def test_no_message_under_the_api_names_a_flag_that_lacks_a_keyword():
-    package = Path(uabt.__file__).parent
-    files = [
-        *package.glob("market/**/*.py"),
-        package / "config/settings.py",
-        package / "cluster.py",
-    ]
-    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_bytes())))
-    texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant)]
-    flagged = [text for text in texts if re.search(r"(^| )--[a-z]", text) and "uabt " not in text]
-    assert [text for text in map(with_keywords, flagged) if re.search("--[a-z]", text)] == []
+def test_no_text_under_the_api_spells_a_flag_itself():
+    """Only a shell command may. Elsewhere ``say`` keeps the option as data."""
+    files = [p for p in Path(uabt.__file__).parent.rglob("*.py") if "cli" not in p.parts[-2:]]
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
+    docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+    texts = [str(n.value) for n in nodes if isinstance(n, ast.Constant) and id(n) not in docstrings]
+    assert [
+        text for text in texts if re.search(r"(^| )--[a-z]", text) and "uabt " not in text
+    ] == []
 
 
 @pytest.mark.parametrize("missing", [pd.NaT, np.datetime64("NaT", "D"), np.nan])

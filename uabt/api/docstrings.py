@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from uabt.boundary import with_keywords
 from uabt.config.fields import Settings
+from uabt.messages import in_keywords
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -80,5 +80,5 @@ def _option(name: str, settings: type[Settings], keywords: type) -> tuple[Any, s
     if name not in settings.model_fields:
         return None, BESIDE_SETTINGS[name]
     field = settings.model_fields[name]
-    meaning = IN_PYTHON.get(name) or with_keywords(str(field.description))
+    meaning = IN_PYTHON.get(name) or in_keywords(field.description or "")
     return field.default, f"{meaning} {ALSO.get(name, '')}"

@@ -12,7 +12,7 @@ import pandas as pd
 
 from uabt.api.docstrings import lists_options
 from uabt.api.result import Result
-from uabt.boundary import command_line, for_python, names_keywords
+from uabt.boundary import names_keywords
 from uabt.config.comparisons import CompareSettings
 from uabt.config.fields import Settings
 from uabt.config.panels import AllocateSettings, BookSettings
@@ -29,6 +29,7 @@ from uabt.errors import UsageError
 from uabt.live.signal import run_signal
 from uabt.market.frame import market_of
 from uabt.market.history import Market
+from uabt.messages import in_keywords
 from uabt.runtime import Runtime
 from uabt.store import result as records
 from uabt.store.signal import Signal
@@ -77,9 +78,7 @@ def load_prices(
     names = [str(ticker) for ticker in (*given, *more)]
     found = inspect(names, from_keywords(PricesSettings, keywords), runtime)
     for finding in found.warnings:
-        warnings.warn(
-            for_python(finding, [names, keywords, found.prices]), UserWarning, stacklevel=3
-        )
+        warnings.warn(in_keywords(finding), UserWarning, stacklevel=3)
     return found.prices
 
 
@@ -131,7 +130,6 @@ def next_position(prices: Prices | None = None, **options: Unpack[SignalOptions]
     {'PEP': 10000.0, 'KO': 10000.0}
     """
     signal = run_signal(*_prepare(SignalSettings, prices, options))
-    in_keywords = partial(for_python, given=[prices, options])
     reasons = {label: in_keywords(reason) for label, reason in signal.reasons.items()}
     return replace(signal, reasons=reasons, warnings=list(map(in_keywords, signal.warnings)))
 
@@ -233,9 +231,7 @@ def compare(
     """
     settings = from_keywords(CompareSettings, {"trials": trials, "risk_aversion": risk_aversion})
     grid = {} if vary is None else vary
-    # The comparison records its runs' warnings, and a record names flags.
-    with command_line():
-        return Result._of(run_compare(results, grid, settings, Runtime(workers, cache)))
+    return Result._of(run_compare(results, grid, settings, Runtime(workers, cache)))
 
 
 @names_keywords

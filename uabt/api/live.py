@@ -10,7 +10,7 @@ import pandas as pd
 
 from uabt.api.docstrings import lists_options
 from uabt.api.result import Result
-from uabt.boundary import for_python, names_keywords
+from uabt.boundary import names_keywords
 from uabt.config.live import CurrentSettings, OrdersSettings, ReconcileSettings
 from uabt.config.resolve import from_keywords
 from uabt.errors import UsageError
@@ -18,6 +18,7 @@ from uabt.live.current_run import CurrentRun
 from uabt.live.orders import run_orders
 from uabt.live.reconcile import run_of, run_reconcile
 from uabt.live.saved_run import SavedRun
+from uabt.messages import in_keywords
 from uabt.runtime import Runtime
 from uabt.store.result import Result as Record
 from uabt.store.trading import Orders, Reconciliation
@@ -53,10 +54,7 @@ def orders(
     held = _path(holdings, "holdings") if isinstance(holdings, str | os.PathLike) else holdings
     folder = None if journal is None else _path(journal, "journal")
     found = run_orders(current, holdings=held, journal=folder)
-    notes, warnings = (
-        [for_python(text, [run, prices, holdings, journal, options]) for text in texts]
-        for texts in (found.notes, found.warnings)
-    )
+    notes, warnings = (list(map(in_keywords, texts)) for texts in (found.notes, found.warnings))
     return replace(found, notes=notes, warnings=warnings)
 
 
@@ -83,8 +81,7 @@ def reconcile(
     folder = _path(journal, "journal")
     saved = run_of(folder, run if isinstance(run, Record | None) else _path(run, "run"))
     found = run_reconcile(CurrentRun(saved, settings, runtime, frame), folder)
-    given = [journal, prices, options]
-    return replace(found, warnings=[for_python(text, given) for text in found.warnings])
+    return replace(found, warnings=list(map(in_keywords, found.warnings)))
 
 
 def _resolve(

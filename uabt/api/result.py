@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from uabt.boundary import for_python
 from uabt.errors import UabtError, UsageError, listing
 from uabt.files import real_path, write_output
+from uabt.messages import in_keywords
 from uabt.report.html import render
 from uabt.report.notebook import Display
 from uabt.report.plot import plot
@@ -48,7 +48,7 @@ class Result(Record):
     @property
     def warnings(self) -> list[str]:
         """What the run noticed about its data and itself."""
-        return list(map(self._in_keywords, super().warnings))
+        return list(map(in_keywords, super().warnings))
 
     @property
     def returns(self) -> pd.DataFrame:
@@ -115,7 +115,7 @@ class Result(Record):
         return self._display().html() if self.command in VIEWS else None
 
     def _display(self) -> Display:
-        display = Display(self._in_keywords)
+        display = Display()
         self._view().show(self._record(), display)
         display.warn(super().warnings)
         return display
@@ -137,10 +137,6 @@ class Result(Record):
     def _record(self) -> Record:
         """The run as the command line sees it, whose warnings name flags."""
         return Record(self.manifest, self.config, self.tables)
-
-    def _in_keywords(self, text: str) -> str:
-        origins = self.manifest.get("data", {}).get("origins", {})
-        return for_python(text, [self.config, origins, *self.tables.values()])
 
 
 def _page_path(path: str | os.PathLike[str]) -> Path:

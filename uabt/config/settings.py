@@ -99,7 +99,11 @@ class TradingSettings(TermsSettings):
         return None
 
     def default_distributions(self, uncertain: bool) -> list[str]:
-        return ["subsample", *["kalman"] * self.is_garch, *[GIVEN] * uncertain]
+        return [
+            "subsample",
+            *(["kalman"] if self.is_garch else []),
+            *([GIVEN] if uncertain else []),
+        ]
 
     @property
     @abstractmethod

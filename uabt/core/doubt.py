@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
+from uabt.messages import say
+
 
 class Cause(StrEnum):
     """What is known to turn out an edge that nobody could trade."""
@@ -39,7 +41,6 @@ class Kind(StrEnum):
 
 
 WORDING = {
-    Kind.NOTE: "{text}",
     Kind.LEAKING_WEIGHTS: (
         "{subject} has a correlation of {correlation:.2f} with the returns that it earns, beyond "
         "what earlier returns explain. That is look-ahead: a row dated t is traded at t's close, "
@@ -110,9 +111,15 @@ WORDING = {
 CURES = {
     Cause.LOOK_AHEAD: "Make each row use only what was known at its date's close.",
     Cause.DATES: "Check that the prices share one calendar and one closing time.",
-    Cause.ROUNDING: "Use prices with more decimals, or begin after the coarse ones with --start.",
-    Cause.RETURNS: "Take 1 from each value, and pass the file with --returns in place of --prices.",
-    Cause.BOUNCE: "Use prices midway between bid and ask, or charge the bounce with --cost-bps.",
+    Cause.ROUNDING: say(
+        "Use prices with more decimals, or begin after the coarse ones with {start}."
+    ),
+    Cause.RETURNS: say(
+        "Take 1 from each value, and pass the file with {returns} in place of {prices}."
+    ),
+    Cause.BOUNCE: say(
+        "Use prices midway between bid and ask, or charge the bounce with {cost_bps}."
+    ),
 }
 
 
@@ -151,5 +158,6 @@ class Doubt:
 
     @property
     def text(self) -> str:
-        text = WORDING[self.kind].format_map(self.figures)
-        return f"{self.bet}: {text}" if self.bet else text
+        is_note = self.kind is Kind.NOTE
+        text: str = self.figures["text"] if is_note else WORDING[self.kind].format_map(self.figures)
+        return f"{self.bet}: " + text if self.bet else text

@@ -22,10 +22,10 @@ from uabt.evaluate.picking import WARM_UP, walk_forward
 from uabt.evaluate.resampling import RESAMPLES
 from uabt.evaluate.verdict import (
     Verdict,
+    Weaknesses,
     against_flat,
     leader_of,
     no_claim,
-    weaknesses,
     with_benchmark,
     with_cautions,
     with_losses,
@@ -203,7 +203,7 @@ def _verdict(
         free = _run_of(runs, eligible, leader).free
     verdict = replace(against_flat(eligible, tried=tried, free=free, period=period), free=free)
     if leader and verdict.beats_flat:
-        fading = weaknesses(math.nan, pnl[leader], resampler.aversion, period)
+        fading = Weaknesses.of(math.nan, pnl[leader], resampler.aversion).text(period)
         verdict = replace(verdict, text=verdict.text + fading)
     elif leader and eligible["utility"][leader] <= 0:
         verdict = replace(verdict, text=f"{verdict.text} Nearest is {leader}.")

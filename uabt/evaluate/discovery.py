@@ -12,6 +12,7 @@ from uabt.errors import counted
 from uabt.evaluate.cautions import HIGH_SHARPE
 from uabt.evaluate.verdict import beyond_capital
 from uabt.market.calendar import period_name
+from uabt.messages import say
 
 FALSE_DISCOVERY_RATE = 0.05
 SHORTLIST = 10
@@ -103,8 +104,8 @@ def judge_scan(summary: pd.DataFrame, *, free: bool, periods: float) -> dict[str
             f"before the split, and {after:+,.1%} after it."
         )
     elif len(ran):
-        text += (
-            " The best of many always looks good; --split ranks on some dates and judges on others."
+        text += say(
+            " The best of many always looks good; {split} ranks on some dates and judges on others."
         )
     least = float(summary["q_value"].fillna(1.0).min())
     return {"text": text, "beats_flat": bool(winners), "p_value": least, "discoveries": len(found)}

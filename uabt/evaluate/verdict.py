@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -37,6 +37,31 @@ class Verdict:
     evidence: list[dict[str, Any]] = field(default_factory=list)
     cautions: list[dict[str, Any]] = field(default_factory=list)
     free: bool = False
+
+
+@dataclass(frozen=True)
+class Weaknesses:
+    """A significant edge may still be the bounce between bid and ask, or have faded since."""
+
+    loses_later: bool
+    loses_lately: bool
+    recent_rows: int
+
+    @classmethod
+    def of(cls, utility_day_later: float, pnl: Array, aversion: float) -> Self:
+        recent = pnl[-(len(pnl) // RECENT_PART) :]
+        return cls(bool(utility_day_later < 0), bool(Entropic(aversion)(recent) < 0), len(recent))
+
+    def __bool__(self) -> bool:
+        return self.loses_later or self.loses_lately
+
+    def text(self, period: str) -> str:
+        cases = {
+            f"if each trade comes one {period} later": self.loses_later,
+            f"over the run's last {counted(self.recent_rows, period)}": self.loses_lately,
+        }
+        losing = [case for case, loses in cases.items() if loses]
+        return f" It loses to flat {', and '.join(losing)}." if losing else ""
 
 
 def judge(
@@ -113,6 +138,10 @@ def leader_of(summary: pd.DataFrame) -> str | None:
     return str((winners if len(winners) else trading)["utility"].idxmax()) if len(trading) else None
 
 
+def is_ruinous(row: Mapping[Any, Any]) -> bool:
+    return bool(row["worst_day"] <= -1 or row["max_drawdown"] <= -1)
+
+
 def beyond_capital(row: Mapping[Any, Any], period: str = "day") -> str:
     """How a summary's row lost more than its whole capital, if it did."""
     if row["worst_day"] <= -1:
@@ -174,23 +203,14 @@ def _on_statistics(
             f"and its profit at {_bp(best['break_even_bps'])}."
         )
     if verdict.beats_flat:
-        ending += weaknesses(best["utility_day_later"], pnl[leader].to_numpy(), aversion, period)
+        ending += Weaknesses.of(best["utility_day_later"], pnl[leader].to_numpy(), aversion).text(
+            period
+        )
     return replace(verdict, text=f"{verdict.text} {ending}")
 
 
 def _winners(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[(summary["p_value"] < LEVEL) & (summary["utility"] > 0)]
-
-
-def weaknesses(utility_day_later: float, pnl: Array, aversion: float, period: str) -> str:
-    """A significant edge may still be the bounce between bid and ask, or have faded since."""
-    recent = pnl[-(len(pnl) // RECENT_PART) :]
-    cases = {
-        f"if each trade comes one {period} later": utility_day_later,
-        f"over the run's last {counted(len(recent), period)}": float(Entropic(aversion)(recent)),
-    }
-    losing = [case for case, utility in cases.items() if utility < 0]
-    return f" It loses to flat {', and '.join(losing)}." if losing else ""
 
 
 def _spell(p_value: float) -> str:

@@ -122,4 +122,4 @@ def _strategy(result: Result, settings: RunSettings, label: str | None) -> Strat
         namesakes = [s for s in known.values() if s.name == asked.label]
         if len(namesakes) == 1:
             return namesakes[0]
-    raise UsageError(f"The run has no strategy {label!r}.", f"{did_you_mean(label, known)}{offer}")
+    raise UsageError(f"The run has no strategy {label!r}.", did_you_mean(label, known) + offer)

@@ -90,7 +90,7 @@ def compound(
         raise UabtError(
             f"{origin}: {ticker} returns {returns[row]:.2%} on {days[row + 1]:%Y-%m-%d}, "
             "and a price cannot go on from a loss of 100% or more.",
-            f"correct that return{if_percent}.",
+            "correct that return" + if_percent + ".",
         )
     prices = np.full(len(days), np.nan)
     with np.errstate(over="ignore"):

@@ -122,7 +122,7 @@ def joined(parts: Sequence[History], otherwise: str) -> History:
                 f"The files disagree about {whole.ticker} on {day:%Y-%m-%d}: {own[day]:.8g} in "
                 f"{whole.origin}, and {theirs[day]:.8g} in {part.origin}.",
                 "a split or a dividend rescales all earlier prices, so get the whole history anew. "
-                f"Or {otherwise}",
+                "Or " + otherwise,
             )
         prices = prices.combine_first(part.prices)
     if not common_currency(parts):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from uabt.market.history import Market
+from uabt.messages import with_spellings
 
 
 def with_first_origin(market: Market, file: Path) -> Market:
@@ -14,11 +15,13 @@ def with_first_origin(market: Market, file: Path) -> Market:
     Any other file, and one that has been edited since, is its own origin.
     """
     try:
-        saved = json.loads(file.with_name("manifest.json").read_bytes())["data"]
+        manifest = json.loads(file.with_name("manifest.json").read_bytes())
+        saved = manifest["data"]
         with file.open("rb") as stream:
             if hashlib.file_digest(stream, "sha256").hexdigest() != saved["sha256"]:
                 return market
-        origins, remark = dict(saved["origins"]), str(saved["remark"])
+        origins = dict(saved["origins"])
+        remark = with_spellings(str(saved["remark"]), manifest.get("keywords", {}))
     except (OSError, ValueError, LookupError, TypeError):
         return market
     histories = [

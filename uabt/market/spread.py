@@ -15,6 +15,7 @@ from uabt.errors import UabtError, counted
 from uabt.market.alignment import require_one_frequency
 from uabt.market.audit import RETURNS_HINT, looks_like_returns
 from uabt.market.calendar import day_gaps, following_date, period_of_dates
+from uabt.messages import say
 
 
 @dataclass(frozen=True)
@@ -174,15 +175,19 @@ def _rows(
         asked = " ".join(f"{word} {day}" for word, day in (("from", start), ("to", end)) if day)
         raise UabtError(
             f"There are no prices for {pair} {asked}.",
-            f"they run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}; "
-            "change --start or --end, or pass other --prices.",
+            say(
+                "they run from {:%Y-%m-%d} to {:%Y-%m-%d}; change {start} or {end}, or pass other"
+                " {prices}.",
+                dates[0],
+                dates[-1],
+            ),
         )
     if stop < needed:
         raise UabtError(
             f"Too few {period_of_dates(dates)}s: {pair} "
             f"{'share' if joined.shape[1] > 1 else 'has'} {counted(stop, 'price')} up to "
             f"{dates[stop - 1]:%Y-%m-%d}, and a window of {window} needs {needed}.",
-            "use a longer history, a later --end or a smaller --window.",
+            say("use a longer history, a later {end} or a smaller {window}."),
         )
     return max(first, window + 1), stop
 
@@ -209,8 +214,11 @@ def _require_prices(prices: pd.DataFrame, *, signed: bool) -> None:
             f"{prices.columns[legs[0]]} closes at {closes[rows[0], legs[0]]:g} on "
             f"{prices.index[rows[0]]:%Y-%m-%d}, "
             + ("far from its other prices." if signed else "and a return needs prices above zero."),
-            "correct or remove that row, or move --start or --end so that the run and its "
-            "warm-up avoid it." + ("" if signed else " Back-adjusted futures need --spread price."),
+            say(
+                "correct or remove that row, or move {start} or {end} so that the run and its "
+                "warm-up avoid it."
+            )
+            + ("" if signed else say(" Back-adjusted futures need {spread=price}.")),
         )
 
 

@@ -1,6 +1,6 @@
 """The answer in plain words, with which the terminal, the page and a notebook all lead."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -10,15 +10,17 @@ from uabt.engine.strategy import swept_families
 from uabt.errors import counted, listing
 from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
 from uabt.evaluate.resampling import RESAMPLES
-from uabt.evaluate.verdict import beyond_capital, weaknesses
+from uabt.evaluate.verdict import Weaknesses, beyond_capital, is_ruinous
+from uabt.messages import join, option, say
 from uabt.report import wording
 from uabt.report.columns import GAIN, SHARE, period_of, periods_per_year, yearly_summary
 from uabt.shell import quoted
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 LONG_WINDOW = 1000
 """The window at which docs/what-works.md finds most of the plug-in's loss gone."""
-BET_LESS = "Bet less: lower --max-leverage, or raise --risk-aversion."
+BET_LESS = say("Bet less: lower {max_leverage}, or raise {risk_aversion}.")
 RULE_OUT = "Rule out what the caution names, and test it on dates that it has not seen."
 
 
@@ -53,7 +55,7 @@ def answer_of(result: Result) -> Answer:
     leader = result.verdict["leader"]
     best = yearly_summary(result).to_dict("index")[leader] if leader else {}
     paid = wording.has_costs(result.config)
-    outcome = outcome_of(result, best, paid=paid, weak=lambda: _weaknesses(result, best))
+    outcome = outcome_of(result, best, paid=paid)
     points = {}
     if outcome is Outcome.DOUBTED:
         points["Why"] = f"There is evidence of {listing(result.verdict['doubts'])}."
@@ -82,10 +84,8 @@ def odds(p_value: float, tried: int) -> str:
     return f"Luck alone gives{whom} such a result {often} of the time; under {LEVEL:.0%} counts."
 
 
-def outcome_of(
-    result: Result, best: dict[Any, Any], *, paid: bool, weak: Callable[[], str]
-) -> Outcome:
-    """``best`` is the leader's row, if any. ``weak`` names a winner's weaknesses."""
+def outcome_of(result: Result, best: dict[Any, Any], *, paid: bool) -> Outcome:
+    """``best`` is the leader's row, if any. No wording bears on it."""
     if result.verdict.get("doubts"):
         return Outcome.DOUBTED
     if not best:
@@ -93,11 +93,11 @@ def outcome_of(
     if not result.verdict["beats_flat"]:
         return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
     kinds = {doubt.kind for doubt in _leaders_cautions(result)}
-    if beyond_capital(best) or Kind.RUIN_LEFT_OUT in kinds:
+    if is_ruinous(best) or Kind.RUIN_LEFT_OUT in kinds:
         return Outcome.RUINOUS
     if not paid:
         return Outcome.FREE
-    if weak():
+    if weaknesses(result, best):
         return Outcome.FRAGILE
     return Outcome.SUSPECT if kinds else Outcome.SOUND
 
@@ -112,10 +112,10 @@ def _leaders_cautions(result: Result) -> list[Doubt]:
     return [doubt for doubt in doubts if doubt.figures["subject"] == result.verdict["leader"]]
 
 
-def _weaknesses(result: Result, best: dict[Any, Any]) -> str:
+def weaknesses(result: Result, best: dict[Any, Any]) -> Weaknesses:
     pnl = result.pnl[result.verdict["leader"]].to_numpy()
-    aversion = result.config["risk_aversion"]
-    return weaknesses(best["utility_day_later"], pnl, aversion, period_of(result))
+    later = best.get("utility_day_later", math.nan)
+    return Weaknesses.of(later, pnl, result.config["risk_aversion"])
 
 
 def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
@@ -144,7 +144,7 @@ def _confidence(result: Result, best: dict[Any, Any]) -> str:
     span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}"
     if best["utility"] <= 0:
         return f"{span}, so {'a gain is not ruled out' if high > 0 else 'the loss is no bad luck'}."
-    weak = _weaknesses(result, best) if result.verdict["beats_flat"] else ""
+    weak = weaknesses(result, best).text(period_of(result)) if result.verdict["beats_flat"] else ""
     return f"{span}. {odds(best['p_value'], result.manifest['bootstrap']['tried'])}{weak}"
 
 
@@ -182,16 +182,17 @@ def _best_alphas(result: Result) -> str:
 def _next_step(result: Result, outcome: Outcome, best: dict[Any, Any]) -> str:
     match outcome:
         case Outcome.DOUBTED:
-            return " ".join(CURES.get(cause, "") for cause in result.verdict["doubts"])
+            return join(" ", (CURES.get(cause, "") for cause in result.verdict["doubts"]))
         case Outcome.RUINOUS:
             return BET_LESS
         case Outcome.FREE:
-            return (
-                "Run it with your own --cost-bps. Its lead ends if a trade costs "
-                f"{best['utility_break_even_bps']:,.1f} bp, where 1 bp is 0.01%."
+            return say(
+                "Run it with your own {cost_bps}. Its lead ends if a trade costs {:,.1f} bp, "
+                "where 1 bp is 0.01%.",
+                best["utility_break_even_bps"],
             )
         case Outcome.FRAGILE:
-            return "Run it with --lag 1, and on recent years alone with --start."
+            return say("Run it with {lag=1}, and on recent years alone with {start}.")
         case Outcome.SUSPECT:
             return RULE_OUT
         case Outcome.SOUND:
@@ -209,20 +210,26 @@ def _before_trading(result: Result) -> str:
 def _another_try(result: Result, best: dict[Any, Any]) -> str:
     """The likeliest cure for a run without an edge."""
     config, periods = result.config, periods_per_year(result)
-    short_window = config.get("window", LONG_WINDOW) < LONG_WINDOW and "spread" in config
+    kind = RunKind.of(result)
+    step: str
+    short_window = kind.is_spread and config["window"] < LONG_WINDOW
     if best and best["utility"] <= 0 < best["gross_utility"] and not config.get("cost_aware"):
-        cure = "weigh them with --cost-aware" if "cost_aware" in config else "trade less often"
-        step = f"Costs take the gain, so {cure}."
+        cure = (
+            say("weigh them with {cost_aware=True}")
+            if kind is not RunKind.BOOK
+            else "trade less often"
+        )
+        step = say("Costs take the gain, so {}.", cure)
     elif short_window and "forecasts" not in config and len(result.prices) > 2 * LONG_WINDOW:
-        step = f"Estimate from more history, with --window {LONG_WINDOW}."
+        step = say("Estimate from more history, with {}.", option("window", LONG_WINDOW))
     elif (
         best and best["sharpe"] > 0 and (needed := 4 / best["sharpe"] ** 2) > best["days"] / periods
     ):
         # A mean lies two standard errors from zero after 4 / Sharpe² years.
         years = counted(max(round(needed), 1), "year") if needed < 100 else "over a century"
         step = f"Get more history or a stronger bet: this Sharpe ratio needs {years} to show."
-    elif "pair" in config:
-        step = "Look for a better pair with uabt scan, and its --split."
+    elif kind is RunKind.PAIR:
+        step = say("Look for a better pair with uabt scan, and its {split}.")
     else:
         step = "Try another bet."
-    return f"{step} Judge all your tries together, with uabt compare."
+    return step + " Judge all your tries together, with uabt compare."

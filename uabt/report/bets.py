@@ -10,6 +10,7 @@ from uabt.report.figures import GREY, Figure, axis, colour, label, line, numbers
 from uabt.report.page import Part, Section, Table
 from uabt.report.text import number
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 MOST_BETS = 60
 MOST_PAIRS = 40
@@ -24,7 +25,9 @@ PAIR_TERMS = {
 
 
 def bet_sections(result: Result) -> list[Section]:
-    if "decisions" not in result.tables and len(result.tables.get("bets", ())) < 2:
+    if RunKind.of(result).is_spread:
+        return []
+    if "decisions" not in result.tables and len(result.tables["bets"]) < 2:
         return []
     parts: list[Part] = [bets_table(result, MOST_BETS, reasons=True)]
     if result.tables["bets"]["expected_sharpe"].notna().any():
@@ -92,7 +95,7 @@ def bets_table(result: Result, count: int, *, reasons: bool) -> Table:
 
 
 def netting(result: Result) -> str:
-    if "annual_saving" not in result.manifest or len(result.tables["bets"]) < 2:
+    if RunKind.of(result) is not RunKind.BOOK or len(result.tables["bets"]) < 2:
         return ""
     apart, saving = result.manifest["turnover_unnetted"], result.manifest["annual_saving"]
     netted = result.summary["turnover"][result.manifest["focus"]]

@@ -4,14 +4,15 @@ import math
 from typing import Any
 
 from uabt.errors import counted, listing
-from uabt.evaluate.verdict import beyond_capital, weaknesses
-from uabt.report.answer import RULE_OUT, Answer, Outcome, caution, odds, outcome_of
+from uabt.evaluate.verdict import beyond_capital
+from uabt.messages import say
+from uabt.report.answer import RULE_OUT, Answer, Outcome, caution, odds, outcome_of, weaknesses
 from uabt.report.columns import GAIN, RATIO, SHARE, period_of, yearly_summary
 from uabt.store.result import Result
 
-_ANOTHER = (
-    "Keep these runs, and pass them to uabt compare with any that you make next. Count those "
-    "that you threw away in --trials."
+_ANOTHER = say(
+    "Keep these runs, and pass them to uabt compare with any that you make next. "
+    "Count those that you threw away in {trials}."
 )
 UNCHECKED = "Take care: there was an edge, but an older version judged it."
 AGAIN = "Compare the runs again, to check their costs and the dates that are left out."
@@ -20,12 +21,14 @@ NEXT_STEPS = {
     Outcome.IDLE: _ANOTHER,
     Outcome.LOSING: _ANOTHER,
     Outcome.LUCK: _ANOTHER,
-    Outcome.RUINOUS: "Make that run with a lower --max-leverage, and compare again.",
-    Outcome.FREE: "Make the runs with your own --cost-bps, and compare them again.",
-    Outcome.FRAGILE: "Make that run on recent years alone, with --start.",
+    Outcome.RUINOUS: say("Make that run with a lower {max_leverage}, and compare again."),
+    Outcome.FREE: say("Make the runs with your own {cost_bps}, and compare them again."),
+    Outcome.FRAGILE: say("Make that run on recent years alone, with {start}."),
     Outcome.SUSPECT: RULE_OUT,
-    Outcome.SOUND: "Count the tries that you did not keep in --trials. If it still wins, make it "
-    "a run of its own, unless it is one, and get its trades with uabt orders.",
+    Outcome.SOUND: say(
+        "Count the tries that you did not keep in {trials}. If it still wins, make it a "
+        "run of its own, unless it is one, and get its trades with uabt orders."
+    ),
 }
 
 
@@ -34,7 +37,7 @@ def comparison_answer(result: Result) -> Answer:
     rows = yearly_summary(result).set_axis(result.pnl.columns)
     best = rows.loc[verdict["leader"]].to_dict() if verdict["leader"] else {}
     paid = not verdict.get("free")
-    outcome, points = outcome_of(result, best, paid=paid, weak=lambda: _fading(result)), {}
+    outcome, points = outcome_of(result, best, paid=paid), {}
     if outcome is Outcome.SOUND and "cautions" not in verdict:
         return Answer(
             UNCHECKED, verdict["text"], {"Best": _record(result, best), "Try next": AGAIN}
@@ -53,11 +56,6 @@ def comparison_answer(result: Result) -> Answer:
     return Answer(outcome.value, verdict["text"], points)
 
 
-def _fading(result: Result) -> str:
-    pnl = result.pnl[result.verdict["leader"]].to_numpy()
-    return weaknesses(math.nan, pnl, result.config["risk_aversion"], period_of(result))
-
-
 def _record(result: Result, best: dict[Any, Any]) -> str:
     period = period_of(result)
     loss = f" It {fall}." if (fall := beyond_capital(best, period)) else ""
@@ -71,7 +69,9 @@ def _record(result: Result, best: dict[Any, Any]) -> str:
 def _confidence(result: Result, best: dict[Any, Any]) -> str:
     low, high = best["utility_low"], best["utility_high"]
     span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}. "
-    fading = _fading(result) if result.verdict["beats_flat"] else ""
+    fading = (
+        weaknesses(result, best).text(period_of(result)) if result.verdict["beats_flat"] else ""
+    )
     luck = odds(best["p_value"], result.manifest["bootstrap"]["tried"])
     return f"{span}{luck}{fading}" if math.isfinite(high - low) else f"{luck}{fading}"
 

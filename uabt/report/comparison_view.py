@@ -163,9 +163,9 @@ def _settings(result: Result) -> Iterator[str]:
 
 def _prices(result: Result) -> list[str]:
     if differences := result.manifest["price_differences"]:
-        more = f" The manifest has {len(differences) - 3:,} more." * (len(differences) > 3)
+        more = f" The manifest has {len(differences) - 3:,} more." if len(differences) > 3 else ""
         return [f"The prices differ. {' '.join(differences[:3])}{more}"]
-    return ["The prices are the same."] * (len(result.tables["runs"]) > 1)
+    return ["The prices are the same."] if len(result.tables["runs"]) > 1 else []
 
 
 def _differences(result: Result) -> Table:

@@ -67,7 +67,7 @@ def key(words: Iterable[str]) -> dict[str, str]:
         for family, levels in swept_families(labels).items()
         for label in levels
     }
-    names = [shared.get(label, label) for label in labels] + [RUINED] * (labels != words)
+    names = [shared.get(label, label) for label in labels] + ([RUINED] if labels != words else [])
     return {name: meaning for name in names if (meaning := explain(name))}
 
 

@@ -8,6 +8,7 @@ from uabt.report.columns import GAIN, SHARE
 from uabt.report.figures import BAD, NEUTRAL, Figure, axis, bars, colour, label, numbers
 from uabt.report.page import Part, Section, Table
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 MOST_BARS = 30
 MOST_DECISIONS = 1500
@@ -15,7 +16,7 @@ MOST_DECISIONS = 1500
 
 
 def holding_sections(result: Result) -> list[Section]:
-    if "assets" not in result.tables or result.verdict["leader"] is None:
+    if RunKind.of(result).is_spread or result.verdict["leader"] is None:
         return []
     leader = result.manifest["focus"]
     if not result.summary["days_held"][leader]:

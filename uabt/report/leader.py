@@ -10,6 +10,7 @@ from uabt.report.columns import COUNT, GAIN, period_of
 from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, axis, colour, numbers
 from uabt.report.page import Section, Table
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 
 def leader_sections(result: Result) -> list[Section]:
@@ -17,7 +18,7 @@ def leader_sections(result: Result) -> list[Section]:
     if leader is None:
         return []
     pnl, period = result.pnl[leader], period_of(result)
-    held = result.tables["positions" if "positions" in result.tables else "leverage"]
+    held = result.tables["positions" if RunKind.of(result).is_spread else "leverage"]
     parts = (_months(pnl), _histogram(pnl[held[leader] != 0], period), _drawdowns(pnl, period))
     return [Section(f"A closer look at {leader}", parts)]
 

@@ -7,6 +7,7 @@ from uabt.report.columns import period_of
 from uabt.report.figures import GREY, Figure, axis, band, colour, line, log_axis
 from uabt.report.page import Part, Section, Table
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 STATUS_MEANINGS = {
     "ok": "The fit was used as it came.",
@@ -33,7 +34,7 @@ PARAMETER_MEANINGS = dict(
 
 
 def model_sections(result: Result) -> list[Section]:
-    if "forecasts" not in result.tables:
+    if not RunKind.of(result).is_spread:
         return []
     sections = [
         Section("The spread", [_prices(result), _spread(result)], side_by_side=True),

@@ -5,7 +5,7 @@ its colours from the notebook, and so reads in light and in dark.
 """
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from html import escape
 from itertools import groupby
 from typing import Any
@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from uabt.messages import in_keywords
 from uabt.report.text import plain
 
 WIDTH, MOST_WARNINGS = 88, 5
@@ -28,24 +29,21 @@ NEXT = 'Next: plot() for a chart, report("report.html") for all of them, and tab
 
 
 class Display(Console):
-    """A console that keeps what a view prints, having passed its sentences through ``reword``."""
+    """A console that keeps what a view prints."""
 
-    def __init__(self, reword: Callable[[str], str]) -> None:
-        self._written, self._reword = io.StringIO(), reword
+    def __init__(self) -> None:
+        self._written = io.StringIO()
         self._blocks: list[Text | Table] = []
         super().__init__(file=self._written, width=WIDTH, color_system=None, force_jupyter=False)
 
     def print(self, *blocks: Any, **options: Any) -> None:
         kept = [block if isinstance(block, Text | Table) else Text(block) for block in blocks]
-        for block in kept:
-            for sentence in _sentences(block):
-                sentence.plain = "\n".join(map(self._reword, sentence.plain.split("\n")))
         self._blocks += kept
         super().print(*kept, **options)
 
     def warn(self, warnings: Sequence[str]) -> None:
         for warning in warnings[:MOST_WARNINGS]:
-            self.print(Text.assemble(("Warning: ", "bold"), plain(warning)))
+            self.print(Text.assemble(("Warning: ", "bold"), plain(in_keywords(warning))))
         if (more := len(warnings) - MOST_WARNINGS) > 0:
             self.print(Text(f"The result's warnings have {more:,} more.", "dim"))
 
@@ -63,14 +61,6 @@ class Display(Console):
         # MathJax would take the text between two dollar signs for a formula.
         classes = "tex2jax_ignore mathjax_ignore"
         return f'<div class="{classes}" style="max-width:56em">{"".join(parts)}</div>'
-
-
-def _sentences(block: Text | Table) -> Iterator[Text]:
-    """A table without headings holds sentences beside their labels."""
-    if isinstance(block, Text):
-        yield block
-    elif not block.show_header:
-        yield from (cell for cell in block.columns[-1].cells if isinstance(cell, Text))
 
 
 def _is_key(block: Text | Table) -> bool:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from uabt.engine.strategy import Strategy
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
 from uabt.report.answer import Answer, answer_of
@@ -17,6 +18,7 @@ from uabt.report.leader import leader_sections
 from uabt.report.model_charts import model_sections
 from uabt.report.page import Page, Part, Section, Table, summary_table
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 GLANCE = "utility annual_volatility p_value days_held sharpe max_drawdown"
 EVIDENCE = "utility utility_interval annual_volatility p_value benchmark_p_value days_held"
@@ -44,7 +46,7 @@ def page(result: Result) -> Page:
 
     terms = _meanings(result, labels)
     evidence: list[Part] = [
-        _strategies(terms),
+        _strategies(terms, labels),
         gains(result),
         table("Against not trading", EVIDENCE, _method(result)),
     ]
@@ -88,7 +90,7 @@ def page(result: Result) -> Page:
     if any("-cvar" in label for label in labels):
         terms |= {"alpha": explain("alpha"), "cvar": CVAR}
     facts = [
-        wording.terms(result.config, period),
+        wording.terms(result.config, period, is_spread=RunKind.of(result).is_spread),
         _ruin(summary),
         *wording.idleness(result),
         wording.origin(result),
@@ -126,16 +128,19 @@ def _ruin(summary: pd.DataFrame) -> str:
 def _meanings(result: Result, labels: list[str]) -> dict[str, str]:
     best = result.manifest.get("hindsight_best", ())
     return {
-        charts.named(result, label): explain(label) + " This alpha did best." * (label in best)
+        charts.named(result, label): explain(label)
+        + (" This alpha did best." if label in best else "")
         for label in labels
     }
 
 
-def _strategies(meanings: dict[str, str]) -> Table:
-    doubting = any("models" in meaning for meaning in meanings.values())
+def _strategies(meanings: dict[str, str], labels: list[str]) -> Table:
     caption = "An estimate may be wrong. Each model is one version of what the truth may be."
     rows = list(meanings.items())
-    return Table("The strategies", caption * doubting, ["Strategy", "What it does"], rows, True)
+    has_models = any(Strategy(re.split("[:@]", label)[0]).distribution for label in labels)
+    return Table(
+        "The strategies", caption if has_models else "", ["Strategy", "What it does"], rows, True
+    )
 
 
 def _method(result: Result) -> str:

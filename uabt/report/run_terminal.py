@@ -16,6 +16,7 @@ from uabt.report.holdings import largest_holdings
 from uabt.report.terminal import frame, from_page, key, new_table
 from uabt.report.text import plain
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 RESULTS = ("annual_utility", "annual_pnl", "annual_volatility", "sharpe", "p_value", "days_held")
 EXPOSURE = ("max_drawdown", "mean_leverage", "turnover", "annual_costs", "break_even_bps")
@@ -51,23 +52,25 @@ def show(result: Result, console: Console) -> None:
     for table in _held(result):
         tables += [Text(plain(table.caption)), from_page(table), key(table.headings)]
     notes = [*_unsized(result), *wording.idleness(result)]
-    facts = [wording.terms(result.config, period), wording.origin(result)]
+    facts = [
+        wording.terms(result.config, period, is_spread=RunKind.of(result).is_spread),
+        wording.origin(result),
+    ]
     frame(console, wording.title(result), facts, tables, notes, answer_of(result))
 
 
 def _risks(result: Result) -> Sequence[str]:
-    if "assets" in result.tables:
+    if not RunKind.of(result).is_spread:
         return EXPOSURE
-    gross = ["gross_utility"] * wording.has_costs(result.config)
-    capped = ["days_capped"] * wording.has_cap(result.config)
-    return [*TRADING, *(gross or ["scaled_plug_in_utility"]), *capped]
+    control = "gross_utility" if wording.has_costs(result.config) else "scaled_plug_in_utility"
+    return [*TRADING, control, *(["days_capped"] if wording.has_cap(result.config) else [])]
 
 
 def _held(result: Result) -> Iterator[page.Table]:
     """The bets as they were sized, and the holdings of the strategy that the answer names."""
-    if "assets" not in result.tables:
+    if (kind := RunKind.of(result)).is_spread:
         return
-    is_book, focus = "annual_saving" in result.manifest, result.manifest["focus"]
+    is_book, focus = kind is RunKind.BOOK, result.manifest["focus"]
     if not is_book or "decisions" in result.tables or len(result.tables["bets"]) > 1:
         yield bets_table(result, BETS, reasons=False)
     holder = result.verdict["leader"] if result.verdict["beats_flat"] else focus
@@ -77,7 +80,9 @@ def _held(result: Result) -> Iterator[page.Table]:
 
 
 def _unsized(result: Result) -> Iterator[str]:
-    if "bets" in result.tables and result.manifest["focus"] not in result.manifest["never_traded"]:
+    if RunKind.of(result).is_spread:
+        return
+    if result.manifest["focus"] not in result.manifest["never_traded"]:
         for reason, bets in result.tables["bets"].groupby("reason", sort=False):
             if reason:
                 yield f"No size for {listing(bets.index, 3)}. {reason!s}"

@@ -6,6 +6,7 @@ from uabt.errors import counted
 from uabt.evaluate.cautions import HIGH_SHARPE
 from uabt.evaluate.discovery import FALSE_DISCOVERY_RATE, passed_capital, too_good
 from uabt.evaluate.verdict import beyond_capital
+from uabt.messages import option, say
 from uabt.report import wording
 from uabt.report.answer import BET_LESS, LONG_WINDOW, Answer, Outcome
 from uabt.report.columns import GAIN, SHARE, period_of
@@ -30,13 +31,16 @@ def scan_answer(result: Result) -> Answer:
         decision = Outcome.RUINOUS.value
         step = BET_LESS
     elif not wording.has_costs(result.config):
-        decision, step = Outcome.FREE.value, "Run it with your own --cost-bps and --borrow-bps."
+        decision, step = (
+            Outcome.FREE.value,
+            say("Run it with your own {cost_bps} and {borrow_bps}."),
+        )
     else:
         pairs = counted(len(bearable.drop_duplicates(["first", "second"])), "pair")
         decision = f"Worth a closer look: {pairs} beat not trading, after costs and beyond luck."
         step = "Backtest the pair by itself. The report has each row's command."
         if "utility_before" not in ran:
-            step = "Rank on early dates and judge on later ones, with --split DATE."
+            step = say("Rank on early dates and judge on later ones, with a date in {split}.")
     points = {
         "Best" if len(found) else "Ranked first": _record(result, best),
         "How sure": _confidence(best, ran["q_value"].dropna()),
@@ -77,5 +81,5 @@ def _confidence(best: pd.Series, q_values: pd.Series) -> str:
 
 def _retry(result: Result) -> str:
     if result.config["window"] < LONG_WINDOW < len(result.prices) / 2:
-        return f"Estimate from more history, with --window {LONG_WINDOW}."
-    return "Get more history, or scan only pairs with a reason to move together, with --pairs."
+        return say("Estimate from more history, with {}.", option("window", LONG_WINDOW))
+    return say("Get more history, or scan only pairs with a reason to move together, with {pairs}.")

@@ -37,7 +37,7 @@ def _heat_maps(ran: pd.DataFrame, name: str, days: str) -> list[Figure]:
     rows = ran[ran["strategy"] == strategy]
     best_first = list(pd.unique(rows[["first", "second"]].to_numpy().ravel()))
     figures = []
-    for most in [MOST_NAMED] + [MOST_TICKERS] * (len(best_first) > MOST_NAMED):
+    for most in [MOST_NAMED] + ([MOST_TICKERS] if len(best_first) > MOST_NAMED else []):
         tickers, is_named = sorted(best_first[:most]), most == MOST_NAMED
         caption = f"Gain after risk a year, {days}, of the strategy that ranks first."
         if len(best_first) > most:

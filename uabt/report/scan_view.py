@@ -114,4 +114,4 @@ def _title(result: Result) -> str:
 
 
 def _facts(result: Result) -> list[str]:
-    return [wording.terms(result.config, period_of(result)), wording.origin(result)]
+    return [wording.terms(result.config, period_of(result), is_spread=True), wording.origin(result)]

@@ -29,7 +29,8 @@ def show(signal: Signal, config: Mapping[str, Any], console: Console) -> None:
     age = f"{counted(signal.age_days, 'day')} old"
     console.print(Text(plain(f"After the close of {signal.as_of} ({age}): {closes}"), "bold"))
     console.print(NO_ADVICE)
-    console.print(Text(f"\n{wording.terms(config, 'period')}\n{plain(signal.origin)}\n", "dim"))
+    terms = wording.terms(config, "period", is_spread=True)
+    console.print(Text(f"\n{terms}\n{plain(signal.origin)}\n", "dim"))
     table = new_table("Strategy", ["Position", "Leg", "Target dollars", "Target shares", "Order"])
     for label, position in signal.positions.items():
         lead = [str(label), number("+.3g")(position)]

@@ -11,6 +11,7 @@ from uabt.evaluate.curves import drawdown, rolling_sharpe, rolling_volatility
 from uabt.report.columns import period_of
 from uabt.report.figures import GREY, Figure, Trace, axis, line, stroke
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 RECENT_ROWS = 90
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.3~%", hoverformat=",.1%")}
@@ -60,10 +61,10 @@ def by_strategy(result: Result, table: str, title: str, caption: str) -> Figure:
 
 def positions(result: Result) -> list[Figure]:
     """Years of daily positions are a solid block of ink, so the chart opens on the last days."""
-    if "positions" not in result.tables:
+    if not (kind := RunKind.of(result)).is_spread:
         return []
     unit = "Shares" if result.config["spread"] == "price" else "Dollars"
-    held = f"{unit} of {result.prices.columns[0]}" if "pair" in result.config else "Baskets"
+    held = f"{unit} of {result.prices.columns[0]}" if kind is RunKind.PAIR else "Baskets"
     caption = f"{held} held per dollar of capital."
     traces = _lines(result, result.positions, list, width=1)
     if len(result.positions) <= RECENT_ROWS:

@@ -8,8 +8,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from uabt.messages import in_keywords
 from uabt.report import glossary, page
 from uabt.report.answer import Answer
+from uabt.report.notebook import Display
 from uabt.report.text import plain
 
 HEADING_WIDTH, NAME_WIDTH = 8, 32
@@ -60,16 +62,17 @@ def frame(
 
     The verdict comes last, since that is where a terminal leaves its reader.
     """
+    spell = in_keywords if isinstance(console, Display) else str
     console.print(Text(plain(title)), end="\n\n")
     console.print(Text(plain(answer.decision), "bold"))
-    console.print(labelled(answer.points))
-    _small_print(console, facts)
+    console.print(labelled({head: spell(point) for head, point in answer.points.items()}))
+    _small_print(console, map(spell, facts))
     for table in tables:
         if isinstance(table, Text) or table.row_count:
             console.print()
             console.print(table)
-    _small_print(console, notes)
-    console.print(Text.assemble(("\nVerdict: ", "bold"), plain(answer.finding)))
+    _small_print(console, map(spell, notes))
+    console.print(Text.assemble(("\nVerdict: ", "bold"), plain(spell(answer.finding))))
 
 
 def _small_print(console: Console, sentences: Iterable[str]) -> None:

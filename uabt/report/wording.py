@@ -13,6 +13,7 @@ from uabt.evaluate.verdict import beyond_capital
 from uabt.messages import say
 from uabt.report.columns import period_of
 from uabt.store.result import Result
+from uabt.store.run_kind import RunKind
 
 MOST_IDLE = 6
 REALISTIC = say("{cost_bps=2} {borrow_bps=50} {max_leverage=4}")
@@ -29,15 +30,15 @@ def length(result: Result) -> str:
 
 def subject(result: Result) -> str:
     """What the run trades."""
-    config = result.config
-    if "pair" in config:
+    config, kind = result.config, RunKind.of(result)
+    if kind is RunKind.PAIR:
         return " / ".join(config["pair"])
-    if "basket" in config:
+    if kind is RunKind.BASKET:
         legs = [f"{weight:+g} {ticker}" for ticker, weight in config["basket"].items()]
         return legs[0].removeprefix("+1 ") if len(legs) == 1 else listing(legs, 5)
     assets = counted(result.tables["assets"]["ticker"].nunique(), "asset")
     return (
-        f"{listing(result.tables['bets'].index, 4)} on {assets}" if "weights" in config else assets
+        f"{listing(result.tables['bets'].index, 4)} on {assets}" if kind is RunKind.BOOK else assets
     )
 
 
@@ -59,10 +60,10 @@ def describe_source(origins: Mapping[str, str], remark: str) -> str:
     if len(places) > 4:
         places = list(dict.fromkeys(place.partition(", column ")[0] for place in places))
     more = f"; and {len(places) - 4:,} more" if len(places) > 4 else ""
-    return f"Prices: {'; '.join(places[:4])}{more}. {remark}".strip()
+    return f"Prices: {'; '.join(places[:4])}{more}." + (" " + remark if remark else "")
 
 
-def terms(config: Mapping[str, Any], period: str) -> str:
+def terms(config: Mapping[str, Any], period: str, *, is_spread: bool) -> str:
     """The conditions of trading, with a plain word where they flatter the result."""
     costs, limits, rate = costs_of(config), limits_of(config), config.get("cash_rate")
     parts = [*map(str, costs)] or ["no costs"]
@@ -75,9 +76,10 @@ def terms(config: Mapping[str, Any], period: str) -> str:
     if all(isinstance(limit, LongOnly) for limit in limits):
         parts.append("no cap on leverage")
     sentence = f"{', '.join(parts[:-1])} and {parts[-1]}."
-    if "spread" in config and not (costs or limits or config["lag"]):
-        sentence += f" These defaults are the paper's. For a realistic run, add {REALISTIC}."
-    return sentence[0].upper() + sentence[1:]
+    sentence = sentence[0].upper() + sentence[1:]
+    if is_spread and not (costs or limits or config["lag"]):
+        sentence += say(" These defaults are the paper's. For a realistic run, add {}.", REALISTIC)
+    return sentence
 
 
 def idleness(result: Result) -> list[str]:
@@ -86,7 +88,7 @@ def idleness(result: Result) -> list[str]:
     for label, reason in result.manifest.get("never_traded", {}).items():
         labels.setdefault(reason, []).append(label)
     # Of a sweep's many idle levels, the last came nearest.
-    return [f"{listing(idle, 3)} never traded. {why}" for why, idle in labels.items()][-MOST_IDLE:]
+    return [f"{listing(idle, 3)} never traded. " + why for why, idle in labels.items()][-MOST_IDLE:]
 
 
 def ruin(result: Result) -> str:

@@ -19,7 +19,7 @@ import tomli_w
 
 from uabt.errors import UabtError, UsageError
 from uabt.files import draft_of, real_path, write_atomically
-from uabt.messages import say
+from uabt.messages import say, spellings_in, with_spellings
 from uabt.shell import quoted
 from uabt.store import tables as csv_tables
 from uabt.store.migration import migrated
@@ -128,6 +128,8 @@ def complete(
         for name, table in tables.items()
     }
     record = {**manifest, "settings": list(config), "tables": described}
+    if spellings := spellings_in(record):
+        record["keywords"] = spellings
     write_atomically(run / MANIFEST, json.dumps(record, indent=2, allow_nan=False).encode() + b"\n")
     (run / JOURNAL).unlink(missing_ok=True)
 
@@ -159,6 +161,7 @@ def read(run: Path) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFr
         )
     with _naming(run / MANIFEST) as path:
         manifest = _read_manifest(path)
+        manifest = with_spellings(manifest, manifest.pop("keywords", {}))
         settings, described = manifest.pop("settings"), dict(manifest.pop("tables"))
         config = migrated(read_config(run, settings), manifest)
     tables = {}

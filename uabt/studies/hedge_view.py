@@ -82,10 +82,8 @@ def _title(result: Result) -> str:
 def _setting(result: Result) -> str:
     config = result.config
     cliquet = f"A cliquet is a call that is struck anew, here every {config['reset']} days. "
-    return (
-        f"{cliquet * (config['option'] == 'cliquet')}Prices are simulated from Heston's model, in "
-        "which volatility itself moves at random."
-    )
+    model = "Prices are simulated from Heston's model, in which volatility itself moves at random."
+    return cliquet + model if config["option"] == "cliquet" else model
 
 
 def _answer(result: Result) -> Answer:
@@ -126,7 +124,9 @@ def _direction(found: Sequence[float], better: str, worse: str) -> str:
         return f"{better} in one test and {worse} in the other"
     if not any(found):
         return f"not clearly {better}"
-    return (better if min(found) < 0 else worse) + " in one of two tests" * (not all(found))
+    return (better if min(found) < 0 else worse) + (
+        " in one of two tests" if not all(found) else ""
+    )
 
 
 def _names(rows: pd.DataFrame) -> list[str]:

@@ -11,6 +11,7 @@ from uabt.errors import UabtError, counted, listing
 from uabt.evaluate.books import Benchmark
 from uabt.market.calendar import period_of_dates
 from uabt.market.quotes import halted, never_moved
+from uabt.messages import say
 from uabt.rules.allocated import Assets
 from uabt.rules.allocator import Method
 from uabt.rules.records import Records
@@ -49,7 +50,10 @@ def allocation_rule(
         raise UabtError(
             f"Too few {period}s: no asset has {counted(needed, 'return')} before the last date, "
             f"{stage.panel.dates[-1]:%Y-%m-%d}, and it takes that many to size one.",
-            "use a longer history, a later --end or a smaller --window, and check any --universe.",
+            say(
+                "use a longer history, a later {end} or a smaller {window}, and check any "
+                "{universe}."
+            ),
         )
     ledger, plan = stage.ledger(first), plan_of(settings, strategies, _method(settings))
     stage.require_fit(ledger, plan)
@@ -58,7 +62,7 @@ def allocation_rule(
         raise UabtError(
             "The sample covariance is singular at every rebalance: there are as many assets as "
             "returns, or one asset is a combination of others.",
-            "use --covariance shrunk, a longer --window, or fewer tickers.",
+            say("use {covariance=shrunk}, a longer {window}, or fewer tickers."),
         )
     return rule
 
@@ -72,9 +76,14 @@ def _default_cap(rule: Assets, settings: AllocateSettings) -> Iterator[str]:
     counts = {label: int(np.isclose(sums, cap, rtol=1e-4).sum()) for label, sums in gross.items()}
     if capped := [label for label, count in counts.items() if count]:
         yield (
-            f"{listing(capped, 3)} met the default cap on leverage, {cap:g}, at up to "
-            f"{max(counts.values()):,} of {counted(len(rule.rebalances), 'rebalance')}. "
-            "Set your own, or lift it with --max-leverage none."
+            say(
+                "{} met the default cap on leverage, {:g}, at up to {:,} of {}. Set your own, or "
+                "lift it with {max_leverage=none}.",
+                listing(capped, 3),
+                cap,
+                max(counts.values()),
+                counted(len(rule.rebalances), "rebalance"),
+            )
         )
 
 

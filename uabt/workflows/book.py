@@ -10,6 +10,7 @@ from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.errors import UabtError, counted
 from uabt.evaluate.books import Benchmark
 from uabt.market.history import NoSuchTicker
+from uabt.messages import say
 from uabt.rules.allocator import Method
 from uabt.rules.bet import Bet
 from uabt.rules.book import Book
@@ -71,7 +72,7 @@ def book_rule(
         needed = counted(records.needed(-1), whole.period)
         lack = f"No bet has the {needed} of record that sizing takes"
         if settings.strategies or benchmark.label not in (FLAT, AS_GIVEN, *stage.panel.tickers):
-            raise UabtError(f"{lack}.", "use a longer history, or --strategies flat,as-given.")
+            raise UabtError(f"{lack}.", say("use a longer history, or {strategies=flat,as-given}."))
         plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], method)
         notes.append(f"{lack}, so only as-given is run.")
     earliest = min(int(bet.targets.rows[0]) for bet in bets if len(bet.targets.rows))

@@ -14,6 +14,7 @@ from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.evaluate.contest import Contender, contest
 from uabt.evaluate.inference import FEWEST_DAYS, Resampler
 from uabt.market.calendar import period_name, periods_per_year
+from uabt.messages import option, say
 from uabt.runtime import Runtime
 from uabt.store.result import Result
 from uabt.workflows.differences import differing_prices, differing_settings
@@ -78,7 +79,7 @@ def _with_variants(
     if len(entrants) > 1:
         raise UsageError(
             f"A grid starts from one run, and {len(entrants)} were given.",
-            "name one run, or omit --vary.",
+            say("name one run, or omit {vary}."),
         )
     (base,), (result,) = entrants, results.values()
     grid = grid_of(vary, result.command)
@@ -112,7 +113,10 @@ def _aversion(aversions: Mapping[str, float], settings: CompareSettings) -> floa
             raise UsageError(
                 f"{name} has a risk aversion of {aversion:g} and {other} of {theirs:g}, so their "
                 "utilities are on different scales.",
-                f"judge them all at one with --risk-aversion {aversion:g}, or make the runs alike.",
+                say(
+                    "judge them all at one with {}, or make the runs alike.",
+                    option("risk_aversion", aversion),
+                ),
             )
     return aversion
 
@@ -147,7 +151,7 @@ def _require_fit(days: int, strategies: int) -> None:
         raise UsageError(
             f"The comparison has {days * strategies:,} days times strategies, and the limit is "
             f"{MOST_POSITIONS:,}.",
-            "compare fewer runs, and count the rest in --trials.",
+            say("compare fewer runs, and count the rest in {trials}."),
         )
 
 
@@ -186,7 +190,7 @@ def _passed_on(entrants: Sequence[Entrant]) -> list[str]:
     placed = [(k, text, e.name) for e in entrants for k, text in enumerate(e.warnings)]
     for _, text, name in sorted(placed, key=lambda entry: entry[0]):
         names.setdefault(text, []).append(name)
-    lines = [f"{listing(runs, 3)}: {text}" for text, runs in names.items()]
+    lines = [f"{listing(runs, 3)}: " + text for text, runs in names.items()]
     more = len(lines) - MOST_WARNINGS
     rest = [f"runs.csv has {counted(more, 'more warning')}."] if more > 0 else []
     return lines[:MOST_WARNINGS] + rest

@@ -17,6 +17,7 @@ from uabt.errors import UabtError, UsageError
 from uabt.evaluate.books import Benchmark
 from uabt.evaluate.contest import Contender
 from uabt.files import real_path
+from uabt.messages import say
 from uabt.store.result import Result, load_run
 from uabt.store.tables import to_csv
 from uabt.workflows.rerun import KINDS, Rerun, RunSettings
@@ -67,7 +68,7 @@ class Entrant:
             result.manifest["data"]["periods_per_year"],
             settings.seed,
             result.config.get("trials", 0),
-            result.warnings if "doubts" in verdict else [*result.warnings, UNVETTED],
+            [*result.manifest["warnings"], *([] if "doubts" in verdict else [UNVETTED])],
         )
 
     @property
@@ -83,7 +84,9 @@ def gather(given: Run | Iterable[Run] | Mapping[str, Run]) -> tuple[dict[str, Re
         is_one = isinstance(given, str | pd.DataFrame) or not isinstance(given, Iterable)
         runs, names = [given] if is_one else list(given), []  # type: ignore[arg-type]
     if not runs:
-        raise UsageError("There is no run to compare.", "name the runs, or one run with --vary.")
+        raise UsageError(
+            "There is no run to compare.", say("name the runs, or one run with {vary}.")
+        )
     for run in runs:
         if not isinstance(run, Result | str | os.PathLike):
             raise UsageError(
@@ -150,7 +153,7 @@ def _names(runs: list[Any], places: list[Any]) -> list[str]:
 def _require_trades(name: str, result: Result) -> None:
     if result.command not in KINDS:
         hints = {
-            "scan": "it allows for its own pairs. Backtest some with its --config.",
+            "scan": say("it allows for its own pairs. Backtest some with its {config}."),
             "compare": "name the runs that it compared.",
         }
         raise UsageError(

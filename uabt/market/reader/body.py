@@ -20,6 +20,7 @@ from uabt.market.reader.options import ReadOptions
 from uabt.market.reader.sheet import PRICES, NoPrices, Sheet
 from uabt.market.reader.timeline import Timeline, read_timeline
 from uabt.market.reader.vocabulary import Role, role_of
+from uabt.messages import say
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Body:
             if len(timeline.rows) == 0:
                 raise NoPrices(
                     f"{self.sheet.name} has no dates in its column {self.header.name(column)}.",
-                    "write them as YYYY-MM-DD, or choose another column with --date-column.",
+                    say("write them as YYYY-MM-DD, or choose another column with {date_column}."),
                 )
             self._timelines[column] = timeline
         return self._timelines[column]
@@ -76,7 +77,9 @@ class Body:
         if skipped := [*self.header.undated, *self._undated(dates, read)]:
             notes.append(f"{name}: line {listing(skipped, 3)} has no date, and was left out.")
         if self.sheet.title and not self.options.sheet:
-            notes.append(f"{name} is the first sheet with {self.what}; --sheet takes another.")
+            notes.append(
+                say("{} is the first sheet with {}; {sheet} takes another.", name, self.what)
+            )
         if stop := self.first_table[1]:
             notes.append(
                 f"{name} holds several tables, and only the first was read. "

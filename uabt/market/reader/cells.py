@@ -14,6 +14,7 @@ from uabt.errors import UabtError
 from uabt.market.reader import numbers
 from uabt.market.reader.containers import as_text, distinct
 from uabt.market.reader.sheet import PRICES, RETURNS, UNSAVED, unsaved_formula
+from uabt.messages import option, say
 
 _BLANKS = {*map(str.casefold, numbers.MISSING), "<na>", "#n/a n/a", "\N{EN DASH}", "\N{EM DASH}"}
 _YES, _NO = "true yes wahr vrai verdadero", "false no falsch faux falso"
@@ -153,18 +154,20 @@ def _one_mark(column: Column, matches: dict[int, re.Match[str]]) -> str:
         raise UabtError(
             f"{column.at(row)}: {text} could be {text.replace(',', '.')} or "
             f"{re.sub('[.,]', '', text)}, and no other cell settles it.",
-            "pass --decimal point or --decimal comma.",
+            say("pass {decimal=point} or {decimal=comma}."),
         )
     for row in (row for row, match in matches.items() if not numbers.fits(match, mark)):
         name, other = next(named for named in numbers.MARKS.items() if named[1] != mark)
         flag_helps = all(numbers.fits(match, other) for match in matches.values())
         way = (
-            f"or pass --decimal {name}" if flag_helps else "so that the column has one decimal mark"
+            "or pass " + option("decimal", name)
+            if flag_helps
+            else "so that the column has one decimal mark"
         )
         raise UabtError(
             f"{column.at(row)}: {matches[row][0]} is not a number if the decimal mark is "
-            f"'{mark}', as {'--decimal says' if column.stated else 'other rows show'}.",
-            f"correct that cell, {way}.",
+            f"'{mark}', as " + (say("{decimal} says.") if column.stated else "other rows show."),
+            say("correct that cell, {}.", way),
         )
     return mark
 
@@ -173,8 +176,8 @@ def _not_a_number(column: Column, row: int, what: str) -> UabtError:
     if what != PRICES:
         hint = f"write {what} as numbers, such as 0.05 or 5%, or leave the cell blank."
         return column.fault(row, "is not a number", hint)
-    other = "or choose another column with --price-column."
+    other = say("or choose another column with {price_column}.")
     if is_figure(text := as_text(column.cells.iloc[row])) and "%" in text:
         cause = "is not a price, and looks like a return"
-        return column.fault(row, cause, f"pass the file as --returns, {other}")
-    return column.fault(row, "is not a price", f"correct that cell, {other}")
+        return column.fault(row, cause, say("pass the file as {returns}, {}", other))
+    return column.fault(row, "is not a price", "correct that cell, " + other)

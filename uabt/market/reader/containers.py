@@ -31,6 +31,7 @@ from uabt.market.reader.sheet import (
     require_narrow,
     unsaved_formula,
 )
+from uabt.messages import say
 
 Table = TypeVar("Table")
 
@@ -170,7 +171,7 @@ def _workbook(content: bytes, name: str, wanted: str | None, most: int | None) -
         if not sheets:
             raise UabtError(
                 f"{name} has no sheet {wanted}.",
-                f"pass --sheet with one of {listing(book.sheetnames)}.",
+                say("pass {sheet} with one of {}.", listing(book.sheetnames)),
             )
     for sheet in sheets:
         rows, valueless = _saved_values(sheet, name)

@@ -17,6 +17,7 @@ from uabt.market.history import FIRST_YEAR, LAST_YEAR
 from uabt.market.reader.clocks import CLOCK
 from uabt.market.reader.sheet import EPOCH
 from uabt.market.reader.vocabulary import month_of
+from uabt.messages import join, option, say
 
 Days = NDArray[np.datetime64]
 
@@ -138,7 +139,7 @@ def _are_months(
     raise UabtError(
         f"{place} {lines[k]}: {texts[k]} could be {month:%B %Y} or a day, "
         "and no other row settles it.",
-        f"write months as {month:%Y-%m}, or pass --date-order ymd for days.",
+        say("write months as {:%Y-%m}, or pass {date_order=ymd} for days.", month),
     )
 
 
@@ -151,7 +152,7 @@ def _choose_order(readings: list[dict[str, dt.date]], cells: list[str], stated: 
     if stated and viable != ["ymd"]:
         raise UabtError(
             f"{cells[misfits[stated] or 0]} is no date in the order {stated}.",
-            "correct that cell, or pass another --date-order.",
+            say("correct that cell, or pass another {date_order}."),
         )
     if not viable:
         last = max(misfit or 0 for misfit in misfits.values())
@@ -172,7 +173,7 @@ def _choose_order(readings: list[dict[str, dt.date]], cells: list[str], stated: 
             days = dict.fromkeys(f"{reading[o].day} {reading[o]:%B %Y}" for o in viable)
             raise UabtError(
                 f"{cell} could be {' or '.join(days)}, and no other row settles it.",
-                f"pass {' or '.join(f'--date-order {order}' for order in viable)}.",
+                say("pass {}.", join(" or ", (option("date_order", order) for order in viable))),
             )
     return viable[0]
 

@@ -9,6 +9,7 @@ import chardetng_py
 import webencodings
 
 from uabt.errors import UabtError
+from uabt.messages import say
 
 # The euro, pound and yen signs and the hard space of Windows, which pass for letters elsewhere.
 _BESIDE_NUMBERS = b"\x80\xa3\xa5\xa0"
@@ -33,6 +34,6 @@ def to_utf8(content: bytes, name: str, encoding: str | None) -> bytes:
     if b"\0" in content:
         raise UabtError(
             f"{name} holds binary data, not text.",
-            "pass a CSV, TSV, xlsx or Parquet file, or name its --encoding.",
+            say("pass a CSV, TSV, xlsx or Parquet file, or name its {encoding}."),
         )
     return content

@@ -123,7 +123,7 @@ def read_grid(
     header = find_header(sheet, options.date_column, what)
     dates = header.anchor
     if options.date_column:
-        dates = header.find(options.date_column, "--date-column", sheet.name)[0]
+        dates = header.find(options.date_column, "date_column", sheet.name)[0]
     if is_figures:
         # A line of numbers above the first date is for no day, and so harms none.
         header = replace(header, undated=())
@@ -177,11 +177,11 @@ def _choose(
     if sheet.keys[1:]:
         symbol: int | None = sheet.keys[1]
     elif options.ticker_column and header.has(options.ticker_column, filled):
-        symbol = header.find(options.ticker_column, "--ticker-column", sheet.name)[0]
+        symbol = header.find(options.ticker_column, "ticker_column", sheet.name)[0]
     else:
         symbol = shape.find_symbol(headings, filled, days, what)
     if options.price_column:
-        return symbol, header.find(options.price_column, "--price-column", sheet.name)[:1]
+        return symbol, header.find(options.price_column, "price_column", sheet.name)[:1]
     if symbol is not None:
         return symbol, shape.long_values(symbol, headings, filled, what, sheet.name)
     named = [

@@ -12,6 +12,7 @@ from uabt.market.reader.dates import looks_like_date, parse_stamp
 from uabt.market.reader.numbers import looks_like_number, without_percent
 from uabt.market.reader.sheet import PRICES, NoPrices, Sheet
 from uabt.market.reader.vocabulary import CURRENCY_CODES, Role, role_of, roles_of
+from uabt.messages import option, say
 
 SAMPLE = 40
 """How many rows, and how many columns from the left, are searched for dates."""
@@ -50,13 +51,14 @@ class Header:
     def has(self, wanted: str, among: Iterable[int]) -> bool:
         return not set(self._matching(wanted)).isdisjoint(among)
 
-    def find(self, wanted: str, flag: str, place: str) -> list[int]:
+    def find(self, wanted: str, key: str, place: str) -> list[int]:
         """The columns with the first of the ``wanted`` headings or numbers that there is."""
         if found := self._matching(wanted):
             return found
         names = dict.fromkeys(map(self.name, range(len(self.headings))))
         raise UabtError(
-            f"{place} has no column {wanted}.", f"pass {flag} with one of {listing(names, 12)}."
+            f"{place} has no column {wanted}.",
+            say("pass {} with one of {}.", option(key), listing(names, 12)),
         )
 
     def _matching(self, wanted: str) -> list[int]:
@@ -154,8 +156,8 @@ def not_a_date(place: str, line: int, cell: str, what: str = PRICES) -> UabtErro
         cause = "the row has a price but no date"
     if (year := re.match(r"\d{4}(?=-)", cell)) and not FIRST_YEAR <= int(year[0]) <= LAST_YEAR:
         cause = f"the row is of the year {year[0]}, and the limits are {FIRST_YEAR} and {LAST_YEAR}"
-    other = ", or choose another column with --date-column" if what == PRICES else ""
-    return UabtError(f"{place} {line}: {cause}.", f"correct or remove that row{other}.")
+    other = say(", or choose another column with {date_column}") if what == PRICES else ""
+    return UabtError(f"{place} {line}: {cause}.", say("correct or remove that row{}.", other))
 
 
 def _date_anchor(sheet: Sheet, named: str | None, what: str) -> tuple[int, bool]:
@@ -198,7 +200,7 @@ def _date_anchor(sheet: Sheet, named: str | None, what: str) -> tuple[int, bool]
     # The last search was for bare numbers, and the flag helps only if some could be dates.
     if counts and what == PRICES:
         numbers = listing(k + 1 for k in sorted(counts))
-        hint += f" If its dates are the bare numbers in column {numbers}, pass --date-column."
+        hint += say(" If its dates are the bare numbers in column {}, pass {date_column}.", numbers)
     raise NoPrices(f"{sheet.name} has no column of dates with {what} beside it.", hint)
 
 

@@ -18,6 +18,7 @@ from uabt.market.reader.vocabulary import (
     roles_of,
     split_heading,
 )
+from uabt.messages import say
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
     symbol = _symbol_column(header, roles, rest, worded, dated[0])
     # A flag meant for a long table must not break another file, which has no tickers to name.
     if options.ticker_column and (symbol is not None or header.has(options.ticker_column, rest)):
-        symbol = header.find(options.ticker_column, "--ticker-column", place)[0]
+        symbol = header.find(options.ticker_column, "ticker_column", place)[0]
     # A column may begin with blanks, or with a vendor's word for them, and hold prices later.
     values = [
         k
@@ -102,7 +103,7 @@ def _date_columns(
 ) -> list[int]:
     """The column of dates, or several where each heads its own block of prices."""
     if options.date_column:
-        stated = header.find(options.date_column, "--date-column", place)
+        stated = header.find(options.date_column, "date_column", place)
         # One heading may stand over several blocks, but not twice over one.
         if any(k + 1 in stated for k in stated):
             _require_same_dates(header, stated, place)
@@ -126,7 +127,7 @@ def _require_same_dates(header: Header, columns: list[int], place: str) -> None:
     if len({tuple(cell[:10] for cell in header.cells(k)) for k in columns}) > 1:
         raise UabtError(
             f"{place} has several columns of dates: {header.numbered(columns)}.",
-            "choose one with --date-column, by its heading or its number.",
+            say("choose one with {date_column}, by its heading or its number."),
         )
 
 
@@ -216,7 +217,7 @@ def _price_columns(
     """Each column that may hold prices, with its ticker and its role."""
     tickers = [ticker or None for ticker in header.tickers or [""] * len(roles)]
     if options.price_column:
-        stated = header.find(options.price_column, "--price-column", place)
+        stated = header.find(options.price_column, "price_column", place)
         return {k: (tickers[k], Role.CLOSE) for k in stated}
     if not any(header.headings[k] for k in values):
         return dict.fromkeys(values, (None, None))
@@ -245,6 +246,6 @@ def _price_columns(
     if is_bar or not series or (long and len(series) > 1):
         raise UabtError(
             f"{place} has no column that is named as a close.",
-            f"pass --price-column with one of {listing(map(header.name, values), 12)}.",
+            say("pass {price_column} with one of {}.", listing(map(header.name, values), 12)),
         )
     return {k: (None if long else header.headings[k], Role.CLOSE) for k in series}

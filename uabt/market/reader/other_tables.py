@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from uabt.market.reader.numbers import looks_like_number
 from uabt.market.reader.sheet import NoPrices, Sheet
 from uabt.market.reader.vocabulary import Role, month_of, role_of, words_of
+from uabt.messages import say
 
 SEARCHED_ROWS = 100
 MOST_COLUMNS = 120
@@ -40,7 +41,7 @@ def require_series(sheet: Sheet, what: str, price_column: str | None = None) -> 
         if _heads_month_grid(row, below):
             raise OtherTable(
                 f"{sheet.name} is a grid of years by months, not a series of {what}.",
-                "write a row per month, such as 2024-03,1.5%, and pass it as --returns.",
+                say("write a row per month, such as 2024-03,1.5%, and pass it as {returns}."),
             )
         if sum(map(bool, row)) < 3 or any(map(looks_like_number, row)):
             continue
@@ -50,8 +51,10 @@ def require_series(sheet: Sheet, what: str, price_column: str | None = None) -> 
         if _heads_trades(row, below):
             raise OtherTable(
                 f"{sheet.name} is a list of trades, not a series of {what}.",
-                "pass each asset's closes as --prices, or the account's daily returns as "
-                "--returns.",
+                say(
+                    "pass each asset's closes as {prices}, or the account's daily returns as "
+                    "{returns}."
+                ),
             )
 
 

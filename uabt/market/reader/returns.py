@@ -19,6 +19,7 @@ from uabt.market.reader.other_tables import require_series
 from uabt.market.reader.payouts import delisting_returns
 from uabt.market.reader.sheet import RETURNS, NoPrices, Sheet
 from uabt.market.reader.vocabulary import names_delisting_returns, names_total_returns
+from uabt.messages import say
 
 UNITS = ("decimal", "percent")
 FRENCH_CODES = (-99.99, -999.0)
@@ -83,7 +84,7 @@ class ReturnsTable:
             values / 100 if is_percent else values,
             f"{self._place}{column}, returns {'in percent' if is_percent else 'as decimals'}",
             notes,
-            "" if is_percent else ", or pass --returns-unit percent",
+            "" if is_percent else say(", or pass {returns_unit=percent}"),
         )
 
     def _read(self, column: Column) -> Array:
@@ -109,7 +110,7 @@ class ReturnsTable:
             self._unsigned = column.fault(
                 int(bare.argmax()),
                 "has no percent sign, though other returns have one",
-                "write all one way, or pass --returns-unit decimal or percent for those without.",
+                say("write all one way, or pass {returns_unit=decimal} or percent for the rest."),
             )
         return (
             np.where(written.signed, values / 100, values) if self._stated == "decimal" else values
@@ -136,7 +137,7 @@ class ReturnsTable:
             f"{self._place} does not show whether its returns are decimals or percent: "
             f"a usual one, {(usual := np.median(np.abs(wild[0]))):.3g}, could be "
             f"{100 * usual:.3g}% or {usual:.3g}%.",
-            "pass --returns-unit decimal or --returns-unit percent.",
+            say("pass {returns_unit=decimal} or {returns_unit=percent}."),
         )
 
     def _is_too_large(self, moves: Array) -> bool:
@@ -153,8 +154,9 @@ class ReturnsTable:
         is_long_run = np.count_nonzero(values > 0) >= 10
         if unit == "percent" and not (is_long_run and np.nanmedian(values) * self._per_year > 200):
             return
-        hint = "pass the file as --prices" if kind == "prices" else "subtract 1 from each"
+        hint = say("pass the file as {prices}") if kind == "prices" else "subtract 1 from each"
         raise UabtError(
             f"{self._place}: the values of {ticker} look like {kind}, not simple returns.",
-            hint + ("." if unit == "percent" else ". For percent, pass --returns-unit percent."),
+            hint
+            + ("." if unit == "percent" else say(". For percent, pass {returns_unit=percent}.")),
         )

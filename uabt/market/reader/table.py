@@ -32,6 +32,7 @@ from uabt.market.reader.vocabulary import (
     names_signed_price,
     role_of,
 )
+from uabt.messages import say
 
 
 class Table:
@@ -59,8 +60,11 @@ class Table:
             if not owner.name and len(owners) > 1:
                 raise UabtError(
                     f"{symbols.at(owner.rows[0])}: the row names no ticker.",
-                    f"fill in the column {self._header.name(symbol)} on every row, "
-                    "or choose another with --ticker-column.",
+                    say(
+                        "fill in the column {} on every row, or choose another with "
+                        "{ticker_column}.",
+                        self._header.name(symbol),
+                    ),
                 )
         return [(owner.name or None, partial(self._history, groups[0], owner)) for owner in owners]
 
@@ -71,7 +75,7 @@ class Table:
             timeline = timeline.part(owner.rows, f"{owner.name or ticker} in {self._place}")
         rows, (days, dating) = timeline.rows, timeline.daily_sessions
         if (stated := self._body.options.ticker_column) and not days.is_unique:
-            header.find(stated, "--ticker-column", self._place)
+            header.find(stated, "ticker_column", self._place)
         column, numbers, close = self._best_column(group, rows, days, ticker)
         notes = [*dating, *self._body.notes(group.dates, [column])]
         if numbers.unread:
@@ -87,8 +91,10 @@ class Table:
             close=close,
             currency=numbers.currency or self._currency(column, rows, group.ticker),
             notes=[*notes, *signs],
-            hint="remove the wrong row. If the rows are of several tickers, "
-            "name their column with --ticker-column.",
+            hint=say(
+                "remove the wrong row. If the rows are of several tickers, name their column with"
+                " {ticker_column}."
+            ),
         )
         history = self._with_payouts(history, column, rows, days)
         for k, heading in enumerate(header.headings):
@@ -143,7 +149,8 @@ class Table:
                 close = self._plain_close(group, rows) if role is Role.ADJUSTED else None
                 return column, numbers, close
         raise NoPrices(
-            f"{self._place} has no price for {ticker}.", "check the file, or pass --price-column."
+            f"{self._place} has no price for {ticker}.",
+            say("check the file, or pass {price_column}."),
         )
 
     def _plain_close(self, group: Group, rows: Integers) -> Array | None:
@@ -158,7 +165,7 @@ class Table:
         numbered = self._header.numbered(columns)
         return UabtError(
             f"{self._place} {cause} which of the columns {numbered} is the close.",
-            "pass --price-column with its heading or its number.",
+            say("pass {price_column} with its heading or its number."),
         )
 
     def _numbers(self, column: int, rows: Integers) -> Numbers:
