@@ -1,6 +1,6 @@
 """How often ``orders`` refuses an honest routine: a year of daily orders on real prices.
 
-The user fills every order, keeps a journal, and answers a refusal with ``--accept``.
+The user fills every order, keeps a journal, and answers each refusal with ``--accept``.
 """
 
 import tempfile
@@ -47,13 +47,14 @@ def refusals(make: Maker, prices: pd.DataFrame, year: int, folder: Path) -> tupl
     held, counts = pd.Series(dtype=float), Counter()
     for day in prices.loc[str(year)].index:
         accepted: list[str] = []
-        for outcome in ("refused", "unsettled"):
+        # What is held is checked before the rest, so a day can take two answers.
+        for outcome in ("refused", "again", "unsettled"):
             try:
                 found = uabt.orders(
                     run, prices, holdings=held, journal=journal, today=day, accept=accepted
                 )
             except Unfit as refusal:
-                accepted = refusal.tickers
+                accepted += refusal.tickers
                 counts[outcome] += 1
             else:
                 held = held.add(found.orders["shares"], fill_value=0)

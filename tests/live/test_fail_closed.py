@@ -134,6 +134,15 @@ def test_an_old_move_does_not_stop_a_day_without_trades_or_a_run_that_had_it(ord
     assert not any(by_ticker(orders(scaled(crashed, slice(-7, None), 0.7), held=held)).values())
 
 
+def test_one_hint_accepts_every_move_of_a_crash(orders, closes):
+    allocate(closes)
+    crashed = closes.copy()
+    crashed.iloc[-1] *= [0.7, 0.75, 1]
+    flags = orders(crashed, code=3)["hint"].partition("pass ")[2].removesuffix(".")
+    assert flags == "--accept KO --accept PG"
+    assert orders(crashed, flags)["orders"]
+
+
 def test_a_journal_remembers_an_accepted_move_and_no_other(orders, closes):
     allocate(closes[:-12])
     crashed = scaled(closes, slice(-6, None), 0.75)

@@ -36,7 +36,8 @@ MINOR_UNITS = {
 class Objection:
     tickers: Sequence[str]
     text: str
-    hint: str
+    hint: str = ""
+    """It is empty for a large move, since one hint accepts them all."""
 
 
 class Unfit(UabtError):  # noqa: N818
@@ -54,9 +55,16 @@ def require_fit(found: Sequence[Objection]) -> None:
         more = [f"There are {len(found) - 5:,} more such findings."] if len(found) > 5 else []
         raise Unfit(
             join(" ", ["No order.", *(objection.text for objection in found[:5]), *more]),
-            found[0].hint,
+            found[0].hint or _accepting(found),
             list(dict.fromkeys(ticker for objection in found for ticker in objection.tickers)),
         )
+
+
+def _accepting(found: Sequence[Objection]) -> str:
+    tickers = list(dict.fromkeys(t for each in found if not each.hint for t in each.tickers))
+    if len(tickers) > 1:
+        return say("adjust them or, if the moves are real, pass {}.", option("accept", tickers))
+    return say("adjust its history or, if the move is real, pass {}.", option("accept", tickers[0]))
 
 
 def objections(
@@ -148,5 +156,4 @@ def of_move(ticker: str, move: Move) -> Objection:
         [ticker],
         f"{ticker} moved from {move.before:,.6g} to {move.after:,.6g} on {move.day:%Y-%m-%d}, "
         "like a split or a bad tick.",
-        say("adjust its history or, if the move is real, pass {}.", option("accept", ticker)),
     )
