@@ -29,6 +29,7 @@ BENCHMARKS = (
     "routine",
     "scans",
     "universe",
+    "shortcuts",
     "studies",
     "planted_bugs",
 )
