@@ -1,6 +1,6 @@
 """From any run's accounts to its summary, its tables and its verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +17,12 @@ from uabt.evaluate.resampling import RESAMPLES
 from uabt.evaluate.verdict import Verdict, judge, leader_of, with_benchmark, with_cautions
 from uabt.market.calendar import period_name
 from uabt.runtime import Runtime
+
+ANALYSES: dict[str, Callable[[Books, float], pd.DataFrame]] = {
+    "years": tables.years,
+    "costs": tables.cost_ladder,
+}
+"""Each makes a table from a run's accounts and its risk aversion. Every run saves them by name."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +83,7 @@ def evaluate(
     found = {
         "summary": tables.in_order(tables.with_dollars(summary, capital)).rename_axis("strategy"),
         "pnl": pd.DataFrame({k: account.pnl for k, account in books.accounts.items()}, books.dates),
-        "years": tables.years(books, aversion),
-        "costs": tables.cost_ladder(books, aversion),
+        **{name: analysis(books, aversion) for name, analysis in ANALYSES.items()},
     }
     bootstrap = {"tried": tried, "resamples": RESAMPLES, "block": inference.block}
     warnings = [doubt.text for doubt in warned]

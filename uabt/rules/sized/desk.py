@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,10 +35,14 @@ class Desk:
         self.sizer, self.basket, self._alphas = sizer, basket, sorted(alphas)
         self.z_score = z_score
         self.strategies = list(dict.fromkeys(strategies))
-        needed = [c for s in self.strategies for c in (self.candidates(s) or [s])]
-        self.optima = sizer.optima(list(dict.fromkeys(needed)))
         self._decisions: dict[Strategy, Array] = {}
         self._accounts: dict[Strategy, Account] = {}
+
+    @cached_property
+    def optima(self) -> dict[Strategy, Array]:
+        """Solved all at once, since strategies share their models."""
+        needed = [c for s in self.strategies for c in (self.candidates(s) or [s])]
+        return self.sizer.optima(list(dict.fromkeys(needed)))
 
     def decisions(self, strategy: Strategy) -> Array:
         """What the strategy wants to hold on each day, before the lag and the leverage cap."""
