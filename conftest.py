@@ -7,8 +7,9 @@ import pytest
 
 # `make test` installs no JAX. These import it, and hold no quick test.
 NEED_JAX = [
-    "tests/learn",
-    "uabt/learn",
+    "tests/sizing/learn",
+    "tests/studies/test_heston.py",
+    "uabt/sizing/learn",
     *(f"uabt/studies/hedge_{part}.py" for part in ("heston", "run", "training")),
     *(f"uabt/studies/portfolio_{part}.py" for part in ("run", "solvers")),
 ]
@@ -19,7 +20,7 @@ collect_ignore = [] if find_spec("jax") else NEED_JAX
 def pytest_collection_modifyitems(items):
     """JAX takes seconds to compile even a small example."""
     for item in items:
-        if item.nodeid.startswith("uabt/learn/"):
+        if item.nodeid.startswith("uabt/sizing/learn/"):
             item.add_marker(pytest.mark.slow)
 
 

@@ -13,13 +13,13 @@ from threadpoolctl import threadpool_limits
 from benchmarks import data
 from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
 from tests import simulate
-from uabt.allocation.limits.max_leverage import MaxLeverage
-from uabt.engine.ledger import Ledger, Terms
-from uabt.engine.strategy import Strategy
-from uabt.market.panel import Panel
+from uabt.data.panel import Panel
+from uabt.ledger.ledger import Ledger, Terms
 from uabt.rules.allocator import Method, allocate
-from uabt.rules.records import Records
+from uabt.rules.strategy import Strategy
+from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
+from uabt.sizing.limits.max_leverage import MaxLeverage
 
 DECISIONS = 500
 

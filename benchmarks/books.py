@@ -14,13 +14,13 @@ import uabt
 from benchmarks import data
 from benchmarks.measure import at_most, median_seconds, observed, peak_megabytes, show
 from tests import simulate
-from uabt.config.panels import BookSettings
-from uabt.config.resolve import from_keywords
-from uabt.engine.ledger import Ledger, Terms
-from uabt.market.panel import Panel
+from uabt.commands.book.bet_sources import Sources
+from uabt.commands.book.book_settings import BookSettings
+from uabt.commands.settings.resolve import from_keywords
+from uabt.data.panel import Panel
+from uabt.ledger.ledger import Ledger, Terms
 from uabt.rules.signals.matching import most_cointegrated
 from uabt.runtime import Runtime
-from uabt.workflows.bets import Sources
 
 SIGNALS = "long,trend:12,trend:3,trend:1,momentum,reversal,reversal:1"
 SEEDS = 40

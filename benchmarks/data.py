@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 import uabt
-from uabt.config.resolve import from_keywords
-from uabt.config.settings import BacktestSettings
-from uabt.core.windows import Windows
-from uabt.market.spread import build_spread
+from uabt.commands.backtest.backtest_settings import BacktestSettings
+from uabt.commands.inputs.basket_inputs import sized_rule
+from uabt.commands.settings.resolve import from_keywords
+from uabt.data.spread import build_spread
+from uabt.data.windows import Windows
 from uabt.runtime import Runtime
-from uabt.workflows.basket import sized_rule
 
 REAL = Path(os.environ["UABT_REAL_DATA"]).resolve() if "UABT_REAL_DATA" in os.environ else None
 PRICES = [str(REAL / "data" / "prices")] if REAL else []

@@ -6,7 +6,7 @@ import scivol
 
 from benchmarks import data
 from benchmarks.measure import at_least, bare_arch_fit, median_seconds, observed, show
-from uabt.forecast.rolling import rolling_fits
+from uabt.models.rolling import rolling_fits
 from uabt.runtime import Runtime
 
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
 from tests import simulate
-from uabt.engine.costs.trading import TradingCost
-from uabt.engine.ledger import Ledger, Terms
-from uabt.market.panel import Panel
-from uabt.rules.given import Given
-from uabt.store.tables import csv_chunks
+from uabt.data.panel import Panel
+from uabt.ledger.costs.trading import TradingCost
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.rules.given_weights import Given
+from uabt.store.csv_tables import csv_chunks
 
 THIRTY_YEARS = 7560
 

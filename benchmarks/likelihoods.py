@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks import data
 from benchmarks.measure import show
-from uabt.forecast.likelihood import log_likelihood
-from uabt.forecast.rolling import rolling_fits
+from uabt.models.likelihood import log_likelihood
+from uabt.models.rolling import rolling_fits
 from uabt.runtime import Runtime
 
 

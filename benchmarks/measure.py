@@ -16,7 +16,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks import data
-from uabt.forecast.arch_engine import SPECIFICATIONS
+from uabt.models.arch_engine import SPECIFICATIONS
 
 ROOT = Path(__file__).parents[1]
 FIRST_RELEASE = "62dcfdc"

@@ -9,10 +9,10 @@ from functools import partial
 import uabt
 from benchmarks import data
 from benchmarks.measure import EVERY, arch_loop, median_seconds, show
-from uabt.forecast.relatives import RELATIVES
-from uabt.forecast.rolling import rolling_fits
+from uabt.models.distributions import subsample
+from uabt.models.relatives import RELATIVES
+from uabt.models.rolling import rolling_fits
 from uabt.runtime import Runtime
-from uabt.uncertainty import subsample
 
 TARGET = 100
 

@@ -29,10 +29,10 @@ class Bug(NamedTuple):
     wrong: str
 
 
-# By the guard that runs first, and then by file. A change under core/ or forecast/ would
+# By the guard that runs first, and then by file. A change under numerics/ or models/ would
 # recompile every kernel.
 BUGS = {
-    (SUMMARY, "evaluate/metrics.py"): [
+    (SUMMARY, "analysis/metrics.py"): [
         Bug("Volatility not annualised", "(pnl) * math.sqrt(periods),", "(pnl),"),
         Bug("Second worst day", '"worst_day": ranked[0]', '"worst_day": ranked[1]'),
         Bug("Skew negated", '"skew": _ratio(', '"skew": -_ratio('),
@@ -42,82 +42,84 @@ BUGS = {
         Bug("Drawdown at the end", "drawdown(pnl).min()", "drawdown(pnl)[-1]"),
         Bug("Hit rate over all days", ".sum(), held.sum())", ".sum(), len(held))"),
     ],
-    (SUMMARY, "evaluate/inference.py"): [
+    (SUMMARY, "analysis/inference.py"): [
         Bug("90% intervals", "[LEVEL / 2, 1 - LEVEL / 2]", "[LEVEL, 1 - LEVEL]"),
         Bug("p-value ignores the other tries", "1e-300)).max(axis=1)", "1e-300))[:, 0]"),
     ],
     (SUMMARY, "rules/rule.py"): [Bug("Day later is the same day", "later=1", "later=0")],
-    (TABLES, "evaluate/tables.py"): [
+    (TABLES, "analysis/summary_tables.py"): [
         Bug("Yearly P&L negated", "int(year), pnl.sum()", "int(year), -pnl.sum()"),
         Bug("Cost ladder ignores costs", ".pnl_at(cost)", ".pnl"),
     ],
-    (TABLES, "rules/sized/tables.py"): [
+    (TABLES, "rules/sized/model_tables.py"): [
         Bug("Kalman bands swapped", "BAND_DEVIATIONS = 1.645", "BAND_DEVIATIONS = -1.645"),
     ],
-    (TABLES, "engine/booking.py"): [
+    (TABLES, "ledger/loop.py"): [
         Bug("Costs ignore the holding", "abs((bought - shares) * price)", "abs(bought * price)"),
         Bug("Borrow on the long leg", "(shares < 0)", "(shares > 0)"),
     ],
-    (TABLES, "engine/ledger.py"): [
+    (TABLES, "ledger/ledger.py"): [
         Bug("No borrow over weekends", "[self.start :]) / 360", "[self.start :]).clip(1, 1) / 360"),
         Bug("Records see the day itself", "axis=0), 1)", "axis=0), 0)"),
     ],
-    (TABLES, "rules/sized/track_record.py"): [
+    (TABLES, "rules/sized/self_calibration.py"): [
         Bug("Trust has no hurdle", "total - kappa(alpha) * np.sqrt(squares)", "total"),
         Bug("Auto follows the worst level", "record.argmax(", "record.argmin("),
     ],
-    (TABLES, "market/spread.py"): [
+    (TABLES, "data/spread.py"): [
         Bug("Windows see the day itself", "self._sides[:-1].T", "self._sides[1:].T"),
     ],
-    (POSITIONS, "engine/ledger.py"): [
+    (POSITIONS, "ledger/ledger.py"): [
         Bug("Trades ignore the lag", "ledger.terms.lag + later", "later"),
     ],
-    (POSITIONS, "engine/booking.py"): [
+    (POSITIONS, "ledger/loop.py"): [
         Bug("The cap counts one leg", "tradable += dollars", "tradable = dollars"),
     ],
-    (SHARES, "engine/ledger.py"): [
+    (SHARES, "ledger/ledger.py"): [
         Bug("Cash on gross exposure", "* by_day[loop.NET]", "* by_day[loop.LEVERAGE]"),
         Bug("Tomorrow's cash rate", "rates[self.start : -1]", "rates[self.start + 1 :]"),
     ],
-    (SHARES, "engine/booking.py"): [
+    (SHARES, "ledger/loop.py"): [
         Bug("A delisting stays in the exposure", "] >= GONE_AFTER", "] >= 10**9"),
     ],
-    (SHARES, "engine/targets.py"): [
+    (SHARES, "ledger/targets.py"): [
         Bug("A holding bet does not drift", "*= price / last[asset]", "*= 1.0"),
     ],
-    (SCAN, "evaluate/discovery.py"): [
+    (SCAN, "analysis/discovery.py"): [
         Bug("q-values assume independence", " * (1 / ranks).sum()", ""),
     ],
-    (SCAN, "workflows/scan_worker.py"): [
+    (SCAN, "commands/scan/scan_worker.py"): [
         Bug("A scan is judged before its split too", "slice(cut, None)", "slice(None)"),
     ],
-    (PINNED, "live/signal.py"): [
+    (PINNED, "live/signal_run.py"): [
         Bug("Orders add the holdings", '- orders["held_shares"]', '+ orders["held_shares"]'),
     ],
-    (MANY, "workflows/allocate.py"): [
+    (MANY, "commands/allocate/allocate_run.py"): [
         Bug("An allocation ignores its prior", "settings.prior_sharpe", "0.5"),
     ],
-    (MANY, "workflows/book.py"): [Bug("A book ignores its prior", "settings.prior_sharpe", "0.5")],
+    (MANY, "commands/book/book_run.py"): [
+        Bug("A book ignores its prior", "settings.prior_sharpe", "0.5")
+    ],
     (MANY, "rules/allocator.py"): [
         Bug("Cost-aware holdings never drift", "if step and cost:", "if False:"),
         Bug("A trade must pay for itself in a day", "cost / estimates.periods", "cost"),
     ],
-    (MANY, "engine/ledger.py"): [
+    (MANY, "ledger/ledger.py"): [
         Bug("An asset's leverage is summed", "[DOLLARS] / max(days, 1)", "[DOLLARS]"),
     ],
-    (COMPARISONS, "evaluate/contest.py"): [
+    (COMPARISONS, "analysis/contest.py"): [
         Bug("The best so far is held without the lag", "max(run.lag for run in runs)", "0"),
     ],
-    (COMPARISONS, "workflows/basket.py"): [
+    (COMPARISONS, "commands/inputs/basket_inputs.py"): [
         Bug("A pair's benchmark keeps its own volatility", "matched=True", "matched=False"),
     ],
-    (COMPARISONS, "workflows/entrants.py"): [
+    (COMPARISONS, "commands/compare/compared_runs.py"): [
         Bug("A comparison forgets to match it", 'hasattr(settings, "spread")', "False"),
     ],
     (LIVE, "live/current_prices.py"): [
         Bug("A split's ratio is inverted", "now[0] / then[0]", "then[0] / now[0]"),
     ],
-    (LIVE, "live/orders.py"): [
+    (LIVE, "live/orders_run.py"): [
         Bug(
             "The run's capital overrides the flag",
             "= settings.capital or run.settings.capital",

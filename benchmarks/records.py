@@ -13,8 +13,8 @@ import pandas as pd
 import uabt
 from benchmarks.measure import at_most, observed, show
 from tests import shapes
-from uabt.evaluate import resampling
-from uabt.evaluate.inference import LEVEL, Resampler
+from uabt.analysis import resampling
+from uabt.analysis.inference import LEVEL, Resampler
 from uabt.report.answer import Outcome, answer_of
 from uabt.runtime import Runtime
 

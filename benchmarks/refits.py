@@ -5,10 +5,10 @@ import numpy as np
 from benchmarks import data
 from benchmarks.measure import arch_loop_seconds, at_most, command, peak_megabytes, seconds, show
 from tests import simulate
-from uabt.forecast.fits import Fits
-from uabt.forecast.guards import guarded_fit
-from uabt.forecast.models import fit_fast_then_arch
-from uabt.uncertainty.refit import refit_models
+from uabt.models.built_in import fit_fast_then_arch
+from uabt.models.distributions.refit import refit_models
+from uabt.models.fits import Fits
+from uabt.models.guards import guarded_fit
 
 SERIES, AR = 2000, -0.1
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from benchmarks import data
 from benchmarks.measure import show
-from uabt.forecast import relatives
-from uabt.forecast.crosscheck import rivals
-from uabt.forecast.fits import STATUS, Fits, Status
-from uabt.forecast.guards import guarded_fit
-from uabt.forecast.models import BY_ARCH, MODELS
+from uabt.models import relatives
+from uabt.models.built_in import BY_ARCH, MODELS
+from uabt.models.crosscheck import rivals
+from uabt.models.fits import STATUS, Fits, Status
+from uabt.models.guards import guarded_fit
 from uabt.runtime import Runtime
 
 EVERY, TARGET = 75, 99

@@ -13,7 +13,7 @@ import pandas as pd
 
 import uabt
 from benchmarks import data
-from uabt.live.fitness import Unfit
+from uabt.live.checks.fitness import Unfit
 
 YEARS_BEFORE = 3
 TEN = "PEP/KO/XOM/HD/JPM/MRK/PG/UNP/DUK/WMT" if data.REAL else "PEP/KO/XOM/JPM/MRK/PG"

@@ -27,19 +27,19 @@ ALLOCATE = [
 ]
 WITHOUT = {
     "Deferring arch's imports, in `backtest`": (
-        "import uabt.core.arch_import as m; m.SLOW = ()",
+        "import uabt.models.arch_import as m; m.SLOW = ()",
         BACKTEST,
     ),
     "Loading kernels without numba's compiler, in `backtest`": (
-        "import uabt.core.jit as m; m.rtsys = None",
+        "import uabt.numerics.jit as m; m.rtsys = None",
         BACKTEST,
     ),
     "Compiling steps only inside their kernels, in a first `backtest`": (
-        "import uabt.core.jit as m; m._StepCompiler = m.Compiler",
+        "import uabt.numerics.jit as m; m._StepCompiler = m.Compiler",
         [*BACKTEST, "--workers", "1"],
     ),
     "Eight inverses at once, in a daily `allocate` of 74 assets": (
-        "import uabt.allocation.inverses as m; m.LARGEST_IN_LANES = 0",
+        "import uabt.sizing.portfolio.inverses as m; m.LARGEST_IN_LANES = 0",
         ALLOCATE,
     ),
 }

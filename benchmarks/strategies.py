@@ -7,11 +7,12 @@ import pandas as pd
 from benchmarks import data
 from benchmarks.measure import show
 from uabt import Entropic
-from uabt.config.resolve import from_flags, from_keywords
-from uabt.config.settings import BacktestSettings
-from uabt.engine.strategy import NAMES
+from uabt.cli.config_file import from_flags
+from uabt.commands.backtest.backtest_settings import BacktestSettings
+from uabt.commands.inputs.basket_inputs import sized_rule
+from uabt.commands.settings.resolve import from_keywords
+from uabt.rules.strategy import NAMES
 from uabt.runtime import Runtime
-from uabt.workflows.basket import sized_rule
 
 RECOMMENDED = Path(__file__).parents[1] / "configs" / "recommended.toml"
 FREE, DEAR = COSTS = (0, 2)

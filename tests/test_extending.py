@@ -7,15 +7,15 @@ import pytest
 import uabt
 from tests import simulate
 from tests.test_docs import ROOT, examples
-from uabt.allocation import limits
-from uabt.config.fields import setting
-from uabt.config.panels import AllocateSettings
-from uabt.engine import costs
-from uabt.evaluate.evaluation import ANALYSES
-from uabt.market.frame import market_of
+from uabt.analysis.evaluation import ANALYSES
+from uabt.commands.allocate.allocate_run import run_allocate
+from uabt.commands.allocate.allocate_settings import AllocateSettings
+from uabt.commands.settings.fields import setting
+from uabt.data.frame import market_of
+from uabt.ledger import costs
 from uabt.report.wording import terms
 from uabt.runtime import Runtime
-from uabt.workflows.allocate import run_allocate
+from uabt.sizing import limits
 
 PRICES = simulate.universe(4, 600) * np.exp(np.outer(np.arange(600), [3e-3, 3e-3, 0, 0]))
 

@@ -23,20 +23,7 @@ if TYPE_CHECKING:
         scan_pairs,
         sweep_alpha,
     )
-    from uabt.api.live import orders, reconcile
-    from uabt.api.result import Result
-    from uabt.core.measures import CVaR, Entropic
-    from uabt.errors import UabtError, UsageError
-    from uabt.forecast.custom import Forecast, Forecaster
-    from uabt.learn.ascent import Ascent
-    from uabt.learn.gradient import cvar_gradient
-    from uabt.learn.optimiser import cvar_sgd
-    from uabt.store.signal import Signal
-    from uabt.store.trading import Orders, Reconciliation
-    from uabt.studies.gaussian_theory import OutOfSample, gaussian_position, gaussian_value
-    from uabt.studies.hedge_option import Policy
-    from uabt.studies.hedge_policy import load_policy
-    from uabt.workflows.keywords import (
+    from uabt.api.keywords import (
         AllocateOptions,
         BacktestOptions,
         BookOptions,
@@ -47,6 +34,19 @@ if TYPE_CHECKING:
         SourceOptions,
         SweepOptions,
     )
+    from uabt.api.live_functions import orders, reconcile
+    from uabt.api.result import Result
+    from uabt.errors import UabtError, UsageError
+    from uabt.live.findings import Orders, Reconciliation
+    from uabt.live.next_position import Signal
+    from uabt.models.custom import Forecast, Forecaster
+    from uabt.sizing.learn.ascent import Ascent
+    from uabt.sizing.learn.gradient import cvar_gradient
+    from uabt.sizing.learn.optimiser import cvar_sgd
+    from uabt.sizing.measures import CVaR, Entropic
+    from uabt.studies.gaussian_theory import OutOfSample, gaussian_position, gaussian_value
+    from uabt.studies.hedge_option import Policy
+    from uabt.studies.hedge_policy import load_policy
 
 __version__ = "0.2.0"
 
@@ -94,19 +94,19 @@ __all__ = [
 _NAMES = {
     "api.functions": """allocate backtest book compare load_prices load_run next_position
         scan_pairs sweep_alpha""",
-    "api.live": "orders reconcile",
+    "api.live_functions": "orders reconcile",
     "api.result": "Result",
-    "core.measures": "CVaR Entropic",
+    "sizing.measures": "CVaR Entropic",
     "errors": "UabtError UsageError",
-    "forecast.custom": "Forecast Forecaster",
-    "learn.ascent": "Ascent",
-    "learn.optional": "cvar_gradient cvar_sgd",
-    "store.signal": "Signal",
-    "store.trading": "Orders Reconciliation",
+    "models.custom": "Forecast Forecaster",
+    "sizing.learn.ascent": "Ascent",
+    "sizing.learn.optional": "cvar_gradient cvar_sgd",
+    "live.next_position": "Signal",
+    "live.findings": "Orders Reconciliation",
     "studies.gaussian_theory": "OutOfSample gaussian_position gaussian_value",
     "studies.hedge_option": "Policy",
     "studies.hedge_policy": "load_policy",
-    "workflows.keywords": """AllocateOptions BacktestOptions BookOptions OrdersOptions
+    "api.keywords": """AllocateOptions BacktestOptions BookOptions OrdersOptions
         ReconcileOptions ScanOptions SignalOptions SourceOptions SweepOptions""",
 }
 _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}

@@ -6,11 +6,13 @@ from pathlib import Path
 
 from rich.console import Console
 
+from uabt.commands.compare import compare_view as comparison_view
+from uabt.commands.scan import scan_view
 from uabt.errors import UabtError
-from uabt.report import comparison_view, run_page, run_terminal, scan_view
+from uabt.report import run_page, run_terminal
 from uabt.report.html import render
 from uabt.report.page import Page
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 from uabt.studies import gaussian_view, hedge_view, portfolio_view
 
 

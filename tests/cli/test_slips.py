@@ -57,7 +57,7 @@ def test_a_damaged_config_is_named_on_resuming(cli, monkeypatch, content):
         raise UabtError("It stops.")
 
     with monkeypatch.context() as patch:
-        patch.setattr("uabt.workflows.resumable.run_scan", stop)
+        patch.setattr("uabt.commands.scan.resumable.run_scan", stop)
         assert "uabt scan --resume 'my run'" in cli(f"scan {QUICK} --out", "my run", code=1).stderr
     config = Path("my run/config.toml")
     config.write_bytes(content) if content else config.unlink()

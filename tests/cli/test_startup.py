@@ -102,15 +102,15 @@ REHEARSED = """
 import uabt
 from tests import simulate
 from uabt.core import solver
-from uabt.core.stamp import seems_compiled
-from uabt.engine import booking
-from uabt.evaluate import resampling
-from uabt.uncertainty import recursion
-from uabt.workflows.rehearsal import rehearse
+from uabt.numerics.stamp import seems_compiled
+from uabt.ledger import booking
+from uabt.analysis import resampling
+from uabt.models.distributions import recursion
+from uabt.commands.backtest.precompile import rehearse
 
-before = seems_compiled("engine", "_book")
+before = seems_compiled("ledger", "_book")
 rehearse(solves=True)
-print(before, seems_compiled("engine", "_book"))
+print(before, seems_compiled("ledger", "_book"))
 uabt.backtest(simulate.pair(200), strategies="kalman-cvar", cache=False)
 for kernel in (recursion._forecast, solver._solve_days, booking._book, resampling._moments):
     print(len(kernel.signatures))
@@ -127,7 +127,7 @@ def test_a_rehearsal_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path
 @pytest.mark.slow
 def test_models_compiled_in_separate_runs_stay_apart_in_one(tmp_path):
     script = """import sys, numpy
-from uabt.forecast.fast import fit
+from uabt.models.fast import fit
 window = numpy.random.default_rng(0).standard_normal((1, 99))
 for name in sys.argv[1:]:
     print(getattr(fit, name)(window)[0].tolist())"""

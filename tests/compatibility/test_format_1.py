@@ -9,7 +9,7 @@ import pytest
 
 import uabt
 from tests.compatibility.comparison import RELATIVE, assert_same_tables, assert_same_verdict
-from uabt.market import yahoo
+from uabt.data import yahoo
 
 SAVED = Path(__file__).with_name("format-1")
 COMMANDS = ("backtest", "sweep-alpha", "scan", "gaussian", "portfolio", "hedge")

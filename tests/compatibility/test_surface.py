@@ -10,7 +10,7 @@ import typer.main
 
 import uabt
 from uabt.cli.main import app
-from uabt.config.fields import Settings
+from uabt.commands.settings.fields import Settings
 
 NEVER_CALLED = [
     "Ascent",

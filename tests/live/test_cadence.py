@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from uabt.live.cadence import is_overdue
+from uabt.live.checks.cadence import is_overdue
 
 CLOSES = pd.bdate_range("2019-01-01", "2021-12-31")
 

@@ -3,10 +3,10 @@ import datetime as dt
 import pandas as pd
 import pytest
 
+from uabt.data.reader.read_options import ReadOptions
 from uabt.errors import UabtError, UsageError
-from uabt.live.holdings import read_holdings
-from uabt.live.symbols import Symbols
-from uabt.market.reader.options import ReadOptions
+from uabt.live.broker.holdings import read_holdings
+from uabt.live.broker.symbols import Symbols
 
 TICKERS = ["KO", "BRK-B", "CASH"]
 ACTIVITY = """\

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import uabt
-from uabt.live.fitness import objections
-from uabt.market.frame import market_of
+from uabt.data.frame import market_of
+from uabt.live.checks.fitness import objections
 
 LINE = "signal --pair AAA BBB --prices pair.csv --model gaussian --strategies plug-in --json"
 

@@ -9,11 +9,11 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.core.doubt import CURES, Cause
-from uabt.engine.strategy import BASKET_NAMES, Strategy
+from uabt.commands.compare.compare_answer import comparison_answer
+from uabt.doubt import CURES, Cause
 from uabt.report import glossary
 from uabt.report.answer import Outcome, answer_of
-from uabt.report.comparison_answer import comparison_answer
+from uabt.rules.strategy import BASKET_NAMES, Strategy
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 RELEASED = Path(__file__).parents[1] / "compatibility/format-1"

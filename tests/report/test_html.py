@@ -25,7 +25,7 @@ def test_a_run_that_never_trades_still_has_a_page(open_report, prices):
 
 
 def test_a_page_needs_no_garch_parameters(open_report, prices):
-    page = open_report(uabt.sweep_alpha(prices, model="tests.forecast.test_custom:LastMonth"))
+    page = open_report(uabt.sweep_alpha(prices, model="tests.models.test_custom:LastMonth"))
     assert "Kalman parameters" not in page.locator("h2").all_inner_texts()
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.market.calendar import PERIOD_NAMES
+from uabt.data.calendar import PERIOD_NAMES
 from uabt.report import glossary
 from uabt.report.columns import columns_per
 from uabt.views import VIEWS

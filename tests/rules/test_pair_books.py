@@ -8,15 +8,15 @@ from statsmodels.tsa.stattools import coint
 
 import uabt
 from tests import simulate
-from uabt.engine.ledger import Ledger, Terms
+from uabt.data.pair_screens import objection
+from uabt.data.panel import Panel
 from uabt.errors import UabtError, UsageError
-from uabt.market.panel import Panel
-from uabt.market.screen import objection
+from uabt.ledger.ledger import Ledger, Terms
 from uabt.rules.signals import matching
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules, trading_periods
+from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.pair_books import listed_pairs
-from uabt.rules.signals.standing import Standing
 from uabt.runtime import Runtime
 
 METHODS = ["distance", "cointegration", "garch"]

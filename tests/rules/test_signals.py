@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 
 from tests import simulate
-from uabt.allocation.record import Record
-from uabt.core.doubt import Cause
-from uabt.engine.costs.trading import TradingCost
-from uabt.engine.ledger import Ledger, Terms
+from uabt.data.calendar import known_periods
+from uabt.data.panel import Panel
+from uabt.doubt import Cause
 from uabt.errors import UabtError, UsageError
-from uabt.market.calendar import known_periods
-from uabt.market.panel import Panel
-from uabt.rules.given import Given
+from uabt.ledger.costs.trading import TradingCost
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.rules.given_weights import Given
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
+from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.scoring import scored
-from uabt.rules.signals.standing import Standing
 from uabt.runtime import Runtime
+from uabt.sizing.portfolio.record import Record
 
 
 def make(spec, panel):

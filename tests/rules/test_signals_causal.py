@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from tests import simulate
-from uabt.engine.ledger import Ledger, Terms
-from uabt.market.panel import Panel
-from uabt.rules.given import Given
+from uabt.data.panel import Panel
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.rules.given_weights import Given
 from uabt.rules.signals.catalogue import LABELS, signal_bet
 from uabt.rules.signals.formation import PairRules
+from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.pair_books import listed_pairs
 from uabt.rules.signals.scoring import scored
-from uabt.rules.signals.standing import Standing
 from uabt.runtime import Runtime
 
 RULES = PairRules(top=3, entry=1.0)

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from tests import simulate
-from uabt.core.doubt import Cause
+from uabt.data.panel import Panel
+from uabt.doubt import Cause
 from uabt.errors import UabtError, UsageError
-from uabt.market.panel import Panel
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.standing import Standing
+from uabt.rules.signals.known_state import Standing
 from uabt.runtime import Runtime
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import uabt
-from tests.market import test_yahoo
+from tests.data import test_yahoo
 from tests.wiring.market import PRICES
 
 server = test_yahoo.server

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from uabt.config.fields import Settings
+from uabt.commands.settings.fields import Settings
 from uabt.messages import in_keywords
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -11,35 +11,7 @@ from typing import Any, TypeVar, Unpack
 import pandas as pd
 
 from uabt.api.docstrings import lists_options
-from uabt.api.result import Result
-from uabt.boundary import names_keywords
-from uabt.config.comparisons import CompareSettings
-from uabt.config.fields import Settings
-from uabt.config.panels import AllocateSettings, BookSettings
-from uabt.config.resolve import from_keywords
-from uabt.config.settings import (
-    BacktestSettings,
-    BasketSettings,
-    ScanSettings,
-    SignalSettings,
-    SweepSettings,
-)
-from uabt.config.sources import SOURCE_KEYS, SPELLING_KEYS, PricesSettings
-from uabt.errors import UsageError
-from uabt.live.signal import run_signal
-from uabt.market.frame import market_of
-from uabt.market.history import Market
-from uabt.messages import in_keywords
-from uabt.runtime import Runtime
-from uabt.store import result as records
-from uabt.store.signal import Signal
-from uabt.workflows.allocate import run_allocate
-from uabt.workflows.backtest import run_backtest
-from uabt.workflows.book import run_book
-from uabt.workflows.comparison import run_compare
-from uabt.workflows.crew import scan_crew
-from uabt.workflows.entrants import Run
-from uabt.workflows.keywords import (
+from uabt.api.keywords import (
     AllocateOptions,
     BacktestOptions,
     BookOptions,
@@ -48,9 +20,36 @@ from uabt.workflows.keywords import (
     SourceOptions,
     SweepOptions,
 )
-from uabt.workflows.panel import Load
-from uabt.workflows.prices import inspect
-from uabt.workflows.scan import plan_scan, run_scan
+from uabt.api.result import Result
+from uabt.boundary import names_keywords
+from uabt.commands.allocate.allocate_run import run_allocate
+from uabt.commands.allocate.allocate_settings import AllocateSettings
+from uabt.commands.backtest.backtest_run import run_backtest
+from uabt.commands.backtest.backtest_settings import BacktestSettings, SweepSettings
+from uabt.commands.book.book_run import run_book
+from uabt.commands.book.book_settings import BookSettings
+from uabt.commands.compare.compare_run import run_compare
+from uabt.commands.compare.compare_settings import CompareSettings
+from uabt.commands.compare.compared_runs import Run
+from uabt.commands.inputs.panel_inputs import Load
+from uabt.commands.prices.prices_run import inspect
+from uabt.commands.prices.prices_settings import PricesSettings
+from uabt.commands.scan.scan_run import plan_scan, run_scan
+from uabt.commands.scan.scan_settings import ScanSettings
+from uabt.commands.scan.worker_pool import scan_crew
+from uabt.commands.settings.basket_settings import BasketSettings
+from uabt.commands.settings.fields import Settings
+from uabt.commands.settings.resolve import from_keywords
+from uabt.commands.settings.source_settings import SOURCE_KEYS, SPELLING_KEYS
+from uabt.data.frame import market_of
+from uabt.data.history import Market
+from uabt.errors import UsageError
+from uabt.live.next_position import Signal
+from uabt.live.signal_run import run_signal
+from uabt.live.signal_settings import SignalSettings
+from uabt.messages import in_keywords
+from uabt.runtime import Runtime
+from uabt.store import run_record as records
 
 Prices = pd.DataFrame | pd.Series
 

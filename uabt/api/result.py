@@ -14,7 +14,7 @@ from uabt.report.html import render
 from uabt.report.notebook import Display
 from uabt.report.plot import plot
 from uabt.store.folder import CONFIG
-from uabt.store.result import Result as Record
+from uabt.store.run_record import Result as Record
 from uabt.views import VIEWS, View
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """``uabt allocate``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.panels import AllocateSettings
+from uabt.commands.allocate.allocate_settings import AllocateSettings
 
 
 @with_settings(AllocateSettings)
@@ -11,7 +11,7 @@ def allocate(settings: AllocateSettings, job: Job, out: Out = None) -> None:
     Example: uabt allocate PEP KO PG JNJ XOM --long-only --max-leverage 1
     """
     from uabt.cli.delivery import deliver
-    from uabt.workflows.allocate import run_allocate
-    from uabt.workflows.panel import loader
+    from uabt.commands.allocate.allocate_run import run_allocate
+    from uabt.commands.inputs.panel_inputs import loader
 
     deliver(lambda: run_allocate(loader(settings, job.runtime), settings, job.runtime), job, out)

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.settings import BacktestSettings, SweepSettings
-from uabt.workflows.rehearsal import rehearsing
+from uabt.commands.backtest.backtest_settings import BacktestSettings, SweepSettings
+from uabt.commands.backtest.precompile import rehearsing
 
 
 @with_settings(BacktestSettings)
@@ -22,7 +22,7 @@ def backtest_and_deliver(
     runtime = job.runtime
     with rehearsing(settings, runtime):
         from uabt.cli.delivery import deliver
-        from uabt.workflows.backtest import run_backtest
-        from uabt.workflows.basket import load_legs
+        from uabt.commands.backtest.backtest_run import run_backtest
+        from uabt.commands.inputs.basket_inputs import load_legs
 
         deliver(lambda: run_backtest(load_legs(settings, runtime), settings, runtime), job, out)

@@ -1,7 +1,7 @@
 """``uabt book``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.panels import BookSettings
+from uabt.commands.book.book_settings import BookSettings
 
 
 @with_settings(BookSettings)
@@ -11,7 +11,7 @@ def book(settings: BookSettings, job: Job, out: Out = None) -> None:
     Example: uabt book --weights data/weights.csv --prices data/example.csv
     """
     from uabt.cli.delivery import deliver
-    from uabt.workflows.book import run_book
-    from uabt.workflows.panel import loader
+    from uabt.commands.book.book_run import run_book
+    from uabt.commands.inputs.panel_inputs import loader
 
     deliver(lambda: run_book(loader(settings, job.runtime), settings, job.runtime), job, out)

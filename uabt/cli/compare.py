@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.comparisons import CompareSettings
-from uabt.config.fields import as_list
+from uabt.commands.compare.compare_settings import CompareSettings
+from uabt.commands.settings.fields import as_list
 from uabt.errors import UsageError
 
 Runs = Annotated[
@@ -36,7 +36,7 @@ def compare(
     grid = _grid(vary or [])
 
     from uabt.cli.delivery import deliver
-    from uabt.workflows.comparison import run_compare
+    from uabt.commands.compare.compare_run import run_compare
 
     deliver(lambda: run_compare(runs or [], grid, settings, job.runtime), job, out)
 

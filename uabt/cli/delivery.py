@@ -5,10 +5,10 @@ from pathlib import Path
 
 from uabt.cli import console
 from uabt.cli.options import Job
-from uabt.report.data import to_json
+from uabt.report.result_json import to_json
 from uabt.shell import quoted
 from uabt.store import folder
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 from uabt.views import VIEWS
 
 

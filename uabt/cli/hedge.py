@@ -1,8 +1,8 @@
 """``uabt hedge``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.learn.optional import require_learn
-from uabt.studies.settings import HedgeSettings
+from uabt.sizing.learn.optional import require_learn
+from uabt.studies.study_settings import HedgeSettings
 
 
 @with_settings(HedgeSettings)

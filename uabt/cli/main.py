@@ -15,7 +15,7 @@ from uabt.cli.allocate import allocate
 from uabt.cli.backtest import backtest
 from uabt.cli.book import book
 from uabt.cli.compare import compare
-from uabt.cli.gaussian import gaussian
+from uabt.cli.gaussian_study import gaussian
 from uabt.cli.hedge import hedge
 from uabt.cli.json_errors import AnswersInJson
 from uabt.cli.orders import orders

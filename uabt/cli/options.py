@@ -10,9 +10,9 @@ import typer
 from pydantic.fields import FieldInfo
 
 from uabt.cli import console
-from uabt.config.fields import Settings
-from uabt.config.resolve import from_flags
-from uabt.config.sources import ReadingSettings
+from uabt.cli.config_file import from_flags
+from uabt.commands.settings.fields import Settings
+from uabt.commands.settings.source_settings import ReadingSettings
 from uabt.messages import flag
 from uabt.runtime import Progress, Runtime
 

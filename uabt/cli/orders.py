@@ -9,8 +9,8 @@ import typer
 
 from uabt.cli import console
 from uabt.cli.options import Job, running_option, with_settings
-from uabt.config.live import OrdersSettings
 from uabt.errors import UsageError
+from uabt.live.live_settings import OrdersSettings
 
 
 class Layout(StrEnum):
@@ -45,10 +45,10 @@ def orders(
 
     Example: uabt orders runs/mine --strategy equal --capital 50000 --holdings held.csv
     """
+    from uabt.live import orders_view as view
     from uabt.live.current_run import CurrentRun
-    from uabt.live.orders import run_orders
+    from uabt.live.orders_run import run_orders
     from uabt.live.saved_run import SavedRun
-    from uabt.report import orders_view as view
 
     if job.json and layout not in (None, Layout.JSON):
         raise UsageError(f"--json and --format {layout} ask for two formats.", "omit one.")

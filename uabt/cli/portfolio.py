@@ -1,8 +1,8 @@
 """``uabt portfolio``."""
 
 from uabt.cli.options import Job, Out, with_settings
-from uabt.learn.optional import require_learn
-from uabt.studies.settings import PortfolioSettings
+from uabt.sizing.learn.optional import require_learn
+from uabt.studies.study_settings import PortfolioSettings
 
 
 @with_settings(PortfolioSettings)

@@ -7,10 +7,10 @@ import typer
 
 from uabt.cli import console
 from uabt.cli.options import Job, with_settings
-from uabt.config.sources import PricesSettings
+from uabt.commands.prices.prices_settings import PricesSettings
+from uabt.data.entries import split_entry
 from uabt.errors import UsageError
 from uabt.files import real_path, write_output
-from uabt.market.entries import split_entry
 
 
 @with_settings(PricesSettings)
@@ -28,9 +28,9 @@ def prices(
 
     Example: uabt prices KO --prices KO=download.xlsx --out KO.csv
     """
-    from uabt.report import prices_view as view
-    from uabt.store.tables import to_csv
-    from uabt.workflows.prices import inspect
+    from uabt.commands.prices import prices_view as view
+    from uabt.commands.prices.prices_run import inspect
+    from uabt.store.csv_tables import to_csv
 
     if out and out.is_file() and _is_input(out, [*settings.prices, *settings.returns]):
         raise UsageError(f"{out} is among the files being read.", "pass another file to --out.")

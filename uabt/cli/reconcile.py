@@ -7,7 +7,7 @@ import typer
 
 from uabt.cli import console
 from uabt.cli.options import Job, running_option, with_settings
-from uabt.config.live import ReconcileSettings
+from uabt.live.live_settings import ReconcileSettings
 
 
 @with_settings(ReconcileSettings)
@@ -25,9 +25,9 @@ def reconcile(
 
     Example: uabt reconcile journal --prices prices.csv
     """
+    from uabt.live import reconcile_view as view
     from uabt.live.current_run import CurrentRun
-    from uabt.live.reconcile import run_of, run_reconcile
-    from uabt.report import reconcile_view as view
+    from uabt.live.reconcile_run import run_of, run_reconcile
 
     found = run_reconcile(CurrentRun(run_of(journal, run), settings, job.runtime), journal)
     console.show_warnings(found.warnings)

@@ -37,9 +37,9 @@ def report(
 
     Example: uabt report --format html --out pep-ko.html
     """
+    from uabt.store.csv_tables import to_csv
     from uabt.store.folder import files_of, latest_folder
-    from uabt.store.result import load_run
-    from uabt.store.tables import to_csv
+    from uabt.store.run_record import load_run
     from uabt.views import to_html
 
     run = run or latest_folder()

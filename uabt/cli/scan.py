@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 from uabt.cli.options import Job, Out, running_option, with_settings
-from uabt.config.settings import ScanSettings
+from uabt.commands.scan.scan_settings import ScanSettings
+from uabt.commands.scan.worker_pool import scan_crew
 from uabt.errors import UsageError
 from uabt.files import real_path
-from uabt.workflows.crew import scan_crew
 
 Scheduler = Annotated[
     str | None, running_option("--scheduler", "A Dask scheduler's address.", "URL")
@@ -31,7 +31,7 @@ def scan(
         raise UsageError("A resumed scan finishes in its own folder.", "omit --out.")
     with scan_crew(settings, job.runtime, scheduler) as distribute:
         from uabt.cli.delivery import announce, require_savable
-        from uabt.workflows.resumable import resume_scan, start_scan
+        from uabt.commands.scan.resumable import resume_scan, start_scan
 
         if resume:
             result, run = resume_scan(resume, settings, job.runtime, distribute), resume

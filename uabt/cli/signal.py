@@ -2,7 +2,7 @@
 
 from uabt.cli import console
 from uabt.cli.options import Job, with_settings
-from uabt.config.settings import SignalSettings
+from uabt.live.signal_settings import SignalSettings
 
 
 @with_settings(SignalSettings)
@@ -11,8 +11,8 @@ def signal(settings: SignalSettings, job: Job) -> None:
 
     Example: uabt signal --pair PEP KO --capital 50000 --holdings PEP=100,KO=-250
     """
-    from uabt.live.signal import load_current, run_signal
-    from uabt.report import signal_view as view
+    from uabt.live import signal_view as view
+    from uabt.live.signal_run import load_current, run_signal
 
     with console.errors_as_json(job.json and settings.strict):
         found = run_signal(load_current(settings, job.runtime), settings, job.runtime)

@@ -2,7 +2,7 @@
 
 from uabt.cli.backtest import backtest_and_deliver
 from uabt.cli.options import Job, Out, with_settings
-from uabt.config.settings import SweepSettings
+from uabt.commands.backtest.backtest_settings import SweepSettings
 
 
 @with_settings(SweepSettings)

@@ -16,9 +16,9 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
+from uabt.live.findings import CAUSES
 from uabt.live.order_journal import Entry, Line
-from uabt.store.trading import CAUSES
+from uabt.numerics.arrays import Array
 
 SAME_SCALE = 2e-3
 SMALLEST_SPLIT = 0.019

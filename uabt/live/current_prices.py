@@ -11,22 +11,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uabt.config.live import CurrentSettings
-from uabt.config.sources import SOURCE_KEYS, SourceSettings
-from uabt.engine.booking import GONE_AFTER
+from uabt.commands.inputs.market_inputs import load
+from uabt.commands.settings.source_settings import SOURCE_KEYS, SourceSettings
+from uabt.data.calendar import period_name, usual_periods
+from uabt.data.download import UnknownTicker
+from uabt.data.entries import split_entry
+from uabt.data.frame import market_of
+from uabt.data.history import History, Market, NoSuchTicker
+from uabt.data.months import dated_like
 from uabt.errors import UsageError, listing
 from uabt.files import real_path
-from uabt.live.fitness import Objection, major_unit, require_fit
+from uabt.ledger.loop import GONE_AFTER
+from uabt.live.checks.fitness import Objection, major_unit, require_fit
+from uabt.live.live_settings import CurrentSettings
 from uabt.live.saved_run import SavedRun
-from uabt.market.calendar import period_name, usual_periods
-from uabt.market.download import UnknownTicker
-from uabt.market.entries import split_entry
-from uabt.market.frame import market_of
-from uabt.market.history import History, Market, NoSuchTicker
-from uabt.market.months import dated_like
 from uabt.messages import join, option, say
 from uabt.runtime import Runtime
-from uabt.workflows.prices import load
 
 REVISION = 0.05
 """A difference in one day's return that neither a dividend nor rounding is likely to explain."""

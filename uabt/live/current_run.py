@@ -6,12 +6,12 @@ from functools import cached_property
 
 import pandas as pd
 
-from uabt.config.live import CurrentSettings
+from uabt.data.history import Market
 from uabt.live.current_prices import current_market, load_current
 from uabt.live.current_tables import Refreshed, refreshed
+from uabt.live.live_settings import CurrentSettings
 from uabt.live.replay import Replay, closes_of, replay
 from uabt.live.saved_run import SavedRun
-from uabt.market.history import Market
 from uabt.runtime import Runtime
 
 

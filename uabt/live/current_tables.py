@@ -7,22 +7,23 @@ from typing import Any
 
 import pandas as pd
 
-from uabt.config.live import CurrentSettings
-from uabt.config.panels import BookSettings, PanelSettings
+from uabt.commands.book.book_run import KEPT_SIGNALS
+from uabt.commands.book.book_settings import BookSettings
+from uabt.commands.inputs.forecast_table import read_forecasts
+from uabt.commands.inputs.ledger_terms import spelling
+from uabt.commands.rerun import RunSettings
+from uabt.commands.settings.panel_settings import PanelSettings
+from uabt.data.calendar import day_gaps, longest_gap
+from uabt.data.dated import read_rates, read_universe, read_weights, without_cash
+from uabt.data.entries import split_entry
+from uabt.data.reader.read_options import ReadOptions
 from uabt.errors import UsageError, did_you_mean, listing
-from uabt.live.cadence import is_overdue
-from uabt.live.fitness import Objection, is_far_beyond, require_fit
+from uabt.live.broker.symbols import lookalikes
+from uabt.live.checks.cadence import is_overdue
+from uabt.live.checks.fitness import Objection, is_far_beyond, require_fit
+from uabt.live.live_settings import CurrentSettings
 from uabt.live.saved_run import SavedRun
-from uabt.live.symbols import lookalikes
-from uabt.market.calendar import day_gaps, longest_gap
-from uabt.market.dated import read_rates, read_universe, read_weights, without_cash
-from uabt.market.entries import split_entry
-from uabt.market.reader.options import ReadOptions
 from uabt.messages import option, say
-from uabt.workflows.book import KEPT_SIGNALS
-from uabt.workflows.forecast_table import read_forecasts
-from uabt.workflows.rerun import RunSettings
-from uabt.workflows.terms import spelling
 
 Source = str | pd.DataFrame | pd.Series
 Entry = str | tuple[str, pd.DataFrame | pd.Series]

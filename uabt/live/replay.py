@@ -8,27 +8,29 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from uabt.config.panels import AllocateSettings, BookSettings, PanelSettings
-from uabt.config.settings import BasketSettings
-from uabt.core.arrays import Array, Mask
-from uabt.engine.ledger import Ledger, delayed
-from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
-from uabt.engine.targets import Targets
+from uabt.analysis.run_accounts import Benchmark
+from uabt.commands.allocate.allocate_run import allocation_rule
+from uabt.commands.allocate.allocate_settings import AllocateSettings
+from uabt.commands.book.bet_sources import Sources
+from uabt.commands.book.book_run import book_rule
+from uabt.commands.book.book_settings import BookSettings
+from uabt.commands.inputs.basket_inputs import sized_rule
+from uabt.commands.inputs.ledger_terms import read_cash
+from uabt.commands.inputs.panel_inputs import Stage
+from uabt.commands.rerun import RunSettings
+from uabt.commands.settings.basket_settings import BasketSettings
+from uabt.commands.settings.panel_settings import PanelSettings
+from uabt.data.history import Market
+from uabt.data.panel import Panel
 from uabt.errors import UabtError
-from uabt.evaluate.books import Benchmark
+from uabt.ledger.ledger import Ledger, delayed
+from uabt.ledger.targets import Targets
 from uabt.live.saved_run import SavedRun
-from uabt.market.history import Market
-from uabt.market.panel import Panel
 from uabt.messages import say
-from uabt.rules.sized.rule import Sized
+from uabt.numerics.arrays import Array, Mask
+from uabt.rules.sized.sized_rule import Sized
+from uabt.rules.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.runtime import Runtime
-from uabt.workflows.allocate import allocation_rule
-from uabt.workflows.basket import sized_rule
-from uabt.workflows.bets import Sources
-from uabt.workflows.book import book_rule
-from uabt.workflows.panel import Stage
-from uabt.workflows.rerun import RunSettings
-from uabt.workflows.terms import read_cash
 
 
 @dataclass(frozen=True)

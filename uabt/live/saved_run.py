@@ -10,17 +10,18 @@ from typing import Self
 
 import pandas as pd
 
-from uabt.config.panels import BookSettings, PanelSettings
-from uabt.engine.allocations import EQUAL
-from uabt.engine.strategy import AS_GIVEN, FLAT, Strategy
+from uabt.commands.book.bet_sources import Sources
+from uabt.commands.book.book_settings import BookSettings
+from uabt.commands.inputs.ledger_terms import spelling
+from uabt.commands.rerun import KINDS, Rerun, RunSettings
+from uabt.commands.settings.panel_settings import PanelSettings
+from uabt.data.dated import read_universe
+from uabt.data.frame import UNNAMED
 from uabt.errors import UsageError, did_you_mean, listing
-from uabt.market.dated import read_universe
-from uabt.market.frame import UNNAMED
 from uabt.messages import say
-from uabt.store.result import Result, load_run
-from uabt.workflows.bets import Sources
-from uabt.workflows.rerun import KINDS, Rerun, RunSettings
-from uabt.workflows.terms import spelling
+from uabt.rules.allocation_labels import EQUAL
+from uabt.rules.strategy import AS_GIVEN, FLAT, Strategy
+from uabt.store.run_record import Result, load_run
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from uabt.core.doubt import CURES, Doubt, Kind
-from uabt.engine.strategy import swept_families
+from uabt.analysis.inference import FEWEST_DAYS, LEVEL
+from uabt.analysis.resampling import RESAMPLES
+from uabt.analysis.verdict import Weaknesses, beyond_capital, is_ruinous
+from uabt.doubt import CURES, Doubt, Kind
 from uabt.errors import counted, listing
-from uabt.evaluate.inference import FEWEST_DAYS, LEVEL
-from uabt.evaluate.resampling import RESAMPLES
-from uabt.evaluate.verdict import Weaknesses, beyond_capital, is_ruinous
 from uabt.messages import join, option, say
 from uabt.report import wording
 from uabt.report.columns import GAIN, SHARE, period_of, periods_per_year, yearly_summary
+from uabt.rules.strategy import swept_families
 from uabt.shell import quoted
-from uabt.store.result import Result
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 LONG_WINDOW = 1000
 """The window at which docs/what-works.md finds most of the plug-in's loss gone."""

@@ -5,9 +5,9 @@ from functools import cache
 
 import pandas as pd
 
-from uabt.market.calendar import period_name
+from uabt.data.calendar import period_name
 from uabt.report.text import Format, number
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 
 
 @dataclass(frozen=True)

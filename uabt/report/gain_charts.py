@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import FLAT, swept_families
 from uabt.report.columns import GAIN, periods_per_year, yearly_summary
 from uabt.report.figures import INK, Figure, Trace, axis, bars, label, line, numbers
 from uabt.report.glossary import explain
 from uabt.report.strategy_charts import named, styles
-from uabt.store.result import Result
+from uabt.rules.strategy import FLAT, swept_families
+from uabt.store.run_record import Result
 
 TITLE = "Gain after risk, a year"
 EVEN_UP_TO = 0.5

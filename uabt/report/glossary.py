@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from uabt.engine.strategy import AUTO, CALIBRATED, MEASURES, swept_families
-from uabt.market.calendar import PERIOD_NAMES
+from uabt.data.calendar import PERIOD_NAMES
 from uabt.report.columns import RUINED, columns_per
+from uabt.rules.strategy import AUTO, CALIBRATED, MEASURES, swept_families
 
 WORDS = {
     **{

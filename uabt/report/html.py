@@ -8,7 +8,7 @@ from uabt.report.figures import IN_DARK, Figure
 from uabt.report.page import Browser, Page
 from uabt.shell import quoted
 from uabt.store.folder import CONFIG
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 
 FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24}(?: \d{1,9}\b)?)")
 

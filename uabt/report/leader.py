@@ -5,12 +5,12 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from uabt.evaluate.curves import monthly_pnl, worst_drawdowns
+from uabt.analysis.curves import monthly_pnl, worst_drawdowns
 from uabt.report.columns import COUNT, GAIN, period_of
 from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, axis, colour, numbers
 from uabt.report.page import Section, Table
-from uabt.store.result import Result
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 
 def leader_sections(result: Result) -> list[Section]:

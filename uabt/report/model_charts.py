@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uabt.forecast.fits import PARAMETERS
+from uabt.models.fits import PARAMETERS
 from uabt.report.columns import period_of
 from uabt.report.figures import GREY, Figure, axis, band, colour, line, log_axis
 from uabt.report.page import Part, Section, Table
-from uabt.store.result import Result
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 STATUS_MEANINGS = {
     "ok": "The fit was used as it came.",

@@ -5,20 +5,20 @@ import re
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import Strategy
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
 from uabt.report.answer import Answer, answer_of
-from uabt.report.bets import bet_sections, pair_sections
+from uabt.report.bets_table import bet_sections, pair_sections
 from uabt.report.columns import GAIN, marked, period_of, yearly_summary
 from uabt.report.gain_charts import cost_ladder, gains
 from uabt.report.glossary import explain
-from uabt.report.holdings import holding_sections
+from uabt.report.holdings_charts import holding_sections
 from uabt.report.leader import leader_sections
 from uabt.report.model_charts import model_sections
 from uabt.report.page import Page, Part, Section, Table, summary_table
-from uabt.store.result import Result
+from uabt.rules.strategy import Strategy
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 GLANCE = "utility annual_volatility p_value days_held sharpe max_drawdown"
 EVIDENCE = "utility utility_interval annual_volatility p_value benchmark_p_value days_held"

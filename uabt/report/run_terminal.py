@@ -10,13 +10,13 @@ from rich.text import Text
 from uabt.errors import listing
 from uabt.report import page, wording
 from uabt.report.answer import answer_of
-from uabt.report.bets import bets_table
+from uabt.report.bets_table import bets_table
 from uabt.report.columns import cell, heading, marked, period_of, yearly_summary
-from uabt.report.holdings import largest_holdings
+from uabt.report.holdings_charts import largest_holdings
 from uabt.report.terminal import frame, from_page, key, new_table
 from uabt.report.text import plain
-from uabt.store.result import Result
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 RESULTS = ("annual_utility", "annual_pnl", "annual_volatility", "sharpe", "p_value", "days_held")
 EXPOSURE = ("max_drawdown", "mean_leverage", "turnover", "annual_costs", "break_even_bps")

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import FLAT, PLUG_IN, swept_families
-from uabt.evaluate.curves import drawdown, rolling_sharpe, rolling_volatility
+from uabt.analysis.curves import drawdown, rolling_sharpe, rolling_volatility
 from uabt.report.columns import period_of
 from uabt.report.figures import GREY, Figure, Trace, axis, line, stroke
-from uabt.store.result import Result
+from uabt.rules.strategy import FLAT, PLUG_IN, swept_families
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 RECENT_ROWS = 90
 PERCENT = {"yaxis": axis("Share of capital", tickformat=",.3~%", hoverformat=",.1%")}

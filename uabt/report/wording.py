@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from uabt.allocation.limits import limits_of
-from uabt.allocation.limits.long_only import LongOnly
-from uabt.allocation.limits.max_leverage import MaxLeverage
-from uabt.allocation.limits.max_weight import MaxWeight
-from uabt.engine.costs import costs_of
+from uabt.analysis.verdict import beyond_capital
 from uabt.errors import counted, listing
-from uabt.evaluate.verdict import beyond_capital
+from uabt.ledger.costs import costs_of
 from uabt.messages import say
 from uabt.report.columns import period_of
-from uabt.store.result import Result
+from uabt.sizing.limits import limits_of
+from uabt.sizing.limits.long_only import LongOnly
+from uabt.sizing.limits.max_leverage import MaxLeverage
+from uabt.sizing.limits.max_weight import MaxWeight
 from uabt.store.run_kind import RunKind
+from uabt.store.run_record import Result
 
 MOST_IDLE = 6
 REALISTIC = say("{cost_bps=2} {borrow_bps=50} {max_leverage=4}")

@@ -9,24 +9,24 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from uabt.core.account import Account
-from uabt.core.arrays import Integers, Mask
-from uabt.engine.allocations import SIZED_NAMES
-from uabt.engine.booking import GONE_AFTER
-from uabt.engine.ledger import Ledger
-from uabt.engine.strategy import AS_GIVEN, AUTO, FLAT, PLUG_IN, Strategy, hindsight_best
-from uabt.engine.targets import Targets
+from uabt.analysis.run_accounts import Benchmark
+from uabt.data.calendar import period_starts
 from uabt.errors import UabtError
-from uabt.evaluate.books import Benchmark
-from uabt.market.calendar import period_starts
+from uabt.ledger.account import Account
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.loop import GONE_AFTER
+from uabt.ledger.targets import Targets
 from uabt.messages import say
+from uabt.numerics.arrays import Integers, Mask
 from uabt.rules import explanations
+from uabt.rules.allocation_labels import SIZED_NAMES
 from uabt.rules.allocator import Course, Method, Outlook, allocate
-from uabt.rules.holdings import holdings
-from uabt.rules.records import Records
+from uabt.rules.holdings_tables import holdings
 from uabt.rules.rule import Findings, Rule
-from uabt.rules.sized.desk import AUTO_AVERSIONS
-from uabt.rules.sized.track_record import best_so_far
+from uabt.rules.sized.basket_strategies import AUTO_AVERSIONS
+from uabt.rules.sized.self_calibration import best_so_far
+from uabt.rules.strategy import AS_GIVEN, AUTO, FLAT, PLUG_IN, Strategy, hindsight_best
+from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
 
 

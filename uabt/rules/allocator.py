@@ -8,21 +8,21 @@ from functools import cached_property
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from uabt.allocation import pooled as beliefs
-from uabt.allocation.estimates import Estimates, Estimator
-from uabt.allocation.limits.limit import Constraints
-from uabt.allocation.optimum import Solution, nearest, optimum
-from uabt.allocation.pooled import Belief
-from uabt.allocation.problem import deviation
-from uabt.core.arrays import Array, Integers
-from uabt.core.measures import CVaR, Entropic, OuterMeasure
-from uabt.engine.ledger import Ledger, Terms
-from uabt.engine.strategy import Strategy
-from uabt.engine.targets import Targets
-from uabt.market.panel import Panel
+from uabt.data.panel import Panel
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.ledger.targets import Targets
+from uabt.numerics.arrays import Array, Integers
 from uabt.rules.baselines import BASELINES
-from uabt.rules.records import Records
+from uabt.rules.strategy import Strategy
+from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
+from uabt.sizing.limits.limit import Constraints
+from uabt.sizing.measures import CVaR, Entropic, OuterMeasure
+from uabt.sizing.portfolio import pooled as beliefs
+from uabt.sizing.portfolio.estimates import Estimates, Estimator
+from uabt.sizing.portfolio.optimum import Solution, nearest, optimum
+from uabt.sizing.portfolio.pooled import Belief
+from uabt.sizing.portfolio.problem import deviation
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from uabt.core.account import BASIS_POINT, Account
-from uabt.core.arrays import Array, Integers
-from uabt.core.doubt import Cause, Doubt, Kind
-from uabt.engine.ledger import Ledger
-from uabt.engine.targets import Targets
+from uabt.data.audit import looks_like_returns
+from uabt.data.bounce import bounce_size
+from uabt.doubt import Cause, Doubt, Kind
 from uabt.errors import listing
-from uabt.market.audit import looks_like_returns
-from uabt.market.bounce import bounce_size
+from uabt.ledger.account import BASIS_POINT, Account
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.targets import Targets
+from uabt.numerics.arrays import Array, Integers
 from uabt.rules.leaks import look_ahead
 
 PROMISING = 1.3

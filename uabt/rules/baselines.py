@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uabt.allocation.estimates import Estimates
-from uabt.allocation.limits.limit import Constraints
-from uabt.allocation.optimum import Solution, least_variance
-from uabt.allocation.problem import deviation
-from uabt.core.arrays import Array
-from uabt.engine.allocations import EQUAL, EQUAL_RISK, INVERSE_VOLATILITY, MIN_VARIANCE
+from uabt.numerics.arrays import Array
+from uabt.rules.allocation_labels import EQUAL, EQUAL_RISK, INVERSE_VOLATILITY, MIN_VARIANCE
+from uabt.sizing.limits.limit import Constraints
+from uabt.sizing.portfolio.estimates import Estimates
+from uabt.sizing.portfolio.optimum import Solution, least_variance
+from uabt.sizing.portfolio.problem import deviation
 
 EQUAL_RISK_VOLATILITY = 0.1
 

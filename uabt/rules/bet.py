@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from uabt.core.doubt import Doubt
-from uabt.engine.targets import Targets
+from uabt.doubt import Doubt
+from uabt.ledger.targets import Targets
 
 
 @dataclass(frozen=True)

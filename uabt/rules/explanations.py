@@ -7,22 +7,22 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from uabt.allocation.limits.limit import Constraints
-from uabt.core.account import Account
-from uabt.core.gaussian import kappa
-from uabt.core.measures import Entropic
-from uabt.engine.ledger import Ledger
-from uabt.engine.strategy import AUTO, Strategy
-from uabt.engine.targets import Targets
+from uabt.analysis.metrics import sharpe
+from uabt.data.calendar import own_periods_per_year
+from uabt.data.panel import Panel
+from uabt.data.quotes import stopped
 from uabt.errors import counted, listing
-from uabt.evaluate.metrics import sharpe
-from uabt.market.calendar import own_periods_per_year
-from uabt.market.panel import Panel
-from uabt.market.quotes import stopped
+from uabt.ledger.account import Account
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.targets import Targets
 from uabt.messages import say
 from uabt.rules.allocator import Course, Outlook
 from uabt.rules.baselines import BASELINES
-from uabt.rules.records import Records
+from uabt.rules.strategy import AUTO, Strategy
+from uabt.rules.track_records import Records
+from uabt.sizing.gaussian import kappa
+from uabt.sizing.limits.limit import Constraints
+from uabt.sizing.measures import Entropic
 
 DEVIATIONS = 1.96
 """Intervals hold 95% of the belief."""

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Integers, Mask
-from uabt.core.doubt import Cause, Doubt, Kind
-from uabt.engine.ledger import Ledger
-from uabt.engine.targets import Targets
-from uabt.evaluate.foresight import TOO_GOOD, TOO_GOOD_RARELY, foresight
-from uabt.evaluate.spans import Leak, far_foresight
-from uabt.market.calendar import period_starts
+from uabt.analysis.foresight import TOO_GOOD, TOO_GOOD_RARELY, foresight
+from uabt.analysis.spans import Leak, far_foresight
+from uabt.data.calendar import period_starts
+from uabt.doubt import Cause, Doubt, Kind
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.targets import Targets
+from uabt.numerics.arrays import Array, Integers, Mask
 
 SAMPLED_CELLS = 40_000
 PATH_CELLS = 400_000

@@ -8,13 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from uabt.core.account import Account
-from uabt.core.doubt import Doubt
-from uabt.engine.ledger import Ledger
-from uabt.engine.targets import Targets
-from uabt.evaluate.books import Benchmark, Books
+from uabt.analysis.run_accounts import Benchmark, Books
+from uabt.doubt import Doubt
+from uabt.ledger.account import Account
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.targets import Targets
 from uabt.rules.artefacts import artefacts
-from uabt.rules.holdings import holdings
+from uabt.rules.holdings_tables import holdings
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from uabt.errors import UabtError, UsageError
 from uabt.files import draft_of, real_path, write_atomically
 from uabt.messages import say, spellings_in, with_spellings
 from uabt.shell import quoted
-from uabt.store import tables as csv_tables
+from uabt.store import csv_tables
 from uabt.store.migration import migrated
 
 FORMAT_VERSION = 1

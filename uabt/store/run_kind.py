@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 
 
 class RunKind(Enum):

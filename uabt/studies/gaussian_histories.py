@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri
 
-from uabt.core.arrays import Array
-from uabt.core.ensemble import Ensemble
+from uabt.numerics.arrays import Array
+from uabt.sizing.ensemble import Ensemble
 
 METHODS = ("subsample", "bootstrap")
 

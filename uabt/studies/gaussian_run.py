@@ -7,12 +7,13 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array
-from uabt.core.measures import CVaR, Entropic, OuterMeasure
-from uabt.core.solver import solve
-from uabt.engine.strategy import spell
+from uabt.commands.manifest import manifest_for
+from uabt.numerics.arrays import Array
+from uabt.rules.strategy import spell
 from uabt.runtime import Runtime, blocks
-from uabt.store.result import Result
+from uabt.sizing.measures import CVaR, Entropic, OuterMeasure
+from uabt.sizing.solver import solve
+from uabt.store.run_record import Result
 from uabt.studies.gaussian_histories import METHODS, histories, resampled
 from uabt.studies.gaussian_theory import (
     PLAIN,
@@ -21,8 +22,7 @@ from uabt.studies.gaussian_theory import (
     gaussian_position,
     gaussian_value,
 )
-from uabt.studies.settings import GaussianSettings
-from uabt.workflows.manifest import manifest_for
+from uabt.studies.study_settings import GaussianSettings
 
 BLOCK_TRIALS = 25
 """Trials that share their resampling draws."""

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, logsumexp, ndtr
 
-from uabt.core.arrays import Array
-from uabt.core.gaussian import cvar_excess, kappa
 from uabt.errors import UsageError
+from uabt.numerics.arrays import Array
+from uabt.sizing.gaussian import cvar_excess, kappa
 
 PLAIN = ("oracle", "plug-in", "mixture")
 LEVELLED = {"cvar": 1.0, "entropic": math.inf, "variance": math.inf}

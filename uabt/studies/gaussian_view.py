@@ -12,7 +12,7 @@ from uabt.report.columns import GAIN
 from uabt.report.figures import GREY, INK, Figure, Trace, axis, colour, line, log_axis
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 from uabt.studies.markers import marker
 
 GAINS = axis("Gain after risk, a year", tickformat=",~%", hoverformat="+,.1%")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uabt.core.arrays import Array
 from uabt.errors import UsageError
+from uabt.numerics.arrays import Array
 
 DAY = 1 / 255
 LAYER_SIZES = (3, 16, 16, 1)

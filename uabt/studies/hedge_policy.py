@@ -3,7 +3,7 @@
 import os
 
 from uabt.errors import UabtError, listing
-from uabt.store.result import Result, load_run
+from uabt.store.run_record import Result, load_run
 from uabt.studies.hedge_option import Cliquet, Policy
 
 

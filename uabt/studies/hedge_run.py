@@ -9,16 +9,16 @@ import jax
 import numpy as np
 import pandas as pd
 
-from uabt.engine.strategy import PLUG_IN, Strategy
+from uabt.commands.manifest import manifest_for
+from uabt.rules.strategy import PLUG_IN, Strategy
 from uabt.runtime import Runtime
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 from uabt.studies.hedge_heston import WIDTHS, Heston, perturbed
 from uabt.studies.hedge_option import Cliquet, Layers, flatten
 from uabt.studies.hedge_scores import hedge_scores
 from uabt.studies.hedge_training import BATCH, Trainer, new_network, pnl_moments
 from uabt.studies.hedge_verdict import verdict
-from uabt.studies.settings import HedgeSettings
-from uabt.workflows.manifest import manifest_for
+from uabt.studies.study_settings import HedgeSettings
 
 FIRST_RATE, SECOND_RATE = 0.02, 0.005
 FIRST_STAGE = 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uabt.core.arrays import Array
+from uabt.numerics.arrays import Array
 
 RESAMPLES = 400
 FEWEST_MODELS = 10

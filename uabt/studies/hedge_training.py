@@ -10,8 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
-from uabt.core.arrays import Array
-from uabt.learn.optimiser import cvar_sgd
+from uabt.numerics.arrays import Array
+from uabt.sizing.learn.optimiser import cvar_sgd
 from uabt.studies.hedge_heston import Heston, perturbed, simulate
 from uabt.studies.hedge_option import LAYER_SIZES, Cliquet, Layers, network_position
 

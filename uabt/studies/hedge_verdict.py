@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from uabt.engine.strategy import PLUG_IN
 from uabt.messages import say
+from uabt.rules.strategy import PLUG_IN
 from uabt.studies.hedge_scores import FEWEST_MODELS
 
 TEST_SETS = ("day", "wide")

@@ -13,7 +13,7 @@ from uabt.report.answer import Answer
 from uabt.report.figures import GREY, INK, Figure, axis, colour, line, numbers
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 from uabt.studies.hedge_policy import load_policy
 from uabt.studies.hedge_scores import FEWEST_MODELS
 from uabt.studies.hedge_verdict import SCORES, TEST_SETS, changes, most_averse

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from uabt.core.arrays import Array
-from uabt.core.gaussian import cvar_excess
+from uabt.numerics.arrays import Array
+from uabt.sizing.gaussian import cvar_excess
 
 
 @dataclass(frozen=True)

@@ -7,23 +7,23 @@ import jax
 import numpy as np
 import pandas as pd
 
-from uabt.config.limits import require_portfolio_fits
-from uabt.core.arrays import Array
-from uabt.core.measures import Entropic
-from uabt.engine.ledger import Ledger, Terms
-from uabt.engine.strategy import PLUG_IN, spell
-from uabt.engine.targets import Targets
+from uabt.commands.inputs.market_inputs import abridged, data_record, load, snapshot_config
+from uabt.commands.manifest import manifest_for
+from uabt.commands.settings.size_limits import require_portfolio_fits
+from uabt.data.audit import audit
+from uabt.data.panel import Panel
 from uabt.errors import UabtError, counted, listing
-from uabt.market.audit import audit
-from uabt.market.panel import Panel
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.ledger.targets import Targets
 from uabt.messages import say
+from uabt.numerics.arrays import Array
+from uabt.rules.strategy import PLUG_IN, spell
 from uabt.runtime import Runtime
-from uabt.store.result import Result
+from uabt.sizing.measures import Entropic
+from uabt.store.run_record import Result
 from uabt.studies.portfolio_problem import Portfolio, chance_of_no_drift, whiten
 from uabt.studies.portfolio_solvers import by_cvar_sgd, by_descent, shrunk_covariance
-from uabt.studies.settings import PortfolioSettings
-from uabt.workflows.manifest import manifest_for
-from uabt.workflows.prices import abridged, data_record, load, snapshot_config
+from uabt.studies.study_settings import PortfolioSettings
 
 METHODS = {"descent": by_descent, "cvar-sgd": by_cvar_sgd}
 

@@ -6,8 +6,8 @@ import numpy as np
 import optax
 from sklearn.covariance import ledoit_wolf
 
-from uabt.core.arrays import Array
-from uabt.learn.optimiser import cvar_sgd
+from uabt.numerics.arrays import Array
+from uabt.sizing.learn.optimiser import cvar_sgd
 from uabt.studies.portfolio_problem import Portfolio
 
 CHUNK = 25

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 from rich.console import Console
 
+from uabt.analysis.curves import drawdown
+from uabt.analysis.discovery import passed_capital
 from uabt.errors import counted
-from uabt.evaluate.curves import drawdown
-from uabt.evaluate.discovery import passed_capital
 from uabt.report import glossary, terminal, wording
 from uabt.report.answer import Answer
 from uabt.report.columns import GAIN, RUINED, SHARE, TIMES, marked, periods_per_year
 from uabt.report.figures import Figure, axis, colour, label, line, log_axis, numbers
 from uabt.report.page import Page, Section, Table
 from uabt.report.text import number
-from uabt.store.result import Result
+from uabt.store.run_record import Result
 from uabt.studies.markers import marker
 
 MOST_BARS = 40

@@ -5,9 +5,9 @@ import re
 from uabt.errors import UsageError, did_you_mean
 from uabt.rules.bet import Bet
 from uabt.rules.signals.formation import PairRules
+from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.own import load_signal, own_bet
 from uabt.rules.signals.pair_books import METHODS, pair_book
-from uabt.rules.signals.standing import Standing
 from uabt.rules.signals.textbook import long_bet, momentum_bet, reversal_bet, trend_bet
 from uabt.runtime import Runtime
 

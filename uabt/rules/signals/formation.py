@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from uabt.data.calendar import longest_gap
 from uabt.errors import UsageError
-from uabt.market.calendar import longest_gap
 from uabt.messages import option, say
 
 FEWEST_ROWS = 6

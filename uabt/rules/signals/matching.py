@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uabt.core.arrays import Array, Mask
-from uabt.market.quotes import FINEST_SPREAD, MOST_DECIMALS, ONLY_ROUNDING, SINGLE_PRECISION
+from uabt.data.quotes import FINEST_SPREAD, MOST_DECIMALS, ONLY_ROUNDING, SINGLE_PRECISION
+from uabt.numerics.arrays import Array, Mask
 from uabt.runtime import blocks
 
 BLOCK_PAIRS = 50_000

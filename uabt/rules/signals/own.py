@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Mask
-from uabt.core.doubt import Doubt
-from uabt.engine.ledger import Ledger, Terms
-from uabt.engine.targets import Targets
+from uabt.data.calendar import period_starts
+from uabt.data.panel import Panel
+from uabt.doubt import Doubt
 from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
-from uabt.forecast.custom import import_named
-from uabt.market.calendar import period_starts
-from uabt.market.panel import Panel
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.ledger.targets import Targets
+from uabt.models.custom import import_named
+from uabt.numerics.arrays import Array, Mask
 from uabt.rules.bet import Bet
 from uabt.rules.leaks import look_ahead
 from uabt.runtime import Runtime

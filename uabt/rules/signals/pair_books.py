@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Integers
-from uabt.core.doubt import Cause, Doubt, Kind
+from uabt.data.alignment import misalignments, require_one_frequency
+from uabt.data.panel import Panel
+from uabt.doubt import Cause, Doubt, Kind
 from uabt.errors import UabtError, UsageError, counted, did_you_mean
-from uabt.market.alignment import misalignments, require_one_frequency
-from uabt.market.panel import Panel
+from uabt.numerics.arrays import Array, Integers
 from uabt.rules.bet import Bet
 from uabt.rules.signals.formation import FEWEST_ROWS, PairRules, Period, trading_periods
+from uabt.rules.signals.known_state import Standing, too_short
 from uabt.rules.signals.matching import Match, closest, most_cointegrated
 from uabt.rules.signals.pair_rules import WINDOW, garch_course, z_score_course
-from uabt.rules.signals.standing import Standing, too_short
-from uabt.rules.signals.stints import Course, Stint, joined
+from uabt.rules.signals.pair_trades import Course, Stint, joined
 from uabt.runtime import Runtime
 
 METHODS = ("distance", "cointegration", "garch")

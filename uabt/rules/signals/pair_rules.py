@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, spells
-from uabt.core.crossings import z_score_sides
-from uabt.core.doubt import Doubt
-from uabt.engine.ledger import Ledger, Terms
-from uabt.engine.strategy import Strategy
-from uabt.forecast.models import MODELS
-from uabt.forecast.rolling import rolling_fits
-from uabt.market.calendar import following_date
-from uabt.market.panel import Panel
-from uabt.market.spread import build_spread
+from uabt.data.calendar import following_date
+from uabt.data.panel import Panel
+from uabt.data.spread import build_spread
+from uabt.doubt import Doubt
+from uabt.ledger.ledger import Ledger, Terms
+from uabt.models.built_in import MODELS
+from uabt.models.rolling import rolling_fits
+from uabt.numerics.arrays import Array, spells
+from uabt.rules.crossings import z_score_sides
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.stints import Course, Stint
-from uabt.rules.sized.rule import Forecasts, Sized, Sizing
+from uabt.rules.signals.pair_trades import Course, Stint
+from uabt.rules.sized.sized_rule import Forecasts, Sized, Sizing
 from uabt.rules.sized.sizer import Sampling
 from uabt.rules.sized.vetting import vetted
+from uabt.rules.strategy import Strategy
 from uabt.runtime import Runtime
 
 STRATEGY = Strategy("kalman-cvar", 0.15)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from uabt.engine.ledger import Ledger
-from uabt.engine.targets import Targets
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.targets import Targets
 from uabt.rules.bet import Bet
-from uabt.rules.given import Given
-from uabt.rules.signals.standing import Standing, too_short
+from uabt.rules.given_weights import Given
+from uabt.rules.signals.known_state import Standing, too_short
 
 
 def scored(

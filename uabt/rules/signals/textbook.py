@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from uabt.core.arrays import Array, Integers, Mask
-from uabt.core.doubt import Doubt
-from uabt.engine.targets import Targets
+from uabt.data.calendar import period_starts
+from uabt.doubt import Doubt
 from uabt.errors import counted
-from uabt.market.calendar import period_starts
+from uabt.ledger.targets import Targets
+from uabt.numerics.arrays import Array, Integers, Mask
 from uabt.rules.bet import Bet
-from uabt.rules.signals.standing import Standing, too_short
+from uabt.rules.signals.known_state import Standing, too_short
 
 A_YEAR = "an asset with a year of moving prices, and at least 12 returns"
 

@@ -7,8 +7,8 @@ four shifted optima need no knowledge of the holding, and between them lies the 
 
 import numpy as np
 
-from uabt.core.arrays import Array
-from uabt.core.jit import kernel
+from uabt.numerics.arrays import Array
+from uabt.numerics.jit import kernel
 from uabt.rules.sized.basket import Basket
 
 # Whether a larger position trades less (+) or more (-) of each leg.

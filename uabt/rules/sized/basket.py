@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from uabt.core.arrays import Array
-from uabt.engine.ledger import Ledger
-from uabt.engine.targets import Targets
+from uabt.ledger.ledger import Ledger
+from uabt.ledger.targets import Targets
+from uabt.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

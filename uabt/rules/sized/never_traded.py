@@ -5,12 +5,17 @@ from collections import Counter
 
 import numpy as np
 
-from uabt.core.account import BASIS_POINT
-from uabt.core.gaussian import kappa
-from uabt.engine.strategy import CALIBRATED, FLAT, GIVEN, PLUG_IN, Z_SCORE, Strategy
 from uabt.errors import counted, listing
-from uabt.rules.sized.desk import Desk
-from uabt.rules.sized.track_record import AUTO_WARM_UP, CALIBRATED_ALPHA, evidence, utility_so_far
+from uabt.ledger.account import BASIS_POINT
+from uabt.rules.sized.basket_strategies import Desk
+from uabt.rules.sized.self_calibration import (
+    AUTO_WARM_UP,
+    CALIBRATED_ALPHA,
+    evidence,
+    utility_so_far,
+)
+from uabt.rules.strategy import CALIBRATED, FLAT, GIVEN, PLUG_IN, Z_SCORE, Strategy
+from uabt.sizing.gaussian import kappa
 
 
 def never_traded(desk: Desk) -> dict[str, str]:

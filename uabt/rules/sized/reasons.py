@@ -2,9 +2,9 @@
 
 import math
 
-from uabt.engine.strategy import CALIBRATED, FLAT, Z_SCORE, Strategy
-from uabt.rules.sized.desk import Desk
-from uabt.rules.sized.track_record import AUTO_WARM_UP
+from uabt.rules.sized.basket_strategies import Desk
+from uabt.rules.sized.self_calibration import AUTO_WARM_UP
+from uabt.rules.strategy import CALIBRATED, FLAT, Z_SCORE, Strategy
 
 
 def why_flat(desk: Desk, strategy: Strategy) -> str:

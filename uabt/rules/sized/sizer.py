@@ -7,19 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from uabt.core.arrays import Array, Integers
-from uabt.core.ensemble import Ensemble
-from uabt.core.gaussian import plug_in_position
-from uabt.core.measures import CVaR, Entropic, OuterMeasure
-from uabt.core.solver import marginal_utility, solve
-from uabt.core.windows import Windows
-from uabt.engine.strategy import DEFAULT_MODELS, FLAT, GIVEN, PLUG_IN, Strategy
-from uabt.forecast.fits import Fits
-from uabt.forecast.models import Model
-from uabt.forecast.opinions import Opinions
+from uabt.data.windows import Windows
+from uabt.models.built_in import Model
+from uabt.models.distributions import bootstrap, kalman, refit, subsample
+from uabt.models.distributions import stated as given
+from uabt.models.distributions.draws import Stream, balanced_picks
+from uabt.models.fits import Fits
+from uabt.models.opinions import Opinions
+from uabt.numerics.arrays import Array, Integers
+from uabt.rules.strategy import DEFAULT_MODELS, FLAT, GIVEN, PLUG_IN, Strategy
 from uabt.runtime import Runtime, blocks
-from uabt.uncertainty import bootstrap, given, kalman, refit, subsample
-from uabt.uncertainty.draws import Stream, balanced_picks
+from uabt.sizing.ensemble import Ensemble
+from uabt.sizing.gaussian import plug_in_position
+from uabt.sizing.measures import CVaR, Entropic, OuterMeasure
+from uabt.sizing.solver import marginal_utility, solve
 
 BLOCK_VALUES = 30_000
 """Gaussians held at once by one worker, over all the days of its block."""

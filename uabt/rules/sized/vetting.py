@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uabt.core.arrays import Array, Mask
-from uabt.core.doubt import Cause, Doubt, Kind
-from uabt.engine.ledger import delayed
+from uabt.analysis.foresight import foresight
+from uabt.analysis.spans import far_foresight
+from uabt.data.alignment import misalignments
+from uabt.data.audit import looks_like_returns
+from uabt.data.calendar import period_of_dates
+from uabt.data.quotes import ONLY_ROUNDING, STILL_ROWS, rounding_share, still_legs
+from uabt.data.spread import Spread
+from uabt.doubt import Cause, Doubt, Kind
 from uabt.errors import counted
-from uabt.evaluate.foresight import foresight
-from uabt.evaluate.spans import far_foresight
-from uabt.forecast.fits import STATUS, Fits, Status
-from uabt.forecast.opinions import Opinions
-from uabt.market.alignment import misalignments
-from uabt.market.audit import looks_like_returns
-from uabt.market.calendar import period_of_dates
-from uabt.market.quotes import ONLY_ROUNDING, STILL_ROWS, rounding_share, still_legs
-from uabt.market.spread import Spread
+from uabt.ledger.ledger import delayed
 from uabt.messages import say
+from uabt.models.fits import STATUS, Fits, Status
+from uabt.models.opinions import Opinions
+from uabt.numerics.arrays import Array, Mask
 
 MUCH_ROUNDING = 0.2
 """This share of the variance gives an autocorrelation of -0.1, which passes for a strong edge."""

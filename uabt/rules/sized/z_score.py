@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from uabt.core.arrays import Array
-from uabt.core.crossings import z_score_sides
-from uabt.market.quotes import ONLY_ROUNDING, rounding_share, still_legs
-from uabt.market.spread import Spread
+from uabt.data.quotes import ONLY_ROUNDING, rounding_share, still_legs
+from uabt.data.spread import Spread
+from uabt.numerics.arrays import Array
+from uabt.rules.crossings import z_score_sides
 
 
 @dataclass(frozen=True)

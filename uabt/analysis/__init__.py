@@ -1,0 +1,1 @@
+"""Functions of a finished run: its metrics, its tests and its verdict."""

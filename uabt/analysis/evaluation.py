@@ -1,0 +1,108 @@
+"""From any run's accounts to its summary, its tables and its verdict."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt.analysis import metrics
+from uabt.analysis import summary_tables as tables
+from uabt.analysis.cautions import cautions
+from uabt.analysis.inference import Inference, Resampler
+from uabt.analysis.resampling import RESAMPLES
+from uabt.analysis.run_accounts import Benchmark, Books
+from uabt.analysis.verdict import Verdict, judge, leader_of, with_benchmark, with_cautions
+from uabt.data.calendar import period_name
+from uabt.doubt import Doubt
+from uabt.numerics.arrays import Array
+from uabt.runtime import Runtime
+
+ANALYSES: dict[str, Callable[[Books, float], pd.DataFrame]] = {
+    "years": tables.years,
+    "costs": tables.cost_ladder,
+}
+"""Each makes a table from a run's accounts and its risk aversion. Every run saves them by name."""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """``books`` has a matched benchmark at its final size."""
+
+    books: Books
+    tables: dict[str, pd.DataFrame]
+    verdict: Verdict
+    bootstrap: dict[str, Any]
+    warnings: list[str]
+
+
+def evaluate(
+    books: Books,
+    doubts: Sequence[Doubt],
+    *,
+    aversion: float,
+    seed: int,
+    capital: float | None,
+    runtime: Runtime,
+    other_runs: int = 0,
+) -> Evaluation:
+    """Each of the ``other_runs`` counts for as many strategies as traded in this one."""
+    pnl = {label: books.accounts[label].pnl for label in books.trials}
+    unseen = other_runs * sum(bool(daily.any()) for daily in pnl.values())
+    resampler = Resampler(aversion, books.periods, seed, runtime, unseen)
+    summary, inference = _rows(books, books.trials, resampler)
+    tried = inference.tried + unseen
+    free = not any(a.cost_bps or a.other_costs.any() for a in books.accounts.values())
+    verdict = judge(
+        summary,
+        pd.DataFrame(pnl),
+        aversion=aversion,
+        tried=tried,
+        free=free,
+        doubts=doubts,
+        period=period_name(books.periods),
+    )
+    leader = None if verdict.doubts else verdict.leader
+    warned = list(cautions(summary, pnl, leader, books.periods, inference.overturned))
+    if leader and other_runs:
+        picked = f"It was picked from {other_runs + 1:,} runs, and the test allows for them all."
+        verdict = replace(verdict, text=f"{verdict.text} {picked}")
+
+    if benchmark := books.benchmark:
+        rival, leader = books.accounts[benchmark.label].pnl, leader_of(summary)
+        if benchmark.matched and leader and rival.std():
+            books = books.with_scaled(benchmark.label, pnl[leader].std() / rival.std())
+        if benchmark.added:
+            added = _rows(books, [benchmark.label], resampler)[0]
+            summary = pd.concat([summary, added.assign(p_value=np.nan)])
+        summary["benchmark_p_value"] = resampler.p_values_against(contests(pnl, benchmark, rival))
+        verdict = with_benchmark(verdict, summary, benchmark)
+    if verdict.doubts:
+        summary[summary.filter(like="p_value").columns] = np.nan
+
+    found = {
+        "summary": tables.in_order(tables.with_dollars(summary, capital)).rename_axis("strategy"),
+        "pnl": pd.DataFrame({k: account.pnl for k, account in books.accounts.items()}, books.dates),
+        **{name: analysis(books, aversion) for name, analysis in ANALYSES.items()},
+    }
+    bootstrap = {"tried": tried, "resamples": RESAMPLES, "block": inference.block}
+    warnings = [doubt.text for doubt in warned]
+    return Evaluation(books, found, with_cautions(verdict, warned), bootstrap, warnings)
+
+
+def contests(
+    pnl: Mapping[str, Array], benchmark: Benchmark, rival: Array
+) -> dict[str, tuple[Array, Array]]:
+    """Each trading strategy's P&L, with the benchmark's, ``rival``, at the size that it meets."""
+    return {
+        label: (daily, metrics.scaled_to(rival, daily) if benchmark.matched else rival)
+        for label, daily in pnl.items()
+        if daily.any() and label != benchmark.label
+    }
+
+
+def _rows(books: Books, labels: list[str], resampler: Resampler) -> tuple[pd.DataFrame, Inference]:
+    rows = {label: tables.point_metrics(books, label, resampler.aversion) for label in labels}
+    inference = resampler.infer({k: books.accounts[k].pnl for k in labels}, books.control)
+    return pd.DataFrame.from_dict(rows, orient="index").join(inference.table), inference

@@ -1,0 +1,1 @@
+"""``allocate``, on many assets."""

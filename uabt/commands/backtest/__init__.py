@@ -1,0 +1,1 @@
+"""``backtest`` and ``sweep-alpha``, on a pair or a basket."""

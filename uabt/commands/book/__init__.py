@@ -1,0 +1,1 @@
+"""``book``, on a user's own bets."""

@@ -1,0 +1,98 @@
+"""The settings of ``book``."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from uabt.commands.settings.fields import Label, List, Pair, as_list, setting
+from uabt.commands.settings.panel_settings import (
+    PanelSettings,
+    benchmark_setting,
+    strategies_setting,
+    volatility_setting,
+)
+from uabt.commands.settings.terms_settings import (
+    Limit,
+    as_table,
+)
+from uabt.data.entries import split_entry
+from uabt.errors import UsageError
+from uabt.messages import say
+from uabt.rules.allocation_labels import (
+    OF_BOOKS,
+)
+from uabt.rules.strategy import AS_GIVEN
+
+
+def _by_name(entries: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(named := dict(entries)) < len(entries):
+        raise ValueError("should give each bet a name of its own")
+    return named
+
+
+def _as_tables(value: Any) -> Any:
+    """Tables by name. A file that is given no name has its own, and a lone frame the empty one."""
+    if isinstance(value, Mapping):
+        return {str(name): as_table(table) for name, table in value.items()}
+    entries = []
+    for entry in map(as_table, value if isinstance(value, list | tuple) else [value]):
+        name, table = "", entry
+        if isinstance(entry, str):
+            given, path = split_entry(entry)
+            name, table = given or path.name.partition(".")[0], os.fspath(path)
+        entries.append((name, table))
+    return _by_name(entries)
+
+
+def _as_signals(value: Any) -> Any:
+    """Labels, the names of a user's signals or, from Python, those signals themselves."""
+    if isinstance(value, Mapping):
+        return {str(name): signal for name, signal in value.items()}
+    signals = [each for item in as_list(value) for each in as_list(item)]
+    names = [s if isinstance(s, str) else getattr(s, "__name__", type(s).__name__) for s in signals]
+    return _by_name(list(zip(names, signals, strict=True)))
+
+
+Tables = Annotated[dict[str, Any], BeforeValidator(_as_tables)]
+
+
+Signals = Annotated[dict[str, Any], BeforeValidator(_as_signals)]
+
+
+class BookSettings(PanelSettings):
+    command: ClassVar[str] = "book"
+    baselines: ClassVar[tuple[str, ...]] = OF_BOOKS
+
+    weights: Tables = setting(
+        {}, "[NAME=]FILE", "A bet in dollars per dollar of capital, by date and ticker. Repeatable."
+    )
+    scores: Tables = setting(
+        {}, "[NAME=]FILE", "A bet in scores of any scale, by date and ticker. Repeatable."
+    )
+    signals: Signals = setting(
+        {},
+        "SIGNALS",
+        "Bets, separated by commas: long, trend[:MONTHS], momentum, reversal[:ROWS], "
+        "pairs:distance, pairs:cointegration, pairs:garch, or your package.module:Name.",
+    )
+    pairs: str | list[Pair] | None = setting(None, "FILE", "A file of pairs, each one a bet.")
+    pair_rule: Literal["z-score", "garch"] = setting(
+        "z-score", "NAME", say("What trades each of {pairs}: z-score, or the paper's garch.")
+    )
+    top: int = setting(20, "N", "Pairs chosen for each period.", ge=1, le=1000)
+    formation: int = setting(12, "N", "Months on which pairs are chosen.", ge=1, le=600)
+    trading: int = setting(6, "N", "Months for which they are traded.", ge=1, le=600)
+    entry: float = setting(2.0, "X", "Deviations of its spread at which a pair opens.", gt=0)
+    exit: float = setting(0.0, "X", "Deviations at which it closes again.")
+    neutral: bool = setting(False, "", say("Demean the weights that {scores} give."))
+    strategies: List[str] | None = strategies_setting(OF_BOOKS)
+    benchmark: Label = benchmark_setting(AS_GIVEN)
+    max_volatility: Limit = volatility_setting(0.2)
+
+    @model_validator(mode="after")
+    def _exit_inside_entry(self) -> Self:
+        if self.exit >= self.entry:
+            raise UsageError(say("{exit} must lie below {entry}."), say("try {entry=2} {exit=0}."))
+        return self

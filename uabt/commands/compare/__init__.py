@@ -1,0 +1,1 @@
+"""``compare``, on several runs."""

@@ -1,0 +1,211 @@
+"""Several runs, or the variants of one, judged together on their common days."""
+
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uabt.analysis.contest import Contender, contest
+from uabt.analysis.inference import FEWEST_DAYS, Resampler
+from uabt.commands.compare.compare_settings import CompareSettings
+from uabt.commands.compare.compared_runs import Entrant, Run, gather
+from uabt.commands.compare.differences import differing_prices, differing_settings
+from uabt.commands.compare.variants import grid_of, plan_variants, run_variants
+from uabt.commands.manifest import manifest_for
+from uabt.commands.settings.size_limits import MOST_POSITIONS
+from uabt.data.calendar import period_name, periods_per_year
+from uabt.errors import UabtError, UsageError, counted, listing
+from uabt.messages import option, say
+from uabt.runtime import Runtime
+from uabt.store.run_record import Result
+
+SAME_FREQUENCY = 1.5
+"""The widest ratio of two runs' periods a year. Markets open on five and on seven days pass."""
+MOST_WARNINGS = 8
+
+
+def run_compare(
+    runs: Run | Iterable[Run] | Mapping[str, Run],
+    vary: Mapping[str, Iterable[Any]],
+    settings: CompareSettings,
+    runtime: Runtime,
+) -> Result:
+    results, warnings = gather(runs)
+    entrants = [Entrant.of(name, result) for name, result in results.items()]
+    varied: list[str] = []
+    if vary:
+        entrants, varied = _with_variants(entrants, results, vary, settings, runtime)
+    aversion = _aversion({entrant.name: entrant.aversion for entrant in entrants}, settings)
+    _require_one_frequency(entrants)
+    days = _common_days(entrants)
+    _require_fit(len(days), sum(entrant.contender.pnl.shape[1] for entrant in entrants))
+
+    periods = entrants[0].periods
+    if any(e.periods != periods or _own_days(e.contender, days) for e in entrants):
+        periods = periods_per_year(days)
+    # The least seed does not depend on the order of the runs.
+    resampler = Resampler(aversion, periods, min(entrant.seed for entrant in entrants), runtime)
+    # Pairs from one scan were all picked from the same others.
+    unkept = settings.trials + max(entrant.trials for entrant in entrants)
+    outcome = contest([_on(e.contender, days) for e in entrants], resampler, unkept=unkept)
+    manifest = manifest_for(
+        settings.command,
+        [*outcome.warnings, *warnings, *_cautions(entrants, days, aversion), *_passed_on(entrants)],
+        verdict=asdict(outcome.verdict),
+        periods_per_year=periods,
+        varied=varied,
+        price_differences=differing_prices({k: result.prices for k, result in results.items()}),
+        **outcome.details,
+    )
+    tables = {
+        **outcome.tables,
+        "differences": differing_settings(entrants),
+        "runs": _runs(entrants),
+    }
+    return Result(manifest, {"trials": settings.trials, "risk_aversion": aversion}, tables)
+
+
+def _with_variants(
+    entrants: list[Entrant],
+    results: Mapping[str, Result],
+    vary: Mapping[str, Iterable[Any]],
+    settings: CompareSettings,
+    runtime: Runtime,
+) -> tuple[list[Entrant], list[str]]:
+    """The run itself was tried too, and joins its variants unless it is one of them."""
+    if len(entrants) > 1:
+        raise UsageError(
+            f"A grid starts from one run, and {len(entrants)} were given.",
+            say("name one run, or omit {vary}."),
+        )
+    (base,), (result,) = entrants, results.values()
+    grid = grid_of(vary, result.command)
+    variants = plan_variants(result, grid)
+    planned = {variant.name: variant.rerun.settings for variant in variants}
+    _aversion(
+        {base.name: base.aversion} | {k: s.risk_aversion for k, s in planned.items()}, settings
+    )
+    _require_fit(len(result.pnl), sum(len(s.chosen_strategies()) for s in planned.values()))
+    ran = run_variants(variants, runtime)
+    if any(_repeats(entrant, base) for entrant in ran):
+        return ran, list(grid)
+    if base.name in planned:
+        base = replace(base, contender=replace(base.contender, name=f"{base.name} (as saved)"))
+    return [base, *ran], list(grid)
+
+
+def _repeats(variant: Entrant, base: Entrant) -> bool:
+    """Equal settings do not prove it, since a user's model is saved without its arguments."""
+    own, theirs = variant.contender.pnl, base.contender.pnl
+    alike = variant.settings == base.settings and own.shape == theirs.shape
+    return alike and np.allclose(own, theirs, atol=1e-7)
+
+
+def _aversion(aversions: Mapping[str, float], settings: CompareSettings) -> float:
+    if settings.risk_aversion is not None:
+        return settings.risk_aversion
+    (name, aversion), *others = aversions.items()
+    for other, theirs in others:
+        if theirs != aversion:
+            raise UsageError(
+                f"{name} has a risk aversion of {aversion:g} and {other} of {theirs:g}, so their "
+                "utilities are on different scales.",
+                say(
+                    "judge them all at one with {}, or make the runs alike.",
+                    option("risk_aversion", aversion),
+                ),
+            )
+    return aversion
+
+
+def _require_one_frequency(entrants: Sequence[Entrant]) -> None:
+    slow, fast = (pick(entrants, key=lambda entrant: entrant.periods) for pick in (min, max))
+    if fast.periods > SAME_FREQUENCY * slow.periods:
+        raise UabtError(
+            f"{fast.name} has {fast.periods:.0f} periods a year and {slow.name} has "
+            f"{slow.periods:.0f}, so their results cannot be set side by side.",
+            "make the runs on prices of one frequency.",
+        )
+
+
+def _common_days(entrants: Sequence[Entrant]) -> pd.Index:
+    dates = {entrant.name: entrant.contender.pnl.index for entrant in entrants}
+    days = functools.reduce(lambda kept, own: kept[kept.isin(own)], dates.values())
+    if len(days) < FEWEST_DAYS:
+        late, early = max(dates, key=lambda k: dates[k][0]), min(dates, key=lambda k: dates[k][-1])
+        common = counted(len(days), period_name(entrants[0].periods))
+        raise UabtError(
+            f"The runs have {common} in common, and a comparison needs "
+            f"{FEWEST_DAYS}: {late} starts on {dates[late][0]:%Y-%m-%d}, and {early} ends on "
+            f"{dates[early][-1]:%Y-%m-%d}.",
+            "make the runs over the same dates, or leave one out.",
+        )
+    return days
+
+
+def _require_fit(days: int, strategies: int) -> None:
+    if days * strategies > MOST_POSITIONS:
+        raise UsageError(
+            f"The comparison has {days * strategies:,} days times strategies, and the limit is "
+            f"{MOST_POSITIONS:,}.",
+            say("compare fewer runs, and count the rest in {trials}."),
+        )
+
+
+def _own_days(run: Contender, days: pd.Index) -> int:
+    """How many of a run's days lie between the common ones."""
+    return len(run.pnl.loc[days[0] : days[-1]]) - len(days)
+
+
+def _on(run: Contender, days: pd.Index) -> Contender:
+    """A day that some run lacks joins the next common day, so that no gain or loss vanishes."""
+    pnl = run.pnl.loc[days[0] : days[-1]]
+    starts = np.append(0, pnl.index.get_indexer(days)[:-1] + 1)
+    common = pd.DataFrame(np.add.reduceat(pnl.to_numpy(float), starts), days, pnl.columns)
+    return replace(run, pnl=common, whole=run.pnl)
+
+
+def _cautions(entrants: Sequence[Entrant], days: pd.Index, aversion: float) -> Iterator[str]:
+    runs = [entrant.contender for entrant in entrants]
+    if others := [entrant.name for entrant in entrants if entrant.aversion != aversion]:
+        yield (
+            f"{listing(others, 3)}: sized for another risk aversion than the {aversion:g} that "
+            "judges here."
+        )
+    if folded := [run.name for run in runs if _own_days(run, days)]:
+        yield f"{listing(folded, 3)}: P&L on dates that others lack joins the next common one."
+    longest = max(runs, key=lambda run: len(run.pnl))
+    if 2 * len(days) < len(longest.pnl):
+        yield f"Only {len(days):,} of the {len(longest.pnl):,} dates of {longest.name} are common."
+    if copies := [b.name for k, b in enumerate(runs) if any(a.pnl.equals(b.pnl) for a in runs[:k])]:
+        yield f"{listing(copies, 3)}: the same P&L as an earlier run, which counts once."
+
+
+def _passed_on(entrants: Sequence[Entrant]) -> list[str]:
+    """The runs' own warnings, each once. Those that come first in a run come first here."""
+    names: dict[str, list[str]] = {}
+    placed = [(k, text, e.name) for e in entrants for k, text in enumerate(e.warnings)]
+    for _, text, name in sorted(placed, key=lambda entry: entry[0]):
+        names.setdefault(text, []).append(name)
+    lines = [f"{listing(runs, 3)}: " + text for text, runs in names.items()]
+    more = len(lines) - MOST_WARNINGS
+    rest = [f"runs.csv has {counted(more, 'more warning')}."] if more > 0 else []
+    return lines[:MOST_WARNINGS] + rest
+
+
+def _runs(entrants: Sequence[Entrant]) -> pd.DataFrame:
+    rows = [
+        {
+            "run": entrant.name,
+            "command": entrant.settings["command"],
+            "start": f"{entrant.contender.pnl.index[0]:%Y-%m-%d}",
+            "end": f"{entrant.contender.pnl.index[-1]:%Y-%m-%d}",
+            "days": len(entrant.contender.pnl),
+            "warnings": " ".join(entrant.warnings),
+        }
+        for entrant in entrants
+    ]
+    return pd.DataFrame(rows)

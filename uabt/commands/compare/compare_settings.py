@@ -1,0 +1,14 @@
+"""The settings of a comparison of runs."""
+
+from typing import ClassVar
+
+from uabt.commands.settings.fields import Settings, setting
+
+
+class CompareSettings(Settings):
+    command: ClassVar[str] = "compare"
+
+    trials: int = setting(0, "N", "Variants that you ran, and did not keep.", ge=0, le=10**9)
+    risk_aversion: float | None = setting(
+        None, "X", "The aversion that judges all runs. By default their own.", ge=1e-6, le=1e6
+    )

@@ -1,0 +1,200 @@
+"""A comparison of runs, in the terminal and as a page."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import pandas as pd
+from rich.console import Console
+from rich.text import Text
+
+from uabt.analysis.contest import label_of
+from uabt.analysis.verdict import beyond_capital
+from uabt.commands.compare.compare_answer import comparison_answer
+from uabt.errors import counted, listing
+from uabt.report import glossary
+from uabt.report.columns import COLUMNS, RUINED, Column, marked, period_of
+from uabt.report.figures import INK, PALETTE, Figure, axis, colour, line
+from uabt.report.page import Page, Section, Table
+from uabt.report.terminal import frame, key, new_table
+from uabt.report.text import number, plain
+from uabt.store.run_record import Result
+
+FIGURES = {
+    **COLUMNS,
+    "p_value": replace(
+        COLUMNS["p_value"],
+        meaning="How often luck looks this good, over all the runs. Under 0.05 counts.",
+    ),
+    "deflated_sharpe": Column(
+        "Deflated Sharpe",
+        number(".2f"),
+        "The confidence, from 0 to 1, that the Sharpe ratio is above the best that luck gives so "
+        "many tries.",
+    ),
+}
+IN_TERMINAL = ("annual_utility", "annual_volatility", "sharpe", "p_value", "deflated_sharpe")
+ON_PAGE = ("annual_utility", "annual_pnl", "annual_volatility", "max_drawdown", *IN_TERMINAL[2:])
+TERMINAL_ROWS, PAGE_ROWS, LONGEST_VALUE = 30, 300, 60
+
+REMARKS = {
+    "in doubt": "Its run cannot be trusted, so it counts as a try and cannot win.",
+    "benchmark": "It was added to measure the others against, and is no try.",
+}
+BEST_SO_FAR = (
+    "No trade for a year, and then each month the strategy with the best gain after risk up to "
+    "then, or none. It needs no hindsight, and pays nothing to switch."
+)
+
+
+def show(result: Result, console: Console) -> None:
+    rows = _shown(result, TERMINAL_ROWS)
+    table = new_table("Run and strategy", [FIGURES[name].heading for name in IN_TERMINAL])
+    # The variants of a grid differ only at the end of their names, which must not be cut off.
+    table.columns[0].no_wrap, table.columns[0].overflow = False, "fold"
+    for run, own in rows.groupby("run", sort=False):
+        table.add_row(Text(plain(str(run)), "bold"))
+        for _, row in own.iterrows():
+            cells = [FIGURES[name].spell(row[name]) for name in IN_TERMINAL]
+            table.add_row(Text(plain(f"  {marked(_strategy(row), row)}")), *cells)
+    labels = dict.fromkeys(marked(row["strategy"], row) for _, row in rows.iterrows())
+    tables = [table, key([], _meanings(IN_TERMINAL)), key(labels, _remarks(rows))]
+    facts = [*_settings(result), *_prices(result)]
+    notes = [_left_out(result, rows)]
+    frame(console, _title(result), facts, tables, notes, comparison_answer(result))
+
+
+def page(result: Result) -> Page:
+    rows = _shown(result, PAGE_ROWS)
+    sections = [
+        Section("Results", [_results(result, rows), _chart(result)]),
+        Section("What differs", [_differences(result)]),
+    ]
+    labels = glossary.key(rows["strategy"].unique())
+    named = glossary.key([rows["strategy"].iloc[0], *labels.keys() & {"plug-in"}])
+    facts = [*(f"{label}: {meaning}" for label, meaning in named.items()), *_prices(result)]
+    terms = _meanings(ON_PAGE) | labels | _remarks(rows) | {"best so far": BEST_SO_FAR}
+    dates = list(result.pnl.index.astype(str))
+    return Page(_title(result), comparison_answer(result), facts, sections, terms, dates)
+
+
+def _results(result: Result, rows: pd.DataFrame) -> Table:
+    named = {label_of(row["run"], _strategy(row)): row for _, row in rows.iterrows()}
+    terms = {
+        name: f"{glossary.explain(row['strategy'])} {REMARKS.get(_remark(row), '')}".strip()
+        for name, row in named.items()
+    }
+    return Table(
+        f"On the common {period_of(result)}s",
+        f"Gains are in % of capital a year. {_left_out(result, rows)}",
+        ["Run and strategy", *(FIGURES[name].heading for name in ON_PAGE)],
+        [[name, *(FIGURES[k].spell(row[k]) for k in ON_PAGE)] for name, row in named.items()],
+        terms=terms | {"ruined": glossary.explain(RUINED)},
+        marks={name: "ruined" for name, row in named.items() if beyond_capital(row.to_dict())},
+    )
+
+
+def _meanings(names: Iterable[str]) -> dict[str, str]:
+    return {FIGURES[name].heading: FIGURES[name].meaning for name in names}
+
+
+def _title(result: Result) -> str:
+    dates, unit = result.pnl.index, period_of(result)
+    return (
+        f"{counted(len(result.tables['runs']), 'run')}, {dates[0]:%Y-%m-%d} to "
+        f"{dates[-1]:%Y-%m-%d}, {counted(len(dates), f'common {unit}')}"
+    )
+
+
+def _ranked(result: Result) -> pd.DataFrame:
+    """The strategies from the leader down, and those that cannot win last."""
+    summary = result.summary.set_axis(result.pnl.columns)
+    summary = summary.assign(
+        leads=summary.index == result.verdict["leader"],
+        sound=summary["doubt"] == "",
+        trades=summary["days_held"] > 0,
+    )
+    order = ["leads", "sound", "trial", "trades", "utility"]
+    return summary.sort_values(order, ascending=False, kind="stable")
+
+
+def _shown(result: Result, most: int) -> pd.DataFrame:
+    """All but flat or, where those are too many, the best of each run."""
+    ranked = _ranked(result)
+    trading = ranked[(ranked["strategy"] != "flat") | ~ranked["run"].duplicated()]
+    each = most if len(trading) <= most else max(most // ranked["run"].nunique(), 1)
+    best = trading.groupby("run", sort=False).head(each)
+    return pd.concat([own for _, own in best.groupby("run", sort=False)])
+
+
+def _left_out(result: Result, rows: pd.DataFrame) -> str:
+    hidden = (result.summary["strategy"] != "flat").sum() - (rows["strategy"] != "flat").sum()
+    return f"These are the best of each run. summary.csv has {hidden:,} more." if hidden else ""
+
+
+def _remark(row: pd.Series) -> str:
+    return "in doubt" if row["doubt"] else "" if row["trial"] else "benchmark"
+
+
+def _remarks(rows: pd.DataFrame) -> dict[str, str]:
+    return {remark: REMARKS[remark] for _, row in rows.iterrows() if (remark := _remark(row))}
+
+
+def _strategy(row: pd.Series) -> str:
+    return f"{row['strategy']} ({remark})" if (remark := _remark(row)) else str(row["strategy"])
+
+
+def _short(value: object) -> str:
+    text = str(value)
+    return text if len(text) <= LONGEST_VALUE else f"{text[: LONGEST_VALUE - 3]}..."
+
+
+def _settings(result: Result) -> Iterator[str]:
+    differences = result.tables["differences"]
+    if differences.empty and len(result.tables["runs"]) > 1:
+        yield "The settings are the same."
+    for setting, rows in differences.groupby("setting", sort=False):
+        groups = rows.groupby("value", sort=False)["run"]
+        if setting in result.manifest["varied"]:
+            values = [_short(value) for value, _ in groups]
+        else:
+            values = [f"{_short(value)} in {listing(runs, 3)}" for value, runs in groups]
+        yield f"{setting!s} differs: {'; '.join(values)}."
+
+
+def _prices(result: Result) -> list[str]:
+    if differences := result.manifest["price_differences"]:
+        more = f" The manifest has {len(differences) - 3:,} more." if len(differences) > 3 else ""
+        return [f"The prices differ. {' '.join(differences[:3])}{more}"]
+    return ["The prices are the same."] if len(result.tables["runs"]) > 1 else []
+
+
+def _differences(result: Result) -> Table:
+    differences, runs = result.tables["differences"], result.tables["runs"]
+    settings = list(dict.fromkeys(differences["setting"]))
+    values = {(name, run): value for name, run, value in differences.itertuples(index=False)}
+    rows = [
+        [run, f"{start} to {end}", *(_short(values.get((name, run), "")) for name in settings)]
+        for run, start, end in runs[["run", "start", "end"]].itertuples(index=False)
+    ]
+    caption = "Only those that differ. A blank is no setting of that run's command."
+    caption = caption if settings else "The settings are the same."
+    return Table("Settings", caption, ["Run", "Its own dates", *settings], rows, prose=True)
+
+
+def _chart(result: Result) -> Figure:
+    best = _ranked(result).drop_duplicates("run")
+    traces = [
+        line(label_of(row["run"], _strategy(row)), result.pnl[label].cumsum(), colour(place))
+        for place, (label, row) in enumerate(best[: len(PALETTE)].iterrows())
+    ]
+    for trace, is_sound in zip(traces, best["sound"], strict=False):
+        # A run that saw the future would flatten every other line.
+        trace["visible"] = True if is_sound or not best["sound"].any() else "legendonly"
+    runs = "each run" if len(best) <= len(PALETTE) else f"the {len(PALETTE)} best runs"
+    caption = f"The best strategy of {runs}, chosen with hindsight."
+    if result.manifest["walk_forward"]:
+        picked = result.tables["walk_forward"]["pnl"].cumsum()
+        traces.append(line("best so far", picked, INK, width=2, dash="dot"))
+        caption += " The dotted line picks from the past alone."
+    layout = {"yaxis": axis("Share of capital", tickformat=",~%", hoverformat="+,.1%")}
+    return Figure("Cumulative P&L", caption, traces, layout, 420)

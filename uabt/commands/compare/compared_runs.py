@@ -1,0 +1,170 @@
+"""The runs of a comparison: their names, and the part of each that it needs."""
+
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from uabt.analysis.contest import Contender
+from uabt.analysis.run_accounts import Benchmark
+from uabt.commands.rerun import KINDS, Rerun, RunSettings
+from uabt.commands.settings.source_settings import SOURCE_KEYS
+from uabt.errors import UabtError, UsageError
+from uabt.files import real_path
+from uabt.ledger.costs import costs_of
+from uabt.messages import say
+from uabt.store.csv_tables import to_csv
+from uabt.store.run_record import Result, load_run
+
+Run = Result | str | os.PathLike[str]
+
+UNVETTED = "It was saved before uabt looked for look-ahead and faulty prices. Repeat it to check."
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """``settings`` are text, in which a table stands as its checksum.
+
+    ``trials`` are the other runs that this one was picked from.
+    """
+
+    contender: Contender
+    settings: dict[str, str]
+    aversion: float
+    periods: float
+    seed: int
+    trials: int
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, name: str, result: Result) -> Self:
+        with naming(name):
+            rerun = Rerun.of(result)
+        settings, verdict = rerun.settings, result.verdict
+        contender = Contender(
+            name,
+            result.pnl,
+            _benchmark(verdict.get("benchmark"), settings),
+            verdict.get("doubts", []),
+            not costs_of(dict(settings)),
+            settings.lag,
+            result.summary["mean_leverage"].to_dict(),
+        )
+        values = {"command": result.command, **dict(settings)}
+        if "forecasts" in result.config:
+            values["forecasts"] = result.forecasts[["mean", "variance"]]
+        # One command spells a lifted limit as None, and another as a word.
+        values["max_leverage"] = settings.max_leverage or "none"
+        return cls(
+            contender,
+            {key: spelled(value) for key, value in values.items() if key not in SOURCE_KEYS},
+            settings.risk_aversion,
+            result.manifest["data"]["periods_per_year"],
+            settings.seed,
+            result.config.get("trials", 0),
+            [*result.manifest["warnings"], *([] if "doubts" in verdict else [UNVETTED])],
+        )
+
+    @property
+    def name(self) -> str:
+        return self.contender.name
+
+
+def gather(given: Run | Iterable[Run] | Mapping[str, Run]) -> tuple[dict[str, Result], list[str]]:
+    """The results by name, with a warning for each that is given again."""
+    if isinstance(given, Mapping):
+        runs, names = list(given.values()), [str(name) for name in given]
+    else:
+        is_one = isinstance(given, str | pd.DataFrame) or not isinstance(given, Iterable)
+        runs, names = [given] if is_one else list(given), []  # type: ignore[arg-type]
+    if not runs:
+        raise UsageError(
+            "There is no run to compare.", say("name the runs, or one run with {vary}.")
+        )
+    for run in runs:
+        if not isinstance(run, Result | str | os.PathLike):
+            raise UsageError(
+                f"A run must be a Result or a folder, not {type(run).__name__}.",
+                "pass what uabt.backtest, uabt.allocate or uabt.book returns.",
+            )
+    places = [id(run) if isinstance(run, Result) else real_path(Path(run)) for run in runs]
+    results, warnings, seen = dict[str, Result](), [], dict[object, str]()
+    for name, run, place in zip(names or _names(runs, places), runs, places, strict=True):
+        if place in seen:
+            warnings.append(f"{seen[place]} is given twice, and counts once.")
+            continue
+        if name in results or not name.strip():
+            raise UsageError(f"{name!r} does not tell one run from another.", "rename the run.")
+        seen[place], results[name] = name, run if isinstance(run, Result) else load_run(run)
+        _require_trades(name, results[name])
+    return results, warnings
+
+
+def spelled(value: Any) -> str:
+    """A setting's value, much as its flag takes it.
+
+    >>> spelled({"A": 1.0, "B": -0.5}), spelled([0.1, True]), spelled(None)
+    ('A=1,B=-0.5', '0.1,true', 'not set')
+    """
+    if isinstance(value, pd.DataFrame):
+        return f"table {hashlib.sha256(to_csv(value)).hexdigest()[:8]}"
+    if isinstance(value, Mapping):
+        value = [k if k == spelled(v) else f"{k}={spelled(v)}" for k, v in value.items()]
+    if isinstance(value, list | tuple):
+        return ",".join(map(spelled, value)) or spelled(None)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    if hasattr(value, "forecast") or callable(value):
+        return str(getattr(value, "__name__", type(value).__name__))
+    return "not set" if value is None else str(value)
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Makes an error say which run it is about."""
+    try:
+        yield
+    except UabtError as error:
+        kind = UsageError if isinstance(error, UsageError) else UabtError
+        raise kind(f"{name}: {error.message}", error.hint) from error
+
+
+def _names(runs: list[Any], places: list[Any]) -> list[str]:
+    """A folder has its own name, or its path where two share that. A result has its number."""
+    short = [
+        f"{run.command}-{number}" if isinstance(run, Result) else Path(run).name or place.name
+        for number, (run, place) in enumerate(zip(runs, places, strict=True), 1)
+    ]
+    counts = Counter(dict(zip(places, short, strict=True)).values())
+    return [
+        name if counts[name] < 2 or isinstance(run, Result) else str(Path(run))
+        for name, run in zip(short, runs, strict=True)
+    ]
+
+
+def _require_trades(name: str, result: Result) -> None:
+    if result.command not in KINDS:
+        hints = {
+            "scan": say("it allows for its own pairs. Backtest some with its {config}."),
+            "compare": "name the runs that it compared.",
+        }
+        raise UsageError(
+            f"{name} is a {result.command} run, and only backtests, sweeps, allocations and books "
+            "can be compared.",
+            hints.get(result.command, "leave it out; a study has no daily P&L."),
+        )
+
+
+def _benchmark(label: str | None, settings: RunSettings) -> Benchmark | None:
+    if label is None:
+        return None
+    chosen = [strategy.label for strategy in settings.chosen_strategies()]
+    return Benchmark(label, added=label not in chosen, matched=hasattr(settings, "spread"))

@@ -1,0 +1,1 @@
+"""From settings to the prices, terms and forecasts that a rule starts from."""

@@ -1,0 +1,1 @@
+"""``prices``, which shows what was read."""

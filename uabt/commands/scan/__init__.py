@@ -1,0 +1,1 @@
+"""``scan``, on many pairs."""

@@ -1,1 +1,0 @@
-"""The mathematics, free of dates and files."""

@@ -1,0 +1,1 @@
+"""Prices and other tables: their sources, their one reader, their calendar and their audit."""

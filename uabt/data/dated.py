@@ -1,0 +1,118 @@
+"""Weights, scores, universes and rates, from a file, a DataFrame or a Series.
+
+Each comes back with sorted, unique dates. Of the options, only the spelling applies.
+"""
+
+import logging
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from uabt.data.frame import UNNAMED, frame_sheet
+from uabt.data.local import stem_of
+from uabt.data.rates import as_decimals
+from uabt.data.reader.cells import read_flags, read_numbers
+from uabt.data.reader.containers import first_table
+from uabt.data.reader.grid import Grid, read_grid
+from uabt.data.reader.membership import listed_members, members_in
+from uabt.data.reader.read_options import ReadOptions
+from uabt.data.reader.sheet import MEMBERS, Sheet
+from uabt.data.reader.vocabulary import names_cash
+from uabt.errors import UabtError, UsageError, listing
+
+Source = str | Path | pd.DataFrame | pd.Series
+
+log = logging.getLogger("uabt")
+
+
+def read_weights(source: Source, options: ReadOptions, *, what: str = "weights") -> pd.DataFrame:
+    """A column per ticker, with NaN for a blank or absent cell. Wholly blank rows are kept."""
+    grid, lone = _open(source, options, what)
+    return grid.spread(lambda column: read_numbers(column, what).decimals(), lone)
+
+
+def without_cash(weights: pd.DataFrame, is_priced: Callable[[str], bool]) -> pd.DataFrame:
+    """Weights may list the cash that is left over. With prices, it is an asset like another."""
+    cash = [name for name in weights.columns if names_cash(name) and not is_priced(name)]
+    if not cash:
+        return weights
+    log.info("The weights under %s are the cash that is left over.", listing(cash))
+    # A row with only cash sells all, where a blank one would hold.
+    rest = weights.drop(columns=cash)
+    return rest.mask(rest.isna() & weights[cash].notna().any(axis=1).to_numpy()[:, None], 0.0)
+
+
+def read_universe(source: Source, options: ReadOptions) -> pd.DataFrame:
+    """Whether each ticker is a member on each date. One that a long table omits there is not."""
+    table, options = _source(source, "universe"), options.spelling()
+
+    def read(sheet: Sheet) -> pd.DataFrame:
+        if (members := members_in(sheet, options)) is not None:
+            return members
+        grid = _noted(read_grid(sheet, options, MEMBERS), MEMBERS)
+        members = listed_members(grid)
+        return grid.spread(read_flags, _lone(table)) == 1 if members is None else members
+
+    return first_table(table, options, read, MEMBERS)
+
+
+def read_rates(source: Source, options: ReadOptions) -> "pd.Series[float]":
+    """Yearly rates as decimals, on the dates that have one. A month's holds from its 1st."""
+    grid, lone = _open(source, options, "rates")
+    rates = grid.spread(as_decimals, lone)
+    if rates.shape[1] != 1:
+        raise UabtError(
+            f"{grid.name} has {rates.shape[1]} series of rates: {listing(rates.columns)}.",
+            "keep the dates and one column of rates.",
+        )
+    known = rates.iloc[:, 0].dropna()
+    if known.empty:
+        raise UabtError(f"{grid.name} has dates but no rate.", "fill in a rate, such as 0.045.")
+    if grid.months:
+        known.index = pd.DatetimeIndex(known.index) - pd.offsets.MonthBegin(grid.months)
+    return known.rename("rate")
+
+
+def read_fields(
+    source: Source, options: ReadOptions, what: str, is_figures: Callable[[str], bool]
+) -> Grid:
+    """A table whose columns are named fields. ``is_figures`` tells the headings of its numbers."""
+    read = partial(read_grid, options=options.spelling(), what=what, is_figures=is_figures)
+    return first_table(_source(source, what), options.spelling(), read, what)
+
+
+def _source(source: Source, name: str) -> Path | Sheet:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return frame_sheet(source, name)
+    if isinstance(source, str | os.PathLike):
+        return Path(os.path.expanduser(source))  # noqa: PTH111
+    raise UsageError(
+        f"{name} must be a path, a DataFrame or a Series, not {type(source).__name__}.",
+        "pass a table that is indexed by date.",
+    )
+
+
+def _open(source: Source, options: ReadOptions, what: str) -> tuple[Grid, str]:
+    table, options = _source(source, what), options.spelling()
+    grid = first_table(table, options, partial(read_grid, options=options, what=what), what)
+    return _noted(grid, what), _lone(table)
+
+
+def _lone(table: Path | Sheet) -> str:
+    """The ticker of a lone column that names none."""
+    return stem_of(table) if isinstance(table, Path) else UNNAMED
+
+
+def _noted(grid: Grid, what: str) -> Grid:
+    for note in grid.notes:
+        log.warning("%s", note)
+    if grid.months and what != "rates":
+        log.warning(
+            "%s",
+            f"{grid.name} names no days, so each row is dated at its period's end, as the first is "
+            f"on {grid.days[0]:%Y-%m-%d}, and holds after it. To use a row earlier, give its date.",
+        )
+    return grid

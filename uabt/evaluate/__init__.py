@@ -1,1 +1,0 @@
-"""Judgement of daily P&L."""

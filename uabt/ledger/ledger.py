@@ -1,0 +1,201 @@
+"""Books targets at real prices, for any number of assets. It alone applies the lag."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import and_
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from uabt.data.calendar import day_gaps, period_name, periods_per_year
+from uabt.data.panel import Panel
+from uabt.errors import UabtError
+from uabt.ledger import loop
+from uabt.ledger.account import BASIS_POINT, Account
+from uabt.ledger.costs.cost import Cost, Rates
+from uabt.ledger.loop import GONE_AFTER, Booking, Charges
+from uabt.ledger.targets import Targets
+from uabt.numerics.arrays import Array, Integers
+from uabt.sizing.limits.limit import Constraints, Limit
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The conditions of trading. The defaults are the paper's: free, at once, and unlimited.
+
+    ``cash_rate`` is a decimal a year, and may differ for each row of the panel.
+    """
+
+    costs: Sequence[Cost] = ()
+    limits: Sequence[Limit] = ()
+    lag: int = 0
+    cash_rate: float | Array = 0.0
+
+
+class Holdings(NamedTuple):
+    """An account at a close, per unit of capital. ``weights`` are the dollars in each asset.
+
+    Its ``value`` is the capital and the P&L so far, which is in excess of cash.
+    """
+
+    shares: Array
+    weights: Array
+    cash: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """It opens flat at the close of the panel's row ``start``, and has a day for each later row.
+
+    It holds shares, on constant capital. An asset without a price stays frozen at its last close,
+    and its trade waits for the next.
+    """
+
+    panel: Panel
+    terms: Terms
+    start: int = 0
+
+    @cached_property
+    def dates(self) -> pd.DatetimeIndex:
+        """The days with a P&L."""
+        return self.panel.dates[self.start + 1 :]
+
+    @cached_property
+    def periods(self) -> float:
+        return periods_per_year(self.panel.dates, len(self.dates))
+
+    @property
+    def period(self) -> str:
+        """What one row is called: a day, a week or a month."""
+        return period_name(self.periods)
+
+    @cached_property
+    def _years(self) -> Array:
+        """How long each day's position is held, on ACT/360."""
+        return day_gaps(self.panel.dates[self.start :]) / 360
+
+    @cached_property
+    def cash_return(self) -> Array:
+        """What a dollar of cash earns on each day, at the rate known when the day begins."""
+        rates = np.broadcast_to(self.terms.cash_rate, len(self.panel.dates))
+        earned: Array = rates[self.start : -1] * self._years
+        return earned
+
+    @cached_property
+    def rates(self) -> Rates:
+        """Of all the costs together."""
+        each = (cost.rates(self.panel) for cost in self.terms.costs)
+        return Rates(*map(sum, zip(Rates(), *each, strict=True)))
+
+    @cached_property
+    def trade_cost(self) -> Array:
+        """What trading a dollar costs, by the panel's row and asset."""
+        return np.broadcast_to(self.rates.trade_bps * BASIS_POINT, self.panel.closes.shape)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        """Of all the limits together."""
+        each = (limit.constraints(self.panel.tickers) for limit in self.terms.limits)
+        return reduce(and_, each, Constraints())
+
+    def open(self) -> "OpenAccount":
+        """For a rule that decides from what it holds."""
+        return OpenAccount(self, Booking.open(self.panel.closes[self.start :], self._charges))
+
+    def book(self, targets: Targets, *, later: int = 0) -> Account:
+        """The account of trading to each target after the lag, and ``later`` rows more."""
+        account = self.open()
+        kept = account.trade(targets, until=len(self.panel.dates), later=later)
+        by_day, by_asset = account.booking.by_day[:, :-1], account.booking.by_asset
+        return Account(
+            gross=by_day[loop.GAIN] - self.cash_return * by_day[loop.NET],
+            traded=by_day[loop.TRADED],
+            trade_costs=by_day[loop.TRADE_COSTS],
+            other_costs=by_day[loop.OTHER_COSTS],
+            leverage=by_day[loop.LEVERAGE],
+            net=by_day[loop.NET],
+            held=by_day[loop.HELD] > 0,
+            capped=by_day[loop.CAPPED] > 0,
+            kept=kept,
+            asset_pnl=by_asset[loop.PNL],
+            asset_leverage=by_asset[loop.DOLLARS] / max(len(self.dates), 1),
+            last_weights=by_asset[loop.WEIGHT],
+            cost_bps=self._mean_trade_bps,
+        )
+
+    def within_limits(self, targets: Targets, account: Account) -> Array:
+        """The weights that ``account`` traded to, a row per decision."""
+        most = math.inf if targets.exempt else self.constraints.max_weight
+        weights = targets.values * (1.0 if targets.sizes is None else targets.sizes[:, None])
+        np.clip(weights, -most, most, out=weights)
+        weights *= account.kept[:, None]
+        return weights
+
+    @cached_property
+    def _mean_trade_bps(self) -> float:
+        return float(np.nanmean(self.rates.trade_bps))
+
+    @cached_property
+    def _charges(self) -> Charges:
+        impact, borrow = (
+            np.broadcast_to(rate, self.panel.closes.shape)[self.start :]
+            for rate in (1.0 * self.rates.impact, self.rates.borrow_bps * BASIS_POINT)
+        )
+        return self.trade_cost[self.start :], impact, borrow, self._years, self.cash_return
+
+
+@dataclass(frozen=True)
+class OpenAccount:
+    """An account that is booked a stretch at a time."""
+
+    ledger: Ledger
+    booking: Booking
+
+    def trade(self, targets: Targets, *, until: int, later: int = 0) -> Array:
+        """Makes the trades that are due from the last stop to before the panel's row ``until``.
+
+        Returns the share of each that the cap on leverage kept.
+        """
+        ledger, booking = self.ledger, self.booking
+        due: Integers = targets.rows + (ledger.terms.lag + later - ledger.start)
+        sizes = np.ones(len(due)) if targets.sizes is None else targets.sizes
+        first = due.searchsorted(booking.row)
+        caps = Constraints() if targets.exempt else ledger.constraints
+        kept, asset = booking.run(
+            until - ledger.start,
+            (due[first:], targets.values[first:], sizes[first:]),
+            targets.in_shares,
+            (float(caps.max_leverage), float(caps.max_weight)),
+        )
+        if asset >= 0:
+            panel, row = ledger.panel, ledger.start + booking.row
+            panel.require_no_returns([asset])
+            raise UabtError(
+                f"{panel.tickers[asset]} closes at {panel.closes[row, asset]:g} on "
+                f"{panel.dates[row]:%Y-%m-%d}, and a weight needs prices above zero.",
+                "correct that price, or leave it blank.",
+            )
+        return kept
+
+    @property
+    def holdings(self) -> Holdings:
+        """At the close where it stopped, before that close's trades. Nothing later is known."""
+        shares, prices, missing, _ = self.booking.state.T
+        shares = np.where(missing < GONE_AFTER, shares, 0.0)
+        value = 1 + float(self.booking.by_asset[loop.PNL].sum())
+        return Holdings(shares, shares * prices, value - float(shares @ prices), value)
+
+
+def delayed(daily: Array, days: int) -> Array:
+    """Each row so many days later, with zeros before the first."""
+    kept = max(len(daily) - days, 0)
+    return np.concatenate([np.zeros_like(daily[kept:]), daily[:kept]])
+
+
+def known_total(daily: Array) -> Array:
+    """For each day's decision, the sum over the days before it."""
+    return delayed(np.cumsum(daily, axis=0), 1)

@@ -1,0 +1,1 @@
+"""A broker's export, read as the shares that an account holds."""

@@ -1,1 +1,0 @@
-"""Prices, and the spread between two of them."""

@@ -1,0 +1,1 @@
+"""Arrays and compilation, which know nothing of trading."""

@@ -1,0 +1,14 @@
+"""The labels of the strategies that size many bets."""
+
+from uabt.rules.strategy import AS_GIVEN, FLAT, MEASURES, PLUG_IN
+
+EQUAL, INVERSE_VOLATILITY, MIN_VARIANCE = "equal", "inverse-volatility", "min-variance"
+EQUAL_RISK = "equal-risk"
+
+OF_ASSETS = (FLAT, EQUAL, INVERSE_VOLATILITY, MIN_VARIANCE)
+OF_BOOKS = (FLAT, AS_GIVEN, EQUAL_RISK)
+
+DEFAULT_ALPHAS = {"subsample": 0.15, "pooled": 0.5}
+"""By distribution. A pooled belief has shrunk its means already, and so needs less caution."""
+SIZED_NAMES = (PLUG_IN, *(f"{d}-{measure}" for d in DEFAULT_ALPHAS for measure in MEASURES))
+SIZED_BY_DEFAULT = (PLUG_IN, "subsample-cvar", "pooled-mixture", "pooled-cvar")

@@ -1,0 +1,1 @@
+"""How much to bet: measures of risk, their solvers, and limits."""

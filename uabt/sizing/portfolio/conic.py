@@ -1,0 +1,92 @@
+"""The slow solver, for what the fast one cannot certify: Clarabel's interior-point method."""
+
+import math
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from uabt.numerics.arrays import Array
+from uabt.sizing.portfolio.problem import Problem
+
+# Near the limit of its precision the solver can stall. The last tolerance is its usual one.
+TOLERANCES = (1e-10, 1e-9, 1e-8)
+# Aiming just inside the limit on volatility spares a rescaling, which would trade every bet.
+MARGIN = 1e-6
+
+
+class InfeasibleError(Exception):
+    """No weights meet all the constraints."""
+
+
+def solve(problem: Problem) -> Array | None:
+    """The optimal weights to the solver's tolerance, or None if it does not reach that.
+
+    The variables are the weights, bounds on their sizes, bounds on their trades, and one on the
+    doubt. Each constraint reads ``limit - matrix @ variables`` in a cone.
+    """
+    size = len(problem.mean)
+    # The tolerances are absolute, so the objective is put in units of a typical bet's variance.
+    unit = float(np.median(problem.covariance.diagonal()))
+    weights, sizes, trades = (sparse.eye_array(size, 3 * size + 1, k=k * size) for k in range(3))
+    doubt = sparse.eye_array(1, 3 * size + 1, k=3 * size)
+    total = sparse.csr_array(np.ones((1, size)))
+    matrices: list[Any] = []
+    limits: list[Array] = []
+    cones: list[Any] = []
+
+    def require(cone: Any, matrix: Any, limit: Array | float) -> None:
+        if np.isfinite(limit).all():
+            matrices.append(matrix)
+            limits.append(np.broadcast_to(limit, matrix.shape[0]))
+            cones.append(cone(matrix.shape[0]))
+
+    def require_deviation(covariance: Array, bound: Any, limit: float) -> None:
+        matrix = sparse.vstack([-bound, sparse.csr_array(_root(covariance)) @ weights])
+        require(clarabel.SecondOrderConeT, matrix, np.append(limit, np.zeros(size)))
+
+    for sign, bound in ((1, problem.upper), (-1, -problem.lower)):
+        require(clarabel.NonnegativeConeT, sign * weights, bound)
+        if problem.leverage < math.inf:
+            require(clarabel.NonnegativeConeT, sign * weights - sizes, 0.0)
+        if problem.cost > 0:
+            require(clarabel.NonnegativeConeT, sign * weights - trades, sign * problem.held)
+    require(clarabel.NonnegativeConeT, total @ sizes, problem.leverage)
+    for loadings, low, high in problem.exposures:
+        exposure = sparse.csr_array(loadings[None].astype(float)) @ weights
+        require(clarabel.NonnegativeConeT, exposure, high)
+        require(clarabel.NonnegativeConeT, -exposure, -low)
+    if problem.invested:
+        require(clarabel.ZeroConeT, total @ weights, 1.0)
+    if problem.volatility < math.inf:
+        require_deviation(problem.covariance / problem.volatility**2, 0 * doubt, 1 - MARGIN)
+    if problem.doubt is not None:
+        require_deviation(problem.doubt / unit, doubt, 0.0)
+
+    matrix = sparse.csc_matrix(sparse.vstack(matrices or [sparse.csr_array((0, 3 * size + 1))]))
+    curvature = weights.T @ sparse.csr_array(np.triu(problem.curvature) / unit) @ weights
+    slopes = np.concatenate(
+        [-problem.mean, np.zeros(size), np.full(size, problem.cost), [math.sqrt(unit)]]
+    )
+    # A variable that no constraint mentions would make the solver's equations singular.
+    used = np.flatnonzero((np.arange(3 * size + 1) < size) | (matrix.getnnz(axis=0) > 0))
+    objective = sparse.csc_matrix(curvature)[used][:, used], slopes[used] / unit
+    constraints = matrix[:, used], np.concatenate([np.zeros(0), *limits]), cones
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    for tolerance in TOLERANCES:
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+        solution = clarabel.DefaultSolver(*objective, *constraints, settings).solve()
+        if solution.status == clarabel.SolverStatus.Solved:
+            return np.array(solution.x[:size])
+        if solution.status == clarabel.SolverStatus.PrimalInfeasible:
+            raise InfeasibleError
+    return None
+
+
+def _root(covariance: Array) -> Array:
+    """A matrix R with ``R'R = covariance``, which may be singular."""
+    variances, directions = np.linalg.eigh(covariance)
+    root: Array = (directions * np.sqrt(np.maximum(variances, 0.0))).T
+    return root
