@@ -26,7 +26,7 @@ def template() -> uabt.Result:
     return uabt.book(prices, weights=weights, strategies=["as-given"], cost_bps=0, workers=1)
 
 
-def books(seed: int, sharpe: float = 0.0) -> list[uabt.Result]:
+def run_accounts(seed: int, sharpe: float = 0.0) -> list[uabt.Result]:
     """One real book, with a P&L drawn anew for each run. The first has the given Sharpe ratio."""
     draws = np.random.default_rng([seed, 3]).standard_t(5, (RUNS, DAYS)) * np.sqrt(3 / 5)
     draws[0] += sharpe / np.sqrt(252)
@@ -36,7 +36,7 @@ def books(seed: int, sharpe: float = 0.0) -> list[uabt.Result]:
 
 
 def on_noise(seed: int) -> list[bool]:
-    runs = books(seed)
+    runs = run_accounts(seed)
     best = max(runs, key=lambda run: run.pnl["as-given"].mean() / run.pnl["as-given"].std())
     cases = ([best], 0), (runs, 0), ([best], RUNS - 1)
     return [uabt.compare(kept, trials=n, workers=1).verdict["beats_flat"] for kept, n in cases]
@@ -51,7 +51,7 @@ def on_grid(seed: int) -> bool:
 
 
 def finds(seed: int) -> bool:
-    verdict = uabt.compare(books(SETS + seed, PLANTED_SHARPE), workers=1).verdict
+    verdict = uabt.compare(run_accounts(SETS + seed, PLANTED_SHARPE), workers=1).verdict
     return verdict["beats_flat"] and verdict["leader"] == "book-1: as-given"
 
 

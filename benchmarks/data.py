@@ -53,7 +53,7 @@ def windows_of(pair: str, start: str | None = None, end: str | None = None) -> W
 def gains(prices: pd.DataFrame, **options: object) -> pd.Series:
     """Each strategy's gain after risk in % a year, without a whole backtest's tests and audit."""
     settings = from_keywords(BacktestSettings, options)
-    books = sized_rule(prices, settings, Runtime()).book()
+    run = sized_rule(prices, settings, Runtime()).run()
     utility = uabt.Entropic(settings.risk_aversion)
-    daily = {label: float(utility(account.pnl)) for label, account in books.accounts.items()}
-    return 100 * books.periods * pd.Series(daily)
+    daily = {label: float(utility(account.pnl)) for label, account in run.accounts.items()}
+    return 100 * run.periods * pd.Series(daily)

@@ -42,9 +42,9 @@ def _against_vectorbt() -> list[list[str]]:
             prices, weights, size_type="targetvalue", fees=5e-4, **shared
         )
 
-    own, peer = median_seconds(lambda: ledger.book(targets), theirs)
+    own, peer = median_seconds(lambda: ledger.run(targets), theirs)
     # vectorbt charges a trade on its own row, and uabt on the next.
-    account = ledger.book(targets)
+    account = ledger.run(targets)
     worth = np.cumsum(np.r_[0, account.gross[:-1]] - 5e-4 * account.traded)
     gap = np.abs(theirs().value().to_numpy()[:-1] - 100 - worth).max()
     return [

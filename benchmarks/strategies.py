@@ -48,11 +48,11 @@ def run() -> None:
 
 def _every_strategy(prices: pd.DataFrame) -> pd.DataFrame:
     settings = from_keywords(BacktestSettings, {"strategies": BLIND})
-    books = sized_rule(prices, settings, Runtime()).book()
+    run = sized_rule(prices, settings, Runtime()).run()
     utility = Entropic(settings.risk_aversion)
-    blind = {c: {k: utility(a.pnl_at(c)) for k, a in books.accounts.items()} for c in COSTS}
+    blind = {c: {k: utility(a.pnl_at(c)) for k, a in run.accounts.items()} for c in COSTS}
     watchful = _at_each_cost(prices, {"strategies": WATCHFUL})
-    return pd.concat([100 * books.periods * pd.DataFrame(blind), watchful])
+    return pd.concat([100 * run.periods * pd.DataFrame(blind), watchful])
 
 
 def _at_each_cost(prices: pd.DataFrame, options: dict[str, object]) -> pd.DataFrame:

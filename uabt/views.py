@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from uabt.commands.compare import compare_view as comparison_view
+from uabt.commands.compare import compare_view
 from uabt.commands.scan import scan_view
 from uabt.errors import UabtError
 from uabt.report import run_page, run_terminal
@@ -26,7 +26,7 @@ VIEWS = {
     **dict.fromkeys(
         ("backtest", "sweep-alpha", "allocate", "book"), View(run_terminal.show, run_page.page)
     ),
-    "compare": View(comparison_view.show, comparison_view.page),
+    "compare": View(compare_view.show, compare_view.page),
     "scan": View(scan_view.show, scan_view.page),
     "gaussian": View(gaussian_view.show, gaussian_view.page),
     "portfolio": View(portfolio_view.show, portfolio_view.page),

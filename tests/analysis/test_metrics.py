@@ -17,12 +17,10 @@ def account(percent, traded=1.0):
 
 
 def measured(percent):
-    books, days = account(percent), pd.bdate_range("2024-03-11", periods=len(percent)).to_numpy()
+    run, days = account(percent), pd.bdate_range("2024-03-11", periods=len(percent)).to_numpy()
     terms = {"aversion": 0.87, "periods": 252}
     return (
-        metrics.headline(books, **terms)
-        | metrics.risk(books, days, 252)
-        | metrics.costs(books, **terms)
+        metrics.headline(run, **terms) | metrics.risk(run, days, 252) | metrics.costs(run, **terms)
     )
 
 
@@ -60,13 +58,11 @@ def test_a_small_history_worked_by_hand():
 
 
 def test_at_each_break_even_its_measure_is_zero():
-    books = account(np.random.default_rng(0).normal(3, 12, 500), traded=20.0)
-    row = metrics.costs(books, aversion=0.87, periods=252)
+    run = account(np.random.default_rng(0).normal(3, 12, 500), traded=20.0)
+    row = metrics.costs(run, aversion=0.87, periods=252)
     assert 0 < row["utility_break_even_bps"] < row["break_even_bps"]
-    assert books.pnl_at(row["break_even_bps"]).sum() == pytest.approx(0, abs=1e-12)
-    assert Entropic(0.87)(books.pnl_at(row["utility_break_even_bps"])) == pytest.approx(
-        0, abs=1e-12
-    )
+    assert run.pnl_at(row["break_even_bps"]).sum() == pytest.approx(0, abs=1e-12)
+    assert Entropic(0.87)(run.pnl_at(row["utility_break_even_bps"])) == pytest.approx(0, abs=1e-12)
 
 
 def test_drawdowns_and_months_are_dated():

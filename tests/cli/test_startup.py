@@ -95,10 +95,10 @@ uabt.backtest(simulate.pair(200), model="gaussian", strategies="plug-in", cache=
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert "Compiling" in python("-c", script, env=own, cwd=Path(__file__).parents[2]).stderr
     compiled = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbi")}
-    assert compiled == {"booking", "resampling"}
+    assert compiled == {"loop", "resampling"}
 
 
-REHEARSED = """
+PRECOMPILED = """
 import uabt
 from tests import simulate
 from uabt.core import solver
@@ -106,10 +106,10 @@ from uabt.numerics.stamp import seems_compiled
 from uabt.ledger import booking
 from uabt.analysis import resampling
 from uabt.models.distributions import recursion
-from uabt.commands.backtest.precompile import rehearse
+from uabt.commands.backtest.precompile import precompile
 
 before = seems_compiled("ledger", "_book")
-rehearse(solves=True)
+precompile(solves=True)
 print(before, seems_compiled("ledger", "_book"))
 uabt.backtest(simulate.pair(200), strategies="kalman-cvar", cache=False)
 for kernel in (recursion._forecast, solver._solve_days, booking._book, resampling._moments):
@@ -118,9 +118,9 @@ for kernel in (recursion._forecast, solver._solve_days, booking._book, resamplin
 
 
 @pytest.mark.slow
-def test_a_rehearsal_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path):
+def test_precompiling_compiles_just_what_a_backtest_needs_and_is_seen_to(tmp_path):
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    printed = python("-c", REHEARSED, env=own, cwd=Path(__file__).parents[2]).stdout
+    printed = python("-c", PRECOMPILED, env=own, cwd=Path(__file__).parents[2]).stdout
     assert printed.split() == ["False", "True", "1", "1", "1", "1"]
 
 

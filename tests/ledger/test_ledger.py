@@ -15,7 +15,7 @@ def book(first, second, positions, start="2024-03-11", **terms):
     dates = pd.bdate_range(start, periods=len(first))
     panel = Panel.of(pd.DataFrame({"A": first, "B": second}, dates))
     ledger = Ledger(panel, Terms(costs_of(terms), limits_of(terms), terms.get("lag", 0)))
-    return ledger.book(Targets(np.arange(len(positions)), np.outer(positions, [1.0, -1.0])))
+    return ledger.run(Targets(np.arange(len(positions)), np.outer(positions, [1.0, -1.0])))
 
 
 @pytest.mark.parametrize(("lag", "total"), [(0, -0.05), (1, 0.03), (9, 0)])

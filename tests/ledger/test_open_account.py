@@ -48,7 +48,7 @@ def ledger(request):
 
 def test_costs_by_day_asset_and_size_add_up(ledger):
     values = [value for *_, value in by_hand(ledger.terms.lag).values()]
-    account = ledger.book(TARGETS)
+    account = ledger.run(TARGETS)
     np.testing.assert_allclose(account.pnl, np.diff(values), atol=1e-14)
     assert account.asset_pnl.sum() == pytest.approx(account.pnl.sum())
 

@@ -47,7 +47,7 @@ def test_each_day_matches_brute_force_from_the_real_holding(prices, label, sprea
     run = sized_rule(prices[:200], settings, Runtime())
     fits = rolling_fits(run.spread.windows, engine="fast", runtime=Runtime())
     strategy, states = Strategy.parse(label), filter_states(run.spread.windows, fits)
-    positions = run.positions(run.book().accounts)[label]
+    positions = run.positions(run.run().accounts)[label]
     means, variances = fits.mean[:, None], fits.variance[:, None]
     measure = uabt.Entropic(100) if "entropic" in label else uabt.CVaR(0.6)
     if strategy.distribution:

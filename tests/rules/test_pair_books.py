@@ -15,8 +15,8 @@ from uabt.ledger.ledger import Ledger, Terms
 from uabt.rules.signals import matching
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules, trading_periods
-from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.pair_books import listed_pairs
+from uabt.rules.signals.point_in_time import PointInTime
 from uabt.runtime import Runtime
 
 METHODS = ["distance", "cointegration", "garch"]
@@ -35,15 +35,17 @@ def related(assets, rows, seed=0):
 def book(method, prices, workers=1, **rules):
     panel = prices if isinstance(prices, Panel) else Panel.of(prices)
     rules, runtime = PairRules(**rules), Runtime(workers)
-    return signal_bet("p", f"pairs:{method}", Standing(panel), rules=rules, seed=0, runtime=runtime)
+    return signal_bet(
+        "p", f"pairs:{method}", PointInTime(panel), rules=rules, seed=0, runtime=runtime
+    )
 
 
 def listed(prices, rule, pairs=(("T0", "T1"),), **rules):
-    return listed_pairs(pairs, Standing(Panel.of(prices)), rule, PairRules(**rules), Runtime(1))
+    return listed_pairs(pairs, PointInTime(Panel.of(prices)), rule, PairRules(**rules), Runtime(1))
 
 
 def booked(bet, prices):
-    return Ledger(Panel.of(prices), Terms()).book(bet.targets)
+    return Ledger(Panel.of(prices), Terms()).run(bet.targets)
 
 
 def plain_shares(prices, top, entry, exit_at, by_distance):

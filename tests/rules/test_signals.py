@@ -14,14 +14,16 @@ from uabt.ledger.ledger import Ledger, Terms
 from uabt.rules.given_weights import Given
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.known_state import Standing
+from uabt.rules.signals.point_in_time import PointInTime
 from uabt.rules.signals.scoring import scored
 from uabt.runtime import Runtime
 from uabt.sizing.portfolio.record import Record
 
 
 def make(spec, panel):
-    return signal_bet("bet", spec, Standing(panel), rules=PairRules(), seed=0, runtime=Runtime(1))
+    return signal_bet(
+        "bet", spec, PointInTime(panel), rules=PairRules(), seed=0, runtime=Runtime(1)
+    )
 
 
 def frame_of(bet, panel):
@@ -86,7 +88,7 @@ LABELS = ["long", "trend", "trend:3", "trend:24", "momentum", "reversal", "rever
 def test_a_signal_is_its_definition(label, ragged):
     bet = make(label, ragged)
     pd.testing.assert_frame_equal(frame_of(bet, ragged), plain(label, ragged), check_freq=False)
-    account = Ledger(ragged, Terms([TradingCost(5)]), int(bet.targets.rows[0])).book(bet.targets)
+    account = Ledger(ragged, Terms([TradingCost(5)]), int(bet.targets.rows[0])).run(bet.targets)
     assert np.isfinite(account.pnl).all()
     assert account.held.all()
 
@@ -103,11 +105,11 @@ def test_monthly_prices(label):
 
 
 def test_the_volatility_is_the_allocators(ragged):
-    standing, record = Standing(ragged), Record(8)
+    point_in_time, record = PointInTime(ragged), Record(8)
     good = ragged.frame().where(ragged.closes > 0)
     returns = (good / good.ffill().shift() - 1).to_numpy().copy()
-    record.add(returns, standing.periods, np.tile(standing.periods[:, None], 8))
-    np.testing.assert_allclose(standing.volatility[-1] ** 2, 252 * record.variance)
+    record.add(returns, point_in_time.periods, np.tile(point_in_time.periods[:, None], 8))
+    np.testing.assert_allclose(point_in_time.volatility[-1] ** 2, 252 * record.variance)
 
 
 def test_a_holiday_keeps_an_asset_and_a_long_halt_drops_it():
@@ -169,7 +171,7 @@ def test_scores_are_their_definition_on_any_scale(neutral, ragged):
     expected = expected.loc[expected.first_valid_index() :].fillna(0.0)
     for scale in (1, 1e4):
         given = Given(scale * scores.iloc[:, ::-1], "s.csv")
-        bet = scored("s", given, Ledger(ragged, Terms()), Standing(ragged), neutral=neutral)
+        bet = scored("s", given, Ledger(ragged, Terms()), PointInTime(ragged), neutral=neutral)
         pd.testing.assert_frame_equal(frame_of(bet, ragged), expected, check_freq=False)
         assert not any(doubt.cause for doubt in bet.doubts)
 
@@ -178,7 +180,7 @@ def test_scores_that_know_the_next_return_are_doubted():
     prices = simulate.universe(4, 400)
     given = Given(prices.pct_change().shift(-1), "s.csv")
     bet = scored(
-        "s", given, Ledger(Panel.of(prices), Terms()), Standing(Panel.of(prices)), neutral=False
+        "s", given, Ledger(Panel.of(prices), Terms()), PointInTime(Panel.of(prices)), neutral=False
     )
     assert [doubt.cause for doubt in bet.doubts] == [Cause.LOOK_AHEAD]
 
@@ -186,4 +188,4 @@ def test_scores_that_know_the_next_return_are_doubted():
 def test_scores_that_end_in_the_first_year_are_an_error(ragged):
     given = Given(ragged.frame().iloc[:50], "s.csv")
     with pytest.raises(UabtError, match=r"s\.csv can never decide"):
-        scored("s", given, Ledger(ragged, Terms()), Standing(ragged), neutral=False)
+        scored("s", given, Ledger(ragged, Terms()), PointInTime(ragged), neutral=False)

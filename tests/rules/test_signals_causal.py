@@ -9,8 +9,8 @@ from uabt.ledger.ledger import Ledger, Terms
 from uabt.rules.given_weights import Given
 from uabt.rules.signals.catalogue import LABELS, signal_bet
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.pair_books import listed_pairs
+from uabt.rules.signals.point_in_time import PointInTime
 from uabt.rules.signals.scoring import scored
 from uabt.runtime import Runtime
 
@@ -28,11 +28,11 @@ def make(spec, panel):
     if spec == "scores":
         scores = simulate.universe(7, ROWS, seed=5).iloc[::3].diff()
         return scored(
-            "s", Given(scores, "s"), Ledger(panel, Terms()), Standing(panel), neutral=True
+            "s", Given(scores, "s"), Ledger(panel, Terms()), PointInTime(panel), neutral=True
         )
     if spec in ("z-score", "garch"):
-        return listed_pairs([("T0", "T1")], Standing(panel), spec, RULES, Runtime(1))[0]
-    return signal_bet("s", spec, Standing(panel), rules=RULES, seed=0, runtime=Runtime(1))
+        return listed_pairs([("T0", "T1")], PointInTime(panel), spec, RULES, Runtime(1))[0]
+    return signal_bet("s", spec, PointInTime(panel), rules=RULES, seed=0, runtime=Runtime(1))
 
 
 @pytest.fixture(scope="module")

@@ -10,13 +10,13 @@ from uabt.doubt import Cause
 from uabt.errors import UabtError, UsageError
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.known_state import Standing
+from uabt.rules.signals.point_in_time import PointInTime
 from uabt.runtime import Runtime
 
 
 def make(spec, panel, progress=None):
     runtime = Runtime(1, progress=progress)
-    return signal_bet("mine", spec, Standing(panel), rules=PairRules(), seed=0, runtime=runtime)
+    return signal_bet("mine", spec, PointInTime(panel), rules=PairRules(), seed=0, runtime=runtime)
 
 
 @pytest.fixture

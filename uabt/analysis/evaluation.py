@@ -7,30 +7,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.analysis import metrics
-from uabt.analysis import summary_tables as tables
+from uabt.analysis import metrics, summary_tables
 from uabt.analysis.cautions import cautions
 from uabt.analysis.inference import Inference, Resampler
 from uabt.analysis.resampling import RESAMPLES
-from uabt.analysis.run_accounts import Benchmark, Books
+from uabt.analysis.run_accounts import Benchmark, RunAccounts
 from uabt.analysis.verdict import Verdict, judge, leader_of, with_benchmark, with_cautions
 from uabt.data.calendar import period_name
 from uabt.doubt import Doubt
 from uabt.numerics.arrays import Array
 from uabt.runtime import Runtime
 
-ANALYSES: dict[str, Callable[[Books, float], pd.DataFrame]] = {
-    "years": tables.years,
-    "costs": tables.cost_ladder,
+ANALYSES: dict[str, Callable[[RunAccounts, float], pd.DataFrame]] = {
+    "years": summary_tables.years,
+    "costs": summary_tables.cost_ladder,
 }
 """Each makes a table from a run's accounts and its risk aversion. Every run saves them by name."""
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """``books`` has a matched benchmark at its final size."""
+    """``run`` has a matched benchmark at its final size."""
 
-    books: Books
+    run: RunAccounts
     tables: dict[str, pd.DataFrame]
     verdict: Verdict
     bootstrap: dict[str, Any]
@@ -38,7 +37,7 @@ class Evaluation:
 
 
 def evaluate(
-    books: Books,
+    run: RunAccounts,
     doubts: Sequence[Doubt],
     *,
     aversion: float,
@@ -48,12 +47,12 @@ def evaluate(
     other_runs: int = 0,
 ) -> Evaluation:
     """Each of the ``other_runs`` counts for as many strategies as traded in this one."""
-    pnl = {label: books.accounts[label].pnl for label in books.trials}
+    pnl = {label: run.accounts[label].pnl for label in run.trials}
     unseen = other_runs * sum(bool(daily.any()) for daily in pnl.values())
-    resampler = Resampler(aversion, books.periods, seed, runtime, unseen)
-    summary, inference = _rows(books, books.trials, resampler)
+    resampler = Resampler(aversion, run.periods, seed, runtime, unseen)
+    summary, inference = _rows(run, run.trials, resampler)
     tried = inference.tried + unseen
-    free = not any(a.cost_bps or a.other_costs.any() for a in books.accounts.values())
+    free = not any(a.cost_bps or a.other_costs.any() for a in run.accounts.values())
     verdict = judge(
         summary,
         pd.DataFrame(pnl),
@@ -61,20 +60,20 @@ def evaluate(
         tried=tried,
         free=free,
         doubts=doubts,
-        period=period_name(books.periods),
+        period=period_name(run.periods),
     )
     leader = None if verdict.doubts else verdict.leader
-    warned = list(cautions(summary, pnl, leader, books.periods, inference.overturned))
+    warned = list(cautions(summary, pnl, leader, run.periods, inference.overturned))
     if leader and other_runs:
         picked = f"It was picked from {other_runs + 1:,} runs, and the test allows for them all."
         verdict = replace(verdict, text=f"{verdict.text} {picked}")
 
-    if benchmark := books.benchmark:
-        rival, leader = books.accounts[benchmark.label].pnl, leader_of(summary)
+    if benchmark := run.benchmark:
+        rival, leader = run.accounts[benchmark.label].pnl, leader_of(summary)
         if benchmark.matched and leader and rival.std():
-            books = books.with_scaled(benchmark.label, pnl[leader].std() / rival.std())
+            run = run.with_scaled(benchmark.label, pnl[leader].std() / rival.std())
         if benchmark.added:
-            added = _rows(books, [benchmark.label], resampler)[0]
+            added = _rows(run, [benchmark.label], resampler)[0]
             summary = pd.concat([summary, added.assign(p_value=np.nan)])
         summary["benchmark_p_value"] = resampler.p_values_against(contests(pnl, benchmark, rival))
         verdict = with_benchmark(verdict, summary, benchmark)
@@ -82,13 +81,15 @@ def evaluate(
         summary[summary.filter(like="p_value").columns] = np.nan
 
     found = {
-        "summary": tables.in_order(tables.with_dollars(summary, capital)).rename_axis("strategy"),
-        "pnl": pd.DataFrame({k: account.pnl for k, account in books.accounts.items()}, books.dates),
-        **{name: analysis(books, aversion) for name, analysis in ANALYSES.items()},
+        "summary": summary_tables.in_order(
+            summary_tables.with_dollars(summary, capital)
+        ).rename_axis("strategy"),
+        "pnl": pd.DataFrame({k: account.pnl for k, account in run.accounts.items()}, run.dates),
+        **{name: analysis(run, aversion) for name, analysis in ANALYSES.items()},
     }
     bootstrap = {"tried": tried, "resamples": RESAMPLES, "block": inference.block}
     warnings = [doubt.text for doubt in warned]
-    return Evaluation(books, found, with_cautions(verdict, warned), bootstrap, warnings)
+    return Evaluation(run, found, with_cautions(verdict, warned), bootstrap, warnings)
 
 
 def contests(
@@ -102,7 +103,9 @@ def contests(
     }
 
 
-def _rows(books: Books, labels: list[str], resampler: Resampler) -> tuple[pd.DataFrame, Inference]:
-    rows = {label: tables.point_metrics(books, label, resampler.aversion) for label in labels}
-    inference = resampler.infer({k: books.accounts[k].pnl for k in labels}, books.control)
+def _rows(
+    run: RunAccounts, labels: list[str], resampler: Resampler
+) -> tuple[pd.DataFrame, Inference]:
+    rows = {label: summary_tables.point_metrics(run, label, resampler.aversion) for label in labels}
+    inference = resampler.infer({k: run.accounts[k].pnl for k in labels}, run.control)
     return pd.DataFrame.from_dict(rows, orient="index").join(inference.table), inference

@@ -23,7 +23,7 @@ class Benchmark:
 
 
 @dataclass(frozen=True)
-class Books:
+class RunAccounts:
     """Each label's account, and its P&L had every trade come a row ``late``.
 
     ``control`` is the plug-in's P&L, in a run that has one.

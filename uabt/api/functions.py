@@ -36,7 +36,7 @@ from uabt.commands.prices.prices_run import inspect
 from uabt.commands.prices.prices_settings import PricesSettings
 from uabt.commands.scan.scan_run import plan_scan, run_scan
 from uabt.commands.scan.scan_settings import ScanSettings
-from uabt.commands.scan.worker_pool import scan_crew
+from uabt.commands.scan.worker_pool import worker_pool
 from uabt.commands.settings.basket_settings import BasketSettings
 from uabt.commands.settings.fields import Settings
 from uabt.commands.settings.resolve import from_keywords
@@ -49,7 +49,7 @@ from uabt.live.signal_run import run_signal
 from uabt.live.signal_settings import SignalSettings
 from uabt.messages import in_keywords
 from uabt.runtime import Runtime
-from uabt.store import run_record as records
+from uabt.store import run_record
 
 Prices = pd.DataFrame | pd.Series
 
@@ -151,7 +151,7 @@ def scan_pairs(prices: Prices | None = None, **options: Unpack[ScanOptions]) -> 
     scheduler = keywords.pop("scheduler", None)
     settings, runtime = _resolve(ScanSettings, keywords)
     load = _source(prices, options)
-    with scan_crew(settings, runtime, scheduler) as distribute:
+    with worker_pool(settings, runtime, scheduler) as distribute:
         return Result._of(run_scan(plan_scan(settings, load), distribute, runtime))
 
 
@@ -245,7 +245,7 @@ def load_run(run: str | os.PathLike[str]) -> Result:
     >>> uabt.load_run("runs/pep-ko").pnl.equals(result.pnl)
     True
     """
-    return Result._of(records.load_run(run), Path(run))
+    return Result._of(run_record.load_run(run), Path(run))
 
 
 def _resolve(kind: type[Kind], options: Mapping[str, Any]) -> tuple[Kind, Runtime]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from uabt.cli.options import Job, Out, with_settings
 from uabt.commands.backtest.backtest_settings import BacktestSettings, SweepSettings
-from uabt.commands.backtest.precompile import rehearsing
+from uabt.commands.backtest.precompile import precompiling
 
 
 @with_settings(BacktestSettings)
@@ -20,7 +20,7 @@ def backtest_and_deliver(
     settings: BacktestSettings | SweepSettings, job: Job, out: Path | None
 ) -> None:
     runtime = job.runtime
-    with rehearsing(settings, runtime):
+    with precompiling(settings, runtime):
         from uabt.cli.delivery import deliver
         from uabt.commands.backtest.backtest_run import run_backtest
         from uabt.commands.inputs.basket_inputs import load_legs

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from uabt.cli.options import Job, Out, running_option, with_settings
 from uabt.commands.scan.scan_settings import ScanSettings
-from uabt.commands.scan.worker_pool import scan_crew
+from uabt.commands.scan.worker_pool import worker_pool
 from uabt.errors import UsageError
 from uabt.files import real_path
 
@@ -29,7 +29,7 @@ def scan(
     """
     if resume and out and real_path(out) != real_path(resume):
         raise UsageError("A resumed scan finishes in its own folder.", "omit --out.")
-    with scan_crew(settings, job.runtime, scheduler) as distribute:
+    with worker_pool(settings, job.runtime, scheduler) as distribute:
         from uabt.cli.delivery import announce, require_savable
         from uabt.commands.scan.resumable import resume_scan, start_scan
 

@@ -22,10 +22,10 @@ def run_rule(
     rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runtime, other_runs: int = 0
 ) -> Result:
     """The verdict allows for ``other_runs`` like this one, from among which it was picked."""
-    books = rule.book()
-    doubts = rule.all_doubts(books)
+    run = rule.run()
+    doubts = rule.all_doubts(run)
     judged = evaluate(
-        books,
+        run,
         doubts,
         aversion=settings.risk_aversion,
         seed=settings.seed,
@@ -33,7 +33,7 @@ def run_rule(
         runtime=runtime,
         other_runs=other_runs,
     )
-    findings = rule.findings(judged.books.accounts, judged.tables["summary"])
+    findings = rule.findings(judged.run.accounts, judged.tables["summary"])
     warnings = [doubt.text for doubt in doubts]
     warnings += [*inputs.warnings, *findings.warnings, *judged.warnings]
     if "cash_rate" not in inputs.resolved:
@@ -46,7 +46,7 @@ def run_rule(
         settings.command,
         list(dict.fromkeys(warnings)),
         verdict=asdict(judged.verdict),
-        data=data_record(inputs.market, inputs.tables["prices"], books.periods),
+        data=data_record(inputs.market, inputs.tables["prices"], run.periods),
         bootstrap=judged.bootstrap,
         **findings.details,
     )
@@ -56,7 +56,7 @@ def run_rule(
 
 def _unpaid_cash(judged: Evaluation) -> Iterator[str]:
     if leader := judged.verdict.leader:
-        account = judged.books.accounts[leader]
+        account = judged.run.accounts[leader]
         if account.net.mean() > max(NET_LONG * account.leverage.mean(), 0.01):
             yield (
                 f"{leader} is net long by {account.net.mean():,.0%} of capital on average, and "

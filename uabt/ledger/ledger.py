@@ -16,7 +16,7 @@ from uabt.errors import UabtError
 from uabt.ledger import loop
 from uabt.ledger.account import BASIS_POINT, Account
 from uabt.ledger.costs.cost import Cost, Rates
-from uabt.ledger.loop import GONE_AFTER, Booking, Charges
+from uabt.ledger.loop import GONE_AFTER, Charges, LedgerState
 from uabt.ledger.targets import Targets
 from uabt.numerics.arrays import Array, Integers
 from uabt.sizing.limits.limit import Constraints, Limit
@@ -104,13 +104,13 @@ class Ledger:
 
     def open(self) -> "OpenAccount":
         """For a rule that decides from what it holds."""
-        return OpenAccount(self, Booking.open(self.panel.closes[self.start :], self._charges))
+        return OpenAccount(self, LedgerState.open(self.panel.closes[self.start :], self._charges))
 
-    def book(self, targets: Targets, *, later: int = 0) -> Account:
+    def run(self, targets: Targets, *, later: int = 0) -> Account:
         """The account of trading to each target after the lag, and ``later`` rows more."""
         account = self.open()
         kept = account.trade(targets, until=len(self.panel.dates), later=later)
-        by_day, by_asset = account.booking.by_day[:, :-1], account.booking.by_asset
+        by_day, by_asset = account.ledger_state.by_day[:, :-1], account.ledger_state.by_asset
         return Account(
             gross=by_day[loop.GAIN] - self.cash_return * by_day[loop.NET],
             traded=by_day[loop.TRADED],
@@ -153,26 +153,26 @@ class OpenAccount:
     """An account that is booked a stretch at a time."""
 
     ledger: Ledger
-    booking: Booking
+    ledger_state: LedgerState
 
     def trade(self, targets: Targets, *, until: int, later: int = 0) -> Array:
         """Makes the trades that are due from the last stop to before the panel's row ``until``.
 
         Returns the share of each that the cap on leverage kept.
         """
-        ledger, booking = self.ledger, self.booking
+        ledger, ledger_state = self.ledger, self.ledger_state
         due: Integers = targets.rows + (ledger.terms.lag + later - ledger.start)
         sizes = np.ones(len(due)) if targets.sizes is None else targets.sizes
-        first = due.searchsorted(booking.row)
+        first = due.searchsorted(ledger_state.row)
         caps = Constraints() if targets.exempt else ledger.constraints
-        kept, asset = booking.run(
+        kept, asset = ledger_state.run(
             until - ledger.start,
             (due[first:], targets.values[first:], sizes[first:]),
             targets.in_shares,
             (float(caps.max_leverage), float(caps.max_weight)),
         )
         if asset >= 0:
-            panel, row = ledger.panel, ledger.start + booking.row
+            panel, row = ledger.panel, ledger.start + ledger_state.row
             panel.require_no_returns([asset])
             raise UabtError(
                 f"{panel.tickers[asset]} closes at {panel.closes[row, asset]:g} on "
@@ -184,9 +184,9 @@ class OpenAccount:
     @property
     def holdings(self) -> Holdings:
         """At the close where it stopped, before that close's trades. Nothing later is known."""
-        shares, prices, missing, _ = self.booking.state.T
+        shares, prices, missing, _ = self.ledger_state.state.T
         shares = np.where(missing < GONE_AFTER, shares, 0.0)
-        value = 1 + float(self.booking.by_asset[loop.PNL].sum())
+        value = 1 + float(self.ledger_state.by_asset[loop.PNL].sum())
         return Holdings(shares, shares * prices, value - float(shares @ prices), value)
 
 

@@ -23,7 +23,7 @@ By day: its length in years, and the return on cash."""
 
 
 @dataclass
-class Booking:
+class LedgerState:
     """The loop's tables, when it has valued the shares at the close of ``row`` but not traded."""
 
     closes: Array

@@ -11,7 +11,7 @@ from uabt.errors import counted, listing
 from uabt.live.findings import Orders
 from uabt.report.terminal import key, new_table
 from uabt.report.text import number, plain
-from uabt.store import csv_tables as tables
+from uabt.store import csv_tables
 
 FORMAT_VERSION = 1
 COUNTS = ("held", "target", "shares")
@@ -80,7 +80,7 @@ def to_csv(found: Orders) -> bytes:
     table = found.orders[[*COUNTS, "price", "value"]].round({"value": 2})
     whole = [name for name in COUNTS if (table[name] % 1 == 0).all()]
     table = table.astype(dict.fromkeys(whole, "int64"))
-    return tables.to_csv(table.assign(currency=found.currency or "", as_of=str(found.as_of)))
+    return csv_tables.to_csv(table.assign(currency=found.currency or "", as_of=str(found.as_of)))
 
 
 def to_json(found: Orders) -> str:

@@ -16,7 +16,7 @@ from uabt.commands.book.book_run import book_rule
 from uabt.commands.book.book_settings import BookSettings
 from uabt.commands.inputs.basket_inputs import sized_rule
 from uabt.commands.inputs.ledger_terms import read_cash
-from uabt.commands.inputs.panel_inputs import Stage
+from uabt.commands.inputs.panel_inputs import PanelInputs
 from uabt.commands.rerun import RunSettings
 from uabt.commands.settings.basket_settings import BasketSettings
 from uabt.commands.settings.panel_settings import PanelSettings
@@ -76,7 +76,7 @@ class Replay:
     def position(self) -> float:
         """The multiple of a basket that the backtest holds after the last close."""
         assert self.targets.sizes is not None
-        sizes = self.targets.sizes * self.ledger.book(self.targets).kept
+        sizes = self.targets.sizes * self.ledger.run(self.targets).kept
         return float(delayed(sizes, self.ledger.terms.lag)[-1]) + 0.0
 
     @property
@@ -117,20 +117,20 @@ def replay(run: SavedRun, settings: RunSettings, market: Market, runtime: Runtim
     if not isinstance(settings, AllocateSettings | BookSettings):
         return basket_replays(market.frame(), settings, runtime, only=strategy)[1][label]
 
-    stage, itself = Stage.of(market, settings), Benchmark(label, added=False)
-    panel = stage.panel
+    panel_inputs, itself = PanelInputs.of(market, settings), Benchmark(label, added=False)
+    panel = panel_inputs.panel
     members = np.ones(panel.closes.shape, dtype=bool) if panel.members is None else panel.members
     if isinstance(settings, AllocateSettings):
-        assets = allocation_rule(stage, settings, [strategy], itself, runtime)
+        assets = allocation_rule(panel_inputs, settings, [strategy], itself, runtime)
         decided, notes = int(assets.rebalances[-1]), []
-        course = assets.courses.get(strategy)
-        if course and (status := course.statuses[-1]) != "ok":
+        history = assets.weight_histories.get(strategy)
+        if history and (status := history.statuses[-1]) != "ok":
             notes.append(f"The rebalance of {panel.dates[decided]:%Y-%m-%d} ended as {status}.")
         movers = np.asarray(members[decided:].any(axis=0)) & (strategy.name != FLAT)
         return Replay(assets.ledger, assets.targets[label], movers, decided, notes)
 
     sources = Sources.read(settings)
-    book, bets, _ = book_rule(stage, sources, [strategy], itself, runtime)
+    book, bets, _ = book_rule(panel_inputs, sources, [strategy], itself, runtime)
     # A sized book rests on every bet's record, also where it gives the bet nothing.
     movers = np.logical_or.reduce([_lately_held(bet.targets, book.ledger) for bet in bets])
     if settings.signals:

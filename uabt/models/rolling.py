@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from uabt.data.windows import Windows
-from uabt.models import fit_cache as cache
+from uabt.models import fit_cache
 from uabt.models.built_in import Model, model_of
 from uabt.models.fits import Fits
 from uabt.models.guards import guarded_fit
@@ -21,12 +21,12 @@ def rolling_fits(windows: Windows, *, model: str = "garch", engine: str, runtime
     chosen = model_of(model, engine)
     if not runtime.cache:
         return _fit_all(windows, chosen, runtime)
-    key = f"{windows.fingerprint()} {model} {chosen.through_arch} {cache.machinery()}"
-    kept = cache.recall(key)
+    key = f"{windows.fingerprint()} {model} {chosen.through_arch} {fit_cache.machinery()}"
+    kept = fit_cache.recall(key)
     if kept is not None:
         return Fits(kept.reshape(len(windows), -1))
     fits = _fit_all(windows, chosen, runtime)
-    cache.keep(key, fits.table)
+    fit_cache.keep(key, fits.table)
     return fits
 
 

@@ -20,11 +20,11 @@ from uabt.messages import say
 from uabt.numerics.arrays import Integers, Mask
 from uabt.rules import explanations
 from uabt.rules.allocation_labels import SIZED_NAMES
-from uabt.rules.allocator import Course, Method, Outlook, allocate
+from uabt.rules.allocator import InformationSet, Method, WeightHistory, allocate
 from uabt.rules.holdings_tables import holdings
 from uabt.rules.rule import Findings, Rule
-from uabt.rules.sized.basket_strategies import AUTO_AVERSIONS
 from uabt.rules.sized.self_calibration import best_so_far
+from uabt.rules.sized.strategy_set import AUTO_AVERSIONS
 from uabt.rules.strategy import AS_GIVEN, AUTO, FLAT, PLUG_IN, Strategy, hindsight_best
 from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
@@ -64,12 +64,12 @@ class Allocated(Rule):
         return period_starts(self.ledger.panel.dates, self.plan.rebalance, self.ledger.start)
 
     @cached_property
-    def courses(self) -> dict[Strategy, Course]:
+    def weight_histories(self) -> dict[Strategy, WeightHistory]:
         following = {strategy: self._following(strategy) for strategy in self._choices}
         return self._walk[0] | following
 
     @cached_property
-    def _walk(self) -> tuple[dict[Strategy, Course], Outlook | None]:
+    def _walk(self) -> tuple[dict[Strategy, WeightHistory], InformationSet | None]:
         plan = self.plan
         needed = list(dict.fromkeys(c for s in plan.walking for c in plan.candidates(s) or [s]))
         if not needed:
@@ -95,7 +95,7 @@ class Allocated(Rule):
             return Targets(self.rebalances[:1], np.ones((1, len(self.records.names))))
         if strategy.name != FLAT:
             is_auto = strategy.level == AUTO
-            sizes = (self.courses if is_auto else self._walk[0])[strategy].sizes
+            sizes = (self.weight_histories if is_auto else self._walk[0])[strategy].sizes
             if (decided := ~np.isnan(sizes[:, 0])).any():
                 return Targets(self.rebalances[decided], sizes[decided])
         return Targets.flat(self.ledger.start, len(self.records.names))
@@ -125,11 +125,11 @@ class Allocated(Rule):
         tables, details, warnings = holdings(
             self.ledger, self.targets, accounts, self.named_assets()
         )
-        focus, shown = self.focus, {s: self.courses[s] for s in self.plan.walking}
-        outlook = self._walk[1]
+        focus, shown = self.focus, {s: self.weight_histories[s] for s in self.plan.walking}
+        information = self._walk[1]
         shares, totals = self.shares_of(focus.label, accounts[focus.label])
         tables["bets"] = explanations.bets(
-            self.records, self.ledger, outlook, focus, self.sizes(focus), shares
+            self.records, self.ledger, information, focus, self.sizes(focus), shares
         )
         if shown:
             dates = self.ledger.panel.dates[self.rebalances]
@@ -143,7 +143,7 @@ class Allocated(Rule):
         idle = [
             s for s in self.plan.strategies if s.name != FLAT and not accounts[s.label].held.any()
         ]
-        cost = outlook.cost if outlook else 0.0
+        cost = information.cost if information else 0.0
         details |= totals | {
             "focus": focus.label,
             "hindsight_best": hindsight_best(summary["utility"].to_dict()),
@@ -154,12 +154,12 @@ class Allocated(Rule):
         return Findings(tables, details, [*self._cautions(accounts, shown), *warnings])
 
     def _cautions(
-        self, accounts: Mapping[str, Account], courses: Mapping[Strategy, Course]
+        self, accounts: Mapping[str, Account], weight_histories: Mapping[Strategy, WeightHistory]
     ) -> Iterator[str]:
-        yield from explanations.failures(courses)
-        if outlook := self._walk[1]:
-            yield from explanations.restarts(self.records, outlook)
-        sized = {s.label: accounts[s.label] for s in courses if s.name in SIZED_NAMES}
+        yield from explanations.failures(weight_histories)
+        if information := self._walk[1]:
+            yield from explanations.restarts(self.records, information)
+        sized = {s.label: accounts[s.label] for s in weight_histories if s.name in SIZED_NAMES}
         yield from explanations.thin_tails(sized, self.ledger.constraints)
         if (label := self.focus.label) in sized:
             aversion = self.plan.method.aversion
@@ -172,7 +172,7 @@ class Allocated(Rule):
         for strategy in filter(self.plan.candidates, self.plan.strategies):
             targets = (self.combined(self.sizes(c)) for c in self.plan.candidates(strategy))
             # The last row may hold a decision too, and so needs a day after it.
-            records = [np.append(ledger.book(each).pnl, 0) for each in targets]
+            records = [np.append(ledger.run(each).pnl, 0) for each in targets]
             choices[strategy] = best_so_far(
                 [np.zeros_like(records[0]), *records],
                 aversion=self.plan.method.aversion,
@@ -180,10 +180,10 @@ class Allocated(Rule):
             )[self.rebalances - ledger.start]
         return choices
 
-    def _following(self, strategy: Strategy) -> Course:
+    def _following(self, strategy: Strategy) -> WeightHistory:
         chosen, candidates = self._choices[strategy], self.plan.candidates(strategy)
         steps = len(chosen)
-        course = Course(
+        history = WeightHistory(
             np.zeros((steps, len(self.records.names))),
             np.zeros(steps),
             np.zeros(steps),
@@ -191,9 +191,9 @@ class Allocated(Rule):
         )
         for step in np.flatnonzero(chosen).tolist():
             own = self._walk[0][candidates[chosen[step] - 1]]
-            course.sizes[step], course.statuses[step] = own.sizes[step], own.statuses[step]
-            course.volatility[step], course.pnl[step] = own.volatility[step], own.pnl[step]
-        return course
+            history.sizes[step], history.statuses[step] = own.sizes[step], own.statuses[step]
+            history.volatility[step], history.pnl[step] = own.volatility[step], own.pnl[step]
+        return history
 
 
 class Assets(Allocated):

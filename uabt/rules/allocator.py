@@ -18,7 +18,7 @@ from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
 from uabt.sizing.limits.limit import Constraints
 from uabt.sizing.measures import CVaR, Entropic, OuterMeasure
-from uabt.sizing.portfolio import pooled as beliefs
+from uabt.sizing.portfolio import pooled
 from uabt.sizing.portfolio.estimates import Estimates, Estimator
 from uabt.sizing.portfolio.optimum import Solution, nearest, optimum
 from uabt.sizing.portfolio.pooled import Belief
@@ -43,7 +43,7 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class InformationSet:
     """What is known at one rebalance. ``restarts`` has the row on which each record began, or 0.
 
     The ``limits`` are on the estimates' bets, and ``cost`` is that of trading a dollar.
@@ -58,27 +58,27 @@ class Outlook:
     @cached_property
     def pooled(self) -> Belief:
         method = self.method
-        return beliefs.pooled(
+        return pooled.pooled(
             self.estimates, prior_sharpe=method.prior_sharpe, minimum_variance=not method.paths
         )
 
     def belief(self, strategy: Strategy) -> Belief:
         if strategy.distribution == "pooled":
             return self.pooled
-        return (beliefs.subsample if strategy.distribution else beliefs.plug_in)(self.estimates)
+        return (pooled.subsample if strategy.distribution else pooled.plug_in)(self.estimates)
 
 
 @dataclass(frozen=True)
-class Chance:
-    """The bet that came nearest to being worth holding: its yearly Sharpe ratio, and the doubt."""
+class NearestBet:
+    """The bet that came nearest to being worth holding, with its yearly Sharpe ratio."""
 
     bet: int = -1
     sharpe: float = -math.inf
-    doubt: float = 1.0
+    standard_error: float = 1.0
 
 
 @dataclass
-class Course:
+class WeightHistory:
     """One strategy's decisions, by rebalance. A row of NaN ``sizes`` holds what is there.
 
     ``volatility`` and ``pnl`` are what the estimates promise for a year.
@@ -88,7 +88,7 @@ class Course:
     volatility: Array
     pnl: Array
     statuses: list[str] = field(default_factory=list)
-    nearest: Chance = field(default_factory=Chance)
+    nearest: NearestBet = field(default_factory=NearestBet)
 
 
 def allocate(
@@ -98,8 +98,8 @@ def allocate(
     strategies: Sequence[Strategy],
     method: Method,
     runtime: Runtime,
-) -> tuple[dict[Strategy, Course], Outlook]:
-    """Each strategy's course over the rebalances at ``rows``, and the outlook at the last."""
+) -> tuple[dict[Strategy, WeightHistory], InformationSet]:
+    """Each strategy's weights over the rebalances at ``rows``, and the information at the last."""
     estimator = Estimator(
         records.returns,
         records.periods,
@@ -108,7 +108,9 @@ def allocate(
         sample_covariance=method.sample_covariance,
     )
     shape = len(rows), len(records.names)
-    courses = {s: Course(np.zeros(shape), *np.full((2, len(rows)), np.nan)) for s in strategies}
+    weight_histories = {
+        s: WeightHistory(np.zeros(shape), *np.full((2, len(rows)), np.nan)) for s in strategies
+    }
     held = {strategy: np.zeros(shape[1]) for strategy in strategies}
     limits, accounts = ledger.constraints, {}
     if method.paths:
@@ -122,18 +124,18 @@ def allocate(
             runtime.report("Sizing", step, len(rows))
             estimates = estimator.at(row + 1, records.available[row])
             cost = float(ledger.trade_cost[row].mean()) if method.cost_aware else 0.0
-            outlook = Outlook(
+            information = InformationSet(
                 estimates, estimator.restarts, method, limits.among(estimates.bets), cost
             )
-            for strategy, course in courses.items():
+            for strategy, history in weight_histories.items():
                 if step and cost:
                     last = Targets(rows[step - 1 : step], held[strategy][None])
                     accounts[strategy].trade(last, until=row)
                     held[strategy] = accounts[strategy].holdings.weights
-                if _decide(course, step, strategy, outlook, held[strategy]):
-                    held[strategy] = course.sizes[step]
+                if _decide(history, step, strategy, information, held[strategy]):
+                    held[strategy] = history.sizes[step]
     runtime.report("Sizing", len(rows), len(rows))
-    return courses, outlook
+    return weight_histories, information
 
 
 def _as_planned(ledger: Ledger) -> Ledger:
@@ -142,51 +144,55 @@ def _as_planned(ledger: Ledger) -> Ledger:
     return Ledger(Panel.of(prices.where(prices > 0).ffill()), Terms(), ledger.start)
 
 
-def _decide(course: Course, step: int, strategy: Strategy, outlook: Outlook, held: Array) -> bool:
+def _decide(
+    history: WeightHistory, step: int, strategy: Strategy, information: InformationSet, held: Array
+) -> bool:
     """Records one decision. Limits that cannot be met mean no position, and a failure no trade."""
-    estimates = outlook.estimates
+    estimates = information.estimates
     if not len(estimates.bets):
-        course.statuses.append("no-bets")
+        history.statuses.append("no-bets")
         return True
     if strategy.name in BASELINES:
-        solution = BASELINES[strategy.name](estimates, outlook.limits, held[estimates.bets])
-        if solution.weights is not None and outlook.limits.exposures:
-            solution = nearest(solution.weights, outlook.limits)
+        solution = BASELINES[strategy.name](estimates, information.limits, held[estimates.bets])
+        if solution.weights is not None and information.limits.exposures:
+            solution = nearest(solution.weights, information.limits)
     else:
-        belief = outlook.belief(strategy)
-        solution = _optimise(strategy, outlook, belief, held[estimates.bets])
-    course.statuses.append(solution.status)
+        belief = information.belief(strategy)
+        solution = _optimise(strategy, information, belief, held[estimates.bets])
+    history.statuses.append(solution.status)
     if solution.weights is None:
-        course.sizes[step] = 0.0 if solution.status == "infeasible" else np.nan
+        history.sizes[step] = 0.0 if solution.status == "infeasible" else np.nan
         return solution.status == "infeasible"
 
-    course.sizes[step, estimates.bets] = sizes = solution.weights
+    history.sizes[step, estimates.bets] = sizes = solution.weights
     year = math.sqrt(estimates.periods)
-    course.volatility[step] = deviation(sizes, estimates.covariance) * year
+    history.volatility[step] = deviation(sizes, estimates.covariance) * year
     if strategy.name not in BASELINES:
-        course.pnl[step] = (sizes * estimates.volatility) @ belief.mean * estimates.periods
+        history.pnl[step] = (sizes * estimates.volatility) @ belief.mean * estimates.periods
         if not sizes.any():
-            chances = [course.nearest, _best_chance(outlook, belief)]
-            course.nearest = max(chances, key=lambda chance: chance.sharpe / (chance.doubt or 1))
+            bets = [history.nearest, _best_chance(information, belief)]
+            history.nearest = max(bets, key=lambda near: near.sharpe / (near.standard_error or 1))
     return True
 
 
-def _optimise(strategy: Strategy, outlook: Outlook, belief: Belief, held: Array) -> Solution:
-    estimates, method = outlook.estimates, outlook.method
+def _optimise(
+    strategy: Strategy, information: InformationSet, belief: Belief, held: Array
+) -> Solution:
+    estimates, method = information.estimates, information.method
     solution = optimum(
         estimates,
         belief,
         _measure(strategy, method.aversion),
         aversion=method.aversion,
-        limits=Constraints(long_only=True) if method.paths else outlook.limits,
+        limits=Constraints(long_only=True) if method.paths else information.limits,
         held=held,
-        cost=outlook.cost / estimates.periods,
+        cost=information.cost / estimates.periods,
         start=held,
     )
     if not method.paths or solution.weights is None:
         return solution
     yearly = deviation(solution.weights, estimates.covariance) * math.sqrt(estimates.periods)
-    most = outlook.limits.max_volatility
+    most = information.limits.max_volatility
     return (
         replace(solution, weights=solution.weights * most / yearly) if yearly > most else solution
     )
@@ -199,9 +205,11 @@ def _measure(strategy: Strategy, aversion: float) -> OuterMeasure:
     return Entropic(aversion) if strategy.measure else CVaR(1.0)
 
 
-def _best_chance(outlook: Outlook, belief: Belief) -> Chance:
-    year, limits = math.sqrt(outlook.estimates.periods), outlook.limits
+def _best_chance(information: InformationSet, belief: Belief) -> NearestBet:
+    year, limits = math.sqrt(information.estimates.periods), information.limits
     sharpe = year * (belief.mean if limits.long_only else np.abs(belief.mean))
-    doubt = year * np.sqrt(np.maximum(belief.covariance.diagonal(), 0.0))
-    best = int((sharpe / np.where(doubt > 0, doubt, 1.0)).argmax())
-    return Chance(int(outlook.estimates.bets[best]), float(sharpe[best]), float(doubt[best]))
+    standard_error = year * np.sqrt(np.maximum(belief.covariance.diagonal(), 0.0))
+    best = int((sharpe / np.where(standard_error > 0, standard_error, 1.0)).argmax())
+    return NearestBet(
+        int(information.estimates.bets[best]), float(sharpe[best]), float(standard_error[best])
+    )

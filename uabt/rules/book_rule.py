@@ -87,4 +87,4 @@ class Book(Allocated):
         )
         for column, path in enumerate(self._paths):
             weights = self._within_universe(rows, part_of(path, sizes, column, rows, closes))
-            yield self.ledger.book(Targets(rows, weights, account.kept, exempt=True))
+            yield self.ledger.run(Targets(rows, weights, account.kept, exempt=True))

@@ -16,7 +16,7 @@ from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
 from uabt.messages import say
-from uabt.rules.allocator import Course, Outlook
+from uabt.rules.allocator import InformationSet, WeightHistory
 from uabt.rules.baselines import BASELINES
 from uabt.rules.strategy import AUTO, Strategy
 from uabt.rules.track_records import Records
@@ -44,7 +44,7 @@ YEARLY = [
 def bets(
     records: Records,
     ledger: Ledger,
-    outlook: Outlook | None,
+    information: InformationSet | None,
     focus: Strategy,
     sizes: Targets,
     shares: pd.DataFrame,
@@ -58,9 +58,9 @@ def bets(
     ]
     table = pd.DataFrame(alone, columns=["sharpe", "annual_pnl"])
     yearly = np.full((len(table), len(YEARLY)), np.nan)
-    if outlook and len(outlook.estimates.bets):
-        estimates = outlook.estimates
-        belief = outlook.belief(focus) if focus.distribution else outlook.pooled
+    if information and len(information.estimates.bets):
+        estimates = information.estimates
+        belief = information.belief(focus) if focus.distribution else information.pooled
         reach = DEVIATIONS * np.sqrt(np.maximum(belief.covariance.diagonal(), 0))
         ends = belief.mean + np.outer([0, -1, 1], reach)
         figures = np.vstack([estimates.volatility, estimates.sharpe, ends])
@@ -71,20 +71,27 @@ def bets(
     table["pnl_share"] = table["pnl"] / (table["pnl"].sum() or np.nan) + 0.0
     row = int(sizes.rows[-1])
     table["reason"] = [
-        "" if size else _why_none(records, ledger.panel, outlook, table, bet, row)
+        "" if size else _why_none(records, ledger.panel, information, table, bet, row)
         for bet, size in enumerate(table["size"])
     ]
     return table.set_axis(pd.Index(records.names, name="bet"))
 
 
 def _why_none(
-    records: Records, panel: Panel, outlook: Outlook | None, table: pd.DataFrame, bet: int, row: int
+    records: Records,
+    panel: Panel,
+    information: InformationSet | None,
+    table: pd.DataFrame,
+    bet: int,
+    row: int,
 ) -> str:
     if not records.available[row, bet]:
         return _why_unavailable(panel, bet, row)
     if np.isnan(expected := table["expected_sharpe"].iloc[bet]):
-        return _why_no_estimate(records, bet, int(outlook.restarts[bet]) if outlook else 0, row)
-    if outlook and outlook.limits.long_only and expected <= 0:
+        return _why_no_estimate(
+            records, bet, int(information.restarts[bet]) if information else 0, row
+        )
+    if information and information.limits.long_only and expected <= 0:
         return "It is not expected to gain."
     if not table["size"].any():
         return "Its expected gain is too uncertain."
@@ -113,10 +120,10 @@ def _why_no_estimate(records: Records, bet: int, first: int, row: int) -> str:
     return f"Its record of {counted(count, 'return')}{since} is too short to size it."
 
 
-def restarts(records: Records, outlook: Outlook) -> Iterator[str]:
+def restarts(records: Records, information: InformationSet) -> Iterator[str]:
     if again := [
         f"{name} on {records.dates[row]:%Y-%m-%d}"
-        for name, row in zip(records.names, outlook.restarts.tolist(), strict=True)
+        for name, row in zip(records.names, information.restarts.tolist(), strict=True)
         if row
     ]:
         yield (
@@ -126,38 +133,42 @@ def restarts(records: Records, outlook: Outlook) -> Iterator[str]:
         )
 
 
-def decisions(courses: Mapping[Strategy, Course], dates: pd.DatetimeIndex) -> pd.DataFrame:
+def decisions(
+    weight_histories: Mapping[Strategy, WeightHistory], dates: pd.DatetimeIndex
+) -> pd.DataFrame:
     """A row per strategy and rebalance."""
     return pd.concat(
         pd.DataFrame(
             {
                 "strategy": strategy.label,
-                "status": course.statuses,
-                "promised_volatility": course.volatility,
-                "promised_pnl": course.pnl,
+                "status": history.statuses,
+                "promised_volatility": history.volatility,
+                "promised_pnl": history.pnl,
             },
             dates,
         )
-        for strategy, course in courses.items()
+        for strategy, history in weight_histories.items()
     )
 
 
-def why_idle(strategy: Strategy, course: Course | None, records: Records, cost: float) -> str:
+def why_idle(
+    strategy: Strategy, history: WeightHistory | None, records: Records, cost: float
+) -> str:
     """Why a strategy never held anything, and what it would have taken."""
-    if course is None:
+    if history is None:
         return "Its weights are all zero, cancel each other, or come too late to be traded."
-    if "ok" not in course.statuses:
-        failure = next((FAILURES[s] for s in course.statuses if s in FAILURES), None)
+    if "ok" not in history.statuses:
+        failure = next((FAILURES[s] for s in history.statuses if s in FAILURES), None)
         return f"It {failure}." if failure else "No bet ever had a record that could be sized."
     if strategy.level == AUTO:
         return "It watches for a year, and then no level had done better than staying flat."
-    if strategy.name in BASELINES or np.nan_to_num(course.sizes).any():
+    if strategy.name in BASELINES or np.nan_to_num(history.sizes).any():
         return "Its bets held nothing while it trusted them, or it decided too late to trade."
     if strategy.measure == "cvar" and strategy.level == 0:
         return "At level 0 it fears the worst case, which no edge can outweigh."
-    best, needed = course.nearest, "one above 0"
+    best, needed = history.nearest, "one above 0"
     if strategy.measure == "cvar" and isinstance(strategy.level, float):
-        needed = f"{kappa(strategy.level) * best.doubt:.2f} to outweigh its uncertainty"
+        needed = f"{kappa(strategy.level) * best.standard_error:.2f} to outweigh its uncertainty"
     if cost:
         needed += ", and more to pay for the trade"
     return (
@@ -166,13 +177,13 @@ def why_idle(strategy: Strategy, course: Course | None, records: Records, cost: 
     )
 
 
-def failures(courses: Mapping[Strategy, Course]) -> Iterator[str]:
-    for strategy, course in courses.items():
-        for status, count in Counter(course.statuses).items():
+def failures(weight_histories: Mapping[Strategy, WeightHistory]) -> Iterator[str]:
+    for strategy, history in weight_histories.items():
+        for status, count in Counter(history.statuses).items():
             if status in FAILURES:
                 yield (
                     f"{strategy.label} {FAILURES[status]}, at {count:,} of "
-                    f"{counted(len(course.statuses), 'rebalance')}; see decisions.csv."
+                    f"{counted(len(history.statuses), 'rebalance')}; see decisions.csv."
                 )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from uabt.analysis.run_accounts import Benchmark, Books
+from uabt.analysis.run_accounts import Benchmark, RunAccounts
 from uabt.doubt import Doubt
 from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger
@@ -43,9 +43,9 @@ class Rule(ABC):
     def doubts(self) -> Iterable[Doubt]:
         return ()
 
-    def all_doubts(self, books: Books) -> list[Doubt]:
+    def all_doubts(self, run: RunAccounts) -> list[Doubt]:
         """The rule's own, and those that its prices and its universe raise once it is booked."""
-        trials = {label: books.accounts[label] for label in books.trials}
+        trials = {label: run.accounts[label] for label in run.trials}
         return [*self.doubts(), *artefacts(self.ledger, self.targets, trials)]
 
     def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
@@ -55,12 +55,12 @@ class Rule(ABC):
     def targets(self) -> Mapping[str, Targets]:
         return self.decide()
 
-    def book(self) -> Books:
+    def run(self) -> RunAccounts:
         ledger, control = self.ledger, self.control()
-        return Books(
-            accounts={label: ledger.book(targets) for label, targets in self.targets.items()},
-            late={label: ledger.book(t, later=1).pnl for label, t in self.targets.items()},
-            control=None if control is None else ledger.book(control).pnl,
+        return RunAccounts(
+            accounts={label: ledger.run(targets) for label, targets in self.targets.items()},
+            late={label: ledger.run(t, later=1).pnl for label, t in self.targets.items()},
+            control=None if control is None else ledger.run(control).pnl,
             dates=ledger.dates,
             periods=ledger.periods,
             benchmark=self.benchmark,

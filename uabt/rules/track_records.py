@@ -58,7 +58,7 @@ class Records:
         ledger, dates = replace(whole, terms=replace(whole.terms, limits=())), whole.panel.dates
         returns = np.full((len(dates), len(bets)), np.nan)
         for column, bet in enumerate(bets):
-            account = ledger.book(bet.targets)
+            account = ledger.run(bet.targets)
             returns[1:, column] = np.where(account.held.cumsum() > 0, account.pnl, np.nan)
         always = np.ones(returns.shape, dtype=bool)
         return cls([bet.name for bet in bets], dates, returns, always, always)

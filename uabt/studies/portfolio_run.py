@@ -124,7 +124,7 @@ def _outcomes(
 
     def realised(label: str) -> float:
         daily = Targets(days, np.tile(weights[label], (len(days), 1)))
-        return float(Entropic(problem.aversion)(ledger.book(daily).pnl)) if len(days) else np.nan
+        return float(Entropic(problem.aversion)(ledger.run(daily).pnl)) if len(days) else np.nan
 
     rows = {
         label: {

@@ -7,7 +7,7 @@ import numpy as np
 from uabt.analysis.run_accounts import Benchmark
 from uabt.commands.allocate.allocate_settings import AllocateSettings
 from uabt.commands.inputs.market_inputs import SURVIVORSHIP
-from uabt.commands.inputs.panel_inputs import Load, Stage, market_for, plan_of
+from uabt.commands.inputs.panel_inputs import Load, PanelInputs, market_for, plan_of
 from uabt.commands.rule_run import run_rule
 from uabt.commands.settings.size_limits import require_allocation_fits
 from uabt.data.calendar import period_of_dates
@@ -23,42 +23,45 @@ from uabt.store.run_record import Result
 
 
 def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Result:
-    stage = Stage.of(market_for(load, settings, {}), settings)
+    panel_inputs = PanelInputs.of(market_for(load, settings, {}), settings)
     rule = allocation_rule(
-        stage, settings, *stage.strategies(settings.chosen_strategies()), runtime
+        panel_inputs, settings, *panel_inputs.strategies(settings.chosen_strategies()), runtime
     )
     survivors = [SURVIVORSHIP] if len(rule.records.names) > 1 else []
-    inputs = stage.inputs(rule, {}, {}, [*survivors, *_default_cap(rule, settings)])
+    inputs = panel_inputs.inputs(rule, {}, {}, [*survivors, *_default_cap(rule, settings)])
     return run_rule(rule, inputs, settings, runtime)
 
 
 def allocation_rule(
-    stage: Stage,
+    panel_inputs: PanelInputs,
     settings: AllocateSettings,
     strategies: Sequence[Strategy],
     benchmark: Benchmark,
     runtime: Runtime,
 ) -> Assets:
-    require_allocation_fits(len(stage.panel.tickers))
-    records = Records.of_assets(stage.whole_ledger())
+    require_allocation_fits(len(panel_inputs.panel.tickers))
+    records = Records.of_assets(panel_inputs.whole_ledger())
     first = records.first_row(settings.window)
-    if first is None and (halted(stage.panel) | never_moved(stage.panel.closes))[-1].all():
+    if (
+        first is None
+        and (halted(panel_inputs.panel) | never_moved(panel_inputs.panel.closes))[-1].all()
+    ):
         raise UabtError("No asset's price ever moves for long.", "check them with `uabt prices`.")
     if first is None:
         needed = settings.window or records.needed(-1)
-        period = period_of_dates(stage.panel.dates)
+        period = period_of_dates(panel_inputs.panel.dates)
         raise UabtError(
             f"Too few {period}s: no asset has {counted(needed, 'return')} before the last date, "
-            f"{stage.panel.dates[-1]:%Y-%m-%d}, and it takes that many to size one.",
+            f"{panel_inputs.panel.dates[-1]:%Y-%m-%d}, and it takes that many to size one.",
             say(
                 "use a longer history, a later {end} or a smaller {window}, and check any "
                 "{universe}."
             ),
         )
-    ledger, plan = stage.ledger(first), plan_of(settings, strategies, _method(settings))
-    stage.require_fit(ledger, plan)
+    ledger, plan = panel_inputs.ledger(first), plan_of(settings, strategies, _method(settings))
+    panel_inputs.require_fit(ledger, plan)
     rule = Assets(ledger, records, plan, benchmark, runtime)
-    if any(set(course.statuses) == {"singular"} for course in rule.courses.values()):
+    if any(set(history.statuses) == {"singular"} for history in rule.weight_histories.values()):
         raise UabtError(
             "The sample covariance is singular at every rebalance: there are as many assets as "
             "returns, or one asset is a combination of others.",
@@ -72,7 +75,7 @@ def _default_cap(rule: Assets, settings: AllocateSettings) -> Iterator[str]:
     if "max_leverage" in settings.model_fields_set:
         return
     cap = rule.ledger.constraints.max_leverage
-    gross = {s.label: np.abs(rule.courses[s].sizes).sum(axis=1) for s in rule.plan.walking}
+    gross = {s.label: np.abs(rule.weight_histories[s].sizes).sum(axis=1) for s in rule.plan.walking}
     counts = {label: int(np.isclose(sums, cap, rtol=1e-4).sum()) for label, sums in gross.items()}
     if capped := [label for label, count in counts.items() if count]:
         yield (

@@ -16,21 +16,21 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def rehearsing(settings: "TradingSettings", runtime: Runtime) -> Iterator[None]:
+def precompiling(settings: "TradingSettings", runtime: Runtime) -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError):
             if runtime.cores > 1 and not seems_compiled("ledger", "_book"):
                 solves = any(s.distribution == "kalman" for s in settings.chosen_strategies())
-                stack.enter_context(process_pool(1)).submit(rehearse, solves)
+                stack.enter_context(process_pool(1)).submit(precompile, solves)
         yield
 
 
-def rehearse(solves: bool) -> None:
+def precompile(solves: bool) -> None:
     """In the order in which a backtest needs them. None of this imports pandas."""
     import numpy as np
 
     from uabt.analysis.resampling import moments_over
-    from uabt.ledger.loop import Booking
+    from uabt.ledger.loop import LedgerState
     from uabt.models.distributions.recursion import garch_models
     from uabt.sizing.measures import CVaR
     from uabt.sizing.solver import solve
@@ -39,6 +39,6 @@ def rehearse(solves: bool) -> None:
     if solves:
         solve(garch_models(ones, np.ones((5, 2, 1)), rescale=True), [CVaR(1.0)], aversion=1.0)
     rate = np.broadcast_to(0.0, ones.shape)
-    booking = Booking.open(ones, (rate, rate, rate, one, one))
-    booking.run(2, (np.arange(2), ones, one), in_shares=False, caps=(1.0, 1.0))
+    ledger_state = LedgerState.open(ones, (rate, rate, rate, one, one))
+    ledger_state.run(2, (np.arange(2), ones, one), in_shares=False, caps=(1.0, 1.0))
     moments_over(ones, np.zeros((1, 2), np.int32), 1, Runtime(1))

@@ -23,8 +23,8 @@ from uabt.rules.bet import Bet
 from uabt.rules.given_weights import Given
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.pair_books import listed_pairs
+from uabt.rules.signals.point_in_time import PointInTime
 from uabt.rules.signals.scoring import scored
 from uabt.runtime import Runtime
 
@@ -84,7 +84,7 @@ class Sources:
     def bets(self, whole: Ledger, runtime: Runtime, *, as_given: bool) -> list[Bet]:
         """The weights come first. Their scale matters only if they are run ``as_given``."""
         settings, panel, bets = self.settings, whole.panel, []
-        standing = Standing(panel)
+        point_in_time = PointInTime(panel)
         start = int(panel.dates.searchsorted(pd.Timestamp(settings.start))) if settings.start else 0
         for name, given in self.weights.items():
             targets = given.on(panel)
@@ -94,19 +94,21 @@ class Sources:
             ]
             bets.append(Bet(name, targets, doubts))
         bets += [
-            scored(k, given, whole, standing, neutral=settings.neutral, start=start)
+            scored(k, given, whole, point_in_time, neutral=settings.neutral, start=start)
             for k, given in self.scores.items()
         ]
         rules = PairRules(
             settings.top, settings.formation, settings.trading, settings.entry, settings.exit
         )
         bets += [
-            signal_bet(name, signal, standing, rules=rules, seed=settings.seed, runtime=runtime)
+            signal_bet(
+                name, signal, point_in_time, rules=rules, seed=settings.seed, runtime=runtime
+            )
             for name, signal in settings.signals.items()
         ]
         if self.pairs:
             bets += listed_pairs(
-                self.pairs, standing, settings.pair_rule, rules, runtime, seed=settings.seed
+                self.pairs, point_in_time, settings.pair_rule, rules, runtime, seed=settings.seed
             )
         require_bets_fit(sum(bet.targets.values.size for bet in bets))
         return bets

@@ -8,7 +8,7 @@ from uabt.analysis.run_accounts import Benchmark
 from uabt.commands.book.bet_sources import Sources
 from uabt.commands.book.book_settings import BookSettings
 from uabt.commands.inputs.market_inputs import SURVIVORSHIP
-from uabt.commands.inputs.panel_inputs import Load, Stage, market_for, only_named, plan_of
+from uabt.commands.inputs.panel_inputs import Load, PanelInputs, market_for, only_named, plan_of
 from uabt.commands.rule_run import run_rule
 from uabt.commands.settings.size_limits import require_allocation_fits
 from uabt.data.history import NoSuchTicker
@@ -34,10 +34,10 @@ def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
         # Each pair is a bet with a weight for every asset, so the others would only take memory.
         load = only_named(load)
     market = market_for(load, settings, sources.tickers, whole=bool(settings.signals))
-    stage = Stage.of(market, settings)
-    strategies, benchmark = stage.strategies(settings.chosen_strategies())
-    rule, bets, notes = book_rule(stage, sources, strategies, benchmark, runtime)
-    inputs = stage.inputs(rule, *sources.snapshot(bets, stage.panel), notes)
+    panel_inputs = PanelInputs.of(market, settings)
+    strategies, benchmark = panel_inputs.strategies(settings.chosen_strategies())
+    rule, bets, notes = book_rule(panel_inputs, sources, strategies, benchmark, runtime)
+    inputs = panel_inputs.inputs(rule, *sources.snapshot(bets, panel_inputs.panel), notes)
     result = run_rule(rule, inputs, settings, runtime)
     if kept := [name for name, signal in settings.signals.items() if not isinstance(signal, str)]:
         return replace(result, manifest={**result.manifest, KEPT_SIGNALS: kept})
@@ -53,14 +53,14 @@ def _is_priced(load: Load, name: str) -> bool:
 
 
 def book_rule(
-    stage: Stage,
+    panel_inputs: PanelInputs,
     sources: Sources,
     strategies: Sequence[Strategy],
     benchmark: Benchmark,
     runtime: Runtime,
 ) -> tuple[Book, list[Bet], list[str]]:
     """The rule, its bets, and notes on them."""
-    settings, whole = sources.settings, stage.whole_ledger()
+    settings, whole = sources.settings, panel_inputs.whole_ledger()
     bets = sources.bets(whole, runtime, as_given=Strategy(AS_GIVEN) in strategies)
     require_allocation_fits(len(bets))
     records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] if settings.signals else []
@@ -71,13 +71,17 @@ def book_rule(
     if plan.walking and first is None:
         needed = counted(records.needed(-1), whole.period)
         lack = f"No bet has the {needed} of record that sizing takes"
-        if settings.strategies or benchmark.label not in (FLAT, AS_GIVEN, *stage.panel.tickers):
+        if settings.strategies or benchmark.label not in (
+            FLAT,
+            AS_GIVEN,
+            *panel_inputs.panel.tickers,
+        ):
             raise UabtError(f"{lack}.", say("use a longer history, or {strategies=flat,as-given}."))
         plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], method)
         notes.append(f"{lack}, so only as-given is run.")
     earliest = min(int(bet.targets.rows[0]) for bet in bets if len(bet.targets.rows))
-    ledger = stage.ledger(earliest if first is None else first)
-    stage.require_fit(ledger, plan)
+    ledger = panel_inputs.ledger(earliest if first is None else first)
+    panel_inputs.require_fit(ledger, plan)
     sources.require_prices(bets, whole.panel, ledger.start if settings.start else None)
-    rule = Book(ledger, bets, records, plan, benchmark, runtime, sources.named(stage.panel))
+    rule = Book(ledger, bets, records, plan, benchmark, runtime, sources.named(panel_inputs.panel))
     return rule, bets, notes

@@ -11,7 +11,7 @@ import pandas as pd
 from uabt.analysis.contest import Contender, contest
 from uabt.analysis.inference import FEWEST_DAYS, Resampler
 from uabt.commands.compare.compare_settings import CompareSettings
-from uabt.commands.compare.compared_runs import Entrant, Run, gather
+from uabt.commands.compare.compared_runs import ComparedRun, Run, gather
 from uabt.commands.compare.differences import differing_prices, differing_settings
 from uabt.commands.compare.variants import grid_of, plan_variants, run_variants
 from uabt.commands.manifest import manifest_for
@@ -34,26 +34,33 @@ def run_compare(
     runtime: Runtime,
 ) -> Result:
     results, warnings = gather(runs)
-    entrants = [Entrant.of(name, result) for name, result in results.items()]
+    compared_runs = [ComparedRun.of(name, result) for name, result in results.items()]
     varied: list[str] = []
     if vary:
-        entrants, varied = _with_variants(entrants, results, vary, settings, runtime)
-    aversion = _aversion({entrant.name: entrant.aversion for entrant in entrants}, settings)
-    _require_one_frequency(entrants)
-    days = _common_days(entrants)
-    _require_fit(len(days), sum(entrant.contender.pnl.shape[1] for entrant in entrants))
+        compared_runs, varied = _with_variants(compared_runs, results, vary, settings, runtime)
+    aversion = _aversion({compared.name: compared.aversion for compared in compared_runs}, settings)
+    _require_one_frequency(compared_runs)
+    days = _common_days(compared_runs)
+    _require_fit(len(days), sum(compared.contender.pnl.shape[1] for compared in compared_runs))
 
-    periods = entrants[0].periods
-    if any(e.periods != periods or _own_days(e.contender, days) for e in entrants):
+    periods = compared_runs[0].periods
+    if any(e.periods != periods or _own_days(e.contender, days) for e in compared_runs):
         periods = periods_per_year(days)
     # The least seed does not depend on the order of the runs.
-    resampler = Resampler(aversion, periods, min(entrant.seed for entrant in entrants), runtime)
+    resampler = Resampler(
+        aversion, periods, min(compared.seed for compared in compared_runs), runtime
+    )
     # Pairs from one scan were all picked from the same others.
-    unkept = settings.trials + max(entrant.trials for entrant in entrants)
-    outcome = contest([_on(e.contender, days) for e in entrants], resampler, unkept=unkept)
+    unkept = settings.trials + max(compared.trials for compared in compared_runs)
+    outcome = contest([_on(e.contender, days) for e in compared_runs], resampler, unkept=unkept)
     manifest = manifest_for(
         settings.command,
-        [*outcome.warnings, *warnings, *_cautions(entrants, days, aversion), *_passed_on(entrants)],
+        [
+            *outcome.warnings,
+            *warnings,
+            *_cautions(compared_runs, days, aversion),
+            *_passed_on(compared_runs),
+        ],
         verdict=asdict(outcome.verdict),
         periods_per_year=periods,
         varied=varied,
@@ -62,26 +69,26 @@ def run_compare(
     )
     tables = {
         **outcome.tables,
-        "differences": differing_settings(entrants),
-        "runs": _runs(entrants),
+        "differences": differing_settings(compared_runs),
+        "runs": _runs(compared_runs),
     }
     return Result(manifest, {"trials": settings.trials, "risk_aversion": aversion}, tables)
 
 
 def _with_variants(
-    entrants: list[Entrant],
+    compared_runs: list[ComparedRun],
     results: Mapping[str, Result],
     vary: Mapping[str, Iterable[Any]],
     settings: CompareSettings,
     runtime: Runtime,
-) -> tuple[list[Entrant], list[str]]:
+) -> tuple[list[ComparedRun], list[str]]:
     """The run itself was tried too, and joins its variants unless it is one of them."""
-    if len(entrants) > 1:
+    if len(compared_runs) > 1:
         raise UsageError(
-            f"A grid starts from one run, and {len(entrants)} were given.",
+            f"A grid starts from one run, and {len(compared_runs)} were given.",
             say("name one run, or omit {vary}."),
         )
-    (base,), (result,) = entrants, results.values()
+    (base,), (result,) = compared_runs, results.values()
     grid = grid_of(vary, result.command)
     variants = plan_variants(result, grid)
     planned = {variant.name: variant.rerun.settings for variant in variants}
@@ -90,14 +97,14 @@ def _with_variants(
     )
     _require_fit(len(result.pnl), sum(len(s.chosen_strategies()) for s in planned.values()))
     ran = run_variants(variants, runtime)
-    if any(_repeats(entrant, base) for entrant in ran):
+    if any(_repeats(compared, base) for compared in ran):
         return ran, list(grid)
     if base.name in planned:
         base = replace(base, contender=replace(base.contender, name=f"{base.name} (as saved)"))
     return [base, *ran], list(grid)
 
 
-def _repeats(variant: Entrant, base: Entrant) -> bool:
+def _repeats(variant: ComparedRun, base: ComparedRun) -> bool:
     """Equal settings do not prove it, since a user's model is saved without its arguments."""
     own, theirs = variant.contender.pnl, base.contender.pnl
     alike = variant.settings == base.settings and own.shape == theirs.shape
@@ -121,8 +128,8 @@ def _aversion(aversions: Mapping[str, float], settings: CompareSettings) -> floa
     return aversion
 
 
-def _require_one_frequency(entrants: Sequence[Entrant]) -> None:
-    slow, fast = (pick(entrants, key=lambda entrant: entrant.periods) for pick in (min, max))
+def _require_one_frequency(compared_runs: Sequence[ComparedRun]) -> None:
+    slow, fast = (pick(compared_runs, key=lambda compared: compared.periods) for pick in (min, max))
     if fast.periods > SAME_FREQUENCY * slow.periods:
         raise UabtError(
             f"{fast.name} has {fast.periods:.0f} periods a year and {slow.name} has "
@@ -131,12 +138,12 @@ def _require_one_frequency(entrants: Sequence[Entrant]) -> None:
         )
 
 
-def _common_days(entrants: Sequence[Entrant]) -> pd.Index:
-    dates = {entrant.name: entrant.contender.pnl.index for entrant in entrants}
+def _common_days(compared_runs: Sequence[ComparedRun]) -> pd.Index:
+    dates = {compared.name: compared.contender.pnl.index for compared in compared_runs}
     days = functools.reduce(lambda kept, own: kept[kept.isin(own)], dates.values())
     if len(days) < FEWEST_DAYS:
         late, early = max(dates, key=lambda k: dates[k][0]), min(dates, key=lambda k: dates[k][-1])
-        common = counted(len(days), period_name(entrants[0].periods))
+        common = counted(len(days), period_name(compared_runs[0].periods))
         raise UabtError(
             f"The runs have {common} in common, and a comparison needs "
             f"{FEWEST_DAYS}: {late} starts on {dates[late][0]:%Y-%m-%d}, and {early} ends on "
@@ -168,9 +175,11 @@ def _on(run: Contender, days: pd.Index) -> Contender:
     return replace(run, pnl=common, whole=run.pnl)
 
 
-def _cautions(entrants: Sequence[Entrant], days: pd.Index, aversion: float) -> Iterator[str]:
-    runs = [entrant.contender for entrant in entrants]
-    if others := [entrant.name for entrant in entrants if entrant.aversion != aversion]:
+def _cautions(
+    compared_runs: Sequence[ComparedRun], days: pd.Index, aversion: float
+) -> Iterator[str]:
+    runs = [compared.contender for compared in compared_runs]
+    if others := [compared.name for compared in compared_runs if compared.aversion != aversion]:
         yield (
             f"{listing(others, 3)}: sized for another risk aversion than the {aversion:g} that "
             "judges here."
@@ -184,10 +193,10 @@ def _cautions(entrants: Sequence[Entrant], days: pd.Index, aversion: float) -> I
         yield f"{listing(copies, 3)}: the same P&L as an earlier run, which counts once."
 
 
-def _passed_on(entrants: Sequence[Entrant]) -> list[str]:
+def _passed_on(compared_runs: Sequence[ComparedRun]) -> list[str]:
     """The runs' own warnings, each once. Those that come first in a run come first here."""
     names: dict[str, list[str]] = {}
-    placed = [(k, text, e.name) for e in entrants for k, text in enumerate(e.warnings)]
+    placed = [(k, text, e.name) for e in compared_runs for k, text in enumerate(e.warnings)]
     for _, text, name in sorted(placed, key=lambda entry: entry[0]):
         names.setdefault(text, []).append(name)
     lines = [f"{listing(runs, 3)}: " + text for text, runs in names.items()]
@@ -196,16 +205,16 @@ def _passed_on(entrants: Sequence[Entrant]) -> list[str]:
     return lines[:MOST_WARNINGS] + rest
 
 
-def _runs(entrants: Sequence[Entrant]) -> pd.DataFrame:
+def _runs(compared_runs: Sequence[ComparedRun]) -> pd.DataFrame:
     rows = [
         {
-            "run": entrant.name,
-            "command": entrant.settings["command"],
-            "start": f"{entrant.contender.pnl.index[0]:%Y-%m-%d}",
-            "end": f"{entrant.contender.pnl.index[-1]:%Y-%m-%d}",
-            "days": len(entrant.contender.pnl),
-            "warnings": " ".join(entrant.warnings),
+            "run": compared.name,
+            "command": compared.settings["command"],
+            "start": f"{compared.contender.pnl.index[0]:%Y-%m-%d}",
+            "end": f"{compared.contender.pnl.index[-1]:%Y-%m-%d}",
+            "days": len(compared.contender.pnl),
+            "warnings": " ".join(compared.warnings),
         }
-        for entrant in entrants
+        for compared in compared_runs
     ]
     return pd.DataFrame(rows)

@@ -28,7 +28,7 @@ UNVETTED = "It was saved before uabt looked for look-ahead and faulty prices. Re
 
 
 @dataclass(frozen=True)
-class Entrant:
+class ComparedRun:
     """``settings`` are text, in which a table stands as its checksum.
 
     ``trials`` are the other runs that this one was picked from.

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from uabt.commands.compare.compared_runs import Entrant
+from uabt.commands.compare.compared_runs import ComparedRun
 from uabt.data.calendar import period_of_dates
 from uabt.errors import counted, listing
 
 
-def differing_settings(entrants: Sequence[Entrant]) -> pd.DataFrame:
+def differing_settings(compared_runs: Sequence[ComparedRun]) -> pd.DataFrame:
     """A row per run for each setting that differs among the runs that have it."""
     rows = []
-    for key in dict.fromkeys(key for entrant in entrants for key in entrant.settings):
-        values = {e.name: e.settings[key] for e in entrants if key in e.settings}
+    for key in dict.fromkeys(key for compared in compared_runs for key in compared.settings):
+        values = {e.name: e.settings[key] for e in compared_runs if key in e.settings}
         if len(set(values.values())) > 1:
             rows += [(key, name, value) for name, value in values.items()]
     return pd.DataFrame(rows, columns=["setting", "run", "value"], dtype=str)

@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from uabt.commands.book.book_settings import BookSettings
-from uabt.commands.compare.compared_runs import Entrant, naming, spelled
+from uabt.commands.compare.compared_runs import ComparedRun, naming, spelled
 from uabt.commands.inputs.basket_inputs import leg_prices
 from uabt.commands.inputs.forecast_inputs import spread_of
-from uabt.commands.inputs.panel_inputs import Stage, market_for
+from uabt.commands.inputs.panel_inputs import PanelInputs, market_for
 from uabt.commands.rerun import KINDS, Rerun, RunSettings
 from uabt.commands.settings.panel_settings import PanelSettings
 from uabt.commands.settings.source_settings import SOURCE_KEYS
@@ -93,7 +93,7 @@ def plan_variants(result: Result, grid: Mapping[str, list[Any]]) -> list[Variant
     return list(variants.values())
 
 
-def run_variants(variants: list[Variant], runtime: Runtime) -> list[Entrant]:
+def run_variants(variants: list[Variant], runtime: Runtime) -> list[ComparedRun]:
     """A user's own code stays in this process, which alone may be able to import it."""
     if any(_has_own_code(variant.rerun.settings) for variant in variants):
         return [_run(runtime, variant) for variant in variants]
@@ -101,11 +101,11 @@ def run_variants(variants: list[Variant], runtime: Runtime) -> list[Entrant]:
     return runtime.map("Running variants", partial(_run, share), variants, processes=True)
 
 
-def _run(runtime: Runtime, variant: Variant) -> Entrant:
+def _run(runtime: Runtime, variant: Variant) -> ComparedRun:
     with naming(variant.name):
         result = variant.rerun.run(runtime)
-    entrant = Entrant.of(variant.name, result)
-    return replace(entrant, warnings=[*variant.notes, *entrant.warnings])
+    compared = ComparedRun.of(variant.name, result)
+    return replace(compared, warnings=[*variant.notes, *compared.warnings])
 
 
 def _name(changes: Mapping[str, Any]) -> str:
@@ -154,9 +154,9 @@ def _examine(rerun: Rerun, base: RunSettings, result: Result) -> Iterator[str]:
 
 
 def _require_panel(rerun: Rerun, settings: PanelSettings) -> None:
-    stage = Stage.of(market_for(rerun.market, settings, {}), settings)
-    stage.strategies(settings.chosen_strategies())
-    stage.ledger(0)
+    panel_inputs = PanelInputs.of(market_for(rerun.market, settings, {}), settings)
+    panel_inputs.strategies(settings.chosen_strategies())
+    panel_inputs.ledger(0)
     for name, signal in _own_signals(settings).items():
         if isinstance(signal, str) and ":" not in signal:
             raise UsageError(

@@ -12,7 +12,7 @@ from uabt.commands.inputs.ledger_terms import Cash, read_cash, spelling, terms_o
 from uabt.commands.inputs.market_inputs import abridged, load
 from uabt.commands.inputs.run_inputs import Inputs
 from uabt.commands.settings.panel_settings import PanelSettings
-from uabt.commands.settings.size_limits import require_courses_fit, require_panel_fits
+from uabt.commands.settings.size_limits import require_panel_fits, require_weights_fit
 from uabt.data.audit import audit
 from uabt.data.calendar import period_starts
 from uabt.data.dated import read_universe
@@ -68,7 +68,7 @@ def plan_of(settings: PanelSettings, strategies: Sequence[Strategy], method: Met
 
 
 @dataclass(frozen=True)
-class Stage:
+class PanelInputs:
     """The prices, the universe and the cash rate of a run, before its first day is known."""
 
     market: Market
@@ -78,7 +78,7 @@ class Stage:
     settings: PanelSettings
 
     @classmethod
-    def of(cls, market: Market, settings: PanelSettings) -> "Stage":
+    def of(cls, market: Market, settings: PanelSettings) -> "PanelInputs":
         longest = max(len(history.prices) for history in market.histories)
         require_panel_fits(longest, len(market.histories))
         prices = market.frame().loc[: settings.end and pd.Timestamp(settings.end)]
@@ -139,8 +139,8 @@ class Stage:
 
     def require_fit(self, ledger: Ledger, plan: Plan) -> None:
         rebalances = period_starts(self.panel.dates, plan.rebalance, ledger.start)
-        courses = sum(1 + len(plan.candidates(strategy)) for strategy in plan.walking)
-        require_courses_fit(len(rebalances), len(self.panel.tickers), courses)
+        weight_histories = sum(1 + len(plan.candidates(strategy)) for strategy in plan.walking)
+        require_weights_fit(len(rebalances), len(self.panel.tickers), weight_histories)
 
     def inputs(
         self,

@@ -21,8 +21,7 @@ from uabt.errors import UabtError, UsageError
 from uabt.messages import option, say
 from uabt.runtime import Runtime
 from uabt.shell import quoted
-from uabt.store import folder
-from uabt.store import scan_journal as journal
+from uabt.store import folder, scan_journal
 from uabt.store.run_record import Result, load_run
 
 log = logging.getLogger("uabt")
@@ -32,7 +31,9 @@ def start_scan(
     out: Path | None, settings: ScanSettings, runtime: Runtime, distribute: Distribute
 ) -> tuple[Result, Path]:
     plan = _plan(settings, runtime)
-    begin = partial(journal.begin, header=_header(plan), config=plan.config, tables=plan.inputs)
+    begin = partial(
+        scan_journal.begin, header=_header(plan), config=plan.config, tables=plan.inputs
+    )
     run = begin(out) if out else folder.save_as_new(begin, settings.command)
     log.info("If the scan is interrupted, finish it with: uabt scan --resume %s", quoted(run))
     return _finish(run, plan, distribute, runtime), run
@@ -43,7 +44,7 @@ def resume_scan(run: Path, asked: ScanSettings, runtime: Runtime, distribute: Di
     if (run / folder.MANIFEST).is_file() and load_run(run).command == asked.command:
         log.info("%s is finished already.", run)
         return load_run(run)
-    header = journal.read_header(run)
+    header = scan_journal.read_header(run)
     if header["version"] != __version__:
         raise UabtError(
             f"{run} was begun by uabt {header['version']}, whose results may differ.",
@@ -74,7 +75,11 @@ def _plan(settings: ScanSettings, runtime: Runtime) -> Plan:
 def _finish(run: Path, plan: Plan, distribute: Distribute, runtime: Runtime) -> Result:
     try:
         result = run_scan(
-            plan, distribute, runtime, journal.read_batches(run), partial(journal.append, run)
+            plan,
+            distribute,
+            runtime,
+            scan_journal.read_batches(run),
+            partial(scan_journal.append, run),
         )
     except NothingRan:
         shutil.rmtree(run)

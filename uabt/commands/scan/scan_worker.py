@@ -101,15 +101,15 @@ def _rows_at(ratio: float, prices: pd.DataFrame, settings: ScanSettings) -> list
 
 def _rows(prices: pd.DataFrame, settings: ScanSettings) -> list[Row]:
     rule = sized_rule(prices, settings, RUNTIME)
-    books, aversion = rule.book(), settings.risk_aversion
-    dates = books.dates
+    run, aversion = rule.run(), settings.risk_aversion
+    dates = run.dates
     cut = int(dates.searchsorted(pd.Timestamp(settings.split))) if settings.split else 0
     if settings.split and not 0 < cut < len(dates):
         raise UabtError(f"It has no days {'after' if cut else 'before'} the split.")
-    doubt = DOUBTS.index(next((d.cause for d in rule.all_doubts(books) if d.cause), ""))
+    doubt = DOUBTS.index(next((d.cause for d in rule.all_doubts(run) if d.cause), ""))
     rows = []
-    for label, account in books.accounts.items():
-        metrics = point_metrics(books, label, aversion)
+    for label, account in run.accounts.items():
+        metrics = point_metrics(run, label, aversion)
         row = {**metrics, "start": dates[0], "end": dates[-1], "doubt": doubt}
         row |= {name: _day_number(row[name]) for name in DATES}
         utility, row["t"], row["t_days"] = _evidence(account, slice(cut, None), aversion)

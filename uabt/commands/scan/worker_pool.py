@@ -8,7 +8,7 @@ from uabt.commands.scan.scan_settings import ScanSettings
 from uabt.runtime import Runtime
 
 
-def scan_crew(
+def worker_pool(
     settings: ScanSettings, runtime: Runtime, scheduler: str | None
 ) -> AbstractContextManager[cluster.Distribute]:
     pairs = math.comb(len(settings.tickers), 2) if settings.tickers else runtime.cores

@@ -1,4 +1,4 @@
-"""Merges defaults, a config file and flags, and words what is wrong with them."""
+"""Checks settings, and words what is wrong with them."""
 
 import contextlib
 import os

@@ -54,7 +54,7 @@ def require_bets_fit(weights: int) -> None:
     _require(weights, MOST_WEIGHTS, "weights in its bets", "use fewer bets, tickers or days.")
 
 
-def require_courses_fit(rebalances: int, bets: int, strategies: int) -> None:
+def require_weights_fit(rebalances: int, bets: int, strategies: int) -> None:
     what, count = "rebalances times bets times strategies", rebalances * bets * strategies
     _require(count, MOST_VALUES, what, say("{rebalance} less often, or run fewer."))
 

@@ -22,7 +22,7 @@ def position(
     deviation of ``|a| * error``. CVaR takes kappa of those off, and entropic half their square.
     """
     excess = np.sign(mean) * np.maximum(np.abs(mean) - hurdle(error, measure), 0.0)
-    doubt = 0.0 if isinstance(measure, CVaR) else measure.aversion * error**2
-    curvature = aversion * variance + doubt
+    penalty = 0.0 if isinstance(measure, CVaR) else measure.aversion * error**2
+    curvature = aversion * variance + penalty
     best: Array = np.divide(excess, curvature, out=np.zeros_like(excess), where=variance > 0)
     return best

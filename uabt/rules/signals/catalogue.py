@@ -5,9 +5,9 @@ import re
 from uabt.errors import UsageError, did_you_mean
 from uabt.rules.bet import Bet
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.known_state import Standing
 from uabt.rules.signals.own import load_signal, own_bet
 from uabt.rules.signals.pair_books import METHODS, pair_book
+from uabt.rules.signals.point_in_time import PointInTime
 from uabt.rules.signals.textbook import long_bet, momentum_bet, reversal_bet, trend_bet
 from uabt.runtime import Runtime
 
@@ -17,21 +17,27 @@ LABELS = (*PLAIN, *(f"pairs:{method}" for method in METHODS))
 
 
 def signal_bet(
-    name: str, spec: object, standing: Standing, *, rules: PairRules, seed: int, runtime: Runtime
+    name: str,
+    spec: object,
+    point_in_time: PointInTime,
+    *,
+    rules: PairRules,
+    seed: int,
+    runtime: Runtime,
 ) -> Bet:
     """``spec`` is a label, ``package.module:Name``, or a user's function, class or object."""
     if not isinstance(spec, str):
-        return own_bet(name, load_signal(name, spec), standing.panel, runtime)
+        return own_bet(name, load_signal(name, spec), point_in_time.panel, runtime)
     spec = spec.strip()
     label = spec.lower()
     kind, _, option = label.partition(":")
     if label in PLAIN:
-        return PLAIN[label](name, standing)
+        return PLAIN[label](name, point_in_time)
     if label in LABELS:
-        return pair_book(name, option, standing, rules, seed, runtime)
+        return pair_book(name, option, point_in_time, rules, seed, runtime)
     if kind in WITH_SPAN and re.fullmatch(r"[1-9][0-9]{0,5}", option):
-        return WITH_SPAN[kind][0](name, standing, int(option))
-    return own_bet(name, _imported(spec), standing.panel, runtime)
+        return WITH_SPAN[kind][0](name, point_in_time, int(option))
+    return own_bet(name, _imported(spec), point_in_time.panel, runtime)
 
 
 def _imported(spec: str) -> object:

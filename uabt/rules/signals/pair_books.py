@@ -14,10 +14,10 @@ from uabt.errors import UabtError, UsageError, counted, did_you_mean
 from uabt.numerics.arrays import Array, Integers
 from uabt.rules.bet import Bet
 from uabt.rules.signals.formation import FEWEST_ROWS, PairRules, Period, trading_periods
-from uabt.rules.signals.known_state import Standing, too_short
 from uabt.rules.signals.matching import Match, closest, most_cointegrated
-from uabt.rules.signals.pair_rules import WINDOW, garch_course, z_score_course
-from uabt.rules.signals.pair_trades import Course, Stint, joined
+from uabt.rules.signals.pair_rules import WINDOW, garch_path, z_score_path
+from uabt.rules.signals.pair_trades import PairPath, PairPeriod, joined
+from uabt.rules.signals.point_in_time import PointInTime, too_short
 from uabt.runtime import Runtime
 
 METHODS = ("distance", "cointegration", "garch")
@@ -26,14 +26,19 @@ WIDESPREAD = 0.1
 """The share of a book's pairs that a fault must touch to count against it. Among hundreds of
 pairs, a few fail a test by chance."""
 
-Chosen = tuple[Stint, Callable[[Array], Array]]
+Chosen = tuple[PairPeriod, Callable[[Array], Array]]
 
 
 def pair_book(
-    name: str, method: str, standing: Standing, rules: PairRules, seed: int, runtime: Runtime
+    name: str,
+    method: str,
+    point_in_time: PointInTime,
+    rules: PairRules,
+    seed: int,
+    runtime: Runtime,
 ) -> Bet:
     """The ``top`` pairs of each period as one bet, by one of the ``METHODS``."""
-    panel, periods = standing.panel, trading_periods(standing.panel.dates, rules)
+    panel, periods = point_in_time.panel, trading_periods(point_in_time.panel.dates, rules)
     choose = most_cointegrated if method == "cointegration" else closest
     # In the order of their names, so that the order of the columns settles no tie.
     assets = np.argsort(panel.tickers)
@@ -42,7 +47,7 @@ def pair_book(
         members = assets if panel.members is None else assets[panel.members[period.start, assets]]
         closes = panel.closes[period.formed, members]
         closes = closes[~np.isnan(closes).all(axis=1)]
-        return _chosen(standing, period, closes, members, choose, rules.top)
+        return _chosen(point_in_time, period, closes, members, choose, rules.top)
 
     by_period = runtime.map(f"Choosing {name}", form, periods)
     chosen = [pair for pairs in by_period for pair in pairs]
@@ -50,29 +55,31 @@ def pair_book(
         raise too_short(f"The signal {name}", _need(rules), panel)
     doubts = list(_of_few_pairs(name, panel, periods, by_period, rules.top))
     if method != "garch":
-        courses = [z_score_course(stint, scores, rules) for stint, scores in chosen]
-        doubts += _summarised(name, [(stint, _out_of_step(stint)) for stint, _ in chosen])
-        return joined(name, courses, chosen[0][0].period.start, doubts)
+        paths = [z_score_path(pair_period, scores, rules) for pair_period, scores in chosen]
+        doubts += _summarised(
+            name, [(pair_period, _out_of_step(pair_period)) for pair_period, _ in chosen]
+        )
+        return joined(name, paths, chosen[0][0].period.start, doubts)
 
-    def size(stint: Stint) -> tuple[Course, int | None, list[Doubt]]:
+    def size(pair_period: PairPeriod) -> tuple[PairPath, int | None, list[Doubt]]:
         try:
-            return garch_course(stint, rules.top, seed)
+            return garch_path(pair_period, rules.top, seed)
         except UabtError as error:
             # A spread that has stopped moving is one idle pair, and no reason to lose the book.
-            idle = Course(stint, np.zeros(len(stint.closes)), "")
-            return idle, stint.period.start, [Doubt.note(error.message)]
+            idle = PairPath(pair_period, np.zeros(len(pair_period.closes)), "")
+            return idle, pair_period.period.start, [Doubt.note(error.message)]
 
-    sized = runtime.map(f"Sizing {name}", size, [stint for stint, _ in chosen])
+    sized = runtime.map(f"Sizing {name}", size, [pair_period for pair_period, _ in chosen])
     decided = [row for _, row, _ in sized if row is not None]
     if not decided:
         raise too_short(f"The signal {name}", f"a pair with {WINDOW + 1} prices in common", panel)
-    doubts += _summarised(name, [(course.stint, found) for course, _, found in sized])
-    return joined(name, [course for course, _, _ in sized], min(decided), doubts)
+    doubts += _summarised(name, [(path.pair_period, found) for path, _, found in sized])
+    return joined(name, [path for path, _, _ in sized], min(decided), doubts)
 
 
 def listed_pairs(
     pairs: Sequence[tuple[str, str]],
-    standing: Standing,
+    point_in_time: PointInTime,
     rule: str,
     rules: PairRules,
     runtime: Runtime,
@@ -85,7 +92,7 @@ def listed_pairs(
             f"There is no pair rule {rule!r}.",
             f"{did_you_mean(rule, PAIR_RULES)}Choose {' or '.join(PAIR_RULES)}.",
         )
-    panel, periods = standing.panel, trading_periods(standing.panel.dates, rules)
+    panel, periods = point_in_time.panel, trading_periods(point_in_time.panel.dates, rules)
     alone = replace(rules, top=1)
 
     def bet(legs: tuple[int, int]) -> Bet:
@@ -93,53 +100,59 @@ def listed_pairs(
         prices = panel.frame().iloc[:, list(legs)]
         require_one_frequency(prices, prices.notna().to_numpy())
         if rule == "garch":
-            return _listed_garch(name, standing, legs, seed)
-        return _listed_z_score(name, standing, legs, periods, alone)
+            return _listed_garch(name, point_in_time, legs, seed)
+        return _listed_z_score(name, point_in_time, legs, periods, alone)
 
     return runtime.map("Trading pairs", bet, list(dict.fromkeys(_legs(p, panel) for p in pairs)))
 
 
 def _listed_z_score(
-    name: str, standing: Standing, legs: tuple[int, int], periods: list[Period], rules: PairRules
+    name: str,
+    point_in_time: PointInTime,
+    legs: tuple[int, int],
+    periods: list[Period],
+    rules: PairRules,
 ) -> Bet:
     """As in a backtest, a pair is formed on the dates that its legs share."""
-    courses = []
+    paths = []
     for period in periods:
-        closes = standing.panel.closes[period.formed, legs]
+        closes = point_in_time.panel.closes[period.formed, legs]
         shared = ~np.isnan(closes).any(axis=1)
         # A holiday may open the formation, but a late listing or a long halt leaves it incomplete.
-        if standing.quoted[period.formed, legs].all():
-            chosen = _chosen(standing, period, closes[shared], np.array(legs), closest, 1)
-            courses += [z_score_course(stint, scores, rules) for stint, scores in chosen]
-    if not courses:
-        raise too_short(f"The pair {name}", _need(rules), standing.panel)
-    whole = Stint(standing, Period(slice(0), 0, len(standing.panel.dates)), legs)
+        if point_in_time.quoted[period.formed, legs].all():
+            chosen = _chosen(point_in_time, period, closes[shared], np.array(legs), closest, 1)
+            paths += [z_score_path(pair_period, scores, rules) for pair_period, scores in chosen]
+    if not paths:
+        raise too_short(f"The pair {name}", _need(rules), point_in_time.panel)
+    whole = PairPeriod(point_in_time, Period(slice(0), 0, len(point_in_time.panel.dates)), legs)
     named = [replace(doubt, bet=name) for doubt in _out_of_step(whole)]
-    return joined(name, courses, courses[0].stint.period.start, named)
+    return joined(name, paths, paths[0].pair_period.period.start, named)
 
 
-def _out_of_step(stint: Stint) -> list[Doubt]:
+def _out_of_step(pair_period: PairPeriod) -> list[Doubt]:
     """Over a pair's formation and its trading."""
-    rows = slice(stint.period.formed.start, stint.period.stop)
-    panel = stint.standing.panel
-    closes = panel.closes[rows, stint.legs]
+    rows = slice(pair_period.period.formed.start, pair_period.period.stop)
+    panel = pair_period.point_in_time.panel
+    closes = panel.closes[rows, pair_period.legs]
     shared = np.flatnonzero(~np.isnan(closes).any(axis=1))
-    prices = pd.DataFrame(closes[shared], panel.dates[rows][shared], stint.tickers)
+    prices = pd.DataFrame(closes[shared], panel.dates[rows][shared], pair_period.tickers)
     return list(misalignments(prices)) if len(prices) > 1 else []
 
 
-def _listed_garch(name: str, standing: Standing, legs: tuple[int, int], seed: int) -> Bet:
-    stint = Stint(standing, Period(slice(0), 0, len(standing.panel.dates)), legs)
-    course, first, doubts = garch_course(stint, 1, seed)
+def _listed_garch(name: str, point_in_time: PointInTime, legs: tuple[int, int], seed: int) -> Bet:
+    pair_period = PairPeriod(
+        point_in_time, Period(slice(0), 0, len(point_in_time.panel.dates)), legs
+    )
+    path, first, doubts = garch_path(pair_period, 1, seed)
     if first is None:
-        raise too_short(f"The pair {name}", f"{WINDOW + 1} prices in common", standing.panel)
-    traded = replace(stint, period=replace(stint.period, start=first))
+        raise too_short(f"The pair {name}", f"{WINDOW + 1} prices in common", point_in_time.panel)
+    traded = replace(pair_period, period=replace(pair_period.period, start=first))
     named = [replace(doubt, bet=name) for doubt in doubts]
-    return joined(name, [Course(traded, course.orders[first:], course.cause)], first, named)
+    return joined(name, [PairPath(traded, path.orders[first:], path.cause)], first, named)
 
 
 def _chosen(
-    standing: Standing,
+    point_in_time: PointInTime,
     period: Period,
     closes: Array,
     assets: Integers,
@@ -154,7 +167,7 @@ def _chosen(
     for match in choose(closes[:, fit], top):
         legs = places[match.first], places[match.second]
         figures = match.hedge, match.half_life, match.distance, match.p_value
-        chosen.append((Stint(standing, period, legs, *figures), match.scores))
+        chosen.append((PairPeriod(point_in_time, period, legs, *figures), match.scores))
     return chosen
 
 
@@ -194,12 +207,12 @@ def _of_few_pairs(
         )
 
 
-def _summarised(name: str, found: Sequence[tuple[Stint, list[Doubt]]]) -> Iterator[Doubt]:
+def _summarised(name: str, found: Sequence[tuple[PairPeriod, list[Doubt]]]) -> Iterator[Doubt]:
     """One doubt for each cause, with its first case."""
     cases: dict[Cause | None, list[str]] = defaultdict(list)
-    for stint, doubts in found:
+    for pair_period, doubts in found:
         for cause, doubt in {doubt.cause: doubt for doubt in doubts}.items():
-            cases[cause].append(f"{'/'.join(stint.tickers)}: {doubt.text}")
+            cases[cause].append(f"{'/'.join(pair_period.tickers)}: {doubt.text}")
     for cause, texts in cases.items():
         figures = {"doubted": len(texts), "chosen": counted(len(found), "pair"), "first": texts[0]}
         is_widespread = len(texts) >= WIDESPREAD * len(found)

@@ -16,7 +16,7 @@ from uabt.models.rolling import rolling_fits
 from uabt.numerics.arrays import Array, spells
 from uabt.rules.crossings import z_score_sides
 from uabt.rules.signals.formation import PairRules
-from uabt.rules.signals.pair_trades import Course, Stint
+from uabt.rules.signals.pair_trades import PairPath, PairPeriod
 from uabt.rules.sized.sized_rule import Forecasts, Sized, Sizing
 from uabt.rules.sized.sizer import Sampling
 from uabt.rules.sized.vetting import vetted
@@ -27,35 +27,39 @@ STRATEGY = Strategy("kalman-cvar", 0.15)
 WINDOW, RISK_AVERSION, SUBSAMPLE_SIZE = 150, 0.87, 30
 
 
-def z_score_course(stint: Stint, scores: Callable[[Array], Array], rules: PairRules) -> Course:
+def z_score_path(
+    pair_period: PairPeriod, scores: Callable[[Array], Array], rules: PairRules
+) -> PairPath:
     """A dollar over ``top`` from each entry, whose shares are held until the exit."""
-    z = scores(stint.closes)
+    z = scores(pair_period.closes)
     sides = np.zeros(len(z))
-    for first, stop in zip(*spells(stint.tradable), strict=True):
+    for first, stop in zip(*spells(pair_period.tradable), strict=True):
         sides[first:stop] = z_score_sides(z[first:stop], entry=rules.entry, exit_at=rules.exit_at)
     orders = np.where(np.diff(sides, prepend=0) != 0, sides / rules.top, np.nan)
-    return Course(stint, orders, "converged")
+    return PairPath(pair_period, orders, "converged")
 
 
-def garch_course(stint: Stint, top: int, seed: int) -> tuple[Course, int | None, list[Doubt]]:
+def garch_path(
+    pair_period: PairPeriod, top: int, seed: int
+) -> tuple[PairPath, int | None, list[Doubt]]:
     """The paper's position over ``top``, on the rows that both legs have.
 
     The first row that has a whole window comes with it, if there is one.
     """
-    panel, period = stint.standing.panel, stint.period
-    shared = np.flatnonzero((panel.closes[: period.stop, stint.legs] > 0).all(axis=1))
+    panel, period = pair_period.point_in_time.panel, pair_period.period
+    shared = np.flatnonzero((panel.closes[: period.stop, pair_period.legs] > 0).all(axis=1))
     first = max(int(shared.searchsorted(period.start)), WINDOW)
     orders, doubts = np.full(period.stop - period.start, np.nan), list[Doubt]()
     if first < len(shared):
         # One window to fit, and up to one more on which the Kalman filter settles.
         used = shared[max(first - 2 * WINDOW, 0) :]
-        closes = panel.closes[used[:, None], stint.legs]
-        prices = pd.DataFrame(closes, panel.dates[used], stint.tickers)
+        closes = panel.closes[used[:, None], pair_period.legs]
+        prices = pd.DataFrame(closes, panel.dates[used], pair_period.tickers)
         positions, doubts = _positions(prices, len(shared) - first, seed)
         orders[shared[first:] - period.start] = positions / top
-    orders[~stint.tradable] = 0.0
+    orders[~pair_period.tradable] = 0.0
     decided = int(shared[first]) if first < len(shared) else None
-    return Course(stint, orders, "forecast changed"), decided, doubts
+    return PairPath(pair_period, orders, "forecast changed"), decided, doubts
 
 
 def _positions(prices: pd.DataFrame, days: int, seed: int) -> tuple[Array, list[Doubt]]:

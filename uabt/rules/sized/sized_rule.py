@@ -22,11 +22,11 @@ from uabt.numerics.arrays import Array
 from uabt.rules.rule import Findings, Rule
 from uabt.rules.sized.band import cost_shifts
 from uabt.rules.sized.basket import Basket
-from uabt.rules.sized.basket_strategies import Desk
 from uabt.rules.sized.model_tables import engine_audit, model_tables
 from uabt.rules.sized.never_traded import never_traded
 from uabt.rules.sized.reasons import why_flat
 from uabt.rules.sized.sizer import Sampling, Sizer
+from uabt.rules.sized.strategy_set import StrategySet
 from uabt.rules.sized.z_score import ZScore
 from uabt.rules.strategy import BASKET_NAMES, PLUG_IN, SIZED, Strategy, hindsight_best
 from uabt.runtime import Runtime
@@ -92,30 +92,37 @@ class Sized(Rule):
             forecasts.opinions,
         )
         z_score = ZScore(spread, sizing.entry, sizing.exit_at)
-        self._desk = Desk(sizer, self.basket, sizing.strategies, sizing.alphas, z_score)
+        self._strategy_set = StrategySet(
+            sizer, self.basket, sizing.strategies, sizing.alphas, z_score
+        )
 
     def decide(self) -> Mapping[str, Targets]:
-        desk, basket = self._desk, self.basket
-        targets = {s.label: basket.targets(desk.decisions(s)) for s in desk.strategies}
+        strategy_set, basket = self._strategy_set, self.basket
+        targets = {
+            s.label: basket.targets(strategy_set.decisions(s)) for s in strategy_set.strategies
+        }
         if self.benchmark:
             targets[self.benchmark.label] = basket.targets(np.ones(len(basket.legs)), exempt=True)
         return targets
 
     def control(self) -> Targets:
-        return self.basket.targets(self._desk.decisions(Strategy(PLUG_IN)))
+        return self.basket.targets(self._strategy_set.decisions(Strategy(PLUG_IN)))
 
     def doubts(self) -> Iterator[Doubt]:
         yield from self._forecasts.doubts
 
     def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
-        tables = {"positions": self.positions(accounts), **model_tables(self.spread, self._desk)}
+        tables = {
+            "positions": self.positions(accounts),
+            **model_tables(self.spread, self._strategy_set),
+        }
         details = {
             "hindsight_best": hindsight_best(summary["utility"].to_dict()),
-            "never_traded": never_traded(self._desk),
+            "never_traded": never_traded(self._strategy_set),
         }
         if not (audited := self._forecasts.model.audited_as):
             return Findings(tables, details, self.cautions())
-        record, warnings = engine_audit(self.spread, self._desk, audited)
+        record, warnings = engine_audit(self.spread, self._strategy_set, audited)
         return Findings(tables, details | {"engine_audit": record}, [*self.cautions(), *warnings])
 
     def positions(self, accounts: Mapping[str, Account]) -> pd.DataFrame:
@@ -130,23 +137,30 @@ class Sized(Rule):
 
     def targets_from(self, held: Array | None) -> Mapping[str, Targets]:
         """With a cost-aware strategy's last decision made from the shares ``held``, if any."""
-        desk = self._desk
+        strategy_set = self._strategy_set
         # With a lag the position was decided days ago, from what was held then.
-        if held is None or not desk.sizer.watches_costs or self.ledger.terms.lag:
+        if held is None or not strategy_set.sizer.watches_costs or self.ledger.terms.lag:
             return self.targets
         sizes = {
-            s: np.append(desk.decisions(s)[:-1], desk.last_from(held, s)) for s in desk.strategies
+            s: np.append(strategy_set.decisions(s)[:-1], strategy_set.last_from(held, s))
+            for s in strategy_set.strategies
         }
         return {strategy.label: self.basket.targets(own) for strategy, own in sizes.items()}
 
     def why_flat(self, label: str) -> str:
         """Why a strategy holds nothing on the last day."""
-        return why_flat(self._desk, Strategy.parse(label, BASKET_NAMES))
+        return why_flat(self._strategy_set, Strategy.parse(label, BASKET_NAMES))
 
     def cautions(self) -> Iterator[str]:
-        desk = self._desk
-        on_scenarios = [s for s in desk.strategies if s.distribution in SIZED and s in desk.optima]
-        days = {s.label: desk.sizer.days_capped(desk.optima[s]) for s in on_scenarios}
+        strategy_set = self._strategy_set
+        on_scenarios = [
+            s
+            for s in strategy_set.strategies
+            if s.distribution in SIZED and s in strategy_set.optima
+        ]
+        days = {
+            s.label: strategy_set.sizer.days_capped(strategy_set.optima[s]) for s in on_scenarios
+        }
         if capped := [label for label, count in days.items() if count]:
             most = counted(max(days.values()), self.ledger.period)
             yield (

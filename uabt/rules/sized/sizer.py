@@ -9,8 +9,7 @@ import numpy as np
 
 from uabt.data.windows import Windows
 from uabt.models.built_in import Model
-from uabt.models.distributions import bootstrap, kalman, refit, subsample
-from uabt.models.distributions import stated as given
+from uabt.models.distributions import bootstrap, kalman, refit, stated, subsample
 from uabt.models.distributions.draws import Stream, balanced_picks
 from uabt.models.fits import Fits
 from uabt.models.opinions import Opinions
@@ -102,7 +101,7 @@ class Sizer:
         measure, row = self._measure(strategy), self.burn_in + day
         size, mean = strategy.size or self.sampling.subsample_size, self.fits.mean[row]
         if distribution == GIVEN and self.opinions and self.opinions.error is not None:
-            return float(given.hurdle(self.opinions.error, measure)[row])
+            return float(stated.hurdle(self.opinions.error, measure)[row])
         if distribution == "subsample" and not self.model.is_empirical:
             count, seed = self.sampling.models_of(distribution), self.sampling.seed
             standard = subsample.standard_models(models=count, size=size, seed=seed)
@@ -173,7 +172,7 @@ class Sizer:
             width = len(self.opinions.names)
             return self._solve("Given models", self._given_models, measures, width=width)
         law = self._means, self.fits.variance[self.burn_in :], self.opinions.error[self.burn_in :]
-        positions = [given.position(*law, m, aversion=self.risk_aversion) for m in measures]
+        positions = [stated.position(*law, m, aversion=self.risk_aversion) for m in measures]
         return np.stack(positions, axis=2)
 
     def _given_models(self, days: Integers) -> Ensemble:

@@ -24,13 +24,13 @@ def solve(problem: Problem) -> Array | None:
     """The optimal weights to the solver's tolerance, or None if it does not reach that.
 
     The variables are the weights, bounds on their sizes, bounds on their trades, and one on the
-    doubt. Each constraint reads ``limit - matrix @ variables`` in a cone.
+    uncertainty. Each constraint reads ``limit - matrix @ variables`` in a cone.
     """
     size = len(problem.mean)
     # The tolerances are absolute, so the objective is put in units of a typical bet's variance.
     unit = float(np.median(problem.covariance.diagonal()))
     weights, sizes, trades = (sparse.eye_array(size, 3 * size + 1, k=k * size) for k in range(3))
-    doubt = sparse.eye_array(1, 3 * size + 1, k=3 * size)
+    error = sparse.eye_array(1, 3 * size + 1, k=3 * size)
     total = sparse.csr_array(np.ones((1, size)))
     matrices: list[Any] = []
     limits: list[Array] = []
@@ -60,9 +60,9 @@ def solve(problem: Problem) -> Array | None:
     if problem.invested:
         require(clarabel.ZeroConeT, total @ weights, 1.0)
     if problem.volatility < math.inf:
-        require_deviation(problem.covariance / problem.volatility**2, 0 * doubt, 1 - MARGIN)
-    if problem.doubt is not None:
-        require_deviation(problem.doubt / unit, doubt, 0.0)
+        require_deviation(problem.covariance / problem.volatility**2, 0 * error, 1 - MARGIN)
+    if problem.error_covariance is not None:
+        require_deviation(problem.error_covariance / unit, error, 0.0)
 
     matrix = sparse.csc_matrix(sparse.vstack(matrices or [sparse.csr_array((0, 3 * size + 1))]))
     curvature = weights.T @ sparse.csr_array(np.triu(problem.curvature) / unit) @ weights

@@ -1,6 +1,6 @@
 """The fast solver: each part of a problem that is not quadratic becomes the root of one number.
 
-- ``sqrt(q)`` is the least ``q / 2r + r / 2``, so doubt is a quadratic once ``r`` equals it.
+- ``sqrt(q)`` is the least ``q / 2r + r / 2``, so uncertainty is a quadratic once ``r`` equals it.
 - A limit on volatility is the extra aversion to risk that just meets it.
 - A full investment is the common expected return that just buys it.
 
@@ -19,8 +19,8 @@ from uabt.sizing.portfolio.quadratic import minimise
 PRECISION = 1e-10
 # Where rounding in an ill-conditioned problem leaves a root no sharper than this, it still stands.
 NOISE = 1e-8
-# The least `r`, as a share of the doubt about bets each sized as if it were alone and sure.
-LEAST_DOUBT = 1e-8
+# The least `r`, as a share of the uncertainty about bets each sized as if it were alone and sure.
+LEAST_ERROR = 1e-8
 
 
 class _UnsettledError(Exception):
@@ -58,7 +58,7 @@ def _invest(problem: Problem, weights: Array) -> None:
 
 
 def _limit_volatility(problem: Problem, weights: Array) -> None:
-    _weigh_doubt(problem, problem.curvature, weights)
+    _weigh_error(problem, problem.curvature, weights)
     if not problem.too_volatile(weights):
         return
     aversion = problem.curvature.trace() / problem.covariance.trace()
@@ -66,29 +66,29 @@ def _limit_volatility(problem: Problem, weights: Array) -> None:
     target = problem.volatility * (1 - 2 * NOISE)
 
     def headroom(total: float) -> float:
-        _weigh_doubt(problem, problem.curvature + (total - aversion) * problem.covariance, weights)
+        _weigh_error(problem, problem.curvature + (total - aversion) * problem.covariance, weights)
         return target / max(deviation(weights, problem.covariance), PRECISION * target)
 
     _root(headroom, aversion * deviation(weights, problem.covariance) / target)
 
 
-def _weigh_doubt(problem: Problem, curvature: Array, weights: Array) -> None:
-    doubt = problem.doubt
-    if doubt is None or not weights.any():
+def _weigh_error(problem: Problem, curvature: Array, weights: Array) -> None:
+    error_covariance = problem.error_covariance
+    if error_covariance is None or not weights.any():
         _quadratic(problem, curvature, problem.mean, weights)
-    if doubt is None or not weights.any():
+    if error_covariance is None or not weights.any():
         return
     alone = (np.abs(problem.mean) + problem.cost) / curvature.diagonal()
-    least = LEAST_DOUBT * math.sqrt((alone**2).dot(np.abs(doubt.diagonal())))
+    least = LEAST_ERROR * math.sqrt((alone**2).dot(np.abs(error_covariance.diagonal())))
     if not 0 < least < math.inf:
         raise _UnsettledError
 
     def overstatement(assumed: float) -> float:
-        _quadratic(problem, curvature + doubt * (1 / assumed), problem.mean, weights)
-        return assumed / max(deviation(weights, doubt), PRECISION * assumed)
+        _quadratic(problem, curvature + error_covariance * (1 / assumed), problem.mean, weights)
+        return assumed / max(deviation(weights, error_covariance), PRECISION * assumed)
 
     # With no root the optimum is at the kink of the square root, which as a rule is no position.
-    kinked = _root(overstatement, max(deviation(weights, doubt), least), least) == least
+    kinked = _root(overstatement, max(deviation(weights, error_covariance), least), least) == least
     if kinked and problem.value(np.zeros_like(weights)) >= problem.value(weights):
         weights[:] = 0.0
 

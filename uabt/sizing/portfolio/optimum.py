@@ -64,15 +64,15 @@ def optimum(
     uncertainty = belief.covariance * volatility * volatility[:, None]
     if not math.isfinite(uncertainty.sum() + belief.mean.sum() + held.sum()):
         return Solution(None, "failed")
-    curvature, doubt = aversion * estimates.covariance, None
+    curvature, error_covariance = aversion * estimates.covariance, None
     if isinstance(measure, Entropic):
         curvature += measure.aversion * uncertainty
     elif measure.alpha < 1 and uncertainty.any():
-        doubt = kappa(measure.alpha) ** 2 * uncertainty
+        error_covariance = kappa(measure.alpha) ** 2 * uncertainty
     problem = Problem(
         mean=belief.mean * volatility,
         curvature=curvature,
-        doubt=doubt,
+        error_covariance=error_covariance,
         cost=float(cost),
         held=held,
         lower=0.0 if limits.long_only else -float(limits.max_weight),
@@ -112,7 +112,7 @@ def least_variance(
     problem = Problem(
         mean=np.zeros(size),
         curvature=estimates.covariance,
-        doubt=None,
+        error_covariance=None,
         cost=0.0,
         held=np.zeros(size),
         lower=0.0 if long_only else -float(limits.max_weight),

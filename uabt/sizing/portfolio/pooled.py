@@ -9,7 +9,7 @@ from uabt.numerics.arrays import Array
 from uabt.sizing.portfolio.estimates import Estimates
 from uabt.sizing.portfolio.inverses import inverses, solve
 
-# Yearly: the doubt about the best portfolio's Sharpe ratio, and how far a bet may stray from it.
+# Yearly: how uncertain the best portfolio's Sharpe ratio is, and how far a bet may stray from it.
 PRIOR_DEVIATION = 0.3
 DISPERSIONS = (0.0, 0.1, 0.2, 0.4, 0.8)
 
@@ -56,7 +56,7 @@ def pooled(
     if estimates.singular or not len(sharpe):
         return Belief(np.full_like(sharpe, np.nan), np.full_like(error, np.nan))
     directions = _directions(estimates)[: 3 if minimum_variance else 2]
-    expected, doubt = prior_sharpe / math.sqrt(periods), PRIOR_DEVIATION**2 / periods
+    expected, prior_variance = prior_sharpe / math.sqrt(periods), PRIOR_DEVIATION**2 / periods
     surprises = sharpe - expected * directions
 
     vectors = np.concatenate([sharpe[None], directions])
@@ -71,20 +71,20 @@ def pooled(
     along = solved[which, np.arange(1, len(vectors))]
     pulls = solved[which, 0] - expected * along
 
-    # The doubt about m adds to A a matrix of rank one, which Sherman and Morrison can invert.
-    inflation = 1 + doubt * np.vecdot(along, directions)
-    revision = doubt / inflation * np.vecdot(along, surprises)
+    # The uncertainty about m adds to A a matrix of rank one, which Sherman and Morrison can invert.
+    inflation = 1 + prior_variance * np.vecdot(along, directions)
+    revision = prior_variance / inflation * np.vecdot(along, surprises)
     pulls -= revision[..., None] * along
     deviance = np.vecdot(pulls, surprises) + log_determinants[which] + np.log(inflation)
     chances = np.exp((deviance.min() - deviance) / 2)
     chances /= chances.sum()
 
     # A posterior's mean is sharpe - error @ pull. The whole covariance adds up what is left given
-    # m (nothing, without dispersion), the doubt about m, and the priors' disagreement.
+    # m (nothing, without dispersion), the uncertainty about m, and the priors' disagreement.
     pull = chances.ravel().dot(pulls.reshape(-1, len(sharpe)))
     shares = np.bincount(which.ravel(), chances.ravel())[1:].astype(float)
     covariance = shares.sum() * error - error.dot(dispersed.weighted_sum(shares)).dot(error)
-    about_m = np.sqrt(chances * doubt / inflation)[..., None] * along
+    about_m = np.sqrt(chances * prior_variance / inflation)[..., None] * along
     between = np.sqrt(chances)[..., None] * (pulls - pull)
     loadings = np.concatenate([about_m, between]).reshape(-1, len(sharpe)).dot(error)
     covariance += loadings.T.dot(loadings)

@@ -11,7 +11,7 @@ from uabt.sizing.limits.limit import Exposure
 
 @dataclass(frozen=True)
 class Problem:
-    """Maximise ``mean'w - w' curvature w / 2 - sqrt(w' doubt w) - cost |w - held|_1``.
+    """Maximise ``mean'w - w' curvature w / 2 - sqrt(w' error_covariance w) - cost |w - held|_1``.
 
     Each weight lies from ``lower`` to ``upper``, their absolute sum is at most ``leverage``, and
     ``sqrt(w' covariance w)`` at most ``volatility``. They have the ``exposures``. If ``invested``,
@@ -20,7 +20,7 @@ class Problem:
 
     mean: Array
     curvature: Array
-    doubt: Array | None
+    error_covariance: Array | None
     cost: float
     held: Array
     lower: float
@@ -39,7 +39,9 @@ class Problem:
 
     def value(self, weights: Array) -> float:
         gain = weights @ (self.mean - self.curvature @ weights / 2)
-        caution = 0.0 if self.doubt is None else deviation(weights, self.doubt)
+        caution = (
+            0.0 if self.error_covariance is None else deviation(weights, self.error_covariance)
+        )
         return float(gain - caution - self.cost * np.abs(weights - self.held).sum())
 
 

@@ -19,7 +19,7 @@ VOLATILITY = 0.1
 
 
 @dataclass(frozen=True)
-class Standing:
+class PointInTime:
     """Each table is ``[rows, assets]``, and a row of it uses no later row of the panel."""
 
     panel: Panel

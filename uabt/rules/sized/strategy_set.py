@@ -18,7 +18,7 @@ from uabt.rules.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Z_SCORE, Strate
 AUTO_AVERSIONS = (10_000.0, 3000.0, 1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0)
 
 
-class Desk:
+class StrategySet:
     """The decisions and accounts of a run's strategies, and of those that they rest on.
 
     ``alphas`` is the grid from which level ``auto`` chooses.
@@ -52,7 +52,7 @@ class Desk:
 
     def account(self, strategy: Strategy) -> Account:
         if strategy not in self._accounts:
-            self._accounts[strategy] = self.basket.ledger.book(
+            self._accounts[strategy] = self.basket.ledger.run(
                 self.basket.targets(self.decisions(strategy))
             )
         return self._accounts[strategy]
