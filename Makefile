@@ -15,6 +15,9 @@ PINNED := --constraints constraints.txt
 # A pin with no wheel for this Python should fail at once, and not start a compiler.
 WHEELS := --only-binary :all: --no-binary uabt
 
+# uv leaves Python's bytecode to the first import, and without it each start takes seconds more.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-slow lowest lint wheel bench pins
 
 run: .venv/installed
@@ -69,9 +72,10 @@ $(UV): | $(BIN)/python
 .venv/installed-test: PACKAGE := .[test]
 .venv/installed-dev: PACKAGE := .[dev,cluster,learn]
 .venv/installed-bench: PACKAGE := .[bench,cluster,learn]
+.venv/installed-%: BYTECODE := --compile-bytecode
 .venv/installed $(addprefix .venv/installed-,test dev bench): pyproject.toml constraints.txt | $(UV)
 	@echo "Installing $(PACKAGE) into .venv"
-	@$(UV_PIP) install --python .venv $(PINNED) $(WHEELS) pip --editable '$(PACKAGE)' || { \
+	@$(UV_PIP) install --python .venv $(PINNED) $(WHEELS) $(BYTECODE) pip --editable '$(PACKAGE)' || { \
 		echo "uv could not install the tested versions. pip now takes the newest that fit." >&2; \
 		$(BIN)/python -m ensurepip >/dev/null; \
 		$(BIN)/python -m pip install --quiet --prefer-binary --editable '$(PACKAGE)'; }

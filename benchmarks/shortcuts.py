@@ -30,14 +30,6 @@ WITHOUT = {
         "import uabt.models.arch_import as m; m.SLOW = ()",
         BACKTEST,
     ),
-    "Loading kernels without numba's compiler, in `backtest`": (
-        "import uabt.numerics.jit as m; m.rtsys = None",
-        BACKTEST,
-    ),
-    "Compiling steps only inside their kernels, in a first `backtest`": (
-        "import uabt.numerics.jit as m; m._StepCompiler = m.Compiler",
-        [*BACKTEST, "--workers", "1"],
-    ),
     "Eight inverses at once, in a daily `allocate` of 74 assets": (
         "import uabt.sizing.portfolio.inverses as m; m.LARGEST_IN_LANES = 0",
         ALLOCATE,
@@ -45,7 +37,7 @@ WITHOUT = {
 }
 
 
-def processor_seconds(preamble: str, arguments: list[str], *, cold: bool) -> float:
+def processor_seconds(preamble: str, arguments: list[str]) -> float:
     def so_far() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
@@ -53,7 +45,6 @@ def processor_seconds(preamble: str, arguments: list[str], *, cold: bool) -> flo
         simulate.universe(74, 2520).to_csv(Path(folder, "prices.csv"))
         script = f"{preamble}\nfrom uabt.cli.main import main; main()"
         environment = os.environ | {"PYTHONPATH": str(ROOT)}
-        environment |= {"NUMBA_CACHE_DIR": folder} if cold else {}
         before, line = so_far(), [sys.executable, "-c", script, *arguments]
         subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True)
         return so_far() - before
@@ -62,13 +53,7 @@ def processor_seconds(preamble: str, arguments: list[str], *, cold: bool) -> flo
 def run() -> None:
     rows = []
     for name, (preamble, arguments) in WITHOUT.items():
-        times = [
-            [
-                processor_seconds(each, arguments, cold="--workers" in arguments)
-                for each in ("", preamble)
-            ]
-            for _ in range(3)
-        ]
+        times = [[processor_seconds(each, arguments) for each in ("", preamble)] for _ in range(3)]
         own, plain = map(statistics.median, zip(*times, strict=True))
         rows.append(at_least(f"{name}, share saved", 1 - own / plain, 0.2, ".2f"))
     show(rows)

@@ -1,14 +1,9 @@
-import os
 import runpy
-import subprocess
-import sys
 
 import numba
-import numpy as np
 import pytest
 from numba.core import caching, dispatcher
 
-from uabt.models.fast.fit import fit_garch
 from uabt.numerics import jit
 
 
@@ -42,19 +37,3 @@ def test_a_kernel_runs_if_numbas_private_cache_goes(compile_anew, monkeypatch, g
     else:
         monkeypatch.delattr(caching, "FunctionCache")
     assert compile_anew()(21) == 42
-
-
-CLIMB = """
-import numpy
-from uabt.models.fast.fit import fit_garch
-print(fit_garch(numpy.random.default_rng(0).standard_normal((1, 99)))[0][0, 5])
-"""
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("setting", ["NUMBA_OPT=0", "NUMBA_DEBUGINFO=1", "NUMBA_BOUNDSCHECK=1"])
-def test_steps_have_no_code_of_their_own_so_they_are_inlined_under_any_setting(setting, tmp_path):
-    own = os.environ | dict([setting.split("=")], NUMBA_CACHE_DIR=str(tmp_path))
-    loglik = subprocess.check_output([sys.executable, "-c", CLIMB], env=own)
-    usual = fit_garch(np.random.default_rng(0).standard_normal((1, 99)))[0][0, 5]
-    assert float(loglik) == pytest.approx(usual, abs=1e-5)

@@ -61,9 +61,9 @@ def statement(run, label, *, later=0):
         gross, traded = shares @ (after - before), abs(shares - held) @ before
         rows.append((position, gross, traded, borrow, abs(shares) @ before))
         held = shares
-    run_accounts = pd.DataFrame(rows, days, ["position", "gross", "traded", "borrow", "leverage"])
-    return run_accounts.assign(net=at_cost(run_accounts, config["cost_bps"]))
+    books = pd.DataFrame(rows, days, ["position", "gross", "traded", "borrow", "leverage"])
+    return books.assign(net=at_cost(books, config["cost_bps"]))
 
 
-def at_cost(run_accounts, cost_bps):
-    return run_accounts["gross"] - run_accounts["borrow"] - run_accounts["traded"] * cost_bps / 1e4
+def at_cost(books, cost_bps):
+    return books["gross"] - books["borrow"] - books["traded"] * cost_bps / 1e4

@@ -7,13 +7,13 @@ import pandas as pd
 from arch.bootstrap import StationaryBootstrap, optimal_block_length
 from scipy.signal import fftconvolve
 
-from tests.oracles import run_accounts
+from tests.oracles import books
 
 
 def inference(run):
-    aversion, periods = run.config["risk_aversion"], run_accounts.periods(run)
+    aversion, periods = run.config["risk_aversion"], books.periods(run)
     pnl = run.pnl.loc[:, run.pnl.any()]
-    gains = run_accounts.daily_utility(pnl, aversion)
+    gains = books.daily_utility(pnl, aversion)
     lengths = optimal_block_length(gains.T.drop_duplicates().T)["stationary"]
     block = min(math.ceil(lengths.median()), len(pnl) // 25)
     bootstrap = StationaryBootstrap(block, np.arange(len(pnl)), seed=run.config["seed"])
@@ -24,10 +24,9 @@ def inference(run):
         control = pnl["plug-in"] * net.std() / pnl["plug-in"].std()
         drawn, drawn_control = net.to_numpy()[resamples], control.to_numpy()[resamples]
         statistics = {
-            "utility": run_accounts.utility(drawn, aversion),
+            "utility": books.utility(drawn, aversion),
             "sharpe": drawn.mean(axis=1) / drawn.std(axis=1, ddof=1) * periods**0.5,
-            "edge": run_accounts.utility(drawn, aversion)
-            - run_accounts.utility(drawn_control, aversion),
+            "edge": books.utility(drawn, aversion) - books.utility(drawn_control, aversion),
         }
         for name, values in statistics.items():
             table.loc[label, [f"{name}_low", f"{name}_high"]] = np.percentile(values, [2.5, 97.5])

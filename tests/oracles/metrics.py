@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from tests.oracles import run_accounts
+from tests.oracles import books
 
 
 def point_metrics(run):
-    plug_in = run_accounts.statement(run, "plug-in")["net"]
+    plug_in = books.statement(run, "plug-in")["net"]
     rows = {label: of_strategy(run, label, plug_in) for label in run.positions}
     table = pd.DataFrame.from_dict(rows, orient="index")
     if "capital" in run.config:
@@ -20,15 +20,15 @@ def point_metrics(run):
 
 
 def of_strategy(run, label, plug_in):
-    aversion, periods = run.config["risk_aversion"], run_accounts.periods(run)
-    account, late = run_accounts.statement(run, label), run_accounts.statement(run, label, later=1)
+    aversion, periods = run.config["risk_aversion"], books.periods(run)
+    account, late = books.statement(run, label), books.statement(run, label, later=1)
     net, held = account["net"], account["position"] != 0
-    utility = run_accounts.utility(net, aversion)
-    control = run_accounts.utility(plug_in * net.std() / plug_in.std(), aversion)
+    utility = books.utility(net, aversion)
+    control = books.utility(plug_in * net.std() / plug_in.std(), aversion)
     cap = run.config.get("max_leverage", np.inf)
     return {
         "utility": utility,
-        "utility_day_later": run_accounts.utility(late["net"], aversion),
+        "utility_day_later": books.utility(late["net"], aversion),
         "scaled_plug_in_utility": control,
         "annual_utility": utility * periods,
         "edge": utility - control,
@@ -53,7 +53,7 @@ def of_daily_pnl(net, periods):
         "total_pnl": net.sum(),
         "annual_pnl": net.mean() * periods,
         "annual_volatility": net.std() * periods**0.5,
-        "sharpe": run_accounts.sharpe(net, periods),
+        "sharpe": books.sharpe(net, periods),
         "sortino": net.mean() / downside * periods**0.5 if downside else np.nan,
         "value_at_risk": np.quantile(net, 0.05, method="inverted_cdf"),
         "cvar": tail.mean(),
@@ -78,16 +78,16 @@ def of_the_curve(total):
 def of_costs(account, aversion, periods):
     def break_even(measure):
         def at(cost_bps):
-            return measure(run_accounts.at_cost(account, cost_bps))
+            return measure(books.at_cost(account, cost_bps))
 
         return optimize.brentq(at, 0, 500) if at(0) > 0 else np.nan
 
     gross = account["gross"]
     return {
-        "gross_utility": run_accounts.utility(gross, aversion),
-        "gross_sharpe": run_accounts.sharpe(gross, periods),
+        "gross_utility": books.utility(gross, aversion),
+        "gross_sharpe": books.sharpe(gross, periods),
         "gross_annual_pnl": gross.mean() * periods,
         "annual_costs": (gross - account["net"]).mean() * periods,
         "break_even_bps": break_even(np.sum),
-        "utility_break_even_bps": break_even(lambda pnl: run_accounts.utility(pnl, aversion)),
+        "utility_break_even_bps": break_even(lambda pnl: books.utility(pnl, aversion)),
     }

@@ -5,7 +5,7 @@ from scipy.optimize import minimize_scalar
 
 import uabt
 from tests import simulate
-from tests.oracles import garch, run_accounts, runs
+from tests.oracles import books, garch, runs
 
 AVERSION, MODELS, SIZE = 2.0, 4000, 30
 
@@ -19,7 +19,7 @@ def assert_held(run, label, decisions):
 @runs.each_run
 def test_the_plug_in_holds_mean_over_variance_and_calibrated_its_trusted_share(run):
     wanted = run.forecasts["mean"] / (run.config["risk_aversion"] * run.forecasts["variance"])
-    largest = run.config.get("max_leverage", np.inf) / (1 + run_accounts.hedge_ratios(run).abs())
+    largest = run.config.get("max_leverage", np.inf) / (1 + books.hedge_ratios(run).abs())
     plug_in = wanted.clip(-largest, largest)
     assert_held(run, "plug-in", plug_in)
     assert_held(run, "calibrated", run.tables["trust"]["calibrated"] * plug_in)
@@ -48,7 +48,7 @@ def one_day():
 def on_scenarios(run, shocks):
     forecast = run.forecasts.iloc[0]
     changes = forecast["mean"] + forecast["variance"] ** 0.5 * shocks
-    return lambda position: run_accounts.utility(position * changes, AVERSION)
+    return lambda position: books.utility(position * changes, AVERSION)
 
 
 def subsample(run, rng):
@@ -56,7 +56,7 @@ def subsample(run, rng):
 
 
 def bootstrap(run, rng):
-    residuals, variances, _, _ = garch.filtered(run_accounts.windows(run), run.forecasts)
+    residuals, variances, _, _ = garch.filtered(books.windows(run), run.forecasts)
     pool = (residuals / variances**0.5).ravel()
     return on_scenarios(run, rng.choice((pool - pool.mean()) / pool.std(), (MODELS, SIZE)))
 
@@ -69,16 +69,16 @@ def kalman(run, rng):
         deviation = np.log(law[f"{name}_high"] / law[name]) / 1.645
         drawn[name] = rng.lognormal(np.log(law[name]), deviation, MODELS)
     drawn[["arch", "garch"]] /= np.maximum(drawn["arch"] + drawn["garch"], 1).to_numpy()[:, None]
-    residuals, variances, mean, variance = garch.filtered(run_accounts.windows(run), drawn)
+    residuals, variances, mean, variance = garch.filtered(books.windows(run), drawn)
     variance *= (residuals**2 / variances).mean(axis=0)
     return lambda position: position * mean - AVERSION / 2 * position**2 * variance
 
 
 SCORERS = {"subsample": subsample, "bootstrap": bootstrap, "kalman": kalman}
 OUTER = {
-    "mixture": lambda scores: run_accounts.utility(scores, AVERSION),
+    "mixture": lambda scores: books.utility(scores, AVERSION),
     "cvar:0.5": lambda scores: np.sort(scores)[: MODELS // 2].mean(),
-    "entropic:40": lambda scores: run_accounts.utility(scores, 40),
+    "entropic:40": lambda scores: books.utility(scores, 40),
 }
 
 

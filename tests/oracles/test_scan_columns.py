@@ -9,7 +9,7 @@ from statsmodels.stats.multitest import multipletests
 
 import uabt
 from tests import simulate
-from tests.oracles import run_accounts, runs
+from tests.oracles import books, runs
 from tests.oracles.metrics import point_metrics
 
 PRICES = simulate.pair(420, ar=-0.45).join(simulate.universe(1, 420)[25:])
@@ -28,10 +28,10 @@ def evidence(run, label, days):
     net, held = run.pnl[label][days], np.count_nonzero(run.positions[label][days])
     aversion, lags = run.config["risk_aversion"], int(4 * (len(net) / 100) ** (2 / 9))
     if held < 2:
-        return run_accounts.utility(net, aversion), np.nan
-    model = sm.OLS(run_accounts.daily_utility(net.to_numpy(), aversion), np.ones(len(net)))
+        return books.utility(net, aversion), np.nan
+    model = sm.OLS(books.daily_utility(net.to_numpy(), aversion), np.ones(len(net)))
     t = model.fit(cov_type="HAC", cov_kwds={"maxlags": lags}).tvalues[0]
-    return run_accounts.utility(net, aversion), stats.t.sf(t, held - 1)
+    return books.utility(net, aversion), stats.t.sf(t, held - 1)
 
 
 def rows(backtests, split):

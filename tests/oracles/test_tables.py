@@ -4,26 +4,17 @@ import pytest
 from arch import arch_model
 from scipy import stats
 
-from tests.oracles import garch, run_accounts, runs
+from tests.oracles import books, garch, runs
 
 
 def pnl(run):
-    return pd.DataFrame(
-        {label: run_accounts.statement(run, label)["net"] for label in run.positions}
-    )
+    return pd.DataFrame({label: books.statement(run, label)["net"] for label in run.positions})
 
 
 def years(run):
-    aversion, periods = run.config["risk_aversion"], run_accounts.periods(run)
+    aversion, periods = run.config["risk_aversion"], books.periods(run)
     rows = [
-        (
-            label,
-            year,
-            net.sum(),
-            run_accounts.utility(net, aversion),
-            run_accounts.sharpe(net, periods),
-            len(net),
-        )
+        (label, year, net.sum(), books.utility(net, aversion), books.sharpe(net, periods), len(net))
         for label, daily in run.pnl.items()
         for year, net in daily.groupby(daily.index.year)
     ]
@@ -31,27 +22,23 @@ def years(run):
 
 
 def costs(run):
-    aversion, periods, rows = run.config["risk_aversion"], run_accounts.periods(run), []
+    aversion, periods, rows = run.config["risk_aversion"], books.periods(run), []
     for label in run.positions:
-        account = run_accounts.statement(run, label)
+        account = books.statement(run, label)
         for cost in sorted({0, 0.5, 1, 2, 5, 10, 20, run.config["cost_bps"]}):
-            net = run_accounts.at_cost(account, cost)
-            figures = (
-                run_accounts.utility(net, aversion),
-                run_accounts.sharpe(net, periods),
-                net.mean() * periods,
-            )
+            net = books.at_cost(account, cost)
+            figures = books.utility(net, aversion), books.sharpe(net, periods), net.mean() * periods
             rows.append((label, cost, *figures))
     return pd.DataFrame(rows, columns=["strategy", "cost_bps", "utility", "sharpe", "annual_pnl"])
 
 
 def forecasts(run):
     """All that follows from the fitted parameters, whose own test is further down."""
-    table, windows = run.forecasts[garch.PARAMETERS], run_accounts.windows(run)
+    table, windows = run.forecasts[garch.PARAMETERS], books.windows(run)
     residuals, variances, mean, variance = garch.filtered(windows, table)
     loglik = stats.norm.logpdf(residuals, scale=variances**0.5).sum(axis=0)
-    floor, hedge = 0.05 * windows.var(axis=1), run_accounts.hedge_ratios(run)
-    legs = run_accounts.changes(run).loc[table.index]
+    floor, hedge = 0.05 * windows.var(axis=1), books.hedge_ratios(run)
+    legs = books.changes(run).loc[table.index]
     return table.assign(
         spread=legs.iloc[:, 0] - hedge * legs.iloc[:, 1],
         mean=mean,
@@ -63,7 +50,7 @@ def forecasts(run):
 
 
 def kalman(run):
-    length, variances = run.config["window"], run_accounts.windows(run).var(axis=1)
+    length, variances = run.config["window"], books.windows(run).var(axis=1)
     floors, table = {"omega": 0.01 * variances, "arch": 0.01, "garch": 0.01}, {}
     noises = {"const": variances / (length - 1), "ar": 1 / (length - 1)}
     for name in garch.PARAMETERS:
@@ -94,7 +81,7 @@ def levels(run):
     for family in ("subsample-cvar", "kalman-cvar"):
         records = run.pnl[["flat", *(f"{family}:{alpha}" for alpha in alphas)]].to_numpy().T
         best = [
-            run_accounts.utility(records[:, :day], run.config["risk_aversion"]).argmax()
+            books.utility(records[:, :day], run.config["risk_aversion"]).argmax()
             for day in range(252, len(run.pnl))
         ]
         table[f"{family}:auto"] = np.array([np.nan, *alphas])[[0] * 252 + best]
@@ -128,9 +115,7 @@ def test_a_table_equals_its_oracle(run, name):
 
 @runs.each_run
 def test_the_parameters_are_as_likely_as_archs(run):
-    for window, loglik in zip(
-        run_accounts.windows(run)[::80], run.forecasts["loglik"][::80], strict=True
-    ):
+    for window, loglik in zip(books.windows(run)[::80], run.forecasts["loglik"][::80], strict=True):
         scale = window.std()
         fit = arch_model(window / scale, mean="AR", lags=1).fit(disp="off", show_warning=False)
         assert loglik >= fit.loglikelihood - fit.nobs * np.log(scale) - 1e-3

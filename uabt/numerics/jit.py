@@ -8,8 +8,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.compiler import Compiler
-from numba.core.runtime import rtsys
 
 from uabt.numerics.stamp import source_stamp
 
@@ -53,25 +51,8 @@ def sum_step(function: Function) -> Function:
 
 
 def _inlined(function: Function, fastmath: bool | set[str]) -> Function:
-    options = {"no_cpython_wrapper": True, "forceinline": True, "pipeline_class": _StepCompiler}
+    options = {"no_cpython_wrapper": True, "forceinline": True}
     return cast(Function, numba.njit(fastmath=fastmath, **options, **_OPTIONS)(function))
-
-
-class _StepCompiler(Compiler):  # type: ignore[misc]
-    """Leaves a step to be optimised inside its kernel, and makes no machine code for it alone."""
-
-    def define_pipelines(self) -> Any:
-        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
-
-        def only_offer_for_inlining() -> None:
-            for function in library.get_defined_functions():
-                if any(b"alwaysinline" in attribute for attribute in function.attributes):
-                    function.linkage = "available_externally"
-
-        # The hook is private. Should it change, steps merely take longer to compile.
-        library._optimize_final_module = only_offer_for_inlining
-        self.state.library = library
-        return super().define_pipelines()
 
 
 def _make_forgiving(cache: Any) -> None:
@@ -80,10 +61,6 @@ def _make_forgiving(cache: Any) -> None:
 
     def load_or_forget(signature: Any, context: Any) -> Any:
         try:
-            # numba's own loader first imports its whole compiler, which finished code can spare.
-            with contextlib.suppress(AttributeError):
-                rtsys.initialize(context)
-                return cache._load_overload(signature, context)
             return load(signature, context)
         except Exception:
             # Unpickling damaged bytes can raise anything.
