@@ -5,10 +5,7 @@ from typing import ClassVar
 from uabt.commands.settings.basket_settings import BasketSettings, StrategySettings
 from uabt.commands.settings.fields import setting
 from uabt.commands.settings.spellings import Holdings
-from uabt.commands.settings.terms_settings import (
-    Accepted,
-    accept_setting,
-)
+from uabt.commands.settings.terms_settings import Accepted, accept_setting
 
 
 class SignalSettings(StrategySettings, BasketSettings):

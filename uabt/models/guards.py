@@ -4,22 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uabt.models.fits import (
-    AR,
-    COLUMNS,
-    CONST,
-    LOGLIK,
-    MEAN,
-    OMEGA,
-    STATUS,
-    VARIANCE,
-    Status,
-)
-from uabt.models.likelihood import (
-    decaying_variance,
-    gaussian_log_likelihood,
-    least_squares,
-)
+from uabt.models.fits import AR, COLUMNS, CONST, LOGLIK, MEAN, OMEGA, STATUS, VARIANCE, Status
+from uabt.models.likelihood import decaying_variance, gaussian_log_likelihood, least_squares
 from uabt.numerics.arrays import Array, Mask, rows_where
 
 Engine = Callable[[Array], Array]

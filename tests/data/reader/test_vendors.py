@@ -20,6 +20,8 @@ CHANGES = 'date,add,remove\n2020-01-15,"AA,NA",\n2021-03-22,BRK.B,NA\n2022-06-20
 UNIVERSES = [
     SPANS,
     CHANGES,
+    SPANS.replace("NA,2022", "na,2022"),
+    CHANGES.replace("20,NA", "20,na"),
     "Index members\n\nFrom;Thru;Name;Symbol\n;31.12.9999;A Inc;AA\n15.01.2020;22.03.2021;N;NA\n"
     "22.03.2021;-;B;BRK.B\n20.06.2022;present;N;NA\n",
     "Date,Added,Removed\n6/20/2022,NA,-\n3/22/2021,BRK.B,\n3/22/2021,,NA\n1/15/2020,AA; NA,\n",

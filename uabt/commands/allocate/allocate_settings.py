@@ -8,14 +8,8 @@ from uabt.commands.settings.panel_settings import (
     benchmark_setting,
     strategies_setting,
 )
-from uabt.commands.settings.terms_settings import (
-    Limit,
-    leverage_setting,
-)
-from uabt.rules.allocation_labels import (
-    EQUAL,
-    OF_ASSETS,
-)
+from uabt.commands.settings.terms_settings import Limit, leverage_setting
+from uabt.rules.allocation_labels import EQUAL, OF_ASSETS
 
 
 class AllocateSettings(PanelSettings):

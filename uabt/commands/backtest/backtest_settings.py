@@ -4,13 +4,7 @@ from typing import ClassVar, Literal
 
 from uabt.commands.settings.basket_settings import BasketSettings, StrategySettings
 from uabt.commands.settings.fields import ALPHAS, Alpha, List, Size, setting
-from uabt.rules.strategy import (
-    AUTO,
-    CALIBRATED,
-    FLAT,
-    PLUG_IN,
-    Strategy,
-)
+from uabt.rules.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
 
 
 class JudgedSettings(BasketSettings):

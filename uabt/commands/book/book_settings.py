@@ -13,16 +13,11 @@ from uabt.commands.settings.panel_settings import (
     strategies_setting,
     volatility_setting,
 )
-from uabt.commands.settings.terms_settings import (
-    Limit,
-    as_table,
-)
+from uabt.commands.settings.terms_settings import Limit, as_table
 from uabt.data.entries import split_entry
 from uabt.errors import UsageError
 from uabt.messages import say
-from uabt.rules.allocation_labels import (
-    OF_BOOKS,
-)
+from uabt.rules.allocation_labels import OF_BOOKS
 from uabt.rules.strategy import AS_GIVEN
 
 

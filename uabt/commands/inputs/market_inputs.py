@@ -7,11 +7,7 @@ from typing import Any
 import pandas as pd
 
 from uabt.commands.settings.fields import Settings
-from uabt.commands.settings.source_settings import (
-    SOURCE_KEYS,
-    ReadingSettings,
-    SourceSettings,
-)
+from uabt.commands.settings.source_settings import SOURCE_KEYS, ReadingSettings, SourceSettings
 from uabt.data.calendar import periods_per_year
 from uabt.data.history import Market
 from uabt.data.reader.read_options import ReadOptions

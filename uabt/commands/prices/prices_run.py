@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from uabt.commands.inputs.market_inputs import load
-from uabt.commands.settings.source_settings import (
-    PeriodSettings,
-)
+from uabt.commands.settings.source_settings import PeriodSettings
 from uabt.data.audit import audit
 from uabt.data.history import Market
 from uabt.errors import UabtError

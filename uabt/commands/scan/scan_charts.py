@@ -3,17 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from uabt.report.figures import (
-    BAD,
-    GOOD,
-    NEUTRAL,
-    Figure,
-    Trace,
-    axis,
-    colour,
-    label,
-    numbers,
-)
+from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, Trace, axis, colour, label, numbers
 
 MOST_TICKERS = 600
 MOST_NAMED = 24

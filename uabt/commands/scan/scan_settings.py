@@ -8,10 +8,7 @@ from uabt.commands.settings.basket_settings import COINTEGRATION, StrategySettin
 from uabt.commands.settings.fields import Date, List, Pair, setting
 from uabt.errors import UsageError
 from uabt.messages import say
-from uabt.rules.strategy import (
-    CALIBRATED,
-    PLUG_IN,
-)
+from uabt.rules.strategy import CALIBRATED, PLUG_IN
 
 
 class ScanSettings(StrategySettings):

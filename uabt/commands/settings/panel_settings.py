@@ -20,11 +20,7 @@ from uabt.commands.settings.terms_settings import (
 )
 from uabt.errors import UsageError
 from uabt.messages import say
-from uabt.rules.allocation_labels import (
-    DEFAULT_ALPHAS,
-    SIZED_BY_DEFAULT,
-    SIZED_NAMES,
-)
+from uabt.rules.allocation_labels import DEFAULT_ALPHAS, SIZED_BY_DEFAULT, SIZED_NAMES
 from uabt.rules.strategy import AUTO, MOST_AVERSION, Level, Strategy
 
 

@@ -39,8 +39,9 @@ def _from_spans(ticker: Column, start: Column, end: Column, *, dates: Dates) -> 
     for row in np.flatnonzero(ticker.cells == "")[:1].tolist():
         raise UabtError(f"{ticker.at(row)}: the row names no ticker.", "fill it in.")
     days = starts.union(ends.dropna()).unique()
-    members = {name: np.zeros(len(days), dtype=bool) for name in ticker.cells}
-    for name, first, last in zip(ticker.cells, starts, ends, strict=True):
+    names = list(map(_first_spelling(), ticker.cells))
+    members = {name: np.zeros(len(days), dtype=bool) for name in names}
+    for name, first, last in zip(names, starts, ends, strict=True):
         members[name] |= (days >= first) & ~(days >= last)
     return pd.DataFrame(members, days)
 
@@ -50,10 +51,11 @@ def _from_changes(date: Column, add: Column, remove: Column, *, dates: Dates) ->
     for row in np.flatnonzero(days.isna())[:1].tolist():
         raise not_a_date(date.place, date.cells.index[row], "", MEMBERS)
     changes: dict[str, dict[pd.Timestamp, float]] = {}
+    spell = _first_spelling()
     # A ticker that leaves and joins on one day has passed to another company.
     for column, state in ((remove, 0.0), (add, 1.0)):
         for day, cell in zip(days, column.cells, strict=True):
-            for name in _split(cell):
+            for name in map(spell, _split(cell)):
                 changes.setdefault(name, {})[day] = state
     states = pd.DataFrame(changes).reindex(days.unique().sort_values()).ffill()
     earlier = states.bfill().iloc[0] == 0
@@ -110,8 +112,15 @@ def listed_members(grid: Grid) -> pd.DataFrame | None:
     cells = list(map(as_text, grid.symbols.cells))
     if not any(re.search(r"[,;|\[]", cell) for cell in cells):
         return None
-    members = pd.DataFrame([dict.fromkeys(_split(cell), 1.0) for cell in cells], grid.days)
-    return members.sort_index() == 1
+    spell = _first_spelling()
+    members = [dict.fromkeys(map(spell, _split(cell)), 1.0) for cell in cells]
+    return pd.DataFrame(members, grid.days).sort_index() == 1
+
+
+def _first_spelling() -> Callable[[str], str]:
+    """A ticker is one ticker however it is capitalised."""
+    known: dict[str, str] = {}
+    return lambda name: known.setdefault(name.casefold(), name)
 
 
 def _place(pattern: str, row: Sequence[str]) -> int:
