@@ -19,7 +19,7 @@ from uabt.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG_EXAMPLES = ("cvar-sgd.md", "studies.md", "tutorial.md")
+LONG_EXAMPLES = ("cvar-sgd.md", "scans.md", "studies.md", "tutorial.md")
 COMMANDS = typer.main.get_command(app).commands
 PRINTING = ("sh", "python")
 README_COMMAND = "uabt backtest --pair PEP KO"
@@ -108,7 +108,7 @@ def run_example(cli, request):
     "page",
     [
         pytest.param(
-            page, id=name_of(page), marks=[pytest.mark.slow] * (page.name in LONG_EXAMPLES)
+            page, id=name_of(page), marks=pytest.mark.slow if page.name in LONG_EXAMPLES else ()
         )
         for page in filter(examples, PAGES)
     ],

@@ -110,5 +110,5 @@ def test_passing_the_listed_defaults_changes_nothing(prices, name, given):
 
 
 def test_no_meaning_is_left_over_from_a_removed_option():
-    listed = {option for name in FUNCTIONS for option in listed_defaults(PUBLIC[name])}
+    listed = {key for name in {*FUNCTIONS} - {*NEED_JAX} for key in listed_defaults(PUBLIC[name])}
     assert {*docstrings.RUNNING, *docstrings.IN_PYTHON, *docstrings.ALSO} <= listed

@@ -7,6 +7,8 @@ import pytest
 import uabt
 from tests import foreseen, simulate
 
+pytestmark = pytest.mark.slow
+
 PRICES = simulate.universe(8, 2000)
 
 

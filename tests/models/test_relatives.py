@@ -25,7 +25,7 @@ from uabt.models.guards import guarded_fit
 from uabt.models.likelihood import backcast
 from uabt.numerics.lanes import load, store
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 each_model = pytest.mark.parametrize("model", relatives.RELATIVES)
 KERNELS = {"gjr": gjr, "egarch": egarch, "garch-t": student}
 POINTS = {

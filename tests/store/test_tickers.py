@@ -9,6 +9,8 @@ import pytest
 
 import uabt
 
+pytestmark = pytest.mark.slow
+
 FORMULAS = ["@ES", "=NQ", "-CL", "+GC"]
 CODES = ["0700", "7203", "0005", "1e3"]
 RUNS = {

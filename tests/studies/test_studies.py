@@ -112,7 +112,9 @@ def test_a_trained_hedge_beats_delta_and_can_be_asked_for_a_position(cli):
         ("gaussian --alphas 2", 2, "--alphas"),
         ("portfolio --alphas 0", 2, "--alphas"),
         pytest.param("portfolio --end 1990-01-10", 1, "Too few days", marks=pytest.mark.slow),
-        ("portfolio --alphas 0.001 --memory 5000", 2, "the limit is"),
+        pytest.param(
+            "portfolio --alphas 0.001 --memory 5000", 2, "the limit is", marks=pytest.mark.slow
+        ),
         ("hedge --correlation -1", 2, "--correlation"),
         ("hedge --reset 50", 2, "multiple of --reset"),
     ],

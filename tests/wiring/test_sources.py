@@ -97,7 +97,14 @@ def test_returns_of_a_hundredth_the_size_give_a_signal_a_hundred_times_the_dolla
     assert dollars("percent") / dollars("decimal") == pytest.approx(100)
 
 
-@pytest.mark.parametrize("line", [*RUNS.values(), SIGNAL, "prices"], ids=lambda x: x.split()[0])
+@pytest.mark.parametrize(
+    "line",
+    [
+        pytest.param(line, marks=pytest.mark.slow if line.startswith("portfolio") else ())
+        for line in (*RUNS.values(), SIGNAL, "prices")
+    ],
+    ids=lambda line: line.split()[0],
+)
 def test_a_run_that_is_offline_asks_neither_yahoo_nor_the_sample(cli, server, line):
     assert "offline" in cli(f"{line} PEP KO --source yahoo --offline", code=1).output
     assert server.requests == 0

@@ -9,11 +9,14 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 from uabt import UabtError
 from uabt.data.sources import Request, load_market
+
+pytestmark = pytest.mark.slow
 
 DATES = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y", "%m-%d-%y", "%y/%m/%d", "%Y%m%d"]
 DATES += ["%d-%b-%y", "%b %d, %Y", "%A %d %B %Y", "%Y-%m-%d 00:00:00+09:00", "%m/%d/%Y 16:00"]
