@@ -145,8 +145,9 @@ def test_a_closed_pipe_ends_quietly_with_the_run_saved(flags):
     os.close(reader)
     _, _, stderr = finish(f"{QUICK} --quiet --out run {flags}", stdout=writer)
     os.close(writer)
-    assert not stderr
-    assert len(uabt.load_run("run").pnl) == 109
+    run = uabt.load_run("run")
+    assert stderr.splitlines() == [f"Warning: {warning}" for warning in run.warnings]
+    assert len(run.pnl) == 109
 
 
 def test_with_no_utf_8_and_no_terminal_the_output_is_plain_ascii(prices):

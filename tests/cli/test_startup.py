@@ -101,9 +101,9 @@ uabt.backtest(simulate.pair(200), model="gaussian", strategies="plug-in", cache=
 PRECOMPILED = """
 import uabt
 from tests import simulate
-from uabt.core import solver
+from uabt.sizing import solver
 from uabt.numerics.stamp import seems_compiled
-from uabt.ledger import booking
+from uabt.ledger import loop
 from uabt.analysis import resampling
 from uabt.models.distributions import recursion
 from uabt.commands.backtest.precompile import precompile
@@ -112,7 +112,7 @@ before = seems_compiled("ledger", "_book")
 precompile(solves=True)
 print(before, seems_compiled("ledger", "_book"))
 uabt.backtest(simulate.pair(200), strategies="kalman-cvar", cache=False)
-for kernel in (recursion._forecast, solver._solve_days, booking._book, resampling._moments):
+for kernel in (recursion._forecast, solver._solve_days, loop._book, resampling._moments):
     print(len(kernel.signatures))
 """
 

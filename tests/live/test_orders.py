@@ -76,6 +76,10 @@ def test_a_pair_goes_on_as_its_backtest_whatever_the_history_begins(orders, labe
     if options.get("spread") == "price":
         # Such a target is in shares, which the backtest values at the close of their trade.
         expected = expected * (prices.loc[day] / prices.shift(-1).loc[day]).to_numpy()
+        # Its cap binds at that close too, and an order knows only today's.
+        held = np.abs(expected) @ prices.shift(-1).loc[day]
+        assert held == pytest.approx(3 * CAPITAL)
+        expected *= held / (np.abs(expected) @ prices.loc[day])
     for first in (0, 290):
         answer = orders(prices.iloc[first:], "--fractional", today=f"{day:%Y-%m-%d}")
         assert answer["as_of"] == f"{day:%Y-%m-%d}"
