@@ -3,7 +3,7 @@ BIN := .venv/bin
 # A file's tests stay on one worker, so that its fixtures are made once.
 PYTEST := $(BIN)/pytest -n auto --dist loadfile
 ON_LOWEST ?= tests/compatibility/test_values.py tests/compatibility/test_format_1.py \
-	tests/oracles tests/store tests/data/reader
+	tests/compatibility/test_release_0_2.py tests/oracles tests/store tests/data/reader
 
 UV := .venv/uv/bin/uv
 GET_UV := -m pip install --quiet --constraint constraints.txt --target .venv/uv uv

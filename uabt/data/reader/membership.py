@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from uabt.data.history import FIRST_YEAR, as_index
+from uabt.data.history import as_index
 from uabt.data.reader.cells import Column, is_blank
 from uabt.data.reader.containers import as_text
 from uabt.data.reader.grid import Grid
@@ -25,6 +25,7 @@ _START = r"(date )?(start|from|begin|entry|added|first|in)( ?(date|dt))?|mbrstar
 _END = r"(date )?(end(ing)?|to|thru|until|exit|removed|last|out)( ?(date|dt))?|mbrenddt"
 _ADD = r"(add(ed|s|itions?)?|in)( (tickers?|symbols?))?"
 _REMOVE = r"(remov(ed?|es|als?)|delet(ed?|ions?)|drop(ped)?|out)( (tickers?|symbols?))?"
+_ALWAYS = pd.Timestamp("1800-01-01")
 _STILL_A_MEMBER = re.compile(r"(.*\D)?[29]999|present|current|now", re.IGNORECASE)
 
 log = logging.getLogger("uabt")
@@ -33,7 +34,7 @@ log = logging.getLogger("uabt")
 def _from_spans(ticker: Column, start: Column, end: Column, *, dates: Dates) -> pd.DataFrame:
     """A member is held from the close of its start, and sold at the close of its end."""
     starts, ends = dates([start, end])
-    starts = pd.DatetimeIndex(starts.fillna(pd.Timestamp(FIRST_YEAR, 1, 1)))
+    starts = pd.DatetimeIndex(starts.fillna(_ALWAYS))
     for row in np.flatnonzero(ends < starts)[:1].tolist():
         raise end.fault(row, "is before the start", "correct one of the two dates.")
     for row in np.flatnonzero(ticker.cells == "")[:1].tolist():
