@@ -105,7 +105,11 @@ BUGS = {
         Bug("A trade must pay for itself in a day", "cost / estimates.periods", "cost"),
     ],
     (MANY, "ledger/ledger.py"): [
-        Bug("An asset's leverage is summed", "[DOLLARS] / max(len(self.dates), 1)", "[DOLLARS]"),
+        Bug(
+            "An asset's leverage is summed",
+            "[loop.DOLLARS] / max(len(self.dates), 1)",
+            "[loop.DOLLARS]",
+        ),
     ],
     (COMPARISONS, "analysis/contest.py"): [
         Bug("The best so far is held without the lag", "max(run.lag for run in runs)", "0"),
