@@ -12,6 +12,7 @@ from uabt.data.reader.sheet import NoPrices
 from uabt.data.reader.vocabulary import (
     Role,
     names_crsp_field,
+    names_delisting_returns,
     names_signed_price,
     names_total_returns,
     roles_of,
@@ -37,7 +38,8 @@ class Group:
 class Layout:
     """``symbol`` is the column that names each row's ticker, in a long table.
 
-    ``returns`` is a column that is headed as the total returns of the table's one group.
+    ``returns`` is a column that is headed as the total returns of the table's one group, and
+    ``delisting`` as its return on leaving the exchange.
     ``labels`` are any other columns of text that may tell the rows of one date apart.
     """
 
@@ -46,6 +48,7 @@ class Layout:
     time: int | None
     currency: int | None = None
     returns: int | None = None
+    delisting: int | None = None
     labels: tuple[int, ...] = ()
 
     @property
@@ -95,7 +98,9 @@ def find_layout(header: Header, options: ReadOptions, place: str) -> Layout:
     groups = [Group(ticker, dates, prices) for (ticker, dates), prices in blocks.items()]
     beside = [k for k in values if k not in chosen] if len(groups) == 1 else []
     returns = next((k for k in beside if names_total_returns(header.headings[k])), None)
-    return Layout(groups, symbol, time, currency, returns)
+    headed = enumerate(header.headings if len(groups) == 1 else ())
+    delisting = next((k for k, heading in headed if names_delisting_returns(heading)), None)
+    return Layout(groups, symbol, time, currency, returns, delisting)
 
 
 def _date_columns(

@@ -23,13 +23,7 @@ from uabt.data.reader.owners import Owner, find_owners
 from uabt.data.reader.read_options import ReadOptions
 from uabt.data.reader.sheet import PRICES, NoPrices, Sheet, UnsavedFormula
 from uabt.data.reader.unnamed import find_close
-from uabt.data.reader.vocabulary import (
-    Role,
-    currency_in,
-    names_delisting_returns,
-    names_signed_price,
-    role_of,
-)
+from uabt.data.reader.vocabulary import Role, currency_in, names_signed_price, role_of
 from uabt.errors import UabtError, listing
 from uabt.messages import say
 from uabt.numerics.arrays import Array, Integers
@@ -97,11 +91,10 @@ class Table:
             ),
         )
         history = self._with_payouts(history, column, rows, days)
-        for k, heading in enumerate(header.headings):
-            if names_delisting_returns(heading) and len(self._layout.groups) == 1:
-                returns = payouts.delisting_returns(self._body.column(k, rows))
-                return payouts.with_delisting(history, pd.Series(returns, days).dropna(), heading)
-        return history
+        if (last := self._layout.delisting) is None:
+            return history
+        returns = pd.Series(payouts.delisting_returns(self._body.column(last, rows)), days)
+        return payouts.with_delisting(history, returns.dropna(), header.headings[last])
 
     def _with_payouts(
         self, history: History, column: int, rows: Integers, days: pd.DatetimeIndex
