@@ -139,6 +139,14 @@ def test_a_column_of_cash_is_what_is_left_over_unless_it_has_prices():
     assert found.orders["shares"].to_dict() == {"T0": -5}
 
 
+def test_only_among_weights_may_a_row_lack_its_ticker(saved):
+    rows = "\n2023-05-15,A INC,A,0.01\n2023-05-15,B INC,,0.02\n"
+    with pytest.raises(UabtError, match="line 3: the row names no ticker"):
+        uabt.load_prices(returns=saved("date,company,ticker,return" + rows))
+    with pytest.raises(UabtError, match="line 3: the row names no ticker"):
+        read_weights(saved("date,company,ticker,score" + rows), PLAIN, what="scores")
+
+
 def test_a_funds_small_holding_with_no_ticker_counts_as_cash(saved, caplog):
     content = "date,company,ticker,shares,weight (%)\n2023-05-15,A INC,A,600,30.00%\n"
     weights = read_weights(saved(content + "2023-05-15,MONEY FUND,,18,0.18%\n"), PLAIN)

@@ -36,6 +36,7 @@ class Grid:
     """
 
     name: str
+    what: str
     days: pd.DatetimeIndex
     columns: Sequence[Column]
     symbols: Column | None
@@ -89,8 +90,9 @@ class Grid:
     def _leave_out(self, symbols: Column, rows: Integers, given: Array) -> None:
         """A fund lists its cash and other small holdings by name alone."""
         names = [column.cells for column in self.others if shape.is_id(column.heading)]
+        most = SMALL_HOLDING if self.what == "weights" else 0.0
         for row in rows.tolist():
-            if abs(given[row]) > SMALL_HOLDING or not any(as_text(c.iloc[row]) for c in names):
+            if abs(given[row]) > most or not any(as_text(c.iloc[row]) for c in names):
                 raise UabtError(
                     f"{symbols.at(row)}: the row names no ticker.",
                     "fill in the ticker on every row.",
@@ -165,7 +167,7 @@ def read_grid(
     above = (row for line, row in sheet.head.items() if line < header.first_line)
     title = "\n".join(" ".join(cell for cell in row if cell not in unread) for row in above)
     symbols, beside = None if symbol is None else read[symbol], [read[k] for k in others]
-    return Grid(sheet.name, days, columns, symbols, beside, title, notes, timeline.months)
+    return Grid(sheet.name, what, days, columns, symbols, beside, title, notes, timeline.months)
 
 
 def _choose(
