@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.cautions import HIGH_SHARPE
-from uabt.analysis.verdict import beyond_capital
+from uabt.analysis.verdict import beyond_capital, passed_capital
 from uabt.data.calendar import period_name
 from uabt.doubt import Doubt, Kind
 from uabt.errors import counted
@@ -133,13 +133,9 @@ def too_good(row: pd.Series) -> Doubt:
     return Doubt(Kind.HIGH_SHARPE, {"subject": subject, "sharpe": row["sharpe"]})
 
 
-def passed_capital(summary: pd.DataFrame) -> "pd.Series[bool]":
-    """A drawdown is at least as deep as the worst day in it."""
-    return summary["max_drawdown"] <= -1
-
-
 def _ruinous(summary: pd.DataFrame) -> pd.DataFrame:
-    return summary[passed_capital(summary)]
+    ruined: pd.DataFrame = summary[passed_capital(summary)]
+    return ruined
 
 
 def _loss(rows: pd.DataFrame, periods: float) -> str:

@@ -138,15 +138,16 @@ def leader_of(summary: pd.DataFrame) -> str | None:
     return str((winners if len(winners) else trading)["utility"].idxmax()) if len(trading) else None
 
 
-def is_ruinous(row: Mapping[Any, Any]) -> bool:
-    return bool(row["worst_day"] <= -1 or row["max_drawdown"] <= -1)
+def passed_capital(rows: pd.DataFrame | pd.Series | Mapping[Any, Any]) -> Any:
+    """For a summary or one of its rows. A drawdown is at least as deep as the worst day in it."""
+    return rows["max_drawdown"] <= -1
 
 
 def beyond_capital(row: Mapping[Any, Any], period: str = "day") -> str:
     """How a summary's row lost more than its whole capital, if it did."""
     if row["worst_day"] <= -1:
         return f"lost {-row['worst_day']:,.1%} of capital in one {period}"
-    if row["max_drawdown"] <= -1:
+    if passed_capital(row):
         return f"had a drawdown of {-row['max_drawdown']:,.1%} of capital"
     return ""
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from uabt.analysis.inference import FEWEST_DAYS, LEVEL
 from uabt.analysis.resampling import RESAMPLES
-from uabt.analysis.verdict import Weaknesses, beyond_capital, is_ruinous
+from uabt.analysis.verdict import Weaknesses, beyond_capital, passed_capital
 from uabt.doubt import CURES, Doubt, Kind
 from uabt.errors import counted, listing
 from uabt.messages import join, option, say
@@ -93,7 +93,7 @@ def outcome_of(result: Result, best: dict[Any, Any], *, paid: bool) -> Outcome:
     if not result.verdict["beats_flat"]:
         return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
     kinds = {doubt.kind for doubt in _leaders_cautions(result)}
-    if is_ruinous(best) or Kind.RUIN_LEFT_OUT in kinds:
+    if passed_capital(best) or Kind.RUIN_LEFT_OUT in kinds:
         return Outcome.RUINOUS
     if not paid:
         return Outcome.FREE

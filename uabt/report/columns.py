@@ -5,6 +5,7 @@ from functools import cache
 
 import pandas as pd
 
+from uabt.analysis.verdict import passed_capital
 from uabt.data.calendar import period_name
 from uabt.report.text import Format, number
 from uabt.store.run_record import Result
@@ -151,7 +152,7 @@ def yearly_summary(result: Result) -> pd.DataFrame:
 
 def marked(label: object, row: pd.Series) -> str:
     """A strategy's label, with a mark if it lost more than its whole capital."""
-    return f"{label} {RUINED}" if row["max_drawdown"] <= -1 else str(label)
+    return f"{label} {RUINED}" if passed_capital(row) else str(label)
 
 
 def heading(name: str, period: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from rich.console import Console
 
 from uabt.analysis.curves import drawdown
-from uabt.analysis.discovery import passed_capital
+from uabt.analysis.verdict import passed_capital
 from uabt.errors import counted
 from uabt.report import glossary, terminal, wording
 from uabt.report.answer import Answer

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from uabt.analysis.cautions import HIGH_SHARPE
-from uabt.analysis.discovery import FALSE_DISCOVERY_RATE, passed_capital, too_good
-from uabt.analysis.verdict import beyond_capital
+from uabt.analysis.discovery import FALSE_DISCOVERY_RATE, too_good
+from uabt.analysis.verdict import beyond_capital, passed_capital
 from uabt.commands.scan.scan_rows import FIGURES, has_own_ratios, that_ran, yearly_rows
 from uabt.errors import counted
 from uabt.messages import option, say

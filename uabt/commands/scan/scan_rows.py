@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.analysis.discovery import FALSE_DISCOVERY_RATE, passed_capital, periods_of
+from uabt.analysis.discovery import FALSE_DISCOVERY_RATE, periods_of
+from uabt.analysis.verdict import passed_capital
 from uabt.data.pair_screens import Relation
 from uabt.report import glossary
 from uabt.report.columns import COLUMNS, RUINED, Column, columns_per, period_of, periods_per_year
