@@ -14,7 +14,7 @@ import uabt
 from tests import simulate
 from uabt.cli.main import app
 
-pytest_plugins = ["tests.browser"]
+pytest_plugins = ["tests.browser", "tests.fake_yahoo"]
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

@@ -7,10 +7,7 @@ import pandas as pd
 import pytest
 
 import uabt
-from tests.data import test_yahoo
 from tests.wiring.market import PRICES
-
-server = test_yahoo.server
 
 CLOSES = (10 * PRICES[["T0", "T1"]]).round(3).iloc[:290]
 TODAY = f"--today {CLOSES.index[-1]:%Y-%m-%d}"
