@@ -170,7 +170,7 @@ def _decide(
     if strategy.name not in BASELINES:
         history.pnl[step] = (sizes * estimates.volatility) @ belief.mean * estimates.periods
         if not sizes.any():
-            bets = [history.nearest, _best_chance(information, belief)]
+            bets = [history.nearest, _nearest_bet(information, belief)]
             history.nearest = max(bets, key=lambda near: near.sharpe / (near.standard_error or 1))
     return True
 
@@ -205,7 +205,7 @@ def _measure(strategy: Strategy, aversion: float) -> OuterMeasure:
     return Entropic(aversion) if strategy.measure else CVaR(1.0)
 
 
-def _best_chance(information: InformationSet, belief: Belief) -> NearestBet:
+def _nearest_bet(information: InformationSet, belief: Belief) -> NearestBet:
     year, limits = math.sqrt(information.estimates.periods), information.limits
     sharpe = year * (belief.mean if limits.long_only else np.abs(belief.mean))
     standard_error = year * np.sqrt(np.maximum(belief.covariance.diagonal(), 0.0))

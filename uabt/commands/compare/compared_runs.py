@@ -134,7 +134,7 @@ def naming(name: str) -> Iterator[None]:
         yield
     except UabtError as error:
         kind = UsageError if isinstance(error, UsageError) else UabtError
-        raise kind(f"{name}: {error.message}", error.hint) from error
+        raise kind(f"{name}: " + error.message, error.hint) from error
 
 
 def _names(runs: list[Any], places: list[Any]) -> list[str]:

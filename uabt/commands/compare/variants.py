@@ -145,7 +145,7 @@ def _examine(rerun: Rerun, base: RunSettings, result: Result) -> Iterator[str]:
     spare = int(dates.searchsorted(result.pnl.index[0])) - 1 - base.window
     # A run that got less warm-up than it wanted saved all that its source had.
     is_cut = base.start is not None and spare >= base.window * base.is_garch
-    cause = f"the saved prices begin on {dates[0]:%Y-%m-%d}.{(f' {REMEDY}' if is_cut else '')}"
+    cause = f"the saved prices begin on {dates[0]:%Y-%m-%d}." + (f" {REMEDY}" if is_cut else "")
     if first > dates[int(dates.searchsorted(pd.Timestamp(asked)))]:
         yield f"Its warm-up ends only on {first:%Y-%m-%d}, since {cause}"
     elif is_cut and settings.is_garch and spread.burn_in < settings.window:
