@@ -19,7 +19,7 @@ from tests.compatibility import pinned
 
 FOLDER = Path(__file__).with_name("release-0.2")
 
-AS_RELEASED = {}
+AS_RELEASED = {"compound": False}
 """The keywords that give ``allocate`` and ``book`` the defaults of this release."""
 
 

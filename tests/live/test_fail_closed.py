@@ -228,8 +228,8 @@ def test_the_way_out_is_quoted(orders, closes):
 
 
 def test_fils_are_thousandths_of_a_dinar():
+    from uabt.data.currencies import major_unit
     from uabt.data.history import History
-    from uabt.live.checks.fitness import major_unit
 
     assert major_unit(History("NBK.KW", pd.Series(), "", None, "KWF", (), ())) == (0.001, "KWD")
 

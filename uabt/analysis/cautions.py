@@ -27,7 +27,7 @@ def cautions(
     periods: float,
     overturned: Collection[str],
 ) -> Iterator[Doubt]:
-    """Each kind once, about the leader if it applies there.
+    """Each kind once, about the leader if it applies there. A row says if it is to ``compound``.
 
     ``overturned`` are the strategies that only the test on independent rows failed.
     """
@@ -50,6 +50,8 @@ def cautions(
     # A gain of more than all the dollars held would outlast their loss.
     is_short = years <= SHORT_YEARS and loss < row["mean_leverage"]
     if row["p_value"] < LEVEL and is_short and _is_smooth(row):
+        if row["compound"]:
+            loss = float(1 - 1 / (1 + pnl[leader]).prod())
         yield Doubt(Kind.UNSEEN_CRASH, {"subject": leader, "loss": loss, "years": years})
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from uabt.analysis import metrics
 from uabt.analysis.cautions import cautions
-from uabt.analysis.curves import drawdown
+from uabt.analysis.curves import cumulative, drawdown
 from uabt.analysis.deflation import deflated_sharpe, luckiest_sharpe
 from uabt.analysis.evaluation import contests
 from uabt.analysis.inference import Resampler
@@ -34,7 +34,7 @@ from uabt.numerics.arrays import Array
 
 COLUMNS = """run strategy annual_utility utility sharpe p_value deflated_sharpe annual_pnl
     annual_volatility max_drawdown worst_day days days_held utility_low utility_high sharpe_low
-    sharpe_high benchmark_p_value trial same_as doubt"""
+    sharpe_high benchmark_p_value trial same_as doubt total_pnl compound"""
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Contender:
     lag: int
     leverage: Mapping[Any, float] = field(default_factory=dict)
     whole: pd.DataFrame | None = None
+    compound: bool = False
 
     def label(self, strategy: object) -> str:
         return label_of(self.name, strategy)
@@ -74,11 +75,15 @@ def label_of(run: object, strategy: object) -> str:
     return f"{run}: {strategy}"
 
 
-def contest(runs: Sequence[Contender], resampler: Resampler, *, unkept: int) -> Outcome:
+def contest(
+    runs: Sequence[Contender], resampler: Resampler, *, unkept: int, rival: Contender | None = None
+) -> Outcome:
     """Each of the ``unkept`` runs counts for as many strategies as the largest of ``runs`` tried.
 
-    A run under doubt was tried like any other, and counts. It only cannot win.
+    A run under doubt was tried like any other, and counts. It only cannot win. The benchmark
+    is that of any ``rival``, and else that of the leader's own run.
     """
+    tried_runs, runs = runs, [*runs, rival] if rival else runs
     pnl = {
         run.label(k): daily.to_numpy(float) + 0.0 for run in runs for k, daily in run.pnl.items()
     }
@@ -100,13 +105,13 @@ def contest(runs: Sequence[Contender], resampler: Resampler, *, unkept: int) -> 
     summary["deflated_sharpe"] = [deflated_sharpe(daily, hurdle) for daily in pnl.values()]
     summary.loc[~eligible, ["p_value", "deflated_sharpe"]] = np.nan
 
-    verdict = _verdict(runs, summary[eligible], pnl, tried, resampler)
+    verdict = _verdict(tried_runs, summary[eligible], pnl, tried, resampler)
     summary["benchmark_p_value"] = np.nan
-    if verdict.leader and (run := _run_of(runs, summary, verdict.leader)).benchmark:
-        rival = replace(run.benchmark, label=run.label(run.benchmark.label))
-        p_values = resampler.p_values_against(contests(trials, rival, pnl[rival.label]))
+    if verdict.leader and (run := rival or _run_of(runs, summary, verdict.leader)).benchmark:
+        mark = replace(run.benchmark, label=run.label(run.benchmark.label))
+        p_values = resampler.p_values_against(contests(trials, mark, pnl[mark.label]))
         summary["benchmark_p_value"] = p_values.reindex(summary.index).where(eligible)
-        verdict = with_benchmark(verdict, summary, rival)
+        verdict = with_benchmark(verdict, summary, mark)
     verdict = replace(verdict, text=verdict.text + _allowances(runs, verdict, unkept, int(each)))
 
     warned = [
@@ -116,10 +121,11 @@ def contest(runs: Sequence[Contender], resampler: Resampler, *, unkept: int) -> 
 
     table = pd.DataFrame(pnl, runs[0].pnl.index)
     picked = walk_forward(table[distinct], resampler.aversion, max(run.lag for run in runs))
+    compound = all(run.compound for run in runs)
     details = {
         "bootstrap": {"tried": tried, "resamples": RESAMPLES, "block": inference.block},
         "luckiest_sharpe": hurdle * math.sqrt(resampler.periods),
-        "walk_forward": _record(picked, resampler),
+        "walk_forward": _record(picked, resampler, compound),
     }
     rows = summary[COLUMNS.split()].reset_index(drop=True)
     tables = {"summary": rows, "pnl": table, "walk_forward": picked}
@@ -135,16 +141,20 @@ def _left_out(runs: Sequence[Contender], leader: str | None) -> Iterator[Doubt]:
             whole, compared = (pnl[strategy].to_numpy(float) for pnl in (run.whole, run.pnl))
             about = {"subject": run.label(strategy), "rows": rows}
             gain, loss = float(compared.sum()), float(compared.sum() - whole.sum())
-            if (fall := float(drawdown(whole).min())) <= -1 < drawdown(compared).min():
+            fall, seen = (float(drawdown(pnl, run.compound).min()) for pnl in (whole, compared))
+            if fall <= -1 < seen:
                 yield Doubt(Kind.RUIN_LEFT_OUT, {**about, "drawdown": -fall})
                 break
             if about["subject"] == leader and 0 < gain < 2 * loss:
                 yield Doubt(Kind.LOSS_LEFT_OUT, {**about, "gain": gain, "loss": loss})
 
 
-def _figures(pnl: Array, resampler: Resampler) -> dict[str, float]:
-    figures = metrics.of_pnl(pnl, aversion=resampler.aversion, periods=resampler.periods)
+def _figures(pnl: Array, resampler: Resampler, compound: bool) -> dict[str, float]:
+    figures = metrics.of_pnl(
+        pnl, aversion=resampler.aversion, periods=resampler.periods, compound=compound
+    )
     return figures | {
+        "total_pnl": cumulative(pnl, compound)[-1],
         "annual_utility": figures["utility"] * resampler.periods,
         "worst_day": pnl.min(),
         "days_held": int(np.count_nonzero(pnl)),
@@ -156,7 +166,8 @@ def _rows(runs: Sequence[Contender], pnl: dict[str, Array], resampler: Resampler
         run.label(strategy): {
             "run": run.name,
             "strategy": strategy,
-            **_figures(pnl[run.label(strategy)], resampler),
+            **_figures(pnl[run.label(strategy)], resampler, run.compound),
+            "compound": run.compound,
             "mean_leverage": run.leverage.get(strategy, math.nan),
             "trial": run.is_trial(strategy),
             "doubt": " and ".join(run.doubts),
@@ -223,11 +234,14 @@ def _allowances(runs: Sequence[Contender], verdict: Verdict, unkept: int, each: 
     return text
 
 
-def _record(picked: pd.DataFrame, resampler: Resampler) -> dict[str, Any] | None:
+def _record(picked: pd.DataFrame, resampler: Resampler, compound: bool) -> dict[str, Any] | None:
     """None if the days do not outlast the warm-up."""
     if picked.index[-2] < picked.index[0] + WARM_UP:
         return None
-    figures, held = _figures(picked["pnl"].to_numpy(), resampler), picked["held"].to_numpy()
+    figures, held = (
+        _figures(picked["pnl"].to_numpy(), resampler, compound),
+        picked["held"].to_numpy(),
+    )
     return {
         **{name: float(value) if math.isfinite(value) else None for name, value in figures.items()},
         "switches": int((held[1:] != held[:-1]).sum()),

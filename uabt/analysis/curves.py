@@ -1,4 +1,4 @@
-"""P&L over time. It adds up on constant capital, and never compounds."""
+"""P&L over time. On constant capital it adds up, and in an account it may ``compound``."""
 
 import math
 
@@ -8,16 +8,21 @@ import pandas as pd
 from uabt.numerics.arrays import Array, spells
 
 
-def drawdown(pnl: Array) -> Array:
-    """How far the cumulative P&L lies below its peak, which starts at zero."""
-    total = np.cumsum(pnl)
-    below: Array = total - np.maximum(np.maximum.accumulate(total), 0.0)
+def cumulative(pnl: Array, compound: bool = False) -> Array:
+    return np.cumprod(1 + pnl) - 1 if compound else np.cumsum(pnl)
+
+
+def drawdown(pnl: Array, compound: bool = False) -> Array:
+    """How far the cumulative P&L lies below its peak, as a share of that peak if it compounds."""
+    total = np.cumprod(1 + pnl) if compound else np.cumsum(pnl)
+    peak = np.maximum(np.maximum.accumulate(total), 1.0 if compound else 0.0)
+    below: Array = total / peak - 1 if compound else total - peak
     return below
 
 
-def worst_drawdowns(pnl: pd.Series, count: int) -> pd.DataFrame:
+def worst_drawdowns(pnl: pd.Series, count: int, compound: bool) -> pd.DataFrame:
     """The deepest drawdowns. One that lasts to the end has no date of recovery."""
-    below = drawdown(np.asarray(pnl))
+    below = drawdown(np.asarray(pnl), compound)
     dates = [*pnl.index.astype(str), ""]
     rows = [
         (
@@ -33,10 +38,12 @@ def worst_drawdowns(pnl: pd.Series, count: int) -> pd.DataFrame:
     return table.sort_values("depth").head(count)
 
 
-def monthly_pnl(pnl: pd.Series) -> pd.DataFrame:
+def monthly_pnl(pnl: pd.Series, compound: bool) -> pd.DataFrame:
     """A row per year, and a column per month from 1 to 12."""
     dates = pd.DatetimeIndex(pnl.index)
-    return pnl.groupby([dates.year, dates.month]).sum().unstack().reindex(columns=range(1, 13))
+    months = [dates.year, dates.month]
+    totals = (1 + pnl).groupby(months).prod() - 1 if compound else pnl.groupby(months).sum()
+    return totals.unstack().reindex(columns=range(1, 13))
 
 
 def rolling_volatility(pnl: pd.Series, periods: float) -> pd.Series:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.analysis import metrics, summary_tables
+from uabt.analysis import growth, metrics, summary_tables
 from uabt.analysis.cautions import cautions
 from uabt.analysis.inference import Inference, Resampler
 from uabt.analysis.resampling import RESAMPLES
@@ -21,6 +21,7 @@ from uabt.runtime import Runtime
 ANALYSES: dict[str, Callable[[RunAccounts, float], pd.DataFrame]] = {
     "years": summary_tables.years,
     "costs": summary_tables.cost_ladder,
+    "account": growth.values,
 }
 """Each makes a table from a run's accounts and its risk aversion. Every run saves them by name."""
 
@@ -42,7 +43,7 @@ def evaluate(
     *,
     aversion: float,
     seed: int,
-    capital: float | None,
+    in_dollars: bool,
     runtime: Runtime,
     other_runs: int = 0,
 ) -> Evaluation:
@@ -63,7 +64,8 @@ def evaluate(
         period=period_name(run.periods),
     )
     leader = None if verdict.doubts else verdict.leader
-    warned = list(cautions(summary, pnl, leader, run.periods, inference.overturned))
+    compounding = summary.assign(compound=run.ledger.terms.compound)
+    warned = list(cautions(compounding, pnl, leader, run.periods, inference.overturned))
     if leader and other_runs:
         picked = f"It was picked from {other_runs + 1:,} runs, and the test allows for them all."
         verdict = replace(verdict, text=f"{verdict.text} {picked}")
@@ -80,10 +82,10 @@ def evaluate(
     if verdict.doubts:
         summary[summary.filter(like="p_value").columns] = np.nan
 
+    summary = summary_tables.with_dollars(summary, run) if in_dollars else summary
+    summary = summary_tables.with_growth(summary_tables.in_order(summary), run)
     found = {
-        "summary": summary_tables.in_order(
-            summary_tables.with_dollars(summary, capital)
-        ).rename_axis("strategy"),
+        "summary": summary.rename_axis("strategy"),
         "pnl": pd.DataFrame({k: account.pnl for k, account in run.accounts.items()}, run.dates),
         **{name: analysis(run, aversion) for name, analysis in ANALYSES.items()},
     }

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from uabt.analysis.curves import drawdown
+from uabt.analysis.curves import cumulative, drawdown
 from uabt.ledger.account import BASIS_POINT, Account
 from uabt.numerics.arrays import Array, spells
 from uabt.sizing.measures import CVaR, Entropic
@@ -24,14 +24,14 @@ def scaled_to(control: Array, pnl: Array) -> Array:
     return control * (pnl.std() / deviation if deviation > 0 else 0.0)
 
 
-def of_pnl(pnl: Array, *, aversion: float, periods: float) -> dict[str, float]:
+def of_pnl(pnl: Array, *, aversion: float, periods: float, compound: bool) -> dict[str, float]:
     """The columns of the headline that need no account of the trades."""
     return {
         "utility": float(Entropic(aversion)(pnl)),
         "sharpe": sharpe(pnl, periods),
         "annual_pnl": pnl.mean() * periods,
         "annual_volatility": _deviation(pnl) * math.sqrt(periods),
-        "max_drawdown": drawdown(pnl).min(),
+        "max_drawdown": drawdown(pnl, compound).min(),
         "days": len(pnl),
     }
 
@@ -39,7 +39,7 @@ def of_pnl(pnl: Array, *, aversion: float, periods: float) -> dict[str, float]:
 def headline(account: Account, *, aversion: float, periods: float) -> dict[str, float]:
     """The first columns of a summary."""
     return {
-        **of_pnl(account.pnl, aversion=aversion, periods=periods),
+        **of_pnl(account.pnl, aversion=aversion, periods=periods, compound=account.compounds),
         "days_held": int(account.held.sum()),
         "turnover": account.traded.mean() * periods,
     }
@@ -47,10 +47,10 @@ def headline(account: Account, *, aversion: float, periods: float) -> dict[str, 
 
 def risk(account: Account, days: NDArray[np.datetime64], periods: float) -> dict[str, float | str]:
     pnl, held = account.pnl, account.held
-    ranked, total = np.sort(pnl), np.cumsum(pnl)
-    starts, stops = spells(drawdown(pnl) < 0)
+    ranked, total = np.sort(pnl), cumulative(pnl, account.compounds)
+    starts, stops = spells(drawdown(pnl, account.compounds) < 0)
     centred, deviation = pnl - pnl.mean(), pnl.std()
-    ruined = days[total <= -1]
+    ruined = days[(pnl if account.compounds else total) <= -1]
     return {
         "total_pnl": total[-1],
         "sortino": _ratio(
@@ -64,7 +64,7 @@ def risk(account: Account, days: NDArray[np.datetime64], periods: float) -> dict
         "skew": _ratio((centred * centred * centred).mean(), deviation**3),
         "excess_kurtosis": _ratio(((centred * centred) ** 2).mean(), deviation**4) - 3,
         "hit_rate": _ratio((pnl[held] > 0).sum(), held.sum()),
-        "best_five_share": _ratio(ranked[-5:].sum(), total[-1]),
+        "best_five_share": _ratio(ranked[-5:].sum(), pnl.sum()),
         "mean_leverage": account.leverage.mean(),
         "max_leverage": account.leverage.max(),
         "days_capped": int(account.capped.sum()),

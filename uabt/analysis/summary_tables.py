@@ -2,16 +2,19 @@
 
 import itertools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from uabt.analysis import metrics
+from uabt.analysis import growth, metrics
 from uabt.analysis.run_accounts import RunAccounts
+from uabt.ledger.account import Account
+from uabt.ledger.ledger import Ledger
 from uabt.sizing.measures import Entropic
 
 LADDER_BPS = (0.0, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0)
-IN_DOLLARS = ("total_pnl", "annual_pnl", "annual_costs", "max_drawdown")
 LAST_COLUMNS = ("annual_utility", "doubt")
 """They follow all columns that a program may count by their place."""
 
@@ -33,10 +36,17 @@ def point_metrics(run: RunAccounts, label: str, aversion: float) -> dict[str, fl
     }
 
 
-def with_dollars(summary: pd.DataFrame, capital: float | None) -> pd.DataFrame:
-    if capital is None:
-        return summary
-    return summary.join((summary[list(IN_DOLLARS)] * capital).add_suffix("_dollars"))
+def with_dollars(summary: pd.DataFrame, run: RunAccounts) -> pd.DataFrame:
+    return summary.join(_by_strategy(run, growth.in_dollars))
+
+
+def with_growth(summary: pd.DataFrame, run: RunAccounts) -> pd.DataFrame:
+    return summary.join(_by_strategy(run, growth.growth))
+
+
+def _by_strategy(run: RunAccounts, figures: Callable[[Account, Ledger], Any]) -> pd.DataFrame:
+    rows = {label: figures(account, run.ledger) for label, account in run.accounts.items()}
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def in_order(summary: pd.DataFrame) -> pd.DataFrame:
@@ -44,14 +54,18 @@ def in_order(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def years(run: RunAccounts, aversion: float) -> pd.DataFrame:
-    utility = Entropic(aversion)
+    """An account that compounds also has its ``total_return``, which includes that on cash."""
+    utility, rows = Entropic(aversion), []
     numbers, starts = np.unique(run.dates.year, return_index=True)
-    rows = [
-        (label, int(year), pnl.sum(), utility(pnl), metrics.sharpe(pnl, run.periods), len(pnl))
-        for label, account in run.accounts.items()
-        for year, pnl in zip(numbers, np.split(account.pnl, starts[1:]), strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["strategy", "year", "pnl", "utility", "sharpe", "days"])
+    for label, account in run.accounts.items():
+        daily = np.stack([account.pnl, growth.total_returns(account, run.ledger)])
+        for year, (pnl, returns) in zip(numbers, np.split(daily, starts[1:], axis=1), strict=True):
+            row = {"strategy": label, "year": int(year), "pnl": pnl.sum(), "utility": utility(pnl)}
+            row |= {"sharpe": metrics.sharpe(pnl, run.periods), "days": len(pnl)}
+            if account.compounds:
+                row |= {"pnl": (1 + pnl).prod() - 1, "total_return": (1 + returns).prod() - 1}
+            rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def cost_ladder(run: RunAccounts, aversion: float) -> pd.DataFrame:

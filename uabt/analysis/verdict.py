@@ -145,7 +145,9 @@ def passed_capital(rows: pd.DataFrame | pd.Series | Mapping[Any, Any]) -> Any:
 
 def beyond_capital(row: Mapping[Any, Any], period: str = "day") -> str:
     """How a summary's row lost more than its whole capital, if it did."""
-    if row["worst_day"] <= -1:
+    if row["worst_day"] == -1:
+        return "lost the whole account"
+    if row["worst_day"] < -1:
         return f"lost {-row['worst_day']:,.1%} of capital in one {period}"
     if passed_capital(row):
         return f"had a drawdown of {-row['max_drawdown']:,.1%} of capital"

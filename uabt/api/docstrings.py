@@ -34,6 +34,8 @@ IN_PYTHON = {
     "accept": "Tickers whose large last move you have checked.",
     "alias": 'The ticker of a symbol in your holdings, as in {"VOD": "VOD.L"}, or else None.',
     "pairs": 'A list of pairs, as in [("PEP", "KO")], or a file with one on each line.',
+    "mix": 'A bet in fixed weights, as in {"VTI": 0.6, "AGG": 0.4}, restored at each rebalance.',
+    "volumes": "Dollars traded, by date and ticker: a DataFrame or a file.",
     "weights": f"A bet in dollars per dollar of capital: {TABLE}.",
     "scores": f"A bet in scores of any scale: {TABLE}.",
 }
@@ -44,6 +46,8 @@ ALSO = {
     "signals": "A list, or a dict by name, may also hold functions from past closes to weights.",
     "forecasts": "It is a file, a DataFrame, or a Series of means.",
     "cash_rate": "A Series will do too.",
+    "flows": "It is a file, or a Series by date.",
+    "costs": "It is a file, a DataFrame, or a dict of basis points by ticker.",
     "universe": "It is a file or a DataFrame.",
 }
 

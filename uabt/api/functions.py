@@ -200,6 +200,7 @@ def compare(
     vary: Mapping[str, Iterable[Any]] | None = None,
     trials: int = 0,
     risk_aversion: float | None = None,
+    benchmark: str | Mapping[str, float] | None = None,
     workers: int | None = None,
     cache: bool = True,
 ) -> Result:
@@ -215,6 +216,8 @@ def compare(
         Variants that you ran, and did not keep.
     risk_aversion = None
         The aversion that judges all runs. By default their own.
+    benchmark = None
+        A strategy, a ticker, or a mix as in {"VTI": 0.6, "AGG": 0.4}, from the runs' own prices.
     workers = None
         Cores to use. By default all.
     cache = True
@@ -228,7 +231,8 @@ def compare(
     >>> uabt.compare(runs, trials=3).verdict["beats_flat"]
     False
     """
-    settings = from_keywords(CompareSettings, {"trials": trials, "risk_aversion": risk_aversion})
+    given = {"trials": trials, "risk_aversion": risk_aversion, "benchmark": benchmark}
+    settings = from_keywords(CompareSettings, given)
     grid = {} if vary is None else vary
     return Result._of(run_compare(results, grid, settings, Runtime(workers, cache)))
 

@@ -79,7 +79,16 @@ class StrategyOptions(TradingOptions, total=False):
     exit: float
 
 
-class BacktestOptions(StrategyOptions, BasketOptions, total=False):
+class AccountOptions(TermsOptions, total=False):
+    compound: bool
+    deposit: float | None
+    flows: Table | None
+    costs: Table | Mapping[str, float] | None
+    impact: float | None
+    volumes: Table | None
+
+
+class BacktestOptions(StrategyOptions, BasketOptions, AccountOptions, total=False):
     """The options of ``backtest``, whose help explains them."""
 
     benchmark: Literal["hold"] | None
@@ -105,7 +114,7 @@ class SignalOptions(StrategyOptions, BasketOptions, total=False):
     accept: str | Sequence[str]
 
 
-class SweepOptions(BasketOptions, total=False):
+class SweepOptions(BasketOptions, AccountOptions, total=False):
     """The options of ``sweep_alpha``, whose help explains them."""
 
     benchmark: Literal["hold"] | None
@@ -114,14 +123,15 @@ class SweepOptions(BasketOptions, total=False):
     subsample_size: int | Sequence[int]
 
 
-class PanelOptions(TermsOptions, total=False):
+class PanelOptions(AccountOptions, total=False):
     tickers: Sequence[str]
     universe: Table | None
     zero_returns: bool
     cash_rate: float | Table | None
     max_weight: Limit
     strategies: str | Sequence[str]
-    benchmark: str
+    benchmark: str | Mapping[str, float]
+    band: float | None
     rebalance: Literal["daily", "weekly", "monthly", "quarterly"]
     prior_sharpe: float
     alpha: float | Literal["auto"] | None
@@ -142,6 +152,7 @@ class AllocateOptions(PanelOptions, total=False):
 class BookOptions(PanelOptions, total=False):
     """The options of ``book``, whose help explains them."""
 
+    mix: str | Mapping[str, float]
     weights: Table | Sequence[Path] | Mapping[str, Table]
     scores: Table | Sequence[Path] | Mapping[str, Table]
     signals: Any
@@ -187,5 +198,7 @@ class OrdersOptions(CurrentOptions, total=False):
     strategy: str | None
     capital: float | None
     alias: Mapping[str, str | None]
+    cash_balance: float | None
+    buy_only: bool
     min_trade: float
     fractional: bool

@@ -54,8 +54,9 @@ class Result(Record):
     def returns(self) -> pd.DataFrame:
         """Simple returns by date, a column per strategy, for libraries such as quantstats.
 
-        They are the numbers of ``pnl``, in a copy. uabt adds them up, on a constant capital, where
-        those libraries compound them. A warning names the columns that they would get wrong.
+        They are the numbers of ``pnl``, in a copy, and so in excess of any cash rate. Compounded,
+        as those libraries do, they give the totals of a run that compounds. On constant capital
+        uabt adds them up. A warning names the columns that such a library would get wrong.
         """
         returns = self.pnl.copy()
         if len(ruined := returns.columns[returns.min() < -1]):
@@ -76,8 +77,8 @@ class Result(Record):
         """One of the report's charts, as a Plotly figure.
 
         ``chart`` is its title or a part of that, such as ``"drawdown"``; an unknown one lists the
-        titles. The default is the cumulative P&L, and the report's first chart for a sweep, a scan
-        or a study.
+        titles. The default is the account's value or the cumulative P&L, and the report's first
+        chart for a sweep, a scan or a study.
         """
         page = self._view().page(self._record())
         if chart is None and "pnl" in self.tables and self.command != "sweep-alpha":

@@ -19,7 +19,7 @@ from uabt.data.entries import split_entry
 from uabt.errors import UsageError, listing
 from uabt.live.signal_settings import SignalSettings
 from uabt.messages import option, say
-from uabt.store.migration import migrated_file
+from uabt.store.migration import migrated_copy, migrated_file
 
 SIBLINGS = (
     BacktestSettings,
@@ -57,7 +57,8 @@ def from_flags(kind: type[Kind], flags: Mapping[str, Any], config: Path | None) 
             stored = {key: value for key, value in stored.items() if key not in rivals}
     if config:
         # A flag may choose another model, or overrule the engine.
-        stored = migrated_file(stored | given, config)
+        changes = migrated_file(stored | given, config)
+        stored |= {key: changes[key] for key in changes.keys() & kind.model_fields.keys()}
     with worded(kind, stored | given, option):
         return kind.model_validate(stored | given)
 
@@ -67,6 +68,7 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     stored = {key.replace("-", "_"): value for key, value in written.items()}
     if len(stored) < len(written):
         raise UsageError(f"{path} spells one setting both with - and with _.", "keep one of them.")
+    stored = migrated_copy(stored)
     siblings = SIBLINGS if issubclass(kind, PeriodSettings) else ()
     foreign = [
         key
@@ -84,7 +86,15 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
             values[key] = {name: str(path.parent / file) for name, file in named.items()}
         else:
             values[key] = [_beside(path, entry) for entry in as_items(named)]
-    for key in values.keys() & {"forecasts", "pairs", "universe", "cash_rate"}:
+    for key in values.keys() & {
+        "forecasts",
+        "pairs",
+        "universe",
+        "cash_rate",
+        "flows",
+        "costs",
+        "volumes",
+    }:
         if isinstance(values[key], str) and not values[key].endswith("%"):
             values[key] = str(path.parent / values[key])
     return values

@@ -21,11 +21,14 @@ Command = Callable[..., None]
 # The panels of --help, in their order. Every other setting goes under "Method".
 _PANELS = {
     "Prices": "pair basket tickers pairs start end prices returns source universe today",
-    "Bets": "weights scores signals pair_rule top formation trading",
+    "Bets": "mix weights scores signals pair_rule top formation trading",
     "Method": "",
-    "Trading": "cost_bps borrow_bps cash_rate lag capital holdings accept strategy min_trade",
+    "Account": "capital deposit flows holdings cash_balance",
+    "Costs": "cost_bps borrow_bps costs impact volumes cash_rate",
+    "Trading": "lag band accept strategy min_trade",
     "Limits": "max_leverage max_weight max_volatility",
-    "Switches": "long_only neutral zero_returns cost_aware strict fractional offline",
+    "Switches": """compound long_only neutral zero_returns cost_aware strict buy_only fractional
+        offline""",
     "Ambiguous files": " ".join(ReadingSettings.model_fields),
 }
 

@@ -12,6 +12,7 @@ from uabt.commands.backtest.backtest_run import run_backtest
 from uabt.commands.backtest.backtest_settings import BacktestSettings, SweepSettings
 from uabt.commands.book.book_run import run_book
 from uabt.commands.book.book_settings import BookSettings
+from uabt.commands.inputs.ledger_terms import SAVED_AS
 from uabt.commands.settings.resolve import from_keywords
 from uabt.data.frame import market_of
 from uabt.data.history import Market
@@ -38,7 +39,7 @@ class Rerun:
     def of(cls, result: Result, changes: Mapping[str, Any] | None = None) -> Self:
         """It checks the settings, and neither reads a file nor imports what they name."""
         config = {key: value for key, value in result.config.items() if key != "prices"}
-        for key in ("cash_rate", "universe", "forecasts"):
+        for key in (*SAVED_AS, "universe", "forecasts"):
             if isinstance(config.get(key), str):
                 config[key] = _saved(result, config[key])
         for key in config.keys() & {"weights", "scores"}:

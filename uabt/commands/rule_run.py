@@ -1,65 +1,51 @@
 """The one path from a rule to a result: book its targets, evaluate them, and record it all."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 
-from uabt.analysis.evaluation import Evaluation, evaluate
-from uabt.commands.inputs.ledger_terms import question_rates
+from uabt.analysis.capacity import capacity
+from uabt.analysis.evaluation import evaluate
+from uabt.commands import account_checks
 from uabt.commands.inputs.market_inputs import data_record, snapshot_config
 from uabt.commands.inputs.run_inputs import Inputs
 from uabt.commands.manifest import manifest_for
-from uabt.commands.settings.terms_settings import TermsSettings
-from uabt.messages import say
+from uabt.commands.settings.account_settings import AccountSettings
 from uabt.rules.rule import Rule
 from uabt.runtime import Runtime
 from uabt.store.run_record import Result
 
-NET_LONG = 0.25
-"""The share of the dollars held by which longs must exceed shorts for cash to matter."""
-
 
 def run_rule(
-    rule: Rule, inputs: Inputs, settings: TermsSettings, runtime: Runtime, other_runs: int = 0
+    rule: Rule, inputs: Inputs, settings: AccountSettings, runtime: Runtime, other_runs: int = 0
 ) -> Result:
     """The verdict allows for ``other_runs`` like this one, from among which it was picked."""
     run = rule.run()
+    account_checks.require_volumes(run)
     doubts = rule.all_doubts(run)
     judged = evaluate(
         run,
         doubts,
         aversion=settings.risk_aversion,
         seed=settings.seed,
-        capital=settings.capital,
+        in_dollars=settings.capital is not None,
         runtime=runtime,
         other_runs=other_runs,
     )
     findings = rule.findings(judged.run.accounts, judged.tables["summary"])
     warnings = [doubt.text for doubt in doubts]
     warnings += [*inputs.warnings, *findings.warnings, *judged.warnings]
+    warnings += account_checks.emptied(judged.tables["summary"])
+    warnings += account_checks.large_trades(run)
     if "cash_rate" not in inputs.resolved:
-        warnings += _unpaid_cash(judged)
-    elif "cash_rates" in inputs.tables:
-        warnings += question_rates(inputs.tables["cash_rates"]["rate"])
-    else:
-        warnings += question_rates(inputs.resolved["cash_rate"])
+        warnings += account_checks.unpaid_cash(judged.run, judged.verdict.leader)
+    tables, details = {**judged.tables, **inputs.tables, **findings.tables}, {**findings.details}
+    if settings.impact:
+        tables["capacity"], details["capacity"] = capacity(run, settings.risk_aversion)
     manifest = manifest_for(
         settings.command,
         list(dict.fromkeys(warnings)),
         verdict=asdict(judged.verdict),
         data=data_record(inputs.market, inputs.tables["prices"], run.periods),
         bootstrap=judged.bootstrap,
-        **findings.details,
+        **details,
     )
-    tables = {**judged.tables, **inputs.tables, **findings.tables}
     return Result(manifest, snapshot_config(settings, **inputs.resolved), tables)
-
-
-def _unpaid_cash(judged: Evaluation) -> Iterator[str]:
-    if leader := judged.verdict.leader:
-        account = judged.run.accounts[leader]
-        if account.net.mean() > max(NET_LONG * account.leverage.mean(), 0.01):
-            yield (
-                f"{leader} is net long by {account.net.mean():,.0%} of capital on average, and "
-                "pays nothing for that cash. "
-                + say("Pass {cash_rate}, unless the returns are already in excess of cash.")
-            )

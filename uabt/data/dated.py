@@ -1,4 +1,4 @@
-"""Weights, scores, universes and rates, from a file, a DataFrame or a Series.
+"""Weights, scores, universes, rates, flows and volumes, from a file, a DataFrame or a Series.
 
 Each comes back with sorted, unique dates. Of the options, only the spelling applies.
 """
@@ -9,19 +9,23 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from uabt.data.frame import UNNAMED, frame_sheet
+from uabt.data.history import as_index
 from uabt.data.local import stem_of
 from uabt.data.rates import as_decimals
 from uabt.data.reader.cells import read_flags, read_numbers
-from uabt.data.reader.containers import first_table
+from uabt.data.reader.containers import as_text, first_table
 from uabt.data.reader.grid import Grid, read_grid
 from uabt.data.reader.membership import listed_members, members_in
 from uabt.data.reader.read_options import ReadOptions
-from uabt.data.reader.sheet import MEMBERS, Sheet
-from uabt.data.reader.vocabulary import names_cash
+from uabt.data.reader.sheet import AMOUNTS, MEMBERS, VOLUMES, Sheet
+from uabt.data.reader.traded import SHARES, read_traded, volume_unit
+from uabt.data.reader.vocabulary import Role, names_amounts, names_cash, names_withdrawal, role_of
 from uabt.errors import UabtError, UsageError, listing
+from uabt.messages import say
 
 Source = str | Path | pd.DataFrame | pd.Series
 
@@ -74,6 +78,45 @@ def read_rates(source: Source, options: ReadOptions) -> "pd.Series[float]":
     if grid.months:
         known.index = pd.DatetimeIndex(known.index) - pd.offsets.MonthBegin(grid.months)
     return known.rename("rate")
+
+
+def read_flows(source: Source, options: ReadOptions) -> "pd.Series[float]":
+    """Money paid in, or out if negative. The amounts of one date add up."""
+    is_lone = isinstance(source, pd.Series)
+    grid = read_fields(source, options, "flows", lambda heading: is_lone or names_amounts(heading))
+    if len(grid.columns) != 1:
+        raise UabtError(
+            f"{grid.name} needs one column of amounts, and has {len(grid.columns)}.",
+            "head it as in date,amount, with a minus sign on each withdrawal.",
+        )
+    column = _noted(grid, "flows").columns[0]
+    amounts = read_numbers(column, AMOUNTS).values
+    if (blank := np.isnan(amounts)).any():
+        raise UabtError(
+            f"{column.at(int(blank.argmax()))} has no amount.", "fill it in, or remove it."
+        )
+    for other in grid.others:
+        is_out = np.array([names_withdrawal(as_text(cell)) for cell in other.cells]) & (amounts > 0)
+        if is_out.any():
+            raise other.fault(
+                int(is_out.argmax()),
+                "suggests money paid out, but its amount is above zero",
+                "give each withdrawal a minus sign. If it is a deposit, remove that word.",
+            )
+    return pd.Series(amounts, as_index(grid.days.to_numpy()), name="amount").groupby(level=0).sum()
+
+
+def read_volumes(source: Source, options: ReadOptions) -> pd.DataFrame:
+    """The dollars traded, in a column per ticker."""
+    grid, lone = _open(source, options, VOLUMES)
+    headings = [column.heading for column in (*grid.columns, *grid.others)]
+    has_closes = any((role_of(heading) or 0) >= Role.CLOSE for heading in headings)
+    if has_closes and any(volume_unit(heading) == SHARES for heading in headings):
+        raise UabtError(
+            f"{grid.name} has closes, so its volumes seem to count shares and not dollars.",
+            say("multiply them by the closes. Or pass the file as {prices}, and omit {volumes}."),
+        )
+    return grid.spread(read_traded, lone)
 
 
 def read_fields(

@@ -33,7 +33,8 @@ class Download:
     """What Yahoo sent, with None for a missing price. ``fetched`` is in the exchange's time.
 
     ``closes_at`` is the Unix time at which the current session ends, if Yahoo says. A ``plain``
-    reply had neither adjusted closes nor payouts, and its closes serve as both.
+    reply had neither adjusted closes nor payouts, and its closes serve as both. Older caches
+    have no ``volume``.
     """
 
     ticker: str
@@ -44,6 +45,7 @@ class Download:
     close: list[float | None]
     closes_at: int | None = None
     plain: bool = False
+    volume: list[float | None] | None = None
 
 
 class UnknownTicker(UabtError):  # noqa: N818
@@ -145,16 +147,20 @@ def _read(ticker: str, chart: Any) -> Download:
             raise _failed(ticker, "it sent no adjusted closes, so each dividend would be a loss")
         adjusted = close
     zone = ZoneInfo(about["exchangeTimezoneName"])
-    rows = sorted(zip(chart["timestamp"], adjusted, close, strict=True), key=lambda row: row[0])
-    days = [_day(moment, zone) for moment, _, _ in rows]
+    volume = _prices(bars["quote"][0].get("volume"))
+    volume = volume if len(volume) == len(close) else [None] * len(close)
+    bar_rows = zip(chart["timestamp"], adjusted, close, volume, strict=True)
+    rows = sorted(bar_rows, key=lambda row: row[0])
+    days = [_day(row[0], zone) for row in rows]
     kept: dict[str, Any] = {}
     for day, row in zip(days, rows, strict=True):
         # A price beats a blank. Of two prices the first stands, but a live bar updates the last.
         if day not in kept or (row[1] and (not kept[day][1] or day == days[-1])):
             kept[day] = row
-    _, adjusted, close = map(list, zip(*kept.values(), strict=True))
+    _, adjusted, close, volume = map(list, zip(*kept.values(), strict=True))
     now, closes_at = dt.datetime.now(zone), _session_end(about)
-    return Download(ticker, about.get("currency"), now, [*kept], adjusted, close, closes_at, plain)
+    currency = about.get("currency")
+    return Download(ticker, currency, now, [*kept], adjusted, close, closes_at, plain, volume)
 
 
 def _prices(sent: Any) -> list[float | None]:

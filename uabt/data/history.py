@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,8 @@ class History:
     """``prices`` has sorted, unique dates, and NaN where the source has a row but no price.
 
     The rest serves the audit: the unadjusted ``close`` on the same dates, the dates that the
-    source ``repeated``, and ``notes`` on how it was read.
+    source ``repeated``, and ``notes`` on how it was read. ``volumes`` are in the prices' own unit
+    of money, by date, if they were asked for and the source has them.
     """
 
     ticker: str
@@ -40,6 +41,7 @@ class History:
     currency: str | None
     repeated: Sequence[pd.Timestamp]
     notes: Sequence[str]
+    volumes: "pd.Series[float] | None" = None
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def joined(parts: Sequence[History], otherwise: str) -> History:
         prices = prices.combine_first(part.prices)
     if not common_currency(parts):
         raise UabtError(f"The files quote {whole.ticker} in different currencies.", otherwise)
-    return tidy(
+    history = tidy(
         whole.ticker,
         as_index(prices.index.to_numpy()),
         np.asarray(prices, dtype=float),
@@ -135,14 +137,22 @@ def joined(parts: Sequence[History], otherwise: str) -> History:
         currency=next(filter(None, (part.currency for part in parts)), None),
         notes=[note for part in parts for note in part.notes],
     )
+    volumes = [part.volumes for part in (whole, *others) if part.volumes is not None]
+    return replace(
+        history, volumes=pd.concat(volumes).groupby(level=0).first() if volumes else None
+    )
 
 
 def common_currency(histories: Sequence[History], alike: Mapping[str, str] | None = None) -> bool:
     """Whether all that name a currency can mean the same, with some units counted ``alike``."""
+    return same_currency(*((alike or {}).get(h.currency or "", h.currency) for h in histories))
+
+
+def same_currency(*codes: str | None) -> bool:
     # A bare dollar or yen sign fits several codes.
     fits = {"$": {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN"}, "¥": {"JPY", "CNY"}}
-    named = {(alike or {}).get(h.currency, h.currency) for h in histories if h.currency}
-    return not named or bool(set.intersection(*(fits.get(code, {code}) for code in named)))
+    meanings = [fits.get(code, {code}) for code in codes if code]
+    return not meanings or bool(set.intersection(*meanings))
 
 
 def require_daily(place: str, days: pd.DatetimeIndex, clocks: Integers) -> None:

@@ -18,7 +18,8 @@ class Panel:
     """``closes`` is ``[rows, assets]``, with NaN where an asset has no price.
 
     ``members`` says where a position may be opened, if not everywhere. With ``zero_returns``,
-    a price that stands still is no sign of a halt.
+    a price that stands still is no sign of a halt. ``volumes`` are the dollars traded on each row,
+    and zero while none is known.
     """
 
     dates: pd.DatetimeIndex
@@ -26,6 +27,7 @@ class Panel:
     closes: Array
     members: Mask | None = None
     zero_returns: bool = False
+    volumes: Array | None = None
 
     @classmethod
     def of(cls, prices: pd.DataFrame) -> Self:

@@ -134,7 +134,11 @@ def _from_yahoo(tickers: Sequence[str], request: Request) -> Market:
     forced = os.environ.get("UABT_OFFLINE", "").lower() not in ("", "0", "false", "no")
     offline = request.offline or forced
     read = partial(
-        yahoo_history, download=Downloads(), offline=offline, cache=request.runtime.cache
+        yahoo_history,
+        download=Downloads(),
+        offline=offline,
+        cache=request.runtime.cache,
+        with_volumes=request.reading.with_volumes,
     )
     empty = Market([], "yahoo", say("{source=sample} or {prices=FILE} takes other prices."))
     skip = UnknownTicker if request.lenient else None

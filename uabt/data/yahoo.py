@@ -10,11 +10,13 @@ import json
 import logging
 import re
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from uabt.data.currencies import is_coin
 from uabt.data.download import Download, Downloads, UnknownTicker
 from uabt.data.history import History, as_index, tidy
 from uabt.errors import UabtError, counted
@@ -30,10 +32,12 @@ SETTLING = dt.timedelta(minutes=20)
 log = logging.getLogger("uabt")
 
 
-def yahoo_history(ticker: str, download: Downloads, *, offline: bool, cache: bool) -> History:
+def yahoo_history(
+    ticker: str, download: Downloads, *, offline: bool, cache: bool, with_volumes: bool = False
+) -> History:
     """The cached history while it is current, a new one if possible, or else the stale one."""
     kept = _recall(ticker) if cache or offline else None
-    if kept and _is_current(kept):
+    if kept and _is_current(kept) and (kept.volume or not with_volumes):
         return _history(kept, [])
     if offline and kept is None:
         raise UabtError(
@@ -127,7 +131,7 @@ def _history(sent: Download, notes: list[str]) -> History:
     origin = f"Yahoo, {'Close' if sent.plain else 'Adj Close'}, fetched {sent.fetched:%Y-%m-%d}"
     # London quotes in pence.
     currency = "GBX" if sent.currency == "GBp" else sent.currency
-    return tidy(
+    history = tidy(
         sent.ticker,
         as_index(days[:end]),
         adjusted[:end],
@@ -136,6 +140,10 @@ def _history(sent: Download, notes: list[str]) -> History:
         currency=currency,
         notes=notes,
     )
+    if sent.volume is None:
+        return history
+    volumes = np.array(sent.volume, dtype=float) * (1 if is_coin(sent.ticker) else close)
+    return replace(history, volumes=pd.Series(volumes[:end], as_index(days[:end])))
 
 
 def _recall(ticker: str) -> Download | None:

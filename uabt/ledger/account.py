@@ -1,29 +1,46 @@
 """What the ledger records for one strategy."""
 
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from typing import Self
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from uabt.numerics.arrays import Array, Mask
+from uabt.numerics.arrays import Array, Integers, Mask
 
 BASIS_POINT = 1e-4
 
 
+class Participation(NamedTuple):
+    """By asset: how many trades were ``large`` for their day's volume, and the ``largest`` share
+    of it, with the panel's ``row`` of that trade. The share is infinite where no volume was known.
+    """
+
+    large: Array
+    largest: Array
+    row: Integers
+
+
 @dataclass(frozen=True)
 class Account:
-    """All is per unit of capital, and no part grows with days times assets.
+    """All is a share of the ``base``, and no part grows with days times assets.
 
-    By day: the ``gross`` P&L in excess of cash, the dollars ``traded``, the ``trade_costs`` in
-    proportion to those, all ``other_costs``, the dollars held (``leverage``) and their signed sum
-    (``net``), whether anything was ``held``, and whether a limit ``capped`` the day's trade.
+    By close, from the opening one: the ``base``. It is the account's value per dollar of capital
+    if that compounds, and zero once it has ended. On constant capital it is 1.
 
-    By decision: the share of the target that the cap on leverage ``kept``.
+    By day: the ``pnl`` in excess of cash, the same ``gross`` of costs, the dollars ``traded``, the
+    ``trade_costs`` in proportion to those, all ``other_costs``, the dollars held (``leverage``) and
+    their signed sum (``net``), whether anything was ``held``, and whether a limit ``capped`` the
+    day's trade.
 
-    By asset: its net P&L, its mean dollars held, and its weight after the last close's trades.
+    By decision: the share of the target that was ``kept``. The cap on leverage cuts it, and it is
+    NaN where the band left the holdings as they were.
+
+    By asset: its part of the total P&L, its mean dollars held, and its weight after the last
+    close's trades.
 
     ``cost_bps`` is the mean rate of the trade costs.
     """
 
+    base: Array
+    pnl: Array
     gross: Array
     traded: Array
     trade_costs: Array
@@ -36,19 +53,10 @@ class Account:
     asset_pnl: Array
     asset_leverage: Array
     last_weights: Array
+    participation: Participation
     cost_bps: float
-
-    @cached_property
-    def pnl(self) -> Array:
-        """Net of all costs."""
-        return self.gross - self.other_costs - self.trade_costs
+    compounds: bool
 
     def pnl_at(self, cost_bps: float) -> Array:
         """The net P&L of the same trades at another cost."""
         return self.gross - self.other_costs - cost_bps * BASIS_POINT * self.traded
-
-    def scaled(self, factor: float) -> Self:
-        """The account of the same trades at ``factor`` times their size."""
-        amounts = {field.name for field in fields(self)} - {"held", "capped", "cost_bps"}
-        sized = {name: factor * getattr(self, name) for name in amounts}
-        return replace(self, held=self.held & (factor > 0), **sized)

@@ -14,9 +14,9 @@ from uabt.numerics.jit import kernel
 class Targets:
     """``values[k]`` is decided at the close of the panel's row ``rows[k]``. Other rows hold.
 
-    Values are dollars of each asset per dollar of capital or, ``in_shares``, shares. Strategies
-    that differ only in size share their values, and each has its own ``sizes``, one per row.
-    A benchmark is ``exempt`` from the run's limits.
+    Values are dollars of each asset per dollar of the account or, ``in_shares``, shares.
+    Strategies that differ only in size share their values, and each has its own ``sizes``, one
+    per row. A benchmark is ``exempt`` from the run's limits and its band.
     """
 
     rows: Integers
@@ -37,33 +37,26 @@ class Targets:
         return Targets(rows, self.values[first:], sizes, self.in_shares, self.exempt)
 
 
-def netted(bets: Sequence[Targets], sizes: Targets, closes: Array) -> Targets:
-    """The sum of some bets in weights, each times its column of ``sizes``.
+def netted(bets: Sequence[Targets], sizes: Targets, multiples: Array, closes: Array) -> Targets:
+    """The sum of some bets in weights, each times its column of ``multiples``, by the panel's row.
 
-    It has a row wherever the sizes have one, or a bet that has a size. A bet that holds there
+    It has a row wherever the ``sizes`` have one, or a bet that has a size. A bet that holds there
     counts at its drifted weights.
     """
-    if len(bets) == 1 and sizes.values.tolist() == [[1.0]]:
-        return bets[0]
-    active = (bet.rows[_factors(sizes, k, bet.rows) != 0] for k, bet in enumerate(bets))
+    active = (bet.rows[multiples[bet.rows, k] != 0] for k, bet in enumerate(bets))
     rows = np.unique(np.concatenate([sizes.rows, *active]))
     total = np.zeros((len(rows), closes.shape[1]))
     for column, bet in enumerate(bets):
-        if (factors := _factors(sizes, column, rows)).any():
+        if (factors := multiples[rows, column]).any():
             _add_drifted(total, rows, factors, bet.rows, bet.values, closes)
     return Targets(rows, total)
 
 
-def part_of(bet: Targets, sizes: Targets, column: int, rows: Integers, closes: Array) -> Array:
+def part_of(bet: Targets, multiples: Array, rows: Integers, closes: Array) -> Array:
     """What one bet adds to a netted sum at each of its ``rows``."""
     part = np.zeros((len(rows), closes.shape[1]))
-    _add_drifted(part, rows, _factors(sizes, column, rows), bet.rows, bet.values, closes)
+    _add_drifted(part, rows, multiples[rows], bet.rows, bet.values, closes)
     return part
-
-
-def _factors(sizes: Targets, column: int, rows: Integers) -> Array:
-    """A bet's size at each row, which is zero before the first."""
-    return np.append(0.0, sizes.values[:, column])[sizes.rows.searchsorted(rows, side="right")]
 
 
 def _add_drifted(

@@ -14,6 +14,7 @@ import pandas as pd
 from uabt.commands.inputs.market_inputs import load
 from uabt.commands.settings.source_settings import SOURCE_KEYS, SourceSettings
 from uabt.data.calendar import period_name, usual_periods
+from uabt.data.currencies import major_unit
 from uabt.data.download import UnknownTicker
 from uabt.data.entries import split_entry
 from uabt.data.frame import market_of
@@ -22,7 +23,7 @@ from uabt.data.months import dated_like
 from uabt.errors import UsageError, listing
 from uabt.files import real_path
 from uabt.ledger.loop import GONE_AFTER
-from uabt.live.checks.fitness import Objection, major_unit, require_fit
+from uabt.live.checks.fitness import Objection, require_fit
 from uabt.live.live_settings import CurrentSettings
 from uabt.live.saved_run import SavedRun
 from uabt.messages import join, option, say

@@ -53,6 +53,8 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
         if _is_given(getattr(given, key)) and not is_used:
             raise UsageError(say("The run takes no {}.", option(key)), "omit it.")
     update: dict[str, Any] = {"start": run.first_day.date(), "end": None}
+    # No decision rests on the account's size, and today's account is the user's own.
+    update |= dict.fromkeys(("deposit", "flows", "impact", "volumes"))
     if is_panel:
         update["strategies"] = [run.strategy.label]
     if isinstance(settings, BookSettings):

@@ -14,8 +14,9 @@ class Orders:
     """What to trade. ``orders`` is a DataFrame by ticker.
 
     Its ``shares`` are to be bought, or sold if negative. They take those ``held`` to the
-    ``target``, which is ``exact`` before rounding and a ``weight`` of the capital. Their ``value``
-    is at the last close, the ``price``.
+    ``target``, which is ``exact`` before rounding and a ``weight`` of the ``capital``, the
+    account's value. Their ``value`` is at the last close, the ``price``. They leave ``cash_after``,
+    before any fees.
 
     Money is in ``currency``, if the prices name one. ``outside`` are holdings that are left alone.
     A run with a lag trades at the ``next_close``, and any other at once.
@@ -26,6 +27,7 @@ class Orders:
     next_close: dt.date | None
     strategy: str
     capital: float
+    cash_after: float
     currency: str | None
     orders: pd.DataFrame
     outside: dict[str, float]

@@ -65,7 +65,13 @@ class OrdersSettings(CurrentSettings):
         None, "LABEL", "Which of the run's strategies to trade. Needed if it has several."
     )
     capital: float | None = setting(
-        None, "X", "In the prices' currency. By default the run's, or else 100,000.", gt=0, le=1e15
+        None, "X", "The account's value today. By default its holdings and cash.", gt=0, le=1e15
+    )
+    cash_balance: float | None = setting(
+        None, "X", "The cash in the account. By default that in your holdings.", ge=-1e15, le=1e15
+    )
+    buy_only: bool = setting(
+        False, "", "Sell nothing. Spend the cash on what is most below target."
     )
     alias: Entries = setting(
         [],

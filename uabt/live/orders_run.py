@@ -3,8 +3,9 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,30 +15,26 @@ import pandas as pd
 from uabt.commands.inputs.ledger_terms import spelling
 from uabt.commands.settings.panel_settings import PanelSettings
 from uabt.data.calendar import following_date
+from uabt.data.currencies import MINOR_UNITS, major_unit
 from uabt.data.entries import split_entry
 from uabt.data.history import Market
-from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
+from uabt.errors import UabtError, UsageError, did_you_mean, listing
 from uabt.live import order_journal
+from uabt.live.account_value import account_value
 from uabt.live.broker.holdings import Held, Holdings, holdings_of, read_holdings
 from uabt.live.broker.symbols import Symbols
 from uabt.live.checks.continuity import Continuity
-from uabt.live.checks.fitness import (
-    MINOR_UNITS,
-    Unfit,
-    is_far_beyond,
-    major_unit,
-    require_fit,
-    unhedged,
-)
+from uabt.live.checks.fitness import Unfit, is_far_beyond, require_fit, unhedged
 from uabt.live.checks.price_checks import PriceChecks
 from uabt.live.current_run import CurrentRun
 from uabt.live.findings import Orders
 from uabt.live.live_settings import OrdersSettings
 from uabt.live.order_journal import Entry, Line, Owner
+from uabt.live.order_table import OrderTable
 from uabt.live.replay import Replay
 from uabt.live.saved_run import SavedRun, investable
-from uabt.live.signal_run import DEFAULT_CAPITAL
-from uabt.messages import option, say
+from uabt.live.whole_shares import Rounding
+from uabt.messages import say
 from uabt.report.wording import describe_source
 
 KEPT_CLOSES = (0, 3, 10)
@@ -116,12 +113,25 @@ class _Day:
         tickers = list(dict.fromkeys([*run.investable, *investable(fresh.settings, run.tickers)]))
         unsettled, held = list(held.unsettled(tickers, symbols)), held.within(tickers)
 
-        capital = settings.capital or run.settings.capital or DEFAULT_CAPITAL
-        orders = _orders(path, market, held.shares, capital, settings, whole_basket=is_basket)
-        warnings = [*current.warnings, *path.warnings]
-        warnings += replace(checks, held=held.shares).clear(
-            path, [*unsettled, *fresh.objections], trades=bool(orders["shares"].any())
+        clear = partial(
+            replace(checks, held=held.shares).clear, path, [*unsettled, *fresh.objections]
         )
+        units, codes = zip(*map(major_unit, market.histories), strict=True)
+        price = np.nan_to_num(path.marks.iloc[-1].to_numpy() * units)
+        counts = np.array([held.shares.get(ticker, 0.0) for ticker in path.marks.columns])
+        shown = np.flatnonzero((counts != 0) | (path.due_shares != 0) | is_basket).tolist()
+        shown = shown or list(range(len(counts)))
+        currency = max(filter(None, (codes[k] for k in shown)), key=len, default=None)
+        try:
+            account = account_value(run, settings, counts * price, held.cash, currency)
+        except Unfit:
+            # A split or a wrong price is the likelier cause of holdings that are worth too much.
+            clear(trades=True)
+            raise
+        rounding = Rounding(counts, price, settings.fractional, settings.min_trade)
+        table = OrderTable(path, np.array(units), rounding, account, settings)
+        orders, capital = table.frame(whole_basket=is_basket), account.value
+        warnings = [*current.warnings, *path.warnings, *clear(trades=bool(orders["shares"].any()))]
         warnings += _require_usual(leverage, run)
         if given is not None:
             previous = next(iter(earlier), None)
@@ -132,30 +142,23 @@ class _Day:
             warnings.append(say("Without {holdings}, these orders assume that you hold nothing."))
         self.entry = _with_orders(self.entry, orders, path, capital)
 
-        if not (settings.capital or run.settings.capital):
-            warnings.append(
-                say("Neither the run nor {capital} gives a capital, so it is {:,.0f}.", capital)
-            )
+        warnings += [*account.warnings, *table.warnings()]
         if not settings.fractional and (lopsided := unhedged(orders["exact"], orders["price"])):
             warnings.append(lopsided)
-        listed = [h for h in market.histories if h.ticker in orders.index] or market.histories
-        codes = [code for h in listed if (code := major_unit(h)[1])]
         notes = [
             f"Prices quoted in {unit.name} are shown in {unit.major}."
             for code, unit in MINOR_UNITS.items()
-            if any(history.currency == code for history in listed)
+            if any(market.histories[k].currency == code for k in shown)
         ]
-        if dust := int(orders.pop("is_dust").sum()):
-            notes.append(
-                option("min_trade") + f" {settings.min_trade:,g} drops {counted(dust, 'order')}."
-            )
+        notes += table.notes()
         return Orders(
             as_of=path.as_of,
             today=current.today,
             next_close=following_date(path.ledger.panel.dates).date() if run.settings.lag else None,
             strategy=run.strategy.label,
             capital=capital,
-            currency=max(codes, key=len, default=None),
+            cash_after=table.cash_after,
+            currency=currency,
             orders=orders,
             outside=dict(held.outside),
             origin=origin,
@@ -176,8 +179,7 @@ class _Day:
 
 def _require_usual(leverage: float, run: SavedRun) -> list[str]:
     """Refuses a target far beyond the run's own leverage, and else gives any warning."""
-    label = run.strategy.label
-    most = float(run.result.summary["max_leverage"][label])
+    label, most = run.strategy.label, run.most_leverage
     if not is_far_beyond(leverage, most):
         return []
     text = f"The target holds {leverage:,.3g} times the capital, and in the run {label} "
@@ -189,36 +191,6 @@ def _require_usual(leverage: float, run: SavedRun) -> list[str]:
         "that includes today."
     )
     raise Unfit(f"No order. {text}never held over {most:.3g} times.", hint)
-
-
-def _orders(
-    path: Replay,
-    market: Market,
-    holdings: Mapping[str, float],
-    capital: float,
-    settings: OrdersSettings,
-    *,
-    whole_basket: bool,
-) -> pd.DataFrame:
-    """A row for each asset that is held or wanted."""
-    tickers = pd.Index(path.ledger.panel.tickers, name="ticker")
-    units = np.array([major_unit(history)[0] for history in market.histories])
-    price, exact = path.marks.iloc[-1].to_numpy() * units, path.due_shares * capital / units
-    held = np.array([holdings.get(ticker, 0.0) for ticker in tickers])
-    if settings.fractional:
-        # Else the arithmetic's last digits would be ordered every day.
-        target, shares = exact, np.where(np.isclose(exact, held, 1e-12, 1e-9), 0.0, exact - held)
-    else:
-        # A fraction that is held stays until the position is closed.
-        target = np.round(exact)
-        shares = np.where(target == 0, -held, np.trunc(target - held))
-    is_dust = (shares != 0) & (np.abs(shares * price) < settings.min_trade)
-    shares = np.where(is_dust, 0.0, shares)
-    columns = {"held": held, "target": target, "shares": shares, "price": price}
-    columns |= {"value": shares * price, "weight": exact * price / capital, "exact": exact}
-    # Adding zero turns -0.0 into 0.0.
-    orders: pd.DataFrame = (pd.DataFrame(columns, tickers) + 0.0).assign(is_dust=is_dust)
-    return orders.iloc[np.flatnonzero((held != 0) | (exact != 0) | whole_basket)]
 
 
 def _inputs(settings: OrdersSettings, holdings: Path | Held | None) -> dict[str, Any]:

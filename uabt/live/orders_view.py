@@ -30,6 +30,7 @@ def show(found: Orders, console: Console) -> None:
     if found.next_close:
         console.print(Text(_timing(found)))
     capital = f"Capital: {found.capital:,.0f}{unit or ', in the currency of the prices'}."
+    capital += f" Cash after the orders, before fees: {found.cash_after:,.2f}."
     console.print(Text(f"\n{plain(found.origin)}\n{plain(capital)}", "dim"))
     table = new_table(
         "Ticker", ["Weight", "Held", "Target", "Order", f"Price{unit}", f"Value{unit}"]
@@ -91,6 +92,7 @@ def to_json(found: Orders) -> str:
         "due": (found.next_close or found.as_of).isoformat(),
         "strategy": found.strategy,
         "capital": found.capital,
+        "cash_after": found.cash_after,
         "currency": found.currency,
         "orders": [_order(str(ticker), row) for ticker, row in found.orders.iterrows()],
         "outside": [{"ticker": name, "held": _plain(n)} for name, n in found.outside.items()],

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from uabt.data.currencies import major_unit
 from uabt.errors import UabtError, counted
 from uabt.live import order_journal
 from uabt.live.attribution import Ordered, Parts, explain
-from uabt.live.checks.fitness import major_unit, objections
+from uabt.live.checks.fitness import objections
 from uabt.live.current_run import CurrentRun
 from uabt.live.findings import Reconciliation
 from uabt.live.order_journal import Entry
@@ -60,8 +61,11 @@ def run_reconcile(current: CurrentRun, journal: Path) -> Reconciliation:
     statuses = [
         "ordered" if k in orders else "refused" if k in refused else "skipped" for k in rows
     ]
-    capital = pd.Series({k: own.entry.capital for k, own in orders.items()}).reindex(rows)
-    capitals = np.asarray(capital.ffill().bfill(), dtype=np.float64)[:, None]
+    # An account that compounds grows with the backtest, from its value at the last order.
+    scales = {
+        row + own.entry.rows_ahead: own.entry.capital / path.base[row] for row, own in given.items()
+    }
+    capitals = np.asarray(pd.Series(scales).reindex(rows).ffill().bfill(), dtype=float)[:, None]
     units = np.array([major_unit(history)[0] for history in market.histories])
     backtest = np.array([path.shares(row) for row in rows]) * capitals / units
     planned = backtest.copy()

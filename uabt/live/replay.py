@@ -15,7 +15,6 @@ from uabt.commands.book.bet_sources import Sources
 from uabt.commands.book.book_run import book_rule
 from uabt.commands.book.book_settings import BookSettings
 from uabt.commands.inputs.basket_inputs import sized_rule
-from uabt.commands.inputs.ledger_terms import read_cash
 from uabt.commands.inputs.panel_inputs import PanelInputs
 from uabt.commands.rerun import RunSettings
 from uabt.commands.settings.basket_settings import BasketSettings
@@ -23,8 +22,10 @@ from uabt.commands.settings.panel_settings import PanelSettings
 from uabt.data.history import Market
 from uabt.data.panel import Panel
 from uabt.errors import UabtError
+from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger, delayed
 from uabt.ledger.targets import Targets
+from uabt.live.checks.fitness import Unfit
 from uabt.live.saved_run import SavedRun
 from uabt.messages import say
 from uabt.numerics.arrays import Array, Mask
@@ -59,33 +60,62 @@ class Replay:
     def as_of(self) -> dt.date:
         return self.ledger.panel.dates[-1].date()
 
+    @cached_property
+    def base(self) -> Array:
+        """What the weights are a share of at each close, per unit of the run's capital."""
+        if not self._account.base[-1]:
+            day = self.ledger.dates[int((self._account.base[1:] == 0).argmax())]
+            raise Unfit(
+                f"No order. The strategy lost its whole account on {day:%Y-%m-%d}.",
+                say("make a run with a lower {max_leverage}, or choose another strategy."),
+            )
+        return np.append(np.ones(self.ledger.start), self._account.base)
+
     @property
     def traded(self) -> int:
         """The row whose close priced the shares that are due."""
-        last, lag = len(self.ledger.panel.dates) - 1, self.ledger.terms.lag
-        due = self.targets.rows + lag
-        due = due[due <= last + min(lag, 1)]
-        return min(int(due[-1]), last) if len(due) else last
+        last = len(self.ledger.panel.dates) - 1
+        return min(self._last_trade[0], last) if self._last_trade else last
+
+    @property
+    def trades_now(self) -> bool:
+        return not self._last_trade or self._last_trade[0] == self._due_row
+
+    @property
+    def is_unlevered(self) -> bool:
+        """Whether the last decision has no shorts, and asks for no more than the account."""
+        weights = self._last_trade[1] if self._last_trade else np.zeros(1)
+        if self.targets.in_shares:
+            weights = weights * self.marks.iloc[self.traded].to_numpy()
+        return bool(weights.min() >= 0 and weights.sum() <= 1 + 1e-6)
 
     @cached_property
     def due_shares(self) -> Array:
-        """What to hold now or, with a lag, after the next close."""
-        return self.shares(-1, ahead=min(self.ledger.terms.lag, 1))
+        """What to hold now or, with a lag, after the next close, per unit of today's base."""
+        return self.shares(-1, ahead=min(self.ledger.terms.lag, 1)) / float(self.base[-1])
+
+    @property
+    def planned_shares(self) -> Array:
+        """The same as they were ordered, which with a lag was a close before their trade."""
+        if not self.ledger.terms.lag:
+            return self.due_shares
+        return self.shares(self.traded - 1, ahead=1) / float(self.base[-1])
 
     @property
     def position(self) -> float:
         """The multiple of a basket that the backtest holds after the last close."""
         assert self.targets.sizes is not None
-        sizes = self.targets.sizes * self.ledger.run(self.targets).kept
+        sizes = self.targets.sizes * self._account.kept
         return float(delayed(sizes, self.ledger.terms.lag)[-1]) + 0.0
 
     @property
     def leverage(self) -> float:
         """Of the shares that are due, at the close of their trade, since drift is no new bet."""
-        return float(np.nansum(np.abs(self.due_shares * self.marks.iloc[self.traded].to_numpy())))
+        dollars = np.nansum(np.abs(self.due_shares * self.marks.iloc[self.traded].to_numpy()))
+        return float(dollars * self.base[-1] / self.base[self.traded])
 
     def shares(self, row: int, *, ahead: int = 0) -> Array:
-        """What the backtest holds after the trades at a row's close, per unit of capital.
+        """What the backtest holds after the trades at a row's close, per unit of the run's capital.
 
         Or so many closes ``ahead``, if the prices stay as they are.
         """
@@ -95,9 +125,26 @@ class Replay:
             return np.zeros(len(panel.tickers))
         rows = np.minimum(np.arange(stop + ahead), stop - 1)
         known = Panel(panel.dates[rows], panel.tickers, panel.closes[rows])
-        account = Ledger(known, replace(ledger.terms, costs=(), cash_rate=0.0), ledger.start).open()
+        rates = np.broadcast_to(ledger.terms.cash_rate, len(panel.dates))[rows]
+        terms = replace(ledger.terms, cash_rate=rates, flows=0.0)
+        account = Ledger(known, terms, ledger.start).open()
         account.trade(self.targets, until=len(rows))
         return account.holdings.shares
+
+    @cached_property
+    def _account(self) -> Account:
+        return self.ledger.run(self.targets)
+
+    @property
+    def _due_row(self) -> int:
+        return len(self.ledger.panel.dates) - 1 + min(self.ledger.terms.lag, 1)
+
+    @cached_property
+    def _last_trade(self) -> tuple[int, Array] | None:
+        """Its row and its targets, among the trades that are made or due."""
+        made, lag = self.ledger.within_limits(self.targets, self._account), self.ledger.terms.lag
+        count = int(made.rows.searchsorted(self._due_row - lag, side="right"))
+        return (int(made.rows[count - 1]) + lag, made.values[count - 1]) if count else None
 
 
 def closes_of(run: SavedRun, market: Market) -> pd.DatetimeIndex:
@@ -152,11 +199,10 @@ def basket_replays(
     held: Array | None = None,
 ) -> tuple[Sized, dict[str, Replay]]:
     """A pair's or a basket's rule and its strategies. Cost-aware ones trade from any ``held``."""
-    cash = read_cash(settings.cash_rate, settings)
-    rule = sized_rule(prices, settings, runtime, cash, ahead=True, only=only)
+    rule = sized_rule(prices, settings, runtime, ahead=True, only=only)
     # The day ahead has placeholders for prices, and its position is opened at the last close.
     known = _first(rule.ledger.panel, len(rule.ledger.panel.dates) - 1)
-    ledger = Ledger(known, replace(rule.ledger.terms, cash_rate=0.0), rule.ledger.start)
+    ledger = Ledger(known, replace(rule.ledger.terms, cash_rate=0.0, flows=0.0), rule.ledger.start)
     notes = [*(doubt.text for doubt in rule.doubts()), *rule.cautions()]
     legs, last = np.ones(len(known.tickers), dtype=bool), len(known.dates) - 1
     targets = rule.targets_from(held)

@@ -73,6 +73,14 @@ class SavedRun:
         return isinstance(self.settings, BookSettings) or bool(self.result.config.get("forecasts"))
 
     @property
+    def compounds(self) -> bool:
+        return self.settings.compound
+
+    @property
+    def most_leverage(self) -> float:
+        return float(self.result.summary["max_leverage"][self.strategy.label])
+
+    @property
     def first_day(self) -> pd.Timestamp:
         return pd.DatetimeIndex(self.result.pnl.index)[0]
 
@@ -80,7 +88,9 @@ class SavedRun:
     def fingerprint(self) -> str:
         """It tells this run from any other, wherever its folder lies."""
         result = self.result
-        digest = hashlib.sha256(json.dumps(result.config, sort_keys=True, default=str).encode())
+        # A journal may be older than the setting.
+        config = {k: v for k, v in result.config.items() if (k, v) != ("compound", False)}
+        digest = hashlib.sha256(json.dumps(config, sort_keys=True, default=str).encode())
         for table in (result.prices, result.pnl):
             digest.update(table.fillna(0.0).to_numpy(dtype="<f8").tobytes())
         return digest.hexdigest()[:32]

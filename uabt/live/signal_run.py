@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from uabt.commands.inputs.basket_inputs import audit_legs, leg_prices, load_legs
+from uabt.data.currencies import MINOR_UNITS
 from uabt.data.history import Market
 from uabt.errors import UsageError, listing
-from uabt.live.checks.fitness import MINOR_UNITS, Objection, objections, require_fit, unhedged
+from uabt.ledger.ledger import DEFAULT_CAPITAL
+from uabt.live.checks.fitness import Objection, objections, require_fit, unhedged
 from uabt.live.next_position import Signal
 from uabt.live.replay import basket_replays
 from uabt.live.signal_settings import SignalSettings
 from uabt.messages import say
 from uabt.report.wording import describe_source
 from uabt.runtime import Runtime
-
-DEFAULT_CAPITAL = 100_000.0
 
 
 def load_current(settings: SignalSettings, runtime: Runtime) -> Market:

@@ -10,9 +10,11 @@ from uabt.analysis.resampling import RESAMPLES
 from uabt.analysis.verdict import Weaknesses, beyond_capital, passed_capital
 from uabt.doubt import CURES, Doubt, Kind
 from uabt.errors import counted, listing
+from uabt.ledger.ledger import DEFAULT_CAPITAL
 from uabt.messages import join, option, say
 from uabt.report import wording
-from uabt.report.columns import GAIN, SHARE, period_of, periods_per_year, yearly_summary
+from uabt.report.columns import GAIN, SHARE, compounds, period_of, periods_per_year, yearly_summary
+from uabt.report.text import money
 from uabt.rules.strategy import swept_families
 from uabt.shell import quoted
 from uabt.store.run_kind import RunKind
@@ -62,6 +64,8 @@ def answer_of(result: Result) -> Answer:
     elif leader:
         heading = "Nearest" if outcome is Outcome.LOSING else "Best"
         points[heading] = _record(result, leader, best)
+        points["Account"] = _account(result, best) if compounds(result) else ""
+        points["Capacity"] = _capacity(result, leader)
         points["How sure"] = _confidence(result, best)
         points["Caution"] = caution(result)
         points["Benchmark"] = _benchmark(result, leader) if best["utility"] > 0 else ""
@@ -132,6 +136,27 @@ def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
     if result.verdict["beats_flat"] and result.summary["utility"].idxmax() != leader:
         sentences.append("Another scored more, but that may be luck.")
     return " ".join(sentences)
+
+
+def _account(result: Result, best: dict[Any, Any]) -> str:
+    start, paid = result.config.get("capital", DEFAULT_CAPITAL), ""
+    if net_flows := best.get("net_flows"):
+        paid = f", with {abs(net_flows):,.0f} {'paid in' if net_flows > 0 else 'taken out'},"
+    return (
+        f"{start:,.0f}{paid} became {best['final_value']:,.0f}. It grew by {GAIN(best['cagr'])} a "
+        f"year, and fell by {SHARE(-best['max_drawdown'])} at worst."
+    )
+
+
+def _capacity(result: Result, leader: str) -> str:
+    if "capacity" not in result.manifest:
+        return ""
+    if size := result.manifest["capacity"].get(leader):
+        return f"Market impact takes half of its gain after risk at a capital of {money(size)}."
+    gains = result.tables["capacity"].query("strategy == @leader")["utility"]
+    if gains.min() > 0:
+        return "Market impact takes less than half of its gain after risk at any capital."
+    return "It has none, as it has no gain after risk even before market impact."
 
 
 def _confidence(result: Result, best: dict[Any, Any]) -> str:

@@ -51,10 +51,10 @@ _COLUMNS = {
     "sharpe": Column("Sharpe", RATIO, "Annual P&L over annual volatility."),
     "annual_pnl": Column("Annual P&L", GAIN, "Mean profit a year after costs, in % of capital."),
     "annual_volatility": Column("Annual volatility", SHARE, "How much a year's P&L varies."),
-    "max_drawdown": Column("Max drawdown", GAIN, "The deepest fall from a peak, in % of capital."),
+    "max_drawdown": Column("Max drawdown", GAIN, "The deepest fall from a peak."),
     "days_held": Column("{Period}s held", COUNT, "The {period}s with a position."),
     "turnover": Column("Yearly turnover", TIMES, "Dollars traded a year, per dollar of capital."),
-    "total_pnl": Column("Total P&L", GAIN, "All P&L added up. It does not compound."),
+    "total_pnl": Column("Total P&L", GAIN, "All P&L together. It compounds if the account does."),
     "sortino": Column("Sortino", RATIO, "Annual P&L over the volatility of losses alone."),
     "drawdown_days": Column(
         "Longest drawdown, {period}s", COUNT, "The longest wait for a new peak."
@@ -82,7 +82,7 @@ _COLUMNS = {
     "gross_utility": Column("Before costs", GAIN, "The gain after risk if trading were free."),
     "gross_sharpe": Column("Gross Sharpe", RATIO, "The Sharpe ratio if trading were free."),
     "gross_annual_pnl": Column("Gross annual P&L", GAIN, "The annual P&L if trading were free."),
-    "annual_costs": Column("Annual costs", SHARE, "Trading and borrow costs, in % of capital."),
+    "annual_costs": Column("Annual costs", SHARE, "All costs a year, in % of capital."),
     "break_even_bps": Column(
         "Break-even bp", TIMES, "The cost a trade that takes all profit. 1 bp is 0.01%."
     ),
@@ -110,6 +110,12 @@ _COLUMNS = {
         "Hedge ratio", number(",.3f"), "Units of the second ticker against one of the first."
     ),
     "half_life": Column("Half-life", TIMES, "The closes in which a gap between the two halves."),
+    "final_value": Column("Final value", COUNT, "What the account is worth at the last close."),
+    "cagr": Column("CAGR", GAIN, "Its growth a year, with cash and apart from any deposits."),
+    "money_weighted_return": Column(
+        "Money-weighted", GAIN, "The yearly rate that your money earned, given when it went in."
+    ),
+    "calmar": Column("Calmar", RATIO, "The CAGR over the max drawdown."),
     "total_pnl_dollars": Column("Total dollars", DOLLARS),
     "annual_pnl_dollars": Column("Yearly dollars", DOLLARS),
     "annual_costs_dollars": Column("Yearly costs", COUNT),
@@ -125,6 +131,10 @@ def columns_per(period: str) -> dict[str, Column]:
 
 COLUMNS = columns_per("day")
 """For spelling, and for the columns whose words name no period."""
+
+
+def compounds(result: Result) -> bool:
+    return bool(result.config.get("compound"))
 
 
 def period_of(result: Result) -> str:

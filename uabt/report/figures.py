@@ -33,7 +33,7 @@ IN_DARK = {
 class Figure:
     """A chart and its words. A trace without ``x`` runs along the page's dates.
 
-    ``plot`` finds it by its title, or else by its ``alias``.
+    ``plot`` finds it by its title, or else by its ``alias``. A reader may choose a ``log_scale``.
     """
 
     title: str
@@ -42,6 +42,7 @@ class Figure:
     layout: dict[str, Any] = field(default_factory=dict)
     height: int = 340
     alias: str = field(default="", repr=False)
+    log_scale: bool = False
 
 
 def numbers(values: Iterable[float], digits: int = 5) -> list[float | None]:

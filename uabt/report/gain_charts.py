@@ -1,4 +1,4 @@
-"""Charts of the gain after risk: by strategy, against alpha, and against costs."""
+"""Charts of the gain after risk: by strategy, and against alpha, costs and capital."""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from uabt.errors import listing
 from uabt.report.columns import GAIN, periods_per_year, yearly_summary
 from uabt.report.figures import INK, Figure, Trace, axis, bars, label, line, numbers
 from uabt.report.glossary import explain
 from uabt.report.strategy_charts import named, styles
+from uabt.report.text import money
 from uabt.rules.strategy import FLAT, swept_families
 from uabt.store.run_record import Result
 
@@ -45,6 +47,24 @@ def cost_ladder(result: Result) -> Figure:
     ]
     caption = "The same trades at other costs. Below zero, not trading is better."
     return _figure("Cost ladder", caption, traces, axis("Cost a trade, in bp (0.01%)"))
+
+
+def capacity_chart(result: Result) -> list[Figure]:
+    if "capacity" not in result.tables:
+        return []
+    table = result.tables["capacity"]
+    gain = table.pivot(index="capital", columns="strategy", values="annual_utility")
+    traces = [
+        line(named(result, name), gain[name], **style, x=list(gain.index), mode="lines+markers")
+        for name, style in styles(result).items()
+        if name in gain
+    ]
+    halves = [f"{money(size)} for {name}" for name, size in result.manifest["capacity"].items()]
+    caption = "The same decisions with more or less money to begin with."
+    caption += f" Impact takes half the gain at {listing(halves, 6)}." if halves else ""
+    ticks = [size for size in gain.index if math.log10(size).is_integer()]
+    across = axis("Capital", type="log", tickvals=ticks, ticktext=list(map(money, ticks)))
+    return [_figure("Capacity", caption, traces, across | {"hoverformat": ",.0f"})]
 
 
 def _by_alpha(

@@ -13,7 +13,7 @@ WORDS = {
         for column in columns_per(period).values()
         if column.meaning
     },
-    RUINED: "Ruined: it lost more than all its capital from a peak.",
+    RUINED: "Ruined: it lost all its capital, or as much from a peak.",
     "95% interval": "Where the true figure probably lies.",
     "alpha": "The share of worst models that a cvar strategy sizes for.",
     "Raw Sharpe": "The Sharpe ratio of the bet's own record.",

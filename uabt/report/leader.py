@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.curves import monthly_pnl, worst_drawdowns
-from uabt.report.columns import COUNT, GAIN, period_of
+from uabt.report.columns import COUNT, GAIN, compounds, period_of
 from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, axis, colour, numbers
 from uabt.report.page import Section, Table
 from uabt.store.run_kind import RunKind
@@ -19,12 +19,13 @@ def leader_sections(result: Result) -> list[Section]:
         return []
     pnl, period = result.pnl[leader], period_of(result)
     held = result.tables["positions" if RunKind.of(result).is_spread else "leverage"]
-    parts = (_months(pnl), _histogram(pnl[held[leader] != 0], period), _drawdowns(pnl, period))
+    compound, histogram = compounds(result), _histogram(pnl[held[leader] != 0], period)
+    parts = (_months(pnl, compound), histogram, _drawdowns(pnl, period, compound))
     return [Section(f"A closer look at {leader}", parts)]
 
 
-def _months(pnl: pd.Series) -> Figure:
-    every = 100 * monthly_pnl(pnl)
+def _months(pnl: pd.Series, compound: bool) -> Figure:
+    every = 100 * monthly_pnl(pnl, compound)
     months = every[every.any(axis=1)] if pnl.any() else every
     heat = {
         "type": "heatmap",
@@ -69,7 +70,7 @@ def _histogram(pnl: pd.Series, period: str) -> Figure:
     return Figure(title, f"Of the {period}s with a position.", [bars], layout, 260, "Daily P&L")
 
 
-def _drawdowns(pnl: pd.Series, period: str) -> Table:
+def _drawdowns(pnl: pd.Series, period: str, compound: bool) -> Table:
     rows = [
         [
             row["start"],
@@ -78,7 +79,7 @@ def _drawdowns(pnl: pd.Series, period: str) -> Table:
             GAIN(row["depth"]),
             COUNT(row["days"]),
         ]
-        for row in worst_drawdowns(pnl, 5).to_dict("records")
+        for row in worst_drawdowns(pnl, 5, compound).to_dict("records")
     ]
     headings = ["Began", "Trough", "Recovered", "Depth", f"{period.capitalize()}s"]
     return Table("Worst drawdowns", "", headings, rows)

@@ -14,6 +14,20 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 CAPTION_WIDTH, LINE_HEIGHT, TITLE_HEIGHT = 100, 18, 60
+LOG_SWITCH = {
+    "type": "buttons",
+    "buttons": [
+        {
+            "label": "Log scale",
+            "method": "relayout",
+            "args": [{"yaxis.type": "log"}],
+            "args2": [{"yaxis.type": "linear"}],
+        }
+    ],
+    "active": -1,
+    "x": 0.01,
+    "xanchor": "left",
+}
 
 
 def plot(page: Page, title: str | None) -> "go.Figure":
@@ -40,6 +54,8 @@ def plot(page: Page, title: str | None) -> "go.Figure":
         # One click on that button would begin to upload the chart's data.
         "modebar": {"remove": ["sendChartToCloud"]},
     }
+    if chart.log_scale:
+        frame["updatemenus"] = [LOG_SWITCH]
     traces = [_dated(trace, page, chart) | _fill(trace) for trace in chart.traces]
     return go.Figure(traces, frame | chart.layout)
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from uabt.report import strategy_charts as charts
 from uabt.report import wording
+from uabt.report.account_chart import account_chart
 from uabt.report.answer import Answer, answer_of
 from uabt.report.bets_table import bet_sections, pair_sections
-from uabt.report.columns import GAIN, marked, period_of, yearly_summary
-from uabt.report.gain_charts import cost_ladder, gains
+from uabt.report.columns import GAIN, compounds, marked, period_of, yearly_summary
+from uabt.report.gain_charts import capacity_chart, cost_ladder, gains
 from uabt.report.glossary import explain
 from uabt.report.holdings_charts import holding_sections
 from uabt.report.leader import leader_sections
@@ -22,6 +23,7 @@ from uabt.store.run_record import Result
 
 GLANCE = "utility annual_volatility p_value days_held sharpe max_drawdown"
 EVIDENCE = "utility utility_interval annual_volatility p_value benchmark_p_value days_held"
+GROWTH = "final_value cagr money_weighted_return max_drawdown calmar total_pnl"
 CONTROLS = "utility scaled_plug_in_utility edge edge_interval"
 RETURNS = """annual_pnl total_pnl annual_volatility sharpe sharpe_interval sortino days_held
     hit_rate best_five_share"""
@@ -56,15 +58,10 @@ def page(result: Result) -> Page:
             "against the plug-in scaled to its volatility, which takes hindsight."
         )
         evidence.append(table("Against merely betting less", CONTROLS, caption))
-    returns: list[Part] = [
-        charts.cumulative_pnl(result),
-        table("Returns", RETURNS),
-        _years(result, labels),
-    ]
+    returns: list[Part] = [] if compounds(result) else [charts.cumulative_pnl(result)]
+    returns += [table("Returns", RETURNS), _years(result, labels)]
     if "capital" in result.config:
-        returns.append(
-            table("In dollars", DOLLARS, f"On a capital of {result.config['capital']:,.0f}.")
-        )
+        returns.append(table("In dollars", DOLLARS, wording.account(result)))
     risk: list[Part] = [
         charts.drawdowns(result),
         table("Losses and tails", RISK, wording.ruin(result)),
@@ -73,11 +70,17 @@ def page(result: Result) -> Page:
     over_time = [*charts.rolling(result), *charts.positions(result)]
     over_time += [*charts.trust(result), *charts.levels(result)]
     sections = [
+        Section(
+            "Account", [account_chart(result), table("Growth", GROWTH)] if compounds(result) else []
+        ),
         Section("Evidence", evidence),
         *bet_sections(result),
         *holding_sections(result),
         *pair_sections(result),
-        Section("Costs", [table("Before and after costs", COSTS), cost_ladder(result)]),
+        Section(
+            "Costs",
+            [table("Before and after costs", COSTS), cost_ladder(result), *capacity_chart(result)],
+        ),
         Section("Returns", returns),
         Section("Risk", risk),
         Section("Over time", over_time),
@@ -90,6 +93,7 @@ def page(result: Result) -> Page:
     if any("-cvar" in label for label in labels):
         terms |= {"alpha": explain("alpha"), "cvar": CVAR}
     facts = [
+        wording.account(result) if compounds(result) else "",
         wording.terms(result.config, period, is_spread=RunKind.of(result).is_spread),
         _ruin(summary),
         *wording.idleness(result),
@@ -121,7 +125,7 @@ def _glance(result: Result, summary: pd.DataFrame, answer: Answer) -> Table | No
 
 def _ruin(summary: pd.DataFrame) -> str:
     ruined = sum(marked(label, row) != label for label, row in summary.iterrows())
-    text = f"Strategies that lost more than the whole capital, and are marked ruined: {ruined:,}."
+    text = f"Strategies that lost their whole capital, and are marked ruined: {ruined:,}."
     return text if ruined else ""
 
 
@@ -160,12 +164,13 @@ def _method(result: Result) -> str:
 
 def _years(result: Result, labels: list[str]) -> Table:
     shown = [label for label in labels if label != "flat"] or labels
-    years = result.tables["years"].pivot(index="year", columns="strategy", values="pnl")[shown]
+    title, values = ("Return", "total_return") if compounds(result) else ("P&L", "pnl")
+    years = result.tables["years"].pivot(index="year", columns="strategy", values=values)[shown]
     pnl = years.fillna(0.0).to_numpy()
     # The root keeps a cautious strategy's years from fading beside a reckless one's.
     shades = np.sign(pnl) * np.sqrt(np.abs(pnl) / (np.abs(pnl).max() or 1.0))
     return Table(
-        "P&L by year",
+        f"{title} by year",
         "Gains are green and losses red, the deeper the larger. The end years may be partial.",
         ["Year", *shown],
         [[str(year), *map(GAIN, row)] for year, row in years.iterrows()],

@@ -11,7 +11,7 @@ from uabt.errors import listing
 from uabt.report import page, wording
 from uabt.report.answer import answer_of
 from uabt.report.bets_table import bets_table
-from uabt.report.columns import cell, heading, marked, period_of, yearly_summary
+from uabt.report.columns import cell, compounds, heading, marked, period_of, yearly_summary
 from uabt.report.holdings_charts import largest_holdings
 from uabt.report.terminal import frame, from_page, key, new_table
 from uabt.report.text import plain
@@ -23,6 +23,7 @@ EXPOSURE = ("max_drawdown", "mean_leverage", "turnover", "annual_costs", "break_
 TRADING = ("max_drawdown", "max_leverage", "break_even_bps", "utility_day_later")
 SWEPT = ("annual_utility", "annual_volatility")
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
+GROWTH = ("final_value", "cagr", "money_weighted_return", "calmar")
 BAR_HALF = 8
 HOLDINGS, BETS = 8, 20
 
@@ -47,12 +48,15 @@ def show(result: Result, console: Console) -> None:
             key(labels),
             *_explained(summary, _risks(result), period),
         ]
-        if "capital" in result.config:
+        if compounds(result):
+            tables += _explained(summary, [name for name in GROWTH if name in summary], period)
+        elif "capital" in result.config:
             tables.append(_summary_table(summary, IN_DOLLARS, period))
     for table in _held(result):
         tables += [Text(plain(table.caption)), from_page(table), key(table.headings)]
     notes = [*_unsized(result), *wording.idleness(result)]
     facts = [
+        wording.account(result) if compounds(result) else "",
         wording.terms(result.config, period, is_spread=RunKind.of(result).is_spread),
         wording.origin(result),
     ]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.curves import drawdown, rolling_sharpe, rolling_volatility
-from uabt.report.columns import period_of
+from uabt.report.columns import compounds, period_of
 from uabt.report.figures import GREY, Figure, Trace, axis, line, stroke
 from uabt.rules.strategy import FLAT, PLUG_IN, swept_families
 from uabt.store.run_kind import RunKind
@@ -41,7 +41,7 @@ def styles(result: Result) -> dict[str, dict[str, Any]]:
 
 
 def cumulative_pnl(result: Result) -> Figure:
-    traces = _lines(result, result.pnl, lambda pnl: pnl.cumsum())
+    traces = lines(result, result.pnl, lambda pnl: pnl.cumsum())
     caption = (
         "After costs, on a constant capital. It does not compound, so a loss can pass 100%. "
         "Select a name to hide or show its line."
@@ -50,13 +50,17 @@ def cumulative_pnl(result: Result) -> Figure:
 
 
 def drawdowns(result: Result) -> Figure:
-    traces = _lines(result, result.pnl, lambda pnl: drawdown(np.asarray(pnl)))
-    return Figure("Drawdown", "The cumulative P&L below its peak so far.", traces, PERCENT)
+    compound = compounds(result)
+    traces = lines(result, result.pnl, lambda pnl: drawdown(np.asarray(pnl), compound))
+    if not compound:
+        return Figure("Drawdown", "The cumulative P&L below its peak so far.", traces, PERCENT)
+    layout = {"yaxis": PERCENT["yaxis"] | axis("Below the peak")}
+    return Figure("Drawdown", "Deposits and withdrawals do not count.", traces, layout)
 
 
 def by_strategy(result: Result, table: str, title: str, caption: str) -> Figure:
     """A table of daily shares of capital."""
-    return Figure(title, caption, _lines(result, result.tables[table], list, width=1), PERCENT, 300)
+    return Figure(title, caption, lines(result, result.tables[table], list, width=1), PERCENT, 300)
 
 
 def positions(result: Result) -> list[Figure]:
@@ -66,7 +70,7 @@ def positions(result: Result) -> list[Figure]:
     unit = "Shares" if result.config["spread"] == "price" else "Dollars"
     held = f"{unit} of {result.prices.columns[0]}" if kind is RunKind.PAIR else "Baskets"
     caption = f"{held} held per dollar of capital."
-    traces = _lines(result, result.positions, list, width=1)
+    traces = lines(result, result.positions, list, width=1)
     if len(result.positions) <= RECENT_ROWS:
         return [Figure("Positions", caption, traces)]
     recent = result.positions[-RECENT_ROWS:]
@@ -83,8 +87,8 @@ def rolling(result: Result) -> list[Figure]:
     periods = result.manifest["data"]["periods_per_year"]
     if len(result.pnl) <= periods or not result.pnl.any(axis=None):
         return []
-    sharpe = _lines(result, result.pnl, lambda pnl: rolling_sharpe(pnl, periods), width=1)
-    volatility = _lines(result, result.pnl, lambda pnl: rolling_volatility(pnl, periods), width=1)
+    sharpe = lines(result, result.pnl, lambda pnl: rolling_sharpe(pnl, periods), width=1)
+    volatility = lines(result, result.pnl, lambda pnl: rolling_volatility(pnl, periods), width=1)
     return [
         Figure("Rolling Sharpe ratio", "Over the trailing year.", sharpe),
         Figure("Rolling volatility", "Over the trailing year.", volatility, PERCENT),
@@ -116,7 +120,7 @@ def _twins(labels: Collection[str]) -> list[str]:
     return [name for name in labels if name.startswith("subsample-mixture") and PLUG_IN in labels]
 
 
-def _lines(
+def lines(
     result: Result,
     table: pd.DataFrame,
     curve: Callable[["pd.Series[float]"], Iterable[float]],

@@ -34,3 +34,16 @@ def number(spec: str, scale: float = 1.0, unit: str = "") -> Format:
         return format(value * scale + 0.0, spec if value else spec.replace("+", "")) + unit
 
     return spell
+
+
+def money(amount: float) -> str:
+    """A rough amount, to two digits.
+
+    >>> money(37_340_000), money(999_000_000), money(12_345)
+    ('37 million', '1 billion', '12,000')
+    """
+    rough = float(f"{amount:.2g}")
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if rough >= size:
+            return f"{rough / size:,g} {word}"
+    return f"{rough:,.0f}"

@@ -6,8 +6,9 @@ from typing import Any
 from uabt.analysis.verdict import beyond_capital
 from uabt.errors import counted, listing
 from uabt.ledger.costs import costs_of
+from uabt.ledger.ledger import DEFAULT_CAPITAL
 from uabt.messages import say
-from uabt.report.columns import period_of
+from uabt.report.columns import compounds, period_of
 from uabt.sizing.limits import limits_of
 from uabt.sizing.limits.long_only import LongOnly
 from uabt.sizing.limits.max_leverage import MaxLeverage
@@ -73,6 +74,8 @@ def terms(config: Mapping[str, Any], period: str, *, is_spread: bool) -> str:
         parts.append(f"cash at {rate:.2%}" if isinstance(rate, float) else "cash at its rates")
     parts.append(f"trades {counted(config['lag'], period)} late" if config["lag"] else "no delay")
     parts += map(str, limits)
+    if band := config.get("band"):
+        parts.append(f"no trade within {100 * band:g} points of the target")
     if all(isinstance(limit, LongOnly) for limit in limits):
         parts.append("no cap on leverage")
     sentence = f"{', '.join(parts[:-1])} and {parts[-1]}."
@@ -80,6 +83,21 @@ def terms(config: Mapping[str, Any], period: str, *, is_spread: bool) -> str:
     if is_spread and not (costs or limits or config["lag"]):
         sentence += say(" These defaults are the paper's. For a realistic run, add {}.", REALISTIC)
     return sentence
+
+
+def account(result: Result) -> str:
+    """What the account began with, and what was paid in."""
+    config = result.config
+    capital = config.get("capital", DEFAULT_CAPITAL)
+    if not compounds(result):
+        return f"On a constant capital of {capital:,.0f}."
+    flows = []
+    if deposit := config.get("deposit"):
+        flows.append(f"{abs(deposit):,.0f} {'paid in' if deposit > 0 else 'taken out'} each month")
+    if "flows" in config:
+        flows.append("your deposits and withdrawals")
+    paid = f", with {' and '.join(flows)}" if flows else ""
+    return f"The account compounds from {capital:,.0f}{paid}."
 
 
 def idleness(result: Result) -> list[str]:
@@ -98,5 +116,5 @@ def ruin(result: Result) -> str:
     rows = result.summary[dates == ""].to_dict("index")
     losses = {label: beyond_capital(row, period_of(result)) for label, row in rows.items()}
     fallen = [f"{label} {loss}" for label, loss in losses.items() if loss]
-    groups = {"Losses passed capital for": ruined, "After earlier gains,": fallen}
+    groups = {"The capital was lost by": ruined, "After earlier gains,": fallen}
     return " ".join(f"{words} {listing(named, 3)}." for words, named in groups.items() if named)

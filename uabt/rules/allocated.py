@@ -11,17 +11,15 @@ import pandas as pd
 
 from uabt.analysis.run_accounts import Benchmark
 from uabt.data.calendar import period_starts
-from uabt.errors import UabtError
 from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger
-from uabt.ledger.loop import GONE_AFTER
 from uabt.ledger.targets import Targets
-from uabt.messages import say
 from uabt.numerics.arrays import Integers, Mask
 from uabt.rules import explanations
 from uabt.rules.allocation_labels import SIZED_NAMES
 from uabt.rules.allocator import InformationSet, Method, WeightHistory, allocate
 from uabt.rules.holdings_tables import holdings
+from uabt.rules.mixes import benchmark_targets
 from uabt.rules.rule import Findings, Rule
 from uabt.rules.sized.self_calibration import best_so_far
 from uabt.rules.sized.strategy_set import AUTO_AVERSIONS
@@ -32,7 +30,7 @@ from uabt.runtime import Runtime
 
 @dataclass(frozen=True)
 class Plan:
-    """``strategies`` has the benchmark too, unless that is a ticker. ``auto`` takes ``alphas``."""
+    """``strategies`` has the benchmark too, unless that is a mix. ``auto`` takes ``alphas``."""
 
     strategies: Sequence[Strategy]
     alphas: Sequence[float]
@@ -102,8 +100,8 @@ class Allocated(Rule):
 
     def decide(self) -> Mapping[str, Targets]:
         targets = {s.label: self.combined(self.sizes(s)) for s in self.plan.strategies}
-        if self.benchmark and self.benchmark.label not in targets:
-            targets[self.benchmark.label] = one_asset(self.ledger, self.benchmark.label)
+        if (rival := self.benchmark) and rival.mix:
+            targets[rival.label] = benchmark_targets(rival.mix, self.ledger, self.plan.rebalance)
         return targets
 
     def control(self) -> Targets | None:
@@ -168,7 +166,7 @@ class Allocated(Rule):
     @cached_property
     def _choices(self) -> dict[Strategy, Integers]:
         """After a year of watching, level ``auto`` takes the one with the best record so far."""
-        ledger, choices = self.ledger, {}
+        ledger, choices = self.ledger.for_records, {}
         for strategy in filter(self.plan.candidates, self.plan.strategies):
             targets = (self.combined(self.sizes(c)) for c in self.plan.candidates(strategy))
             # The last row may hold a decision too, and so needs a day after it.
@@ -207,19 +205,3 @@ class Assets(Allocated):
 
     def shares_of(self, label: str, account: Account) -> tuple[pd.DataFrame, dict[str, float]]:
         return pd.DataFrame({"pnl": account.asset_pnl}), {}
-
-
-def one_asset(ledger: Ledger, ticker: str) -> Targets:
-    """A benchmark that keeps the whole capital in one asset, and so earns its returns."""
-    panel = ledger.panel
-    rows, weights = np.arange(ledger.start, len(panel.dates)), np.zeros(len(panel.tickers))
-    (place,) = panel.places_of(pd.Index([ticker]))
-    weights[place], priced = 1.0, rows[panel.closes[rows, place] > 0]
-    if not len(priced) or max(priced[0] - rows[0], rows[-1] - priced[-1]) >= GONE_AFTER:
-        ends = panel.dates[priced[[0, -1]] if len(priced) else priced].strftime("%Y-%m-%d")
-        span = f"prices only from {' to '.join(ends)}" if len(ends) else "no prices"
-        raise UabtError(
-            f"The benchmark {ticker} has {span}, and would count as flat on the run's other days.",
-            say("choose another, or fit the run to it with {start} and {end}."),
-        )
-    return Targets(rows, np.tile(weights, (len(rows), 1)), exempt=True)

@@ -12,3 +12,7 @@ DEFAULT_ALPHAS = {"subsample": 0.15, "pooled": 0.5}
 """By distribution. A pooled belief has shrunk its means already, and so needs less caution."""
 SIZED_NAMES = (PLUG_IN, *(f"{d}-{measure}" for d in DEFAULT_ALPHAS for measure in MEASURES))
 SIZED_BY_DEFAULT = (PLUG_IN, "subsample-cvar", "pooled-mixture", "pooled-cvar")
+
+
+PERCENTAGES = 20.0
+"""Dollars held per dollar of capital, above which weights were more likely meant as percent."""

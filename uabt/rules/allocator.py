@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from uabt.data.panel import Panel
-from uabt.ledger.ledger import Ledger, Terms
+from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
 from uabt.numerics.arrays import Array, Integers
 from uabt.rules.baselines import BASELINES
@@ -141,7 +141,8 @@ def allocate(
 def _as_planned(ledger: Ledger) -> Ledger:
     """A decision cannot know a late fill, so it counts on each at the last known close."""
     prices = ledger.panel.frame()
-    return Ledger(Panel.of(prices.where(prices > 0).ffill()), Terms(), ledger.start)
+    terms = replace(ledger.terms, costs=(), limits=(), lag=0, flows=0.0)
+    return Ledger(Panel.of(prices.where(prices > 0).ffill()), terms, ledger.start)
 
 
 def _decide(

@@ -69,11 +69,12 @@ def _next_row_gain(ledger: Ledger, targets: Targets, account: Account, assets: I
 
     Only a trade can earn the bounce, as a share that is held has no use for the closes between.
     """
+    targets = ledger.within_limits(targets, account)
     rows = targets.rows + ledger.terms.lag
     made = rows < len(ledger.panel.dates) - 1
     closes = ledger.panel.frame().iloc[:, assets].ffill().to_numpy()
     price, after = closes[rows[made]], closes[rows[made] + 1]
-    held = ledger.within_limits(targets, account)[made][:, assets]
+    held = targets.values[made][:, assets]
     shares = held if targets.in_shares else held / np.where(price > 0, price, np.nan)
     trades = np.diff(np.nan_to_num(shares), axis=0, prepend=0.0)
     costs = account.cost_bps * BASIS_POINT * np.abs(trades * price)

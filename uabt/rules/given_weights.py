@@ -15,10 +15,9 @@ from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
 from uabt.messages import say
 from uabt.numerics.arrays import Integers
+from uabt.rules.allocation_labels import PERCENTAGES
 from uabt.rules.leaks import look_ahead
 
-PERCENTAGES = 20.0
-"""Dollars held per dollar of capital, above which weights were more likely meant as percent."""
 LONG_WAIT = pd.Timedelta(days=7)
 
 

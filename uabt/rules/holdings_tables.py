@@ -48,10 +48,10 @@ def holdings(
         ),
     }
     for label, own in targets.items():
-        weights = ledger.within_limits(own, accounts[label])
-        weights += 0.0
+        made = ledger.within_limits(own, accounts[label])
+        weights = np.add(made.values, 0.0, out=made.values)
         columns = weights if len(shown) == len(wanted) else weights[:, shown]
-        dates = ledger.panel.dates[own.rows]
+        dates = ledger.panel.dates[made.rows]
         tables[names[label]] = pd.DataFrame(columns, dates, tickers, copy=False)
     return tables, {"weights": names}, list(_delistings(ledger, targets))
 

@@ -58,10 +58,10 @@ class Rule(ABC):
     def run(self) -> RunAccounts:
         ledger, control = self.ledger, self.control()
         return RunAccounts(
+            ledger=ledger,
+            targets=self.targets,
             accounts={label: ledger.run(targets) for label, targets in self.targets.items()},
             late={label: ledger.run(t, later=1).pnl for label, t in self.targets.items()},
             control=None if control is None else ledger.run(control).pnl,
-            dates=ledger.dates,
-            periods=ledger.periods,
             benchmark=self.benchmark,
         )

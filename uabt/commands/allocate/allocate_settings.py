@@ -2,12 +2,13 @@
 
 from typing import ClassVar, Literal
 
-from uabt.commands.settings.fields import Label, List, setting
+from uabt.commands.settings.fields import List, setting
 from uabt.commands.settings.panel_settings import (
     PanelSettings,
     benchmark_setting,
     strategies_setting,
 )
+from uabt.commands.settings.spellings import BenchmarkName
 from uabt.commands.settings.terms_settings import Limit, leverage_setting
 from uabt.rules.allocation_labels import EQUAL, OF_ASSETS
 
@@ -17,7 +18,7 @@ class AllocateSettings(PanelSettings):
     baselines: ClassVar[tuple[str, ...]] = OF_ASSETS
 
     strategies: List[str] | None = strategies_setting(OF_ASSETS)
-    benchmark: Label = benchmark_setting(EQUAL)
+    benchmark: BenchmarkName = benchmark_setting(EQUAL)
     window: int | None = setting(
         None, "N", "Estimate from the last N returns alone, weighted equally.", ge=2, le=100_000
     )

@@ -2,12 +2,13 @@
 
 from typing import ClassVar, Literal
 
+from uabt.commands.settings.account_settings import AccountSettings
 from uabt.commands.settings.basket_settings import BasketSettings, StrategySettings
 from uabt.commands.settings.fields import ALPHAS, Alpha, List, Size, setting
 from uabt.rules.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
 
 
-class JudgedSettings(BasketSettings):
+class JudgedSettings(AccountSettings, BasketSettings):
     benchmark: Literal["hold"] | None = setting(
         None, "NAME", "With hold, the strategies must also beat holding the pair or basket."
     )

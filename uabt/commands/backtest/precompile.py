@@ -30,7 +30,7 @@ def precompile(solves: bool) -> None:
     import numpy as np
 
     from uabt.analysis.resampling import moments_over
-    from uabt.ledger.loop import LedgerState
+    from uabt.ledger.loop import LedgerState, Mandate, Series
     from uabt.models.distributions.recursion import garch_models
     from uabt.sizing.measures import CVaR
     from uabt.sizing.solver import solve
@@ -39,6 +39,6 @@ def precompile(solves: bool) -> None:
     if solves:
         solve(garch_models(ones, np.ones((5, 2, 1)), rescale=True), [CVaR(1.0)], aversion=1.0)
     rate = np.broadcast_to(0.0, ones.shape)
-    ledger_state = LedgerState.open(ones, (rate, rate, rate, one, one))
-    ledger_state.run(2, (np.arange(2), ones, one), in_shares=False, caps=(1.0, 1.0))
+    ledger_state = LedgerState.open(Series(ones, rate, rate, rate, rate, one, one, one))
+    ledger_state.run(2, (np.arange(2), ones, one), Mandate())
     moments_over(ones, np.zeros((1, 2), np.int32), 1, Runtime(1))

@@ -21,6 +21,7 @@ from uabt.messages import option, say
 from uabt.numerics.arrays import Mask
 from uabt.rules.bet import Bet
 from uabt.rules.given_weights import Given
+from uabt.rules.mixes import MIX, mix_bet
 from uabt.rules.signals.catalogue import signal_bet
 from uabt.rules.signals.formation import PairRules
 from uabt.rules.signals.pair_books import listed_pairs
@@ -54,9 +55,11 @@ class Sources:
             pairs = list(dict.fromkeys((first, second) for first, second in settings.pairs or ()))
         weights, scores = tables("weights", settings.weights), tables("scores", settings.scores)
         names = Counter([*weights, *scores, *settings.signals, *map("/".join, pairs)])
+        names.update([MIX] if settings.mix else [])
         if not names:
             raise UsageError(
-                "The book has no bets.", say("pass {weights}, {scores}, {signals} or {pairs}.")
+                "The book has no bets.",
+                say("pass {mix}, {weights}, {scores}, {signals} or {pairs}."),
             )
         if twice := [name for name, count in names.items() if count > 1]:
             raise UsageError(f"Two bets are named {twice[0]}.", "name each, as in NAME=FILE.")
@@ -73,6 +76,7 @@ class Sources:
         """Each ticker that the bets name, with the first place that does."""
         naming = [(str(t), given.place) for given in self._tables for t in given.frame]
         naming += [(ticker, option("pairs")) for pair in self.pairs for ticker in pair]
+        naming += [(ticker, option("mix")) for ticker in self.settings.mix or ()]
         places: dict[str, str] = {}
         for ticker, place in naming:
             places.setdefault(ticker, place)
@@ -93,6 +97,8 @@ class Sources:
                 *(given.scale_doubts(targets, panel) if as_given else ()),
             ]
             bets.append(Bet(name, targets, doubts))
+        if settings.mix:
+            bets.append(mix_bet(settings.mix, panel, settings.rebalance, start))
         bets += [
             scored(k, given, whole, point_in_time, neutral=settings.neutral, start=start)
             for k, given in self.scores.items()

@@ -12,7 +12,8 @@ from uabt.commands.inputs.panel_inputs import Load, PanelInputs, market_for, onl
 from uabt.commands.rule_run import run_rule
 from uabt.commands.settings.size_limits import require_allocation_fits
 from uabt.data.history import NoSuchTicker
-from uabt.errors import UabtError, counted
+from uabt.data.reader.vocabulary import names_cash
+from uabt.errors import UabtError, UsageError, counted
 from uabt.messages import say
 from uabt.rules.allocator import Method
 from uabt.rules.bet import Bet
@@ -34,6 +35,11 @@ def run_book(load: Load, settings: BookSettings, runtime: Runtime) -> Result:
         # Each pair is a bet with a weight for every asset, so the others would only take memory.
         load = only_named(load)
     market = market_for(load, settings, sources.tickers, whole=bool(settings.signals))
+    if market.source == "yahoo" and (cash := list(filter(names_cash, settings.mix or ()))):
+        raise UsageError(
+            f"At Yahoo, the mix's {cash[0]} is a company's shares.",
+            say("leave it out, since what a mix does not hold is cash. Or pass {weights}."),
+        )
     panel_inputs = PanelInputs.of(market, settings)
     strategies, benchmark = panel_inputs.strategies(settings.chosen_strategies())
     rule, bets, notes = book_rule(panel_inputs, sources, strategies, benchmark, runtime)
@@ -71,11 +77,7 @@ def book_rule(
     if plan.walking and first is None:
         needed = counted(records.needed(-1), whole.period)
         lack = f"No bet has the {needed} of record that sizing takes"
-        if settings.strategies or benchmark.label not in (
-            FLAT,
-            AS_GIVEN,
-            *panel_inputs.panel.tickers,
-        ):
+        if settings.strategies or not (benchmark.mix or benchmark.label in (FLAT, AS_GIVEN)):
             raise UabtError(f"{lack}.", say("use a longer history, or {strategies=flat,as-given}."))
         plan = plan_of(settings, [Strategy(FLAT), Strategy(AS_GIVEN)], method)
         notes.append(f"{lack}, so only as-given is run.")

@@ -6,19 +6,20 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from uabt.commands.settings.fields import Label, List, Pair, as_list, setting
+from uabt.commands.settings.fields import List, Pair, as_list, setting
 from uabt.commands.settings.panel_settings import (
     PanelSettings,
     benchmark_setting,
     strategies_setting,
     volatility_setting,
 )
+from uabt.commands.settings.spellings import BenchmarkName, Mix
 from uabt.commands.settings.terms_settings import Limit, as_table
 from uabt.data.entries import split_entry
 from uabt.errors import UsageError
 from uabt.messages import say
 from uabt.rules.allocation_labels import OF_BOOKS
-from uabt.rules.strategy import AS_GIVEN
+from uabt.rules.strategy import AS_GIVEN, FLAT
 
 
 def _by_name(entries: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -60,6 +61,11 @@ class BookSettings(PanelSettings):
     command: ClassVar[str] = "book"
     baselines: ClassVar[tuple[str, ...]] = OF_BOOKS
 
+    mix: Mix | None = setting(
+        None,
+        "LIST",
+        say("A bet in fixed weights, as in VTI=0.6,AGG=0.4, restored at each {rebalance}."),
+    )
     weights: Tables = setting(
         {}, "[NAME=]FILE", "A bet in dollars per dollar of capital, by date and ticker. Repeatable."
     )
@@ -83,8 +89,14 @@ class BookSettings(PanelSettings):
     exit: float = setting(0.0, "X", "Deviations at which it closes again.")
     neutral: bool = setting(False, "", say("Demean the weights that {scores} give."))
     strategies: List[str] | None = strategies_setting(OF_BOOKS)
-    benchmark: Label = benchmark_setting(AS_GIVEN)
+    benchmark: BenchmarkName = benchmark_setting(AS_GIVEN)
     max_volatility: Limit = volatility_setting(0.2)
+
+    @property
+    def default_labels(self) -> list[str]:
+        """Whoever gives only a mix has chosen its size."""
+        is_alone = self.mix and not (self.weights or self.scores or self.signals or self.pairs)
+        return [FLAT, AS_GIVEN] if is_alone else super().default_labels
 
     @model_validator(mode="after")
     def _exit_inside_entry(self) -> Self:

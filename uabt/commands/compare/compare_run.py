@@ -10,6 +10,7 @@ import pandas as pd
 
 from uabt.analysis.contest import Contender, contest
 from uabt.analysis.inference import FEWEST_DAYS, Resampler
+from uabt.commands.compare.common_benchmark import benchmark_of
 from uabt.commands.compare.compare_settings import CompareSettings
 from uabt.commands.compare.compared_runs import ComparedRun, Run, gather
 from uabt.commands.compare.differences import differing_prices, differing_settings
@@ -52,7 +53,11 @@ def run_compare(
     )
     # Pairs from one scan were all picked from the same others.
     unkept = settings.trials + max(compared.trials for compared in compared_runs)
-    outcome = contest([_on(e.contender, days) for e in compared_runs], resampler, unkept=unkept)
+    contenders = [_on(compared.contender, days) for compared in compared_runs]
+    rival = None
+    if settings.benchmark:
+        rival = _on(benchmark_of(settings.benchmark, results, contenders), days)
+    outcome = contest(contenders, resampler, unkept=unkept, rival=rival)
     manifest = manifest_for(
         settings.command,
         [
@@ -72,7 +77,8 @@ def run_compare(
         "differences": differing_settings(compared_runs),
         "runs": _runs(compared_runs),
     }
-    return Result(manifest, {"trials": settings.trials, "risk_aversion": aversion}, tables)
+    config = settings.model_dump(exclude_none=True) | {"risk_aversion": aversion}
+    return Result(manifest, config, tables)
 
 
 def _with_variants(
@@ -171,7 +177,10 @@ def _on(run: Contender, days: pd.Index) -> Contender:
     """A day that some run lacks joins the next common day, so that no gain or loss vanishes."""
     pnl = run.pnl.loc[days[0] : days[-1]]
     starts = np.append(0, pnl.index.get_indexer(days)[:-1] + 1)
-    common = pd.DataFrame(np.add.reduceat(pnl.to_numpy(float), starts), days, pnl.columns)
+    joined = np.add.reduceat(daily := pnl.to_numpy(float), starts)
+    if run.compound and len(days) < len(pnl):
+        joined = np.multiply.reduceat(1 + daily, starts) - 1
+    common = pd.DataFrame(joined, days, pnl.columns)
     return replace(run, pnl=common, whole=run.pnl)
 
 

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from uabt.analysis.contest import label_of
+from uabt.analysis.curves import cumulative
 from uabt.analysis.verdict import beyond_capital
 from uabt.commands.compare.compare_answer import comparison_answer
 from uabt.errors import counted, listing
@@ -183,8 +184,13 @@ def _differences(result: Result) -> Table:
 
 def _chart(result: Result) -> Figure:
     best = _ranked(result).drop_duplicates("run")
+    compound = "compound" in best and bool(best["compound"].all())
+
+    def total(pnl: pd.Series) -> Iterable[float]:
+        return cumulative(pnl.to_numpy(), compound)
+
     traces = [
-        line(label_of(row["run"], _strategy(row)), result.pnl[label].cumsum(), colour(place))
+        line(label_of(row["run"], _strategy(row)), total(result.pnl[label]), colour(place))
         for place, (label, row) in enumerate(best[: len(PALETTE)].iterrows())
     ]
     for trace, is_sound in zip(traces, best["sound"], strict=False):
@@ -192,8 +198,9 @@ def _chart(result: Result) -> Figure:
         trace["visible"] = True if is_sound or not best["sound"].any() else "legendonly"
     runs = "each run" if len(best) <= len(PALETTE) else f"the {len(PALETTE)} best runs"
     caption = f"The best strategy of {runs}, chosen with hindsight."
+    caption += " It compounds." if compound else " P&L adds up here, and does not compound."
     if result.manifest["walk_forward"]:
-        picked = result.tables["walk_forward"]["pnl"].cumsum()
+        picked = total(result.tables["walk_forward"]["pnl"])
         traces.append(line("best so far", picked, INK, width=2, dash="dot"))
         caption += " The dotted line picks from the past alone."
     layout = {"yaxis": axis("Share of capital", tickformat=",~%", hoverformat="+,.1%")}

@@ -55,6 +55,7 @@ class ComparedRun:
             not costs_of(dict(settings)),
             settings.lag,
             result.summary["mean_leverage"].to_dict(),
+            compound=settings.compound,
         )
         values = {"command": result.command, **dict(settings)}
         if "forecasts" in result.config:

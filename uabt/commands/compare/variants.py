@@ -28,7 +28,16 @@ from uabt.store.run_record import Result
 
 MOST_VARIANTS = 100
 REMEDY = "A new run from the source may have more."
-INPUTS = SOURCE_KEYS | {"weights", "scores", "universe", "forecasts", "pairs"}
+INPUTS = SOURCE_KEYS | {
+    "weights",
+    "scores",
+    "universe",
+    "forecasts",
+    "pairs",
+    "flows",
+    "costs",
+    "volumes",
+}
 """They say what is read, and a variant reads only what its run saved."""
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from uabt.analysis.run_accounts import Benchmark
 from uabt.commands.inputs.forecast_inputs import forecast
-from uabt.commands.inputs.ledger_terms import Cash, terms_of
+from uabt.commands.inputs.ledger_terms import TermsInputs
 from uabt.commands.inputs.market_inputs import load
 from uabt.commands.settings.basket_settings import (
     STATE_UNCERTAINTY,
@@ -19,7 +19,6 @@ from uabt.data.audit import audit
 from uabt.data.history import Market
 from uabt.data.panel import Panel
 from uabt.errors import UabtError, UsageError
-from uabt.ledger.ledger import Ledger
 from uabt.messages import option, say
 from uabt.rules.sized.sized_rule import Sized, Sizing
 from uabt.rules.sized.sizer import Sampling
@@ -53,7 +52,7 @@ def sized_rule(
     prices: pd.DataFrame,
     settings: TradingSettings,
     runtime: Runtime,
-    cash: Cash | None = None,
+    terms: TermsInputs | None = None,
     *,
     benchmark: str | None = None,
     ahead: bool = False,
@@ -66,10 +65,10 @@ def sized_rule(
     forecasts = forecast(prices, settings, runtime, ahead=ahead)
     panel = Panel.of(forecasts.spread.prices)
     start = len(panel.dates) - len(forecasts.spread.dates) - 1
-    terms = terms_of(settings, cash.on(panel.dates, start) if cash else 0.0)
+    ledger = (terms or TermsInputs.read(settings)).ledger(panel, start)
     held = Benchmark(benchmark, added=True, matched=True) if benchmark else None
     sizing = _sizing(settings, forecasts.are_uncertain, only)
-    return Sized(Ledger(panel, terms, start), forecasts, sizing, runtime, held)
+    return Sized(ledger, forecasts, sizing, runtime, held)
 
 
 def _sizing(settings: TradingSettings, uncertain: bool, only: Strategy | None) -> Sizing:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from uabt.commands.settings.account_settings import AccountSettings
 from uabt.commands.settings.fields import Settings
 from uabt.commands.settings.source_settings import SOURCE_KEYS, ReadingSettings, SourceSettings
 from uabt.data.calendar import periods_per_year
@@ -32,7 +33,8 @@ def load(
 ) -> Market:
     """The whole histories: a run takes its warm-up from before its start."""
     reading = ReadOptions(
-        **settings.model_dump(include=set(ReadingSettings.model_fields) - {"returns_unit"})
+        **settings.model_dump(include=set(ReadingSettings.model_fields) - {"returns_unit"}),
+        with_volumes=isinstance(settings, AccountSettings) and settings.needs_source_volumes,
     )
     where = settings.model_dump(
         include={"prices", "returns", "returns_unit", "source", "offline", "start", "end"}

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.run_accounts import Benchmark
-from uabt.commands.inputs.ledger_terms import Cash, read_cash, spelling, terms_of
+from uabt.commands.inputs.ledger_terms import TermsInputs, spelling
 from uabt.commands.inputs.market_inputs import abridged, load
 from uabt.commands.inputs.run_inputs import Inputs
 from uabt.commands.settings.panel_settings import PanelSettings
 from uabt.commands.settings.size_limits import require_panel_fits, require_weights_fit
+from uabt.commands.settings.spellings import mix_label
 from uabt.data.audit import audit
 from uabt.data.calendar import period_starts
 from uabt.data.dated import read_universe
@@ -47,8 +48,8 @@ def market_for(
     Unless the run needs the ``whole`` source, a folder or Yahoo gives only those that are named.
     """
     wanted = dict.fromkeys(settings.tickers, "") if settings.tickers else dict(named)
-    if settings.benchmark_strategy is None and (wanted or not whole):
-        wanted.setdefault(settings.benchmark, option("benchmark"))
+    for ticker in settings.benchmark_mix if wanted or not whole else ():
+        wanted.setdefault(ticker, option("benchmark"))
     if whole and not settings.tickers:
         # Only Yahoo cannot list its tickers.
         wanted = wanted if settings.source == "yahoo" else {}
@@ -69,12 +70,12 @@ def plan_of(settings: PanelSettings, strategies: Sequence[Strategy], method: Met
 
 @dataclass(frozen=True)
 class PanelInputs:
-    """The prices, the universe and the cash rate of a run, before its first day is known."""
+    """The prices, the universe and the terms of a run, before its first day is known."""
 
     market: Market
     panel: Panel
     universe: pd.DataFrame | None
-    cash: Cash
+    terms: TermsInputs
     settings: PanelSettings
 
     @classmethod
@@ -103,11 +104,11 @@ class PanelInputs:
             if not chosen.all():
                 members = np.ones(prices.shape, bool) if panel.members is None else panel.members
                 panel = replace(panel, members=members & chosen)
-        return cls(market, panel, universe, read_cash(settings.cash_rate, settings), settings)
+        return cls(market, panel, universe, TermsInputs.read(settings, market), settings)
 
     def whole_ledger(self) -> Ledger:
         """A ledger of all the panel's days, on which records are kept."""
-        return Ledger(self.panel, terms_of(self.settings, self.cash.on(self.panel.dates, -1)))
+        return self.terms.for_records(self.panel)
 
     def ledger(self, earliest: int) -> Ledger:
         """It opens at the close before ``start``, or at the row ``earliest`` if that is later."""
@@ -119,23 +120,24 @@ class PanelInputs:
                 "trade is no earlier.",
                 say("pass later prices, or an earlier {start}."),
             )
-        return Ledger(self.panel, terms_of(self.settings, self.cash.on(dates, start)), start)
+        return self.terms.ledger(self.panel, start)
 
     def strategies(self, chosen: Sequence[Strategy]) -> tuple[list[Strategy], Benchmark]:
-        """The strategies to decide, with the benchmark among them unless it is a ticker."""
+        """The strategies to decide, with the benchmark among them unless it is a mix."""
         if rival := self.settings.benchmark_strategy:
             return list(dict.fromkeys([*chosen, rival])), Benchmark(
                 rival.label, rival not in chosen
             )
-        asked = self.settings.benchmark
-        (place,) = self.panel.places_of(pd.Index([asked]))
-        if place < 0:
-            known = [*(strategy.label for strategy in chosen), *self.panel.tickers]
+        mix, tickers = self.settings.benchmark_mix, self.panel.tickers
+        places = dict(zip(mix, self.panel.places_of(pd.Index(list(mix))).tolist(), strict=True))
+        for asked in (name for name, place in places.items() if place < 0):
+            known = [*(strategy.label for strategy in chosen), *tickers]
             raise UsageError(
                 f"The benchmark {asked} is neither a strategy nor a ticker of the run.",
                 f"{did_you_mean(asked, known)}Choose one of {listing(known)}.",
             )
-        return list(chosen), Benchmark(self.panel.tickers[place], added=True)
+        spelled = {tickers[places[name]]: weight for name, weight in mix.items()}
+        return list(chosen), Benchmark(mix_label(spelled), added=True, mix=spelled)
 
     def require_fit(self, ledger: Ledger, plan: Plan) -> None:
         rebalances = period_starts(self.panel.dates, plan.rebalance, ledger.start)
@@ -150,15 +152,16 @@ class PanelInputs:
         notes: Sequence[str],
     ) -> Inputs:
         """The run's own ``tables`` and ``resolved`` settings, with those that every panel has."""
-        findings = self._audit(rule)
+        findings, (saved, named) = self._audit(rule), self.terms.snapshot(self.panel)
         tables = {
             "prices": self.panel.frame(),
             **tables,
-            **self.cash.tables,
+            **saved,
             "audit": pd.DataFrame({"finding": findings}, dtype=str),
         }
-        resolved = {**resolved, **self.cash.resolved, "zero_returns": self.panel.zero_returns}
+        resolved = {**resolved, **named, "zero_returns": self.panel.zero_returns}
         warnings = [*self._shortfalls(rule.ledger), *abridged(findings, "audit.csv has"), *notes]
+        warnings += self.terms.warnings(rule.ledger)
         if self.universe is not None:
             tables["universe"], resolved["universe"] = self.universe.astype(int), "universe.csv"
         return Inputs(self.market, tables, resolved, warnings)

@@ -5,14 +5,15 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
+from uabt.commands.settings.account_settings import AccountSettings, compound_setting
 from uabt.commands.settings.fields import ALPHAS, Alpha, Label, List, setting
 from uabt.commands.settings.size_limits import MOST_STRATEGIES
+from uabt.commands.settings.spellings import BenchmarkName, mix_of
 from uabt.commands.settings.terms_settings import (
     NO_LIMIT,
     Limit,
     Rate,
     Table,
-    TermsSettings,
     aversion_setting,
     cash_setting,
     cost_setting,
@@ -33,14 +34,15 @@ def strategies_setting(baselines: tuple[str, ...]) -> Any:
 
 
 def benchmark_setting(default: str) -> Any:
-    return setting(default, "LABEL|TICKER", "What else the strategies must beat, besides flat.")
+    text = "What else to beat, besides flat: a strategy, a ticker, or a mix as in VTI=0.6,AGG=0.4."
+    return setting(default, "LABEL|MIX", text)
 
 
 def volatility_setting(default: float | str) -> Any:
     return setting(default, "X", "The most volatility forecast for a year, as a decimal, or none.")
 
 
-class PanelSettings(TermsSettings):
+class PanelSettings(AccountSettings):
     baselines: ClassVar[tuple[str, ...]]
 
     tickers: List[Label] | None = setting(None, "TICKERS", "By default all tickers in the source.")
@@ -51,9 +53,13 @@ class PanelSettings(TermsSettings):
         False, "", say("Take an unchanged price for a zero return and no halt, as {returns} does.")
     )
     strategies: List[str] | None
-    benchmark: Label
+    benchmark: BenchmarkName
+    compound: bool = compound_setting(True)
     rebalance: Literal["daily", "weekly", "monthly", "quarterly"] = setting(
         "monthly", "PERIOD", "How often bets are sized: daily, weekly, monthly or quarterly."
+    )
+    band: float | None = setting(
+        None, "X", "Trade only if some weight is further than this from its target.", ge=0, lt=1
     )
     risk_aversion: float = aversion_setting(3.0)
     prior_sharpe: float = setting(
@@ -82,12 +88,21 @@ class PanelSettings(TermsSettings):
 
     @property
     def benchmark_strategy(self) -> Strategy | None:
-        """None if the benchmark is a ticker."""
+        """None if the benchmark is a ticker or a mix."""
         name = self.benchmark.partition(":")[0]
         return self._parse(self.benchmark) if name in (*self.baselines, *SIZED_NAMES) else None
 
+    @property
+    def benchmark_mix(self) -> dict[str, float]:
+        """Empty if the benchmark is a strategy."""
+        return {} if self.benchmark_strategy else mix_of(self.benchmark)
+
+    @property
+    def default_labels(self) -> list[str]:
+        return [*self.baselines, *SIZED_BY_DEFAULT]
+
     def chosen_strategies(self) -> list[Strategy]:
-        labels = self.strategies or [*self.baselines, *SIZED_BY_DEFAULT]
+        labels = self.strategies or self.default_labels
         chosen = []
         for strategy in map(self._parse, labels):
             if self.alphas and strategy.measure == "cvar" and strategy.level != AUTO:

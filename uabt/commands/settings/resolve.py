@@ -15,7 +15,8 @@ from uabt.messages import Message, flag, say
 Kind = TypeVar("Kind", bound=Settings)
 
 
-TABLES = frozenset({"weights", "scores", "signals", "universe", "cash_rate", "forecasts"})
+TABLES = {"weights", "scores", "signals", "universe", "cash_rate", "forecasts"}
+TABLES |= {"flows", "costs", "volumes"}
 """The keywords that take a DataFrame or a Series in place of a file."""
 
 
@@ -26,8 +27,9 @@ def from_keywords(kind: type[Kind], keywords: Mapping[str, Any]) -> Kind:
         for key, value in keywords.items()
         if value is not None
     }
-    if hasattr(given.get("basket") and keywords["basket"], "to_dict"):
-        given["basket"] = keywords["basket"].to_dict()
+    for key in given.keys() & {"basket", "mix", "benchmark"}:
+        if hasattr(keywords[key], "to_dict"):
+            given[key] = keywords[key].to_dict()
     with worded(kind, given, str):
         return kind.model_validate(given)
 

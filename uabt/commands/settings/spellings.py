@@ -1,13 +1,16 @@
-"""How holdings, baskets and models are written in a flag, a config or a keyword."""
+"""How holdings, baskets, mixes and models are written in a flag, a config or a keyword."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainSerializer
 
-from uabt.commands.settings.fields import as_list
+from uabt.commands.settings.fields import Label, as_list
+from uabt.rules.allocation_labels import PERCENTAGES
 
 MODEL_NAMES = ("garch", "gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
+_WEIGHTED = re.compile(r"(.*?)\s*=\s*([-+.\d].*)")
 
 
 def _as_holdings(value: Any) -> Any:
@@ -31,7 +34,7 @@ def _as_basket(value: Any) -> Any:
         return {str(ticker): weight for ticker, weight in value.items()}
     basket = {}
     for item in map(str, as_list(value)):
-        match = re.fullmatch(r"(.*?)\s*=\s*([-+.\d].*)", item)
+        match = _WEIGHTED.fullmatch(item)
         ticker, weight = match.groups() if match else (item, "1")
         if not ticker or ticker in basket:
             raise ValueError("should name each ticker once")
@@ -40,6 +43,51 @@ def _as_basket(value: Any) -> Any:
         except ValueError:
             raise ValueError("should give each ticker's weight as a number") from None
     return basket
+
+
+def as_mix(value: Any) -> dict[str, float]:
+    """Weights by ticker, of which a lone one has 1.
+
+    >>> as_mix("VTI=60%, AGG=0.4"), as_mix("ES=F")
+    ({'VTI': 0.6, 'AGG': 0.4}, {'ES=F': 1.0})
+    """
+    if isinstance(value, Mapping):
+        entries = [(str(ticker), str(weight)) for ticker, weight in value.items()]
+    else:
+        items = [str(item) for item in as_list(value)]
+        matches = [_WEIGHTED.fullmatch(item) for item in items]
+        if len(items) > 1 and not all(matches):
+            raise ValueError("should give each ticker its weight, as in VTI=0.6,AGG=0.4")
+        entries = [
+            (m[1], m[2]) if m else (item, "1") for m, item in zip(matches, items, strict=True)
+        ]
+    try:
+        mix = {t: float(w.removesuffix("%")) / (100 if w.endswith("%") else 1) for t, w in entries}
+    except ValueError:
+        raise ValueError("should give each ticker's weight as a number") from None
+    if len({ticker.casefold() for ticker in mix if ticker}) < len(entries):
+        raise ValueError("should name each ticker once")
+    if not 0 < sum(map(abs, mix.values())) < PERCENTAGES:
+        raise ValueError("should have weights that are shares of the account, as in 0.6 or 60%")
+    return mix
+
+
+def mix_of(benchmark: str) -> dict[str, float]:
+    """Without any weight it is one ticker, even if that has a comma."""
+    is_weighted = any(_WEIGHTED.fullmatch(item) for item in as_list(benchmark))
+    return as_mix(benchmark) if is_weighted else {benchmark: 1.0}
+
+
+def mix_label(mix: Mapping[str, float]) -> str:
+    if list(mix.values()) == [1]:
+        return next(iter(mix))
+    return ",".join(f"{ticker}={weight:.15g}" for ticker, weight in mix.items())
+
+
+def _as_benchmark(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return mix_label(as_mix(value))
+    return mix_label(mix_of(value)) if isinstance(value, str) else value
 
 
 def _as_model(value: Any) -> Any:
@@ -59,3 +107,5 @@ def _model_name(model: Any) -> str:
 ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
 Holdings = Annotated[dict[str, float], BeforeValidator(_as_holdings)]
 LegWeights = Annotated[dict[str, float], BeforeValidator(_as_basket)]
+Mix = Annotated[dict[str, float], BeforeValidator(as_mix)]
+BenchmarkName = Annotated[Label, BeforeValidator(_as_benchmark)]

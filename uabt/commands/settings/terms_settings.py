@@ -81,4 +81,6 @@ class TermsSettings(PeriodSettings):
         0.0, "X", "Basis points a year paid on short positions.", ge=0, le=100_000
     )
     lag: int = setting(0, "N", "Days by which each trade is late.", ge=0, le=10_000)
-    capital: float | None = setting(None, "X", "The capital, to show dollars.", gt=0, le=1e15)
+    capital: float | None = setting(
+        None, "X", "The capital to begin with. By default 100,000.", gt=0, le=1e15
+    )

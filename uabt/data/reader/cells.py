@@ -11,12 +11,13 @@ import pandas as pd
 
 from uabt.data.reader import numbers
 from uabt.data.reader.containers import as_text, distinct
-from uabt.data.reader.sheet import PRICES, RETURNS, UNSAVED, unsaved_formula
+from uabt.data.reader.sheet import AMOUNTS, PRICES, RETURNS, UNSAVED, VOLUMES, unsaved_formula
 from uabt.errors import UabtError
 from uabt.messages import option, say
 from uabt.numerics.arrays import Array, Mask
 
 _BLANKS = {*map(str.casefold, numbers.MISSING), "<na>", "#n/a n/a", "\N{EN DASH}", "\N{EM DASH}"}
+_MONEY = (PRICES, AMOUNTS, VOLUMES)
 _YES, _NO = "true yes wahr vrai verdadero", "false no falsch faux falso"
 _FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 # A word, a spreadsheet's error, or a payout or a split that a web page lists among its prices.
@@ -82,7 +83,7 @@ def is_figure(text: str) -> bool:
 
 
 def read_numbers(column: Column, what: str = PRICES) -> Numbers:
-    """Prices may have a currency, and all else a percent sign. A blank is NaN.
+    """Money may have a currency, and all else a percent sign. A blank is NaN.
 
     So is a word among prices and returns. Among other numbers it is an error.
     """
@@ -128,9 +129,9 @@ def _read_text(column: Column, what: str) -> Numbers:
             values[row] = cells[row]
             continue
         text = as_text(cells[row])
-        bare = text if what == PRICES else numbers.without_percent(text)
+        bare = text if what in _MONEY else numbers.without_percent(text)
         match = numbers.match_number(bare)
-        if match and (what == PRICES or not numbers.currency_of(match)):
+        if match and (what in _MONEY or not numbers.currency_of(match)):
             matches[row], signed[row] = match, bare != text
         elif not is_blank(text):
             if text == UNSAVED or what not in (PRICES, RETURNS) or not _NO_VALUE.match(text):
@@ -174,8 +175,8 @@ def _one_mark(column: Column, matches: dict[int, re.Match[str]]) -> str:
 
 def _not_a_number(column: Column, row: int, what: str) -> UabtError:
     if what != PRICES:
-        hint = f"write {what} as numbers, such as 0.05 or 5%, or leave the cell blank."
-        return column.fault(row, "is not a number", hint)
+        like = "2500 or 2,500.00" if what in _MONEY else "0.05 or 5%, or leave the cell blank"
+        return column.fault(row, "is not a number", f"write {what} as numbers, such as {like}.")
     other = say("or choose another column with {price_column}.")
     if is_figure(text := as_text(column.cells.iloc[row])) and "%" in text:
         cause = "is not a price, and looks like a return"

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from uabt.data.reader.cells import is_blank, is_figure, is_flag
 from uabt.data.reader.dates import looks_like_date
-from uabt.data.reader.sheet import MEMBERS, UNSAVED
+from uabt.data.reader.sheet import MEMBERS, UNSAVED, VOLUMES
 from uabt.data.reader.vocabulary import Role, fold, role_of
 from uabt.errors import UabtError, listing
 
@@ -20,6 +20,7 @@ _HEADINGS = {
     "scores": r"(z ?)?scores?|signals?",
     "returns": r"((simple|total|excess|daily|weekly|monthly|dly|mth|tot) ?)?(ret|returns?)"
     r"|dretwd|pct change|rendite|rendement",
+    VOLUMES: r"(dollar ?)?(volumes?|vol)( usd)?",
     MEMBERS: r"(is ?)?members?|membership|(in ?)?universe|included",
 }
 

@@ -22,6 +22,7 @@ from uabt.data.reader.other_tables import require_series
 from uabt.data.reader.owners import Owner, find_owners
 from uabt.data.reader.read_options import ReadOptions
 from uabt.data.reader.sheet import PRICES, NoPrices, Sheet, UnsavedFormula
+from uabt.data.reader.traded import with_volumes
 from uabt.data.reader.unnamed import find_close
 from uabt.data.reader.vocabulary import Role, currency_in, names_signed_price, role_of
 from uabt.errors import UabtError, listing
@@ -90,6 +91,10 @@ class Table:
                 " {ticker_column}."
             ),
         )
+        if self._body.options.with_volumes:
+            is_adjusted = close is None and role_of(header.name(column)) is Role.ADJUSTED
+            plain = pd.Series(np.abs(numbers.values if close is None else close), days)
+            history = with_volumes(history, self._body, group, rows, plain, is_adjusted=is_adjusted)
         history = self._with_payouts(history, column, rows, days)
         if (last := self._layout.delisting) is None:
             return history

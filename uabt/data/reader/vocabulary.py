@@ -168,6 +168,18 @@ def names_cash(heading: str) -> bool:
     )
 
 
+def names_amounts(heading: str) -> bool:
+    """Whether it heads the money paid into an account, or out of it."""
+    named = r"(net)?(amounts?|(cash)?flows?|betrag|montant|importe)([a-z]{3})?"
+    return re.fullmatch(named, _key(heading)) is not None
+
+
+def names_withdrawal(cell: str) -> bool:
+    return (
+        re.search(r"\b(withdraw\w*|outflow|out|debit|auszahlung|retrait)\b", fold(cell)) is not None
+    )
+
+
 def names_signed_price(heading: str) -> bool:
     """Whether it is CRSP's name for a price, whose sign only tells a trade from a quote."""
     return _key(heading) in _SIGNED_PRICES

@@ -110,6 +110,15 @@ OPEN = r"open|active|held|settled"
 SUMMARY, LOT = r"summary", r"lot"
 TOTAL = r"(.* )?((sub)?totals?|summe|gesamt)( .*)?|sum"
 CASH = r"(.* )?(cash|pending activity)( .*)?|usd|eur|gbp|chf|cad|jpy|aud"
+PLAIN_CASH = (
+    r"((core|usd|eur|gbp|chf|cad|jpy|aud|cash|and|investments|equivalents|balance|sweep"
+    r"|money market|fund|ftx|\$) ?)+|pending activity"
+)
+"""Cash that can be spent. A total would count it twice, and a fund may be named for it."""
+VALUE = (
+    r"((market|mkt|current|position|local|total) )?(value|val|amount|balance|wert|valeur|waarde)"
+    r"( market value| [$€£]| (in )?[a-z]{3})?"
+)
 OF_CASH = r"\b(cash|balance|currency|money market|sweep|dollars?)\b"
 OPTION_SYMBOL = r".*\d{6} ?[cp] ?\d+( \d+)?|.+ \d.* (c|p|call|put)( .*)?"
 

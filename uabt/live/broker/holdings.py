@@ -18,6 +18,7 @@ from uabt.data.reader.read_options import ReadOptions
 from uabt.errors import UabtError, UsageError, counted, listing
 from uabt.live.broker import broker_terms as terms
 from uabt.live.broker.broker_terms import Role, says
+from uabt.live.broker.cash import Cash, cash_in
 from uabt.live.broker.lots import Kind, Lot, require_positions
 from uabt.live.broker.statement import COUNTING, NAMING, Statement, read_statement, two_tables
 from uabt.live.broker.symbols import Symbols, is_identifier, is_opaque, lookalikes
@@ -42,6 +43,7 @@ class Holdings:
     reading: str = ""
     date: dt.date | None = None
     warnings: Sequence[str] = ()
+    cash: Cash = field(default_factory=Cash)
 
     @property
     def shares(self) -> dict[str, float]:
@@ -90,14 +92,17 @@ def holdings_of(held: Held, symbols: Symbols) -> Holdings:
         )
     listed: dict[str, float] = defaultdict(float)
     outside: dict[str, float] = defaultdict(float)
+    cash = Cash()
     for symbol, count in held.items():
         if isinstance(count, bool) or not (isinstance(count, Real) and math.isfinite(count)):
             raise UsageError(f"holdings has {count!r} shares of {symbol}.", "pass a number.")
         if ticker := symbols.ticker_of(str(symbol)):
             listed[ticker] += float(count)
+        elif says("cash", str(symbol)):
+            cash = Cash(float(count))
         elif count:
             outside[str(symbol)] += float(count)
-    return Holdings(dict(listed), dict(outside))
+    return Holdings(dict(listed), dict(outside), cash=cash)
 
 
 def read_holdings(path: Path, symbols: Symbols, options: ReadOptions) -> Holdings:
@@ -108,7 +113,8 @@ def read_holdings(path: Path, symbols: Symbols, options: ReadOptions) -> Holding
     lots, date = _latest(lots, options.date_order)
     for lot in lots:
         _require_readable(lot)
-    counts = _counts(lots, statement, options.decimal)
+    mark = _decimal_mark(lots, statement, options.decimal)
+    counts, cash = _counts(lots, statement, mark), cash_in(lots, mark)
     _require_names(counts)
 
     securities: dict[tuple[str | None, str], dict[Lot, float]] = defaultdict(dict)
@@ -129,10 +135,10 @@ def read_holdings(path: Path, symbols: Symbols, options: ReadOptions) -> Holding
             f"{path.name} has the run's tickers in several accounts, which are added up: "
             f"{listing(accounts, 4)}. Keep only the rows of the account that follows the run."
         )
-    reading = _reading(statement, lots, len(securities), date)
+    reading = _reading(statement, lots, len(securities), date, cash)
     if several := [name for (ticker, name), own in securities.items() if ticker and len(own) > 1]:
         reading += f" In several rows: {listing(several, 4)}."
-    return Holdings(listed, outside, reading, date, warnings)
+    return Holdings(listed, outside, reading, date, warnings, cash)
 
 
 def _latest(lots: Sequence[Lot], order: str | None) -> tuple[list[Lot], dt.date | None]:
@@ -167,17 +173,24 @@ def _require_readable(lot: Lot) -> None:
         raise UabtError(f"{lot.place} has another separator than the rest.", "use one.")
 
 
-def _counts(lots: Sequence[Lot], statement: Statement, decimal: str | None) -> dict[Lot, float]:
-    """The signed quantity of each row that has one."""
-    lots = [lot for lot in lots if is_plain_number(lot.quantity) and lot.kind is not Kind.CASH]
-    cells = pd.Series([lot.quantity for lot in lots], [lot.line for lot in lots], dtype=object)
+def _counted(lots: Sequence[Lot]) -> list[Lot]:
+    return [lot for lot in lots if is_plain_number(lot.quantity) and lot.kind is not Kind.CASH]
+
+
+def _decimal_mark(lots: Sequence[Lot], statement: Statement, decimal: str | None) -> str | None:
     rows = (row for table in statement.parts for row in table.rows.values())
-    mark = (
-        decimal_mark(cells)
+    return (
+        decimal_mark(lot.quantity for lot in _counted(lots))
         or MARKS.get(decimal or "")
         or decimal_mark(cell for row in rows for cell in row)
         or statement.decimal
     )
+
+
+def _counts(lots: Sequence[Lot], statement: Statement, mark: str | None) -> dict[Lot, float]:
+    """The signed quantity of each row that has one."""
+    lots = _counted(lots)
+    cells = pd.Series([lot.quantity for lot in lots], [lot.line for lot in lots], dtype=object)
     for lot in lots:
         if mark is None and re.search("[.,]", lot.quantity):
             raise UabtError(
@@ -273,12 +286,15 @@ def _filled(lot: Lot) -> list[int]:
     return [k for k, cell in enumerate(lot.table.rows[lot.line]) if cell]
 
 
-def _reading(statement: Statement, lots: Sequence[Lot], count: int, date: dt.date | None) -> str:
+def _reading(
+    statement: Statement, lots: Sequence[Lot], count: int, date: dt.date | None, cash: Cash
+) -> str:
     table = statement.parts[0]
     columns = " and ".join(table.headings[table.columns(*roles)[0]] for roles in (NAMING, COUNTING))
     read = [lot.line for lot in lots if lot.kind is Kind.SHARES and is_plain_number(lot.quantity)]
     lines = f", lines {read[0]} to {read[-1]}" if len(read) > 1 else ""
-    nouns = {Kind.OPTION: "option", Kind.CASH: "cash row"}
+    nouns = {Kind.OPTION: "option"} | ({Kind.CASH: "cash row"} if cash.amount is None else {})
+    money = "" if cash.amount is None else f" Its cash is {cash.amount:,.2f}."
     left = [
         counted(rows, noun)
         for kind, noun in nouns.items()
@@ -289,5 +305,5 @@ def _reading(statement: Statement, lots: Sequence[Lot], count: int, date: dt.dat
     ]
     return (
         f"Read {counted(count, 'position')}{f' as of {date}' if date else ''} from {table.place}"
-        f"{lines}, under {columns}.{f' Not read: {listing(left, 4)}.' if left else ''}"
+        f"{lines}, under {columns}.{money}{f' Not read: {listing(left, 4)}.' if left else ''}"
     )

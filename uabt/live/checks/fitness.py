@@ -3,12 +3,12 @@
 import datetime as dt
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uabt.data.calendar import longest_gap, usual_periods
+from uabt.data.currencies import MINOR_UNITS
 from uabt.data.history import History, common_currency
 from uabt.errors import UabtError, counted, listing
 from uabt.live.checks.moves import Move, suspect_moves
@@ -16,20 +16,6 @@ from uabt.messages import join, option, say
 
 HOLIDAYS_IN_A_ROW = 2
 FAR_BEYOND, LEVERED = 3, 2
-
-
-class MinorUnit(NamedTuple):
-    major: str
-    name: str
-    per_major: int
-
-
-MINOR_UNITS = {
-    "GBX": MinorUnit("GBP", "pence", 100),
-    "ZAc": MinorUnit("ZAR", "cents", 100),
-    "ILA": MinorUnit("ILS", "agorot", 100),
-    "KWF": MinorUnit("KWD", "fils", 1000),
-}
 
 
 @dataclass(frozen=True)
@@ -99,13 +85,6 @@ def objections(
 def is_far_beyond(leverage: float, most: float) -> bool:
     """Whether it is far above the ``most`` that a run held, and large in itself."""
     return leverage > max(FAR_BEYOND * most, LEVERED)
-
-
-def major_unit(history: History) -> tuple[float, str | None]:
-    """What a quoted price is multiplied by to count in its currency's whole units, and which."""
-    if unit := MINOR_UNITS.get(history.currency or ""):
-        return 1 / unit.per_major, unit.major
-    return 1.0, history.currency
 
 
 def unhedged(shares: "pd.Series[float]", prices: "pd.Series[float]") -> str | None:

@@ -50,7 +50,7 @@ function draw(chart) {
     dragmode: touch ? false : "zoom",
     ...figure.layout,
     xaxis: { ...axis, ...figure.layout.xaxis, ...period?.xaxis },
-    yaxis: { ...axis, ...figure.layout.yaxis, ...period?.yaxis },
+    yaxis: { ...axis, ...figure.layout.yaxis, ...period?.yaxis, ...(chart.isLog && { type: "log" }) },
     width,
     height,
   };
@@ -83,6 +83,16 @@ function addPeriod(chart) {
   chart.parentElement.append(control);
 }
 
+function addLogScale(chart) {
+  if (!figureOf(chart).log_scale) return;
+  const control = document.getElementById("log-scale").content.firstElementChild.cloneNode(true);
+  control.oninput = ({ target }) => {
+    chart.isLog = target.checked;
+    draw(chart);
+  };
+  chart.before(control);
+}
+
 const charts = [...document.querySelectorAll(".chart")];
 
 // One chart at a time, so that the page can be read and scrolled while they are drawn.
@@ -94,6 +104,7 @@ async function drawEach(some = charts) {
 }
 
 charts.forEach(addPeriod);
+charts.forEach(addLogScale);
 drawEach();
 dark.addEventListener("change", () => printing || drawEach());
 

@@ -52,7 +52,7 @@ class StrategySet:
 
     def account(self, strategy: Strategy) -> Account:
         if strategy not in self._accounts:
-            self._accounts[strategy] = self.basket.ledger.run(
+            self._accounts[strategy] = self.basket.ledger.for_records.run(
                 self.basket.targets(self.decisions(strategy))
             )
         return self._accounts[strategy]

@@ -1,0 +1,54 @@
+"""The settings of the account that a run is booked in: its growth, its flows and its costs."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from uabt.commands.settings.fields import setting
+from uabt.commands.settings.terms_settings import Table, TermsSettings, as_table
+from uabt.errors import UsageError
+from uabt.messages import say
+
+
+def compound_setting(default: bool) -> Any:
+    usual = "Gains and losses change" if default else "Let gains and losses change"
+    return setting(default, "", f"{usual} the size of the account. Or keep the capital constant.")
+
+
+def _as_costs(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        import pandas as pd
+
+        return pd.Series(value, dtype=object)
+    return as_table(value)
+
+
+class AccountSettings(TermsSettings):
+    compound: bool = compound_setting(False)
+    deposit: float | None = setting(
+        None, "AMOUNT", "Paid in each month, or taken out if negative.", ge=-1e15, le=1e15
+    )
+    flows: Table = setting(None, "FILE", "Money paid in or taken out, as date,amount.")
+    costs: Annotated[Any, BeforeValidator(_as_costs)] = setting(
+        None, "FILE", "Costs of single assets, as ticker,cost_bps and perhaps borrow_bps."
+    )
+    impact: float | None = setting(
+        None, "B", "Market impact by the square-root law; 1 is usual. Needs volumes.", ge=0, le=1000
+    )
+    volumes: Table = setting(
+        None, "FILE", "Dollars traded, by date and ticker. By default those beside the prices."
+    )
+
+    @property
+    def needs_source_volumes(self) -> bool:
+        return bool(self.impact) and self.volumes is None
+
+    @model_validator(mode="after")
+    def _flows_compound(self) -> Self:
+        if (self.deposit or self.flows is not None) and not self.compound:
+            raise UsageError(
+                "Deposits and withdrawals change the capital, and this run keeps it constant.",
+                say("pass {compound=True}, or omit {deposit} and {flows}."),
+            )
+        return self
