@@ -13,6 +13,7 @@ BENCHMARKS = (
     "scaling",
     "reading",
     "ledger",
+    "account",
     "noise",
     "records",
     "doubts",

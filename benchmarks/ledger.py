@@ -33,25 +33,25 @@ def _against_vectorbt() -> list[list[str]]:
 
     prices, weights = _daily_book(500, 2520)
     panel = Panel.of(prices)
-    ledger, targets = Ledger(panel, Terms([TradingCost(5)])), Given(weights, "weights").on(panel)
+    ledger = Ledger(panel, Terms([TradingCost(5)], compound=True))
+    targets = Given(weights, "weights").on(panel)
 
     def theirs() -> vectorbt.Portfolio:
-        # Target dollars on ample cash are weights on constant capital.
-        shared = {"cash_sharing": True, "group_by": True, "init_cash": 100.0, "min_size": 1e-300}
+        shared = {"cash_sharing": True, "group_by": True, "init_cash": 1.0, "min_size": 1e-300}
         return vectorbt.Portfolio.from_orders(
-            prices, weights, size_type="targetvalue", fees=5e-4, **shared
+            prices, weights, size_type="targetpercent", fees=5e-4, **shared
         )
 
     own, peer = median_seconds(lambda: ledger.run(targets), theirs)
     # vectorbt charges a trade on its own row, and uabt on the next.
     account = ledger.run(targets)
-    worth = np.cumsum(np.r_[0, account.gross[:-1]] - 5e-4 * account.traded)
-    gap = np.abs(theirs().value().to_numpy()[:-1] - 100 - worth).max()
+    worth = account.base[:-1] * (1 - account.trade_costs)
+    gap = np.abs(theirs().value().to_numpy()[:-1] / worth - 1).max()
     return [
         observed("Booking by uabt, nanoseconds an asset-day", 1e9 * own / prices.size),
         observed("Booking by vectorbt, nanoseconds", 1e9 * peer / prices.size, ".0f"),
         at_least("Times faster than vectorbt's `from_orders`", peer / own, 20, ".0f"),
-        at_most("Largest gap between their cumulative P&L", gap, 1e-9, ".0e"),
+        at_most("Largest relative gap between their values", gap, 1e-9, ".0e"),
     ]
 
 

@@ -21,7 +21,7 @@ PRICES = simulate.universe(4, 600) * np.exp(np.outer(np.arange(600), [3e-3, 3e-3
 
 
 class Settings(AllocateSettings):
-    impact: float = setting(0.0, "B", "Market impact.")
+    spread_share: float = setting(0.0, "X", "The bid-ask spread, per unit of volatility.")
     max_group: dict[str, float] = setting({}, "GROUP=X", "Caps on groups.")
 
 
@@ -30,7 +30,7 @@ def _listed(monkeypatch):
     files = {"__name__": __name__}
     for _, code, _ in examples(ROOT / "docs/architecture.md")[:3]:
         exec(code, files)
-    monkeypatch.setattr(costs, "COSTS", (*costs.COSTS, files["MarketImpact"]))
+    monkeypatch.setattr(costs, "COSTS", (*costs.COSTS, files["WideningSpread"]))
     monkeypatch.setattr(limits, "LIMITS", (*limits.LIMITS, files["MaxGroup"]))
     monkeypatch.setitem(ANALYSES, "correlations", files["correlations"])
 
@@ -40,16 +40,16 @@ def allocate(**options):
     return run_allocate(lambda *_: market_of(PRICES, None), settings, Runtime(1))
 
 
-def test_the_cost_is_charged_on_each_trade_by_its_size():
-    free, paying = allocate(), allocate(impact=2.0)
+def test_the_cost_is_charged_on_each_trade_by_its_day_and_asset():
+    free, paying = allocate(compound=False), allocate(spread_share=0.2, compound=False)
     weights = free.weights["equal"]
     closes = PRICES.loc[weights.index]
     traded = (weights - (weights / closes).shift(fill_value=0) * closes).abs()
-    volatility = PRICES.pct_change().rolling(252).std().loc[weights.index]
-    charged = (2 * volatility * traded**1.5).sum(axis=1)
+    volatility = PRICES.pct_change().rolling(21).std().loc[weights.index]
+    charged = (0.2 * volatility * traded).sum(axis=1)
     lost = (free.pnl - paying.pnl)["equal"]
     np.testing.assert_allclose(lost[lost.abs() > 1e-14], charged)
-    assert "an impact of 2" in terms(paying.config, "day", is_spread=False)
+    assert "a spread of 0.2 times" in terms(paying.config, "day", is_spread=False)
 
 
 def test_the_limit_binds_the_optimum_and_the_baseline():

@@ -13,7 +13,8 @@ def account(percent, traded=1.0):
     pnl = np.array(percent) / 100
     held = (pnl != 0).astype(float)
     by_day = pnl, traded * held, 0 * pnl, 0 * pnl, 2 * held, 0 * held, held > 0, held < 0
-    return Account(*by_day, *np.ones((4, 1)), cost_bps=0.0)
+    base = np.ones(len(pnl) + 1)
+    return Account(base, pnl, *by_day, *np.ones((4, 1)), None, cost_bps=0.0, compounds=False)
 
 
 def measured(percent):
@@ -67,8 +68,8 @@ def test_at_each_break_even_its_measure_is_zero():
 
 def test_drawdowns_and_months_are_dated():
     pnl = pd.Series([1.0, -2, 1, 1, -3], pd.bdate_range("2024-01-29", periods=5))
-    assert curves.worst_drawdowns(pnl, 5).to_numpy().tolist() == [
+    assert curves.worst_drawdowns(pnl, 5, compound=False).to_numpy().tolist() == [
         ["2024-02-02", "2024-02-02", "", -3, 1],
         ["2024-01-30", "2024-01-30", "2024-02-01", -2, 2],
     ]
-    assert curves.monthly_pnl(pnl).loc[2024].dropna().tolist() == [0, -2]
+    assert curves.monthly_pnl(pnl, compound=False).loc[2024].dropna().tolist() == [0, -2]

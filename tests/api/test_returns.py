@@ -11,11 +11,13 @@ import uabt
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 
-def held(changes, weight):
+def held(changes, weight, **options):
     """A book that keeps one weight in one asset."""
     dates = pd.bdate_range("2020-01-01", periods=len(changes) + 1)
     prices = pd.DataFrame({"A": np.cumprod([100, *np.add(changes, 1)])}, dates)
-    return uabt.book(prices, weights=prices * 0 + weight, strategies="flat,as-given", cost_bps=0)
+    return uabt.book(
+        prices, weights=prices * 0 + weight, strategies="flat,as-given", cost_bps=0, **options
+    )
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +60,7 @@ def test_a_day_above_100_percent_is_still_a_return():
 
 def test_a_loss_beyond_the_capital_stays_and_is_named():
     with pytest.warns(UserWarning, match="^as-given: a day loses more") as warned:
-        returns = held([-0.03, -0.06], 50).returns["as-given"]
+        returns = held([-0.03, -0.06], 50, compound=False).returns["as-given"]
     assert warned[0].filename == __file__
     assert returns.tolist() == pytest.approx([-1.5, -3])
     # The reason for the warning: two ruinous days compound to no loss at all.

@@ -11,11 +11,13 @@ from uabt.doubt import Doubt
 from uabt.report.answer import Outcome, answer_of
 
 
-def held(returns, weight=1.0, frequency="ME"):
+def held(returns, weight=1.0, frequency="ME", **options):
     dates = pd.date_range("2010-01-31", periods=len(returns) + 1, freq=frequency)
     prices = pd.DataFrame({"F": np.cumprod([100, *1 + returns])}, dates)
     weights = prices * 0 + weight
-    return uabt.book(prices, weights=weights, strategies="as-given", cash_rate=0, workers=1)
+    return uabt.book(
+        prices, weights=weights, strategies="as-given", cash_rate=0, workers=1, **options
+    )
 
 
 def cautions(result):
@@ -50,7 +52,7 @@ def test_calm_years_of_selling_insurance_name_the_loss_that_would_undo_them(tmp_
     result = held(normal(0.005, 0.003, 36))
     assert result.verdict["beats_flat"]
     assert decision(result) == Outcome.SUSPECT.value
-    assert cautions(result)["unseen-crash"]["loss"] == pytest.approx(36 * 0.005, rel=0.01)
+    assert cautions(result)["unseen-crash"]["loss"] == pytest.approx(1 - 1.005**-36, rel=0.01)
     assert "No test sees a crash" in result.verdict["text"]
     result.save(tmp_path / "run")
     assert answer_of(uabt.load_run(tmp_path / "run")) == answer_of(result)
@@ -113,7 +115,9 @@ def test_a_profit_that_owes_little_to_the_bounce_keeps_its_edge():
 def test_a_comparison_says_what_the_winner_lost_on_days_left_out(crash, kinds, outcome, is_late):
     common, rest = normal(0.0007, 0.006, 1000), np.zeros(50)
     rest[25] = crash
-    whole = held(np.concatenate([common, rest] if is_late else [rest, common]), 2, "B")
+    whole = held(
+        np.concatenate([common, rest] if is_late else [rest, common]), 2, "B", compound=False
+    )
     prices = simulate.universe(1, 1001).set_axis(
         whole.prices.index[:1001] if is_late else whole.prices.index[50:]
     )

@@ -1,6 +1,6 @@
 """Costs of any shape, and the holdings that a rule may ask for, against a loop over shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from uabt.ledger.costs.trading import TradingCost
 from uabt.ledger.ledger import Ledger, Terms
 from uabt.ledger.targets import Targets
 
-PANEL, START = Panel.of(simulate.universe(3, 40)), 4
+PANEL, START = replace(Panel.of(simulate.universe(3, 40)), volumes=np.ones((40, 3))), 4
 RANDOM = np.random.default_rng(0)
 TARGETS = Targets(np.arange(START, 40, 5), RANDOM.normal(size=(8, 3)))
 RATES = Rates(RANDOM.uniform(0, 9, (len(PANEL.dates), 3)), np.array([0.01, 0, 0.03]), 200.0)
@@ -43,7 +43,7 @@ def by_hand(lag):
 
 @pytest.fixture(params=[0, 2])
 def ledger(request):
-    return Ledger(PANEL, Terms([Varied(), TradingCost(2)], lag=request.param), START)
+    return Ledger(PANEL, Terms([Varied(), TradingCost(2)], lag=request.param, capital=1.0), START)
 
 
 def test_costs_by_day_asset_and_size_add_up(ledger):

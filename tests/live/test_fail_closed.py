@@ -186,7 +186,7 @@ def test_an_empty_export_is_refused_once_the_journal_has_positions(orders, close
 
 def test_holdings_that_are_old_or_too_large_get_a_warning(cli, orders, closes):
     allocate(closes)
-    assert "worth" in orders(closes, held={"KO": 25_000})["warnings"][0]
+    assert "worth" in orders(closes, f"--capital {CAPITAL}", held={"KO": 25_000})["warnings"][0]
     Path("old.csv").write_text("Symbol,As of,Qty\nKO,2011-07-08,5\n")
     assert "of 2011-07-08" in orders(closes, "--holdings old.csv")["warnings"][0]
 
@@ -204,7 +204,7 @@ def test_a_universe_that_is_overdue_or_spelt_otherwise(orders, closes):
     allocate(closes[:290], universe=universe[:14])
     assert "universe is overdue" in orders(closes)["warnings"][0]
     universe.to_csv("u.csv")
-    assert not orders(closes, "--universe u.csv", held={})["warnings"]
+    assert not orders(closes, "--universe u.csv --cash-balance 5000", held={})["warnings"]
     universe.drop(columns="PG").to_csv("u.csv")
     assert "universe lacks PG" in orders(closes, "--universe u.csv")["warnings"][0]
     universe.rename(columns={"PG": "PG.N"}).to_csv("u.csv")

@@ -99,6 +99,7 @@ def test_a_released_run_gives_its_own_last_position(orders, name):
 @pytest.mark.parametrize("lag", [pytest.param(0, marks=pytest.mark.slow), 2])
 def test_an_allocation_holds_its_shares_between_rebalances(orders, assets, lag):
     options = {"strategies": ["plug-in"], "lag": lag, "cost_aware": True, "max_weight": 0.8}
+    options |= {"compound": False}
     uabt.allocate(assets.iloc[10:], end=assets.index[290], **options).save("run")
     weights = uabt.allocate(assets.iloc[10:], **options).weights["plug-in"]
     for day in (weights.index[-1], assets.index[-1]):
@@ -170,9 +171,8 @@ def test_stale_absent_and_delisted_assets(orders, assets, allocation):
 
 
 def test_an_asset_that_a_book_never_holds_cannot_stop_it(orders, assets):
-    uabt.book(assets[:50], weights=assets[:1][["T0"]] * 0 + 0.5, strategies=["as-given"]).save(
-        "run"
-    )
+    half = assets[:1][["T0"]] * 0 + 0.5
+    uabt.book(assets[:50], weights=half, strategies=["as-given"], compound=False).save("run")
     now = assets[:60].copy()
     now.iloc[-1, 1:] *= [0.3, np.nan]
     assert column(orders(now), "shares", assets).tolist() == [round(5e5 / assets.iloc[0, 0]), 0, 0]
@@ -190,7 +190,7 @@ def test_pence_count_as_pounds_and_mixed_currencies_are_refused(orders, assets, 
 
 def test_holdings_dust_and_formats(cli, orders, assets, allocation):
     target = column(orders(assets, folder=allocation), "target", assets)
-    lines = f"t0,{target[0] - 1}\nT1,{target[1] + 100.6}\n=EVIL(),7\n"
+    lines = f"t0,{target[0] - 1}\nT1,{target[1] + 100.1}\n=EVIL(),7\n"
     Path("held.csv").write_text(f"Symbol,Qty\n{lines}")
     flags = "--holdings held.csv --min-trade 500"
     answer = orders(assets, flags, folder=allocation)

@@ -65,5 +65,12 @@ def statement(run, label, *, later=0):
     return books.assign(net=at_cost(books, config["cost_bps"]))
 
 
+def value(run, label):
+    """In dollars, from the opening close. The runs here have no cash rate."""
+    net = statement(run, label)["net"]
+    total = net.reindex(run.prices.index[-len(net) - 1 :], fill_value=0.0).cumsum()
+    return run.config.get("capital", 100_000) * (1 + total)
+
+
 def at_cost(books, cost_bps):
     return books["gross"] - books["borrow"] - books["traded"] * cost_bps / 1e4

@@ -75,6 +75,22 @@ def of_the_curve(total):
     }
 
 
+def growth(run):
+    """A scan has none of these."""
+    rows = {label: of_growth(books.value(run, label), run.pnl[label]) for label in run.positions}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def of_growth(value, net):
+    years = (value.index[-1] - value.index[0]).days / 365.25
+    cagr, fall = (
+        max(value.iloc[-1] / value.iloc[0], 0) ** (1 / years) - 1,
+        of_the_curve(net.cumsum()),
+    )
+    calmar = -cagr / fall["max_drawdown"] if fall["max_drawdown"] else np.nan
+    return {"cagr": cagr, "final_value": value.iloc[-1], "calmar": calmar}
+
+
 def of_costs(account, aversion, periods):
     def break_even(measure):
         def at(cost_bps):

@@ -9,7 +9,7 @@ import pytest
 import uabt
 from tests import simulate
 
-ONLY_GIVEN = {"strategies": "as-given"}
+ONLY_GIVEN = {"strategies": "as-given", "compound": False}
 
 
 def statement(prices, weights, *, cost_bps=0, borrow_bps=0, cash_rate=0.0, lag=0):

@@ -6,12 +6,12 @@ import pytest
 from tests.compatibility.comparison import corrected
 from tests.oracles import runs
 from tests.oracles.inference import inference
-from tests.oracles.metrics import point_metrics
+from tests.oracles.metrics import growth, point_metrics
 
 
 @cache
 def oracle(run):
-    return point_metrics(run).join(inference(run)).rename_axis("strategy")
+    return point_metrics(run).join([inference(run), growth(run)]).rename_axis("strategy")
 
 
 @runs.each_run

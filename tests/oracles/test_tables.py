@@ -11,6 +11,10 @@ def pnl(run):
     return pd.DataFrame({label: books.statement(run, label)["net"] for label in run.positions})
 
 
+def account(run):
+    return pd.DataFrame({label: books.value(run, label) for label in run.positions})
+
+
 def years(run):
     aversion, periods = run.config["risk_aversion"], books.periods(run)
     rows = [
@@ -88,7 +92,10 @@ def levels(run):
     return pd.DataFrame(table, run.pnl.index)
 
 
-ORACLES = {table.__name__: table for table in (pnl, years, costs, forecasts, kalman, trust, levels)}
+ORACLES = {
+    table.__name__: table
+    for table in (pnl, account, years, costs, forecasts, kalman, trust, levels)
+}
 
 
 @runs.each_run

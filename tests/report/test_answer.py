@@ -35,7 +35,11 @@ def holding(sharpe, weight=1.0, **options):
     [
         ({"sharpe": 2.5}, Outcome.SOUND, "uabt orders RUN --strategy as-given"),
         ({"sharpe": 2.5, "cost_bps": 0}, Outcome.FREE, "--cost-bps"),
-        ({"sharpe": 2.5, "weight": 12, "risk_aversion": 0.1}, Outcome.RUINOUS, "Bet less"),
+        (
+            {"sharpe": 2.5, "weight": 12, "risk_aversion": 0.1, "compound": False},
+            Outcome.RUINOUS,
+            "Bet less",
+        ),
         ({"sharpe": 0.5}, Outcome.LUCK, "needs 16 years"),
         ({"sharpe": -1}, Outcome.LOSING, "Try another bet"),
         ({"sharpe": 2.5, "weight": 0}, Outcome.IDLE, "Try another bet"),

@@ -17,10 +17,10 @@ BETS = {
 
 
 def allocate(prices=PRICES, **options):
-    return uabt.allocate(prices, **AS_RELEASED, **{"strategies": "plug-in", "workers": 1} | options)
+    return uabt.allocate(prices, **AS_RELEASED | {"strategies": "plug-in", "workers": 1} | options)
 
 
 def book(prices=PRICES, **options):
     bets = {} if options.keys() & {"scores", "signals", "pairs"} else {"weights": BETS}
     usual = bets | {"strategies": "plug-in", "workers": 1}
-    return uabt.book(prices, **AS_RELEASED, **usual | options)
+    return uabt.book(prices, **AS_RELEASED | usual | options)

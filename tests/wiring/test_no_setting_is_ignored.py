@@ -43,14 +43,31 @@ ONE_BASKET = {
     "forecasts": pd.Series(1e-3, pd.bdate_range("2001", "2002")),
     "pair": ("BBB", "AAA"),
 }
-MANY = TERMS | {
-    "benchmark": "T1",
-    "cash_rate": 0.1,
-    "end": "2002-04-30",
-    "max_weight": 0.05,
-    "start": "2002-03-01",
-    "universe": pd.DataFrame({"T0": 0, "T1": 1, "T2": 1, "T3": 1}, market.MONTHS),
+VOLUMES = pd.DataFrame(1e6, pd.bdate_range("2001", "2003"), [*PAIR, *market.PRICES])
+ACCOUNT = {"compound": True, "costs": {"AAA": 30, "T0": 30}}
+NEEDS = {
+    "deposit": (500, {"compound": True, "max_leverage": 2}),
+    "flows": (
+        pd.Series(500.0, pd.to_datetime(["2001-05-02", "2002-04-02"])),
+        {"compound": True, "max_leverage": 2},
+    ),
+    "impact": (2, {"volumes": VOLUMES}),
+    "volumes": (VOLUMES / 4, {"impact": 1, "volumes": VOLUMES}),
 }
+"""A value of each setting that works only with others, and those."""
+MANY = (
+    TERMS
+    | ACCOUNT
+    | {
+        "band": 0.3,
+        "benchmark": "T1",
+        "cash_rate": 0.1,
+        "end": "2002-04-30",
+        "max_weight": 0.05,
+        "start": "2002-03-01",
+        "universe": pd.DataFrame({"T0": 0, "T1": 1, "T2": 1, "T3": 1}, market.MONTHS),
+    }
+)
 REPLACES = {"forecasts": "model", "basket": "hedge_ratio"}
 
 
@@ -65,11 +82,11 @@ def on_pair(command, usual):
 COMMANDS = {
     "backtest": (
         on_pair(uabt.backtest, NAMED),
-        PAIRS | LEVELS | Z_SCORE | ONE_BASKET | {"benchmark": "hold", "trials": 1000},
+        PAIRS | LEVELS | Z_SCORE | ONE_BASKET | ACCOUNT | {"benchmark": "hold", "trials": 1000},
     ),
     "sweep-alpha": (
         on_pair(uabt.sweep_alpha, ON_PAIR | {"alphas": [0.6]}),
-        PAIRS | ONE_BASKET | {"benchmark": "hold", "trials": 1000, "alphas": [0.9]},
+        PAIRS | ONE_BASKET | ACCOUNT | {"benchmark": "hold", "trials": 1000, "alphas": [0.9]},
     ),
     "scan": (on_pair(uabt.scan_pairs, NAMED), PAIRS | LEVELS | Z_SCORE),
     "signal": (on_pair(uabt.next_position, NAMED), PAIRS | LEVELS | Z_SCORE | ONE_BASKET),
@@ -77,7 +94,7 @@ COMMANDS = {
         market.allocate,
         MANY | {"covariance": "sample", "long_only": True, "window": 100},
     ),
-    "book": (market.book, MANY),
+    "book": (market.book, MANY | {"mix": "T0=0.5,T3=-0.5"}),
 }
 
 
@@ -102,3 +119,11 @@ def test_the_same_settings_give_the_same_numbers(command):
 def test_another_value_gives_other_numbers(command, name):
     run, others = COMMANDS[command]
     assert numbers(run(**{name: others[name]})) != usual_numbers(command)
+
+
+@pytest.mark.parametrize("command", ["backtest", "sweep-alpha", "allocate", "book"])
+@pytest.mark.parametrize("name", NEEDS)
+def test_a_setting_of_the_account_moves_its_final_value(command, name):
+    run, (value, others) = COMMANDS[command][0], NEEDS[name]
+    before, after = (run(**options).summary for options in (others, others | {name: value}))
+    assert before["final_value"]["plug-in"] != after["final_value"]["plug-in"]

@@ -82,8 +82,7 @@ def evaluate(
     if verdict.doubts:
         summary[summary.filter(like="p_value").columns] = np.nan
 
-    summary = summary_tables.with_dollars(summary, run) if in_dollars else summary
-    summary = summary_tables.with_growth(summary_tables.in_order(summary), run)
+    summary = summary_tables.with_account(summary, run, in_dollars=in_dollars)
     found = {
         "summary": summary.rename_axis("strategy"),
         "pnl": pd.DataFrame({k: account.pnl for k, account in run.accounts.items()}, run.dates),

@@ -15,6 +15,7 @@ from uabt.ledger.ledger import Ledger
 from uabt.sizing.measures import Entropic
 
 LADDER_BPS = (0.0, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0)
+IN_DOLLARS = ("total_pnl", "annual_pnl", "annual_costs", "max_drawdown")
 LAST_COLUMNS = ("annual_utility", "doubt")
 """They follow all columns that a program may count by their place."""
 
@@ -36,12 +37,19 @@ def point_metrics(run: RunAccounts, label: str, aversion: float) -> dict[str, fl
     }
 
 
-def with_dollars(summary: pd.DataFrame, run: RunAccounts) -> pd.DataFrame:
-    return summary.join(_by_strategy(run, growth.in_dollars))
+def with_dollars(summary: pd.DataFrame, capital: float | None) -> pd.DataFrame:
+    """On constant capital."""
+    if capital is None:
+        return summary
+    return summary.join((summary[list(IN_DOLLARS)] * capital).add_suffix("_dollars"))
 
 
-def with_growth(summary: pd.DataFrame, run: RunAccounts) -> pd.DataFrame:
-    return summary.join(_by_strategy(run, growth.growth))
+def with_account(summary: pd.DataFrame, run: RunAccounts, *, in_dollars: bool) -> pd.DataFrame:
+    if in_dollars and run.ledger.terms.compound:
+        summary = summary.join(_by_strategy(run, growth.in_dollars))
+    elif in_dollars:
+        summary = with_dollars(summary, run.ledger.terms.capital)
+    return in_order(summary).join(_by_strategy(run, growth.growth))
 
 
 def _by_strategy(run: RunAccounts, figures: Callable[[Account, Ledger], Any]) -> pd.DataFrame:

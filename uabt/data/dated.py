@@ -21,7 +21,7 @@ from uabt.data.reader.containers import as_text, first_table
 from uabt.data.reader.grid import Grid, read_grid
 from uabt.data.reader.membership import listed_members, members_in
 from uabt.data.reader.read_options import ReadOptions
-from uabt.data.reader.sheet import AMOUNTS, MEMBERS, VOLUMES, Sheet
+from uabt.data.reader.sheet import AMOUNTS, FLOWS, MEMBERS, VOLUMES, Sheet
 from uabt.data.reader.traded import SHARES, read_traded, volume_unit
 from uabt.data.reader.vocabulary import Role, names_amounts, names_cash, names_withdrawal, role_of
 from uabt.errors import UabtError, UsageError, listing
@@ -83,13 +83,13 @@ def read_rates(source: Source, options: ReadOptions) -> "pd.Series[float]":
 def read_flows(source: Source, options: ReadOptions) -> "pd.Series[float]":
     """Money paid in, or out if negative. The amounts of one date add up."""
     is_lone = isinstance(source, pd.Series)
-    grid = read_fields(source, options, "flows", lambda heading: is_lone or names_amounts(heading))
+    grid = read_fields(source, options, FLOWS, lambda heading: is_lone or names_amounts(heading))
     if len(grid.columns) != 1:
         raise UabtError(
             f"{grid.name} needs one column of amounts, and has {len(grid.columns)}.",
             "head it as in date,amount, with a minus sign on each withdrawal.",
         )
-    column = _noted(grid, "flows").columns[0]
+    column = _noted(grid, FLOWS).columns[0]
     amounts = read_numbers(column, AMOUNTS).values
     if (blank := np.isnan(amounts)).any():
         raise UabtError(

@@ -1,6 +1,6 @@
 """What the account is worth today, and how much of that is cash."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from uabt.data.history import same_currency
 from uabt.errors import UsageError
 from uabt.ledger.ledger import DEFAULT_CAPITAL
 from uabt.live.broker.cash import Cash
-from uabt.live.checks.fitness import Unfit
+from uabt.live.checks.fitness import Objection, Unfit
 from uabt.live.live_settings import OrdersSettings
 from uabt.live.saved_run import SavedRun
 from uabt.messages import say
@@ -31,6 +31,7 @@ class AccountValue:
     cash: float
     assumed: bool
     warnings: Sequence[str]
+    objections: Sequence[Objection] = ()
 
 
 def account_value(
@@ -47,19 +48,20 @@ def account_value(
     capital = stated or run.settings.capital or DEFAULT_CAPITAL
     if settings.buy_only and cash is None and not stated and positions.any():
         raise UsageError(say("{buy_only=True} needs to know your cash."), "pass " + STATE_IT)
-    warnings = []
+    warnings, objections = [], list[Objection]()
     if not (stated or run.settings.capital):
         warnings.append(
             say("Neither the run nor {capital} gives a capital, so it is {:,.0f}.", capital)
         )
     if run.compounds and not stated:
         lack = f"{export.unclear} " if export.unclear else ""
-        _require_affordable(run, positions, capital, lack)
+        objections += _outgrown(run, positions, capital, lack)
         warnings.append(
             f"{lack}Your cash is not known, so the account is taken to be worth the run's "
             f"{capital:,.0f}. Pass " + STATE_IT
         )
-    return AccountValue(capital, capital - worth if cash is None else cash, not stated, warnings)
+    cash = capital - worth if cash is None else cash
+    return AccountValue(capital, cash, not stated, warnings, objections)
 
 
 def _from_cash(total: float, cash: float, stated: float | None) -> AccountValue:
@@ -72,12 +74,13 @@ def _from_cash(total: float, cash: float, stated: float | None) -> AccountValue:
     return AccountValue(stated or total, cash, False, warnings)
 
 
-def _require_affordable(run: SavedRun, positions: Array, capital: float, lack: str) -> None:
+def _outgrown(run: SavedRun, positions: Array, capital: float, lack: str) -> Iterator[Objection]:
     """Else an account that has grown would be sold down to the capital that it began with."""
     held = float(np.abs(positions).sum())
     if held > CLEARLY_MORE * capital * max(run.most_leverage, 1.0):
-        raise Unfit(
-            f"No order. {lack}The run's tickers in your holdings are worth {held:,.0f}, more than "
+        yield Objection(
+            [],
+            f"{lack}The run's tickers in your holdings are worth {held:,.0f}, more than "
             f"its capital of {capital:,.0f} could have bought.",
             "pass " + STATE_IT,
         )

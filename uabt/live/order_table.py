@@ -65,11 +65,7 @@ class OrderTable:
 
     @cached_property
     def _exact(self) -> Array:
-        exact: Array = self.path.due_shares * self.account.value / self.units
-        if self._is_budgeted and (spent := exact @ self.rounding.price) > self.account.value:
-            # The backtest has paid its costs with cash that it did not have.
-            return exact * (self.account.value / spent)
-        return exact
+        return np.asarray(self.path.due_shares * self.account.value / self.units)
 
     @cached_property
     def _is_budgeted(self) -> bool:

@@ -5,7 +5,6 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -113,30 +112,25 @@ class _Day:
         tickers = list(dict.fromkeys([*run.investable, *investable(fresh.settings, run.tickers)]))
         unsettled, held = list(held.unsettled(tickers, symbols)), held.within(tickers)
 
-        clear = partial(
-            replace(checks, held=held.shares).clear, path, [*unsettled, *fresh.objections]
-        )
         units, codes = zip(*map(major_unit, market.histories), strict=True)
         price = np.nan_to_num(path.marks.iloc[-1].to_numpy() * units)
         counts = np.array([held.shares.get(ticker, 0.0) for ticker in path.marks.columns])
         shown = np.flatnonzero((counts != 0) | (path.due_shares != 0) | is_basket).tolist()
         shown = shown or list(range(len(counts)))
         currency = max(filter(None, (codes[k] for k in shown)), key=len, default=None)
-        try:
-            account = account_value(run, settings, counts * price, held.cash, currency)
-        except Unfit:
-            # A split or a wrong price is the likelier cause of holdings that are worth too much.
-            clear(trades=True)
-            raise
+        account = account_value(run, settings, counts * price, held.cash, currency)
         rounding = Rounding(counts, price, settings.fractional, settings.min_trade)
         table = OrderTable(path, np.array(units), rounding, account, settings)
         orders, capital = table.frame(whole_basket=is_basket), account.value
-        warnings = [*current.warnings, *path.warnings, *clear(trades=bool(orders["shares"].any()))]
+        warnings = [*current.warnings, *path.warnings]
+        warnings += replace(checks, held=held.shares).clear(
+            path, [*unsettled, *fresh.objections], trades=bool(orders["shares"].any())
+        )
         warnings += _require_usual(leverage, run)
         if given is not None:
             previous = next(iter(earlier), None)
             continuity = Continuity(held, orders, path, previous, settings.accept)
-            require_fit(list(continuity.objections()))
+            require_fit([*continuity.objections(), *account.objections])
             warnings += continuity.warnings(capital, path.as_of)
         else:
             warnings.append(say("Without {holdings}, these orders assume that you hold nothing."))

@@ -65,14 +65,15 @@ def run_reconcile(current: CurrentRun, journal: Path) -> Reconciliation:
     scales = {
         row + own.entry.rows_ahead: own.entry.capital / path.base[row] for row, own in given.items()
     }
-    capitals = np.asarray(pd.Series(scales).reindex(rows).ffill().bfill(), dtype=float)[:, None]
+    capitals = np.asarray(pd.Series(scales).reindex(rows).ffill().bfill(), dtype=float)
+    capitals = (capitals * path.base[rows])[:, None]
     units = np.array([major_unit(history)[0] for history in market.histories])
     backtest = np.array([path.shares(row) for row in rows]) * capitals / units
     planned = backtest.copy()
     for row in rows:
         if row in orders and (ahead := orders[row].entry.rows_ahead):
             planned[row - first] = (
-                path.shares(row - ahead, ahead=ahead) * capitals[row - first] / units
+                path.shares(row - ahead, ahead=ahead) * orders[row].entry.capital / units
             )
     by_row = {row - first: own for row, own in orders.items()}
     parts = explain(backtest, planned, statuses, by_row, path.marks)

@@ -74,32 +74,30 @@ class Replay:
     @property
     def traded(self) -> int:
         """The row whose close priced the shares that are due."""
-        last = len(self.ledger.panel.dates) - 1
-        return min(self._last_trade[0], last) if self._last_trade else last
+        last, rows = len(self.ledger.panel.dates) - 1, self._trades.rows
+        return min(int(max(rows[rows <= self._due_row], default=last)), last)
 
     @property
     def trades_now(self) -> bool:
-        return not self._last_trade or self._last_trade[0] == self._due_row
+        return self._due_row in self._trades.rows
 
     @property
     def is_unlevered(self) -> bool:
-        """Whether the last decision has no shorts, and asks for no more than the account."""
-        weights = self._last_trade[1] if self._last_trade else np.zeros(1)
-        if self.targets.in_shares:
-            weights = weights * self.marks.iloc[self.traded].to_numpy()
-        return bool(weights.min() >= 0 and weights.sum() <= 1 + 1e-6)
+        return self._is_unlevered(self._due_row)
 
     @cached_property
     def due_shares(self) -> Array:
-        """What to hold now or, with a lag, after the next close, per unit of today's base."""
-        return self.shares(-1, ahead=min(self.ledger.terms.lag, 1)) / float(self.base[-1])
+        """What to hold now or, with a lag, after the next close."""
+        return self.shares(-1, ahead=min(self.ledger.terms.lag, 1))
 
     @property
     def planned_shares(self) -> Array:
         """The same as they were ordered, which with a lag was a close before their trade."""
         if not self.ledger.terms.lag:
             return self.due_shares
-        return self.shares(self.traded - 1, ahead=1) / float(self.base[-1])
+        return self.shares(self.traded - 1, ahead=1) * float(
+            self.base[self.traded - 1] / self.base[-1]
+        )
 
     @property
     def position(self) -> float:
@@ -115,7 +113,7 @@ class Replay:
         return float(dollars * self.base[-1] / self.base[self.traded])
 
     def shares(self, row: int, *, ahead: int = 0) -> Array:
-        """What the backtest holds after the trades at a row's close, per unit of the run's capital.
+        """What the backtest holds after the trades at a row's close, per unit of its base then.
 
         Or so many closes ``ahead``, if the prices stay as they are.
         """
@@ -129,7 +127,12 @@ class Replay:
         terms = replace(ledger.terms, cash_rate=rates, flows=0.0)
         account = Ledger(known, terms, ledger.start).open()
         account.trade(self.targets, until=len(rows))
-        return account.holdings.shares
+        held = account.holdings
+        if not terms.compound:
+            return held.shares
+        # The backtest pays its costs even with cash that it lacks, and an account may not.
+        overdraft = max(-held.cash, 0.0) if self._is_unlevered(len(rows) - 1) else 0.0
+        return held.shares / (held.value + overdraft or 1.0)
 
     @cached_property
     def _account(self) -> Account:
@@ -140,11 +143,18 @@ class Replay:
         return len(self.ledger.panel.dates) - 1 + min(self.ledger.terms.lag, 1)
 
     @cached_property
-    def _last_trade(self) -> tuple[int, Array] | None:
-        """Its row and its targets, among the trades that are made or due."""
-        made, lag = self.ledger.within_limits(self.targets, self._account), self.ledger.terms.lag
-        count = int(made.rows.searchsorted(self._due_row - lag, side="right"))
-        return (int(made.rows[count - 1]) + lag, made.values[count - 1]) if count else None
+    def _trades(self) -> Targets:
+        """The decisions that no band holds back, each on the row of its trade."""
+        made = self.ledger.within_limits(self.targets, self._account)
+        return replace(made, rows=made.rows + self.ledger.terms.lag)
+
+    def _is_unlevered(self, row: int) -> bool:
+        """Whether the last trade up to a row has no shorts, and takes no more than the account."""
+        count = int(self._trades.rows.searchsorted(row, side="right"))
+        weights = self._trades.values[max(count - 1, 0) : count]
+        if self.targets.in_shares:
+            weights = weights * self.marks.iloc[min(row, len(self.marks) - 1)].to_numpy()
+        return bool(weights.min(initial=0) >= 0 and weights.sum() <= 1 + 1e-6)
 
 
 def closes_of(run: SavedRun, market: Market) -> pd.DatetimeIndex:

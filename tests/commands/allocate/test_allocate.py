@@ -52,7 +52,7 @@ def test_the_textbook_estimates_give_the_textbook_weights():
     np.testing.assert_allclose(bets["sharpe"], returns[60:].mean() / returns[60:].std() * 12**0.5)
     reach = bets["expected_sharpe_high"] - bets["expected_sharpe"]
     np.testing.assert_allclose(reach, 1.96 * (12 / 60) ** 0.5)
-    assert bets["pnl"].sum() == pytest.approx(result.pnl["subsample-cvar:0.5"].sum())
+    assert bets["pnl"].sum() == pytest.approx(result.summary["total_pnl"]["subsample-cvar:0.5"])
 
 
 def test_demiguels_figures(real_data):

@@ -42,9 +42,9 @@ def test_a_basket_is_modelled_and_booked_as_its_weighted_returns(cli):
 
 
 @pytest.mark.parametrize("spread", ["returns", "price"])
-@pytest.mark.parametrize("lag", [0, 2])
-def test_a_backtests_weights_give_its_pnl_as_a_book(prices, spread, lag):
-    terms = {"cost_bps": 3, "borrow_bps": 40, "cash_rate": 0.05, "lag": lag}
+@pytest.mark.parametrize(("lag", "compound"), [(0, False), (2, False), (1, True)])
+def test_a_backtests_weights_give_its_pnl_as_a_book(prices, spread, lag, compound):
+    terms = {"cost_bps": 3, "borrow_bps": 40, "cash_rate": 0.05, "lag": lag, "compound": compound}
     options = {"spread": spread, "hedge_ratio": "rolling", "max_leverage": 30}
     result = uabt.backtest(prices, **options, **terms, **QUICK)
     booked = uabt.book(prices, weights=result.weights["plug-in"], strategies="as-given", **terms)

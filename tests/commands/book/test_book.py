@@ -37,7 +37,7 @@ def test_a_row_earns_from_its_own_close_on(panel):
 
 def test_one_row_is_bought_once_and_held(panel):
     result = book(panel, once(panel, T0=1.0), cost_bps=10)
-    assert result.pnl["as-given"].sum() == pytest.approx(
+    assert result.summary["total_pnl"]["as-given"] == pytest.approx(
         panel["T0"].iloc[-1] / panel["T0"].iloc[0] - 1 - 0.001
     )
     assert mentions(result, "net long")
@@ -70,7 +70,7 @@ def test_a_delisting_is_named(panel):
 def test_frozen_shares_count_towards_the_cap_for_ten_rows(panel):
     panel.iloc[1:30, 0] = np.nan
     weights = pd.DataFrame({"T0": [1.0] + [0.0] * 19, "T1": [0.0] + [2.0] * 19}, panel.index[:20])
-    limited = book(panel, weights, max_leverage=1.5).weights["as-given"]["T1"]
+    limited = book(panel, weights, max_leverage=1.5, compound=False).weights["as-given"]["T1"]
     assert limited.tolist() == pytest.approx([0] + [0.5] * 9 + [1.5] * 10)
 
 

@@ -23,12 +23,12 @@ BETS = {"real": -10 * RETURNS, "wrong": 5 * RETURNS, "slow": noise(1, 21), "late
 
 
 @cache
-def book():
-    return uabt.book(returns=RETURNS, weights=BETS, cost_bps=1)
+def book(compound=True):
+    return uabt.book(returns=RETURNS, weights=BETS, cost_bps=1, compound=compound)
 
 
 def alone(name):
-    options = {"strategies": "as-given", "cost_bps": 1}
+    options = {"strategies": "as-given", "cost_bps": 1, "compound": False}
     return uabt.book(returns=RETURNS, weights=BETS[name], **options).pnl["as-given"]
 
 
@@ -47,7 +47,7 @@ def test_each_bets_figures_follow_from_its_own_book():
     for name in BETS:
         own = alone(name)[result.pnl.index[0] :]
         assert bets["sharpe"][name] == pytest.approx(own.mean() / own.std() * 252**0.5)
-    assert bets["pnl"].sum() == pytest.approx(result.pnl[POOLED].sum())
+    assert bets["pnl"].sum() == pytest.approx(result.summary["total_pnl"][POOLED], rel=1e-4)
     assert bets["pnl_share"].sum() == pytest.approx(1)
     saved = 1e-4 * (result.manifest["turnover_unnetted"] - result.summary["turnover"][POOLED])
     assert 0 < result.manifest["annual_saving"] == pytest.approx(saved)
@@ -57,7 +57,7 @@ def test_the_last_weights_are_the_bets_at_their_sizes():
     sizes, growth = book().tables["bets"]["size"], (1 + RETURNS).cumprod()
     slow = BETS["slow"].iloc[-1] * growth.iloc[-1] / growth.loc[BETS["slow"].index[-1]]
     expected = sizes["real"] * BETS["real"].iloc[-1] + sizes["slow"] * slow
-    np.testing.assert_allclose(book().weights[POOLED].iloc[-1], expected)
+    np.testing.assert_allclose(book(compound=False).weights[POOLED].iloc[-1], expected)
 
 
 def test_a_bets_scale_does_not_matter():

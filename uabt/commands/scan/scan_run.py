@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.discovery import cautions, judge_scan, ranked
-from uabt.analysis.summary_tables import in_order
+from uabt.analysis.summary_tables import in_order, with_dollars
 from uabt.cluster import Distribute
 from uabt.commands.inputs.market_inputs import SURVIVORSHIP, abridged, data_record, snapshot_config
 from uabt.commands.manifest import manifest_for
@@ -38,7 +38,6 @@ Pair = tuple[str, str]
 BATCH_DAYS = 20_000
 """About a third of a second of work. A pair's fixed costs count as 400 days."""
 COUNTS = ("days", "days_held", "drawdown_days", "days_capped")
-IN_DOLLARS = ["total_pnl", "annual_pnl", "annual_costs", "max_drawdown"]
 IN_SAMPLE = (
     "Each hedge ratio was fitted to the dates before the split, so those are in-sample and "
     "only rank the pairs. Every other figure is from a run that starts at the split."
@@ -162,7 +161,7 @@ def _result(plan: Plan, tally: _Tally) -> Result:
             f"No pair could be run. For {' and '.join(plan.pairs[0])}: {tally.statuses[0]}",
             say("check the tickers, the dates, {window} and any {screen}."),
         )
-    summary = in_order(ranked(_with_dollars(_rows(plan, tally), settings.capital)))
+    summary = in_order(ranked(with_dollars(_rows(plan, tally), settings.capital)))
     # They come last, since a program may count the other columns by their place.
     summary = summary[sorted(summary.columns, key=lambda name: name in Relation._fields)]
     findings = audit(plan.market, _warm_up_start(plan), settings.end, joined=False)
@@ -201,12 +200,6 @@ def _warm_up_start(plan: Plan) -> dt.date | None:
     calendars = (history.prices.dropna().index for history in plan.market.histories)
     cuts = ((days, int(days.searchsorted(pd.Timestamp(start)))) for days in calendars)
     return min((days[max(cut - reach, 0)] for days, cut in cuts if cut < len(days)), default=start)
-
-
-def _with_dollars(summary: pd.DataFrame, capital: float | None) -> pd.DataFrame:
-    if capital is None:
-        return summary
-    return summary.join((summary[IN_DOLLARS] * capital).add_suffix("_dollars"))
 
 
 def _rows(plan: Plan, tally: _Tally) -> pd.DataFrame:

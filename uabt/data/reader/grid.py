@@ -17,7 +17,7 @@ from uabt.data.reader.header import Header, find_header
 from uabt.data.reader.layout import Group, Layout, counts_rows, holds_times
 from uabt.data.reader.owners import find_owners
 from uabt.data.reader.read_options import ReadOptions
-from uabt.data.reader.sheet import RETURNS, NoPrices, Sheet
+from uabt.data.reader.sheet import FLOWS, RETURNS, NoPrices, Sheet
 from uabt.data.reader.vocabulary import Role, role_of
 from uabt.errors import UabtError, counted
 from uabt.numerics.arrays import Array, Integers
@@ -127,8 +127,8 @@ def read_grid(
     if options.date_column:
         dates = header.find(options.date_column, "date_column", sheet.name)[0]
     if is_figures:
-        # A line of numbers above the first date is for no day, and so harms none.
-        header = replace(header, undated=())
+        # A forecast above the first date is for no day, and so harms none. Money would be lost.
+        header = header if what == FLOWS else replace(header, undated=())
     else:
         # Beside "date" and below a title, EUR and GBP are tickers and not units.
         units = header.units if header.units and role_of(header.units[dates]) is Role.DATE else None

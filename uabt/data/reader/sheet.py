@@ -9,7 +9,7 @@ import pandas as pd
 from uabt.errors import UabtError
 
 PRICES, RETURNS, MEMBERS = "prices", "returns", "members"
-AMOUNTS, VOLUMES = "amounts", "volumes"
+AMOUNTS, FLOWS, VOLUMES = "amounts", "flows", "volumes"
 """What a table may hold that has rules of its own. Any other word means plain numbers."""
 
 HEAD_ROWS = 300

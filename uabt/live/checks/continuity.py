@@ -102,7 +102,7 @@ class Continuity:
         elif ticker in self.orders.index:
             target = float(self.orders["target"][ticker])
             closes = self.path.marks[ticker].to_numpy()[self.path.traded :]
-            ratio = _split_ratio(target, count)
+            ratio = _split_ratio(target, count) or self._beside_others(ticker, count)
             if ratio and closes.min() > 0:
                 gaps = np.abs(np.diff(np.log(closes)) / math.log(ratio) + 1)
                 if gaps.min(initial=1) < 0.25:
@@ -112,10 +112,19 @@ class Continuity:
                     )
         return None
 
+    def _beside_others(self, ticker: str, count: float) -> float | None:
+        """A price that lacks a split also moves the value to which all the weights apply."""
+        others = self.orders.drop(ticker).query("held != 0 and exact != 0")
+        if not (self.path.ledger.terms.compound and len(others)):
+            return None
+        scale = float((others["held"] / others["exact"]).median())
+        slack = 2 + abs(count) / others["held"].abs().median()
+        return _split_ratio(scale * self.orders["exact"][ticker], count, slack)
 
-def _split_ratio(before: float, after: float) -> float | None:
+
+def _split_ratio(before: float, after: float, slack: float = 1.0) -> float | None:
     """The usual split that turns one count into the other, with any fraction paid in cash."""
     if before * after <= 0 or max(abs(before), abs(after)) < FEWEST_SHARES:
         return None
     ratios = (ratio for split in SPLITS for ratio in (split, 1 / split))
-    return next((ratio for ratio in ratios if abs(before * ratio - after) < 1), None)
+    return next((ratio for ratio in ratios if abs(before * ratio - after) < slack), None)
