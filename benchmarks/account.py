@@ -63,9 +63,7 @@ def _against_cvxportfolio(prices: pd.DataFrame, volumes: pd.DataFrame) -> list[l
 
     def ours(impact: float = 1.0) -> None:
         terms = {"cost_bps": COST_BPS, "impact": impact, "volumes": volumes, "capital": 1e9}
-        found[impact] = uabt.book(
-            prices, weights=weights, strategies="as-given", start=START, **terms
-        )
+        found[impact] = uabt.book(prices, weights=weights[opening:], strategies="as-given", **terms)
 
     def theirs() -> None:
         # Its row t has the return from t on. With a column of cash it downloads nothing.

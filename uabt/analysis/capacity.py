@@ -8,6 +8,7 @@ import pandas as pd
 
 from uabt.analysis.metrics import sharpe
 from uabt.analysis.run_accounts import RunAccounts
+from uabt.runtime import Runtime
 from uabt.sizing.measures import Entropic
 
 CAPITALS = [10.0**power for power in range(4, 12)]
@@ -15,7 +16,9 @@ BEYOND = [1e12, 1e13, 1e14, 1e15]
 TOLERANCE, MOST_STEPS = 1e-3, 12
 
 
-def capacity(run: RunAccounts, aversion: float) -> tuple[pd.DataFrame, dict[str, float]]:
+def capacity(
+    run: RunAccounts, aversion: float, runtime: Runtime
+) -> tuple[pd.DataFrame, dict[str, float]]:
     """The same decisions at other opening capitals, and where half of each gain after risk is gone.
 
     Only a strategy that gains with no impact has such a half.
@@ -23,6 +26,7 @@ def capacity(run: RunAccounts, aversion: float) -> tuple[pd.DataFrame, dict[str,
     capitals, rows, halves = sorted({*CAPITALS, run.ledger.terms.capital}), [], {}
     for label in run.trials:
         figures = cache(partial(_figures, run, label, aversion))
+        runtime.map("Measuring capacity", figures, [0.0, *capitals])
         rows += [{"strategy": label, "capital": size, **figures(size)} for size in capitals]
         if half := _half_gone(figures):
             halves[label] = half

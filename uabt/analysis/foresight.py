@@ -101,5 +101,6 @@ def standardised(values: Array) -> Array:
 
 def residuals(target: Array, regressors: Array) -> tuple[Array, int]:
     """What least squares leaves, and its degrees of freedom."""
-    slopes, _, rank, _ = np.linalg.lstsq(regressors, target, rcond=1e-7)
+    # With thousands of rows for each regressor, the normal equations are many times faster.
+    slopes, _, rank, _ = np.linalg.lstsq(regressors.T @ regressors, target @ regressors, 1e-13)
     return target - regressors @ slopes, len(target) - int(rank)

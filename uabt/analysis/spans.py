@@ -68,6 +68,10 @@ class _Paths:
         return _running(self.changes), _running(self.changes**2), _running(self.known)
 
     @cached_property
+    def _level_sums(self) -> Array:
+        return _running(self._totals[0])
+
+    @cached_property
     def _turns(self) -> tuple[Integers, Integers]:
         steps = np.diff(self.signal, axis=0, prepend=self.signal[:1])
         rows, assets = np.nonzero(np.abs(steps) > TURN)
@@ -104,8 +108,9 @@ class _Paths:
         self, rows: Integers, assets: Integers, span: int
     ) -> tuple[Integers, Integers, Array]:
         """Each move over the root of its rows' squares, so that pure noise has a variance of 1."""
-        ends = np.minimum(rows + span, len(self.signal))
-        move, squares, count = (x[ends, assets] - x[rows, assets] for x in self._totals)
+        length, width = self.signal.shape
+        first, last = rows * width + assets, np.minimum(rows + span, length) * width + assets
+        move, squares, count = (x.take(last) - x.take(first) for x in self._totals)
         kept = (2 * count > span) & (squares > 1e-18)
         return rows[kept], assets[kept], move[kept] / np.sqrt(squares[kept])
 
@@ -118,7 +123,7 @@ class _Paths:
             return 0.0
         # Spans that overlap are fewer observations than they seem.
         apart = len(np.unique(rows // span * self.signal.shape[1] + assets))
-        past = self._past(rows, assets, span)[:, : max(apart // 8, 1)]
+        past = self._past(rows, assets, span, max(apart // 8, 1))
         without, free = residuals(moves, past)
         signals = np.column_stack([now, self.signal[rows - 1, assets]])
         within, left = residuals(moves, np.column_stack([past, signals]))
@@ -137,18 +142,18 @@ class _Paths:
         is_quiet = chdtr(evidence, evidence * remainder) < QUIET
         return float(np.sqrt(1 - remainder)) if is_quiet else 0.0
 
-    def _past(self, rows: Integers, assets: Integers, span: int) -> Array:
+    def _past(self, rows: Integers, assets: Integers, span: int, most: int) -> Array:
         """A constant, and how far the asset and its hedge stand from their trailing means.
 
-        The means nearest to the span come first, as few observations can afford only those.
+        The means nearest to the span come first, as few observations can afford only ``most``.
         """
         level, squares, count = self._totals
-        sums, scale = _running(level), np.sqrt(squares[-1] / np.maximum(count[-1], 1))
+        sums, scale = self._level_sums, np.sqrt(squares[-1] / np.maximum(count[-1], 1))
         legs = [assets, self._hedges[assets]] if self.signal.shape[1] > 1 else [assets]
         columns = [np.ones(len(rows))]
         for window in sorted(PAST, key=lambda window: abs(np.log(window / span / 2))):
             first = np.maximum(rows + 1 - window, 0)
-            for leg in legs:
+            for leg in legs[: most - len(columns)]:
                 mean = (sums[rows + 1, leg] - sums[first, leg]) / (rows + 1 - first)
                 size = np.maximum(scale[assets], 1e-12) * np.sqrt(window)
                 columns.append(np.clip((level[rows, leg] - mean) / size, -3, 3))
@@ -171,7 +176,9 @@ class _Paths:
 
 
 def _running(values: Array | Mask) -> Array:
-    return np.vstack([np.zeros(values.shape[1]), np.cumsum(values, axis=0)])
+    totals = np.zeros((len(values) + 1, values.shape[1]))
+    np.cumsum(values, axis=0, out=totals[1:])
+    return totals
 
 
 def _correlation(first: Array, second: Array) -> float:

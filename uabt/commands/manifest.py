@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Sequence
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -9,13 +10,14 @@ from uabt import __version__
 from uabt.store.folder import FORMAT_VERSION
 
 PACKAGES = ("arch", "numba", "numpy", "pandas", "scipy")
+_version = cache(version)
 
 
 def manifest_for(
     command: str, warnings: Sequence[str], also: Sequence[str] = (), **details: Any
 ) -> dict[str, Any]:
     """With no clock time, equal runs give equal files. ``also`` names more packages."""
-    packages = {name: version(name) for name in (*PACKAGES, *also)}
+    packages = {name: _version(name) for name in (*PACKAGES, *also)}
     return {
         "format_version": FORMAT_VERSION,
         "command": command,

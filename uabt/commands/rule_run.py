@@ -39,7 +39,7 @@ def run_rule(
         warnings += account_checks.unpaid_cash(judged.run, judged.verdict.leader)
     tables, details = {**judged.tables, **inputs.tables, **findings.tables}, {**findings.details}
     if settings.impact:
-        tables["capacity"], details["capacity"] = capacity(run, settings.risk_aversion)
+        tables["capacity"], details["capacity"] = capacity(run, settings.risk_aversion, runtime)
     manifest = manifest_for(
         settings.command,
         list(dict.fromkeys(warnings)),

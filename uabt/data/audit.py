@@ -39,16 +39,19 @@ def audit(
     findings = [note for history in market.histories for note in history.notes]
     # Tickers that share their dates share what is wrong with them.
     spacing: dict[int, list[str]] = {}
+    used: dict[int, slice] = {}
     sharing: dict[str, list[str]] = {}
     for history in market.histories:
         days = id(history.prices.index)
         if days not in spacing:
-            spacing[days] = list(_spacing(history.prices.loc[span].index))
+            used[days] = history.prices.index.slice_indexer(span.start, span.stop)
+            spacing[days] = list(_spacing(history.prices.index[used[days]]))
         for finding in spacing[days]:
             sharing.setdefault(finding, []).append(history.ticker)
     findings += [f"{listing(names, EXAMPLES)}: " + finding for finding, names in sharing.items()]
     for history in market.histories:
-        findings += [f"{history.ticker}: " + finding for finding in _of_one(history, span)]
+        rows = used[id(history.prices.index)]
+        findings += [f"{history.ticker}: " + finding for finding in _of_one(history, rows)]
     if joined:
         findings += _across(market.histories, span)
         if len(shared := market.frame().loc[span].dropna()) > 1:
@@ -69,8 +72,7 @@ def looks_like_returns(values: Array) -> bool:
     return bool(np.diff(values).var() > (1.4 if is_gross else 1) * values.var())
 
 
-def _of_one(history: History, span: slice) -> Iterator[str]:
-    rows = history.prices.index.slice_indexer(span.start, span.stop)
+def _of_one(history: History, rows: slice) -> Iterator[str]:
     days, prices = history.prices.index[rows], np.asarray(history.prices, dtype=np.float64)[rows]
     if history.repeated and len(repeated := days.intersection(list(history.repeated))):
         yield f"duplicate rows with equal prices on {_days(repeated, days)}. Each counts once."

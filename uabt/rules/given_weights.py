@@ -69,7 +69,9 @@ class Given:
         yield from look_ahead(targets, ledger, self.place, start)
 
     def scale_doubts(self, targets: Targets, panel: Panel) -> Iterator[Doubt]:
-        gross = np.array([np.abs(row).sum() for row in targets.values])
+        gross = np.concatenate(
+            [np.abs(rows).sum(axis=1) for rows in np.array_split(targets.values, 16)]
+        )
         if gross.any() and np.median(gross[gross > 0]) >= PERCENTAGES:
             first = int((gross >= PERCENTAGES).argmax())
             yield Doubt.note(

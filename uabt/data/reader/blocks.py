@@ -20,6 +20,8 @@ from uabt.numerics.arrays import Integers
 def second_table(cells: pd.DataFrame, header: Header, layout: Layout) -> int | None:
     """The line on which another table's title or header begins, or None if there is one table."""
     dates = layout.groups[0].dates
+    if cells[dates].dtype.kind == "M" and not cells[dates].hasnans:
+        return None
     codes, texts = distinct(cells[dates])
     is_data = np.array([text[:1].isdigit() or looks_like_date(text) for text in texts])[codes]
     data, others = np.flatnonzero(is_data), np.flatnonzero(~is_data)

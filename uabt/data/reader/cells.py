@@ -62,6 +62,8 @@ class Numbers:
     unread: tuple[str, ...] = ()
 
     def decimals(self) -> Array:
+        if not self.signed.any():
+            return self.values
         # Moving the point gives the very float that 0.0007 is, as dividing 0.07 by 100 does not.
         codes, sizes = pd.factorize(self.values[self.signed])
         moved = np.array([float(Decimal(repr(size)).scaleb(-2)) for size in sizes.tolist()])

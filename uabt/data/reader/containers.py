@@ -274,8 +274,8 @@ def as_text(cell: object) -> str:
         return clean(cell)
     if isinstance(cell, list | tuple | set | np.ndarray):
         return ",".join(map(as_text, cell))
+    if isinstance(cell, float) and cell == cell:
+        return str(int(cell)) if cell.is_integer() else f"{cell:.15e}"
     if cell is None or cell is pd.NaT or cell is pd.NA or str(cell) == "nan":
         return ""
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else f"{cell:.15e}"
     return cell.isoformat() if isinstance(cell, dt.date | dt.time) else str(cell)

@@ -55,7 +55,9 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     (',', None)
     """
     for cell in cells:
-        match = isinstance(cell, str) and match_number(without_percent(clean(cell)).rstrip("KMBkm"))
+        if not isinstance(cell, str) or cell.isdigit():
+            continue
+        match = match_number(without_percent(clean(cell)).rstrip("KMBkm"))
         if match and fits(match, ".") != fits(match, ","):
             return "." if fits(match, ".") else ","
     return None

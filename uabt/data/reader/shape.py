@@ -102,6 +102,8 @@ def is_id(heading: str) -> bool:
 
 def _holds_words(cells: Sequence[str]) -> bool:
     """Whether most cells are names. A ticker may well be TRUE, NA or 7203, but not all are."""
+    if all(cell.isdigit() or cell[-4:-2] in ("e+", "e-") for cell in cells):
+        return False
     told = [cell for cell in cells if not is_blank(cell) and cell != UNSAVED]
     if any(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in told[:5]):
         return False
