@@ -20,7 +20,21 @@ SHARES = "tests/oracles/test_shares.py"
 MANY = "tests/wiring/test_many_assets.py"
 COMPARISONS = "tests/wiring/test_comparisons.py"
 LIVE = "tests/wiring/test_live.py"
-GUARDS = (SUMMARY, TABLES, POSITIONS, SCAN, PINNED, SHARES, MANY, COMPARISONS, LIVE)
+ACCOUNT = "tests/oracles/test_account.py"
+ORDERS = "tests/live/test_account_orders.py"
+GUARDS = (
+    SUMMARY,
+    TABLES,
+    POSITIONS,
+    SCAN,
+    PINNED,
+    SHARES,
+    MANY,
+    COMPARISONS,
+    LIVE,
+    ACCOUNT,
+    ORDERS,
+)
 
 
 class Bug(NamedTuple):
@@ -39,7 +53,7 @@ BUGS = {
         Bug("Kurtosis not in excess", "deviation**4) - 3", "deviation**4)"),
         Bug("Mean leverage of one leg", "leverage.mean()", "leverage.mean() / 2"),
         Bug("Gross Sharpe after costs", "sharpe(account.gross,", "sharpe(account.pnl,"),
-        Bug("Drawdown at the end", "drawdown(pnl).min()", "drawdown(pnl)[-1]"),
+        Bug("Drawdown at the end", "compound).min()", "compound)[-1]"),
         Bug("Hit rate over all days", ".sum(), held.sum())", ".sum(), len(held))"),
     ],
     (SUMMARY, "analysis/inference.py"): [
@@ -48,7 +62,7 @@ BUGS = {
     ],
     (SUMMARY, "rules/rule.py"): [Bug("Day later is the same day", "later=1", "later=0")],
     (TABLES, "analysis/summary_tables.py"): [
-        Bug("Yearly P&L negated", "int(year), pnl.sum()", "int(year), -pnl.sum()"),
+        Bug("Yearly P&L negated", '"pnl": pnl.sum()', '"pnl": -pnl.sum()'),
         Bug("Cost ladder ignores costs", ".pnl_at(cost)", ".pnl"),
     ],
     (TABLES, "rules/sized/model_tables.py"): [
@@ -76,11 +90,29 @@ BUGS = {
         Bug("The cap counts one leg", "tradable += dollars", "tradable = dollars"),
     ],
     (SHARES, "ledger/ledger.py"): [
-        Bug("Cash on gross exposure", "* by_day[loop.NET]", "* by_day[loop.LEVERAGE]"),
         Bug("Tomorrow's cash rate", "rates[self.start : -1]", "rates[self.start + 1 :]"),
     ],
     (SHARES, "ledger/loop.py"): [
         Bug("A delisting stays in the exposure", "] >= GONE_AFTER", "] >= 10**9"),
+        Bug("Cash on gross exposure", "cash * by_day[NET, row]", "cash * by_day[LEVERAGE, row]"),
+    ],
+    (ACCOUNT, "ledger/loop.py"): [
+        Bug("A deposit stays in cash", "*= after / value", "*= 1.0"),
+        Bug("The account earns no interest", "(1 + pnl + cash)", "(1 + pnl)"),
+        Bug("Impact ignores the capital", "* root * change", "* change"),
+    ],
+    (ACCOUNT, "ledger/costs/impact.py"): [
+        Bug(
+            "Impact sees tomorrow's return",
+            "closes / closes.ffill().shift()",
+            "closes.shift(-1) / closes",
+        ),
+    ],
+    (ACCOUNT, "rules/book_rule.py"): [
+        Bug("A holding bet grows with the account", "[row - 1] / growth", "[row - 1]"),
+    ],
+    (ORDERS, "live/whole_shares.py"): [
+        Bug("Rounding up overspends", " & (price <= left)", ""),
     ],
     (SHARES, "ledger/targets.py"): [
         Bug("A holding bet does not drift", "*= price / last[asset]", "*= 1.0"),
@@ -123,11 +155,11 @@ BUGS = {
     (LIVE, "live/current_prices.py"): [
         Bug("A split's ratio is inverted", "now[0] / then[0]", "then[0] / now[0]"),
     ],
-    (LIVE, "live/orders_run.py"): [
+    (LIVE, "live/account_value.py"): [
         Bug(
             "The run's capital overrides the flag",
-            "= settings.capital or run.settings.capital",
-            "= run.settings.capital or settings.capital",
+            "= stated or run.settings.capital",
+            "= run.settings.capital or stated",
         ),
     ],
 }

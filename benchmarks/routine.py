@@ -44,20 +44,26 @@ def refusals(make: Maker, prices: pd.DataFrame, year: int, folder: Path) -> tupl
     """The days, those that were refused, and those that ``--accept`` did not settle."""
     prices = prices.loc[str(year - YEARS_BEFORE) : str(year)]
     run, journal = make(prices.loc[: str(year - 1)]), folder / "journal"
-    held, counts = pd.Series(dtype=float), Counter()
+    held, cash, counts = pd.Series(dtype=float), 1e6, Counter()
     for day in prices.loc[str(year)].index:
         accepted: list[str] = []
         # What is held is checked before the rest, so a day can take two answers.
         for outcome in ("refused", "again", "unsettled"):
             try:
                 found = uabt.orders(
-                    run, prices, holdings=held, journal=journal, today=day, accept=accepted
+                    run,
+                    prices,
+                    holdings=held,
+                    cash_balance=cash,
+                    journal=journal,
+                    today=day,
+                    accept=accepted,
                 )
             except Unfit as refusal:
                 accepted += refusal.tickers
                 counts[outcome] += 1
             else:
-                held = held.add(found.orders["shares"], fill_value=0)
+                held, cash = held.add(found.orders["shares"], fill_value=0), found.cash_after
                 break
     return len(prices.loc[str(year)]), counts["refused"], counts["unsettled"]
 

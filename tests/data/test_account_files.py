@@ -44,7 +44,7 @@ def test_flows_read_alike(saved, text):
     "text",
     [
         "ticker,cost_bps,borrow_bps\nKO,2.5,\nNA,,300\n",
-        "My broker\nSymbol;Name;Borrow (bps);Cost bps\nKO;Coke;;2,5\nNA;Bank;3%;-\n",
+        "My broker\nSymbol;Name;Borrow (bps);Cost bps\nKO;Coke;;2,5 bp\nNA;Bank;3%;-\n",
     ],
 )
 def test_costs_read_alike(saved, text):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -84,7 +85,8 @@ def _key(heading: str) -> str | None:
 
 
 def _basis_points(column: Column, key: str) -> np.ndarray:
-    read = read_numbers(column, "basis points")
+    bare = column.cells.str.replace(r"(?i)(?<=\d) ?bps?$", "", regex=True)
+    read = read_numbers(replace(column, cells=bare), "basis points")
     points = np.where(read.signed, 100 * read.values, read.values)
     if (wrong := (points < 0) | (points > MOST_BPS[key])).any():
         cause = f"is not from 0 to {MOST_BPS[key]:,}"

@@ -37,6 +37,8 @@ def subject(result: Result) -> str:
     if kind is RunKind.BASKET:
         legs = [f"{weight:+g} {ticker}" for ticker, weight in config["basket"].items()]
         return legs[0].removeprefix("+1 ") if len(legs) == 1 else listing(legs, 5)
+    if "mix" in config and len(result.tables["bets"]) == 1:
+        return listing((f"{100 * share:.3g}% {name}" for name, share in config["mix"].items()), 5)
     assets = counted(result.tables["assets"]["ticker"].nunique(), "asset")
     return (
         f"{listing(result.tables['bets'].index, 4)} on {assets}" if kind is RunKind.BOOK else assets

@@ -1,6 +1,7 @@
 """The cash that a broker's export lists among its positions."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -49,7 +50,7 @@ def cash_in(lots: Sequence[Lot], mark: str | None) -> Cash:
 
 def _is_sweep(lot: Lot) -> bool:
     """Fidelity marks the money market fund that its purchases are paid from."""
-    return lot.symbol.endswith("**") and not lot.ticker
+    return re.fullmatch(r"[A-Z]{4,5}\*\*", lot.symbol) is not None and not lot.ticker
 
 
 def _amount(lot: Lot, mark: str | None) -> float:
