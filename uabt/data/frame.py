@@ -46,7 +46,8 @@ def frame_sheet(source: pd.DataFrame | pd.Series, name: str) -> Sheet:
     headings = ["" if label is None else str(label) for label in (*frame.index.names, *frame)]
     levels: Any = range(frame.index.nlevels)
     numbered = frame.set_axis(range(len(levels), len(headings)), axis=1)
-    cells = numbered.rename_axis(index=list(levels)).reset_index()
+    index = frame.index.to_frame(index=False, name=list(levels) if len(levels) > 1 else 0)
+    cells = pd.concat([index, numbered.reset_index(drop=True)], axis=1)
     dates = next((k for k, head in enumerate(headings) if _holds_dates(cells[k], head)), 0)
     if cells[dates].dtype.kind in "fiub":
         raise UabtError(f"The index of {name} holds numbers, not dates.", _index_hint(name))
