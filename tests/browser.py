@@ -10,6 +10,14 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
+def unfold(page):
+    page.eval_on_selector_all("details", "folds => folds.forEach(fold => (fold.open = true))")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('.chart')]"
+        ".every(chart => !chart.clientWidth || chart.layout.width === chart.clientWidth)"
+    )
+
+
 @pytest.fixture(scope="module")
 def browser():
     from playwright.sync_api import sync_playwright

@@ -34,6 +34,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 def parse(line):
     _, name, *arguments = shlex.split(line)
+    if name == "study":
+        name, *arguments = arguments
     return COMMANDS[name].make_context(name, arguments).params
 
 
@@ -162,7 +164,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "study"])
 def test_each_help_has_a_valid_example_and_each_flag_is_in_the_manual(name):
     assert parse(COMMANDS[name].help.partition("Example: ")[2])
     manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)

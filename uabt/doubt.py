@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
-from uabt.messages import say
+from uabt.messages import repeatable, say
 
 
 class Cause(StrEnum):
@@ -155,6 +155,13 @@ class Doubt:
             "cause": cause,
             "bet": self.bet,
         }
+
+    @property
+    def warning(self) -> str:
+        """Its text, which a view may join with others of its kind."""
+        subject = self.bet or self.figures.get("subject")
+        is_alone = self.kind is Kind.NOTE or not subject
+        return self.text if is_alone else repeatable(self.text, self.kind.value, str(subject))
 
     @property
     def text(self) -> str:

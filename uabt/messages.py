@@ -1,7 +1,7 @@
 """Text that names options, spelled as flags for the terminal and as keywords for Python."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from string import Formatter
 from typing import Any, Self
@@ -30,6 +30,45 @@ class Message(str):
 
     def __radd__(self, other: str) -> "Message":
         return join("", [other, self])
+
+
+class Repeatable(Message):
+    """A warning of a ``kind`` that other subjects may get too. It may stand for ``several``."""
+
+    kind: str
+    subject: str
+    several: Sequence[str]
+
+
+def repeatable(text: str, kind: str, subject: str, several: Sequence[str] = ()) -> Repeatable:
+    warning = Repeatable(text, in_keywords(text), options_in([text]))
+    warning.kind, warning.subject, warning.several = kind, subject, several
+    return warning
+
+
+def kind_of(warning: str) -> str:
+    return warning.kind if isinstance(warning, Repeatable) else ""
+
+
+def condensed(warnings: Iterable[str]) -> list[str]:
+    """The first warning of each kind, which goes on to name the subjects of the others.
+
+    Those that cannot repeat are about the whole run, and come first.
+
+    >>> condensed([repeatable(f"{name}: a gap.", "gap", name) for name in "ABCDEF"])
+    ['A: a gap. Likewise B, C, D and 2 more.']
+    """
+    kinds: dict[str, list[str]] = {}
+    for text in (each for w in warnings for each in getattr(w, "several", None) or [w]):
+        kinds.setdefault(kind_of(text) or text, []).append(text)
+    lines = []
+    for first, *rest in sorted(kinds.values(), key=lambda own: isinstance(own[0], Repeatable)):
+        names = dict.fromkeys(getattr(text, "subject", "") for text in (first, *rest))
+        others = list(names)[1:]
+        more = f" and {len(others) - 3:,} more" if len(others) > 3 else ""
+        likewise = first + f" Likewise {', '.join(others[:3])}{more}."
+        lines.append(repeatable(likewise, kind_of(first), "") if others else first)
+    return lines
 
 
 def flag(key: str) -> str:

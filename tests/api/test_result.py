@@ -144,7 +144,7 @@ def test_a_report_names_the_runs_folder_only_while_it_exists(results, cli):
     scan = replace(results["scan"])
     assert not config_named()
     scan.save("run")
-    assert Path(config_named()) == Path("run/config.toml")
+    assert Path(config_named()) == Path("run/config.toml").absolute()
     shutil.rmtree("run")
     assert not config_named()
 

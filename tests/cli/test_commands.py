@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.screens import widest
+
 PAIR = "--pair AAA BBB --prices pair.csv --models 100"
 
 
@@ -16,8 +18,7 @@ def test_backtest_prints_a_table_and_saves_a_run(cli):
     assert "AAA / BBB, 2001-07-31 to 2001-12-28, 109 days" in result.stdout
     assert "kalman-entropic:100" in result.stdout
     assert "No costs" in result.stdout
-    assert result.stdout.split("\n\n")[-1].startswith("Verdict: ")
-    assert max(map(len, result.stdout.splitlines())) <= 80
+    assert widest(result.stdout) <= 80
     (run,) = Path("runs").iterdir()
     assert str(run) in result.stderr
     tables = {f"{name}.csv" for name in ("prices", "forecasts", "positions", "pnl", "summary")}
@@ -29,17 +30,18 @@ def test_the_sample_needs_no_flag_and_is_named(cli):
 
 
 def test_sweep_labels_the_best_alpha_as_hindsight(cli):
-    stdout = cli(f"sweep-alpha {PAIR} --alphas 0,0.15,1 --subsample-size 10,30").stdout
+    stdout = cli(f"sweep-alpha {PAIR} --alphas 0,0.15,1 --subsample-size 10,30 --explain").stdout
     assert sum(line.rstrip().endswith(" best") for line in stdout.splitlines()) == 3
     assert "The best alpha, which only hindsight can know." in stdout
     assert "subsample-cvar:0.15@10" in stdout
-    assert max(map(len, stdout.splitlines())) <= 80
+    assert widest(stdout) <= 80
 
 
+@pytest.mark.parametrize("more", ["", "--explain"])
 @pytest.mark.parametrize("command", ["backtest --capital 1e9", "sweep-alpha --alphas 0.5"])
-def test_huge_figures_keep_their_names_and_digits_within_80_columns(cli, command):
-    stdout = cli(f"{command} {PAIR} --risk-aversion 1e-5").stdout
-    assert max(map(len, stdout.splitlines())) <= 80
+def test_huge_figures_keep_their_names_and_digits_within_80_columns(cli, command, more):
+    stdout = cli(f"{command} {PAIR} --risk-aversion 1e-5 {more}").stdout
+    assert widest(stdout) <= 80
     assert "\nsubsample-mixture " in stdout
     assert "\N{HORIZONTAL ELLIPSIS}" not in stdout
 

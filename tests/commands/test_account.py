@@ -132,10 +132,14 @@ def test_trades_that_are_large_for_their_day_are_named():
 def test_the_answer_and_the_page_show_the_account_and_its_capacity():
     result = mixed(impact=1, volumes=VOLUMES, benchmark="T2", deposit=1000)
     points, final = answer_of(result).points, result.summary["final_value"]["as-given"]
-    assert f"100,000, with 18,000 paid in, became {final:,.0f}" in points["Account"]
+    assert "100,000, with 1,000 paid in each month (+18,000 in all)" in " ".join(
+        str(result).split()
+    )
+    assert f"{final:,.0f}" in str(result)
     assert f"{result.manifest['capacity']['as-given'] / 1e9:.2g} billion" in points["Capacity"]
     chart = result.plot()
-    assert [trace.name for trace in chart.data] == ["as-given", "T2 (benchmark)", "flat"]
+    names = [trace.name for trace in chart.data]
+    assert names == ["as-given (recommended)", "T2 (benchmark)", "flat"]
     assert chart.data[0].y[-1] == pytest.approx(final)
     assert result.plot("Cumulative P&L").layout.title.text == "Account value"
     assert len(result.plot("capacity").data[0].x) == 8

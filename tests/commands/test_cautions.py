@@ -6,9 +6,10 @@ import pytest
 
 import uabt
 from tests import foreseen, shapes, simulate
-from uabt.commands.compare.compare_answer import comparison_answer
 from uabt.doubt import Doubt
-from uabt.report.answer import Outcome, answer_of
+from uabt.report.answer import answer_of
+from uabt.report.outcome import Outcome, outcome_of
+from uabt.report.recommended import Recommended
 
 
 def held(returns, weight=1.0, frequency="ME", **options):
@@ -24,8 +25,8 @@ def cautions(result):
     return {record["kind"]: record["figures"] for record in result.verdict["cautions"]}
 
 
-def decision(result):
-    return (comparison_answer if result.command == "compare" else answer_of)(result).decision
+def outcome_for(result):
+    return outcome_of(Recommended(result))
 
 
 def normal(mean, deviation, rows):
@@ -35,7 +36,7 @@ def normal(mean, deviation, rows):
 
 def test_an_ordinary_good_record_gets_no_caution():
     result = held(normal(0.012, 0.035, 180))
-    assert (decision(result), cautions(result)) == (Outcome.SOUND.value, {})
+    assert (outcome_for(result), cautions(result)) == (Outcome.SOUND, {})
 
 
 def test_a_smoothed_fund_is_told_how_little_its_rows_are_worth():
@@ -51,12 +52,12 @@ def test_a_smoothed_fund_is_told_how_little_its_rows_are_worth():
 def test_calm_years_of_selling_insurance_name_the_loss_that_would_undo_them(tmp_path):
     result = held(normal(0.005, 0.003, 36))
     assert result.verdict["beats_flat"]
-    assert decision(result) == Outcome.SUSPECT.value
+    assert outcome_for(result) == Outcome.SUSPECT
     assert cautions(result)["unseen-crash"]["loss"] == pytest.approx(1 - 1.005**-36, rel=0.01)
     assert "No test sees a crash" in result.verdict["text"]
     result.save(tmp_path / "run")
     assert answer_of(uabt.load_run(tmp_path / "run")) == answer_of(result)
-    assert decision(uabt.compare([result], workers=1)) == Outcome.SUSPECT.value
+    assert outcome_for(uabt.compare([result], workers=1)) == Outcome.SUSPECT
 
 
 @pytest.mark.parametrize("weight", [0.2, 3])
@@ -124,7 +125,7 @@ def test_a_comparison_says_what_the_winner_lost_on_days_left_out(crash, kinds, o
     other = uabt.book(prices, weights=prices * 0 + 0.1, strategies="as-given", cash_rate=0)
     result = uabt.compare({"a": whole, "b": other}, workers=1)
     assert result.verdict["leader"] == "a: as-given"
-    assert (list(cautions(result)), decision(result)) == (kinds, outcome.value)
+    assert (list(cautions(result)), outcome_for(result)) == (kinds, outcome)
 
 
 def test_a_pair_picked_from_a_scan_is_judged_as_the_best_of_all_its_pairs(cli):

@@ -52,7 +52,7 @@ def test_a_weekly_file_that_ends_on_a_live_quote_says_so(prices):
 def test_what_loses_before_costs_has_no_break_even(cli):
     simulate.pair(260, ar=0, seed=3).to_csv("pair.csv")
     line = "backtest --pair AAA BBB --prices pair.csv --model gaussian --strategies plug-in"
-    assert " none " in cli(f"{line} --out run").stdout
+    assert " none " in cli(f"{line} --out run --explain").stdout
     row = uabt.load_run("run").summary.select_dtypes("number").iloc[0]
     assert row["total_pnl"] < 0
     assert row[["break_even_bps", "utility_break_even_bps"]].isna().all()

@@ -64,7 +64,9 @@ def descendants(kind):
 
 
 def command_surface():
-    for name, command in typer.main.get_command(app).commands.items():
+    commands = typer.main.get_command(app).commands
+    studies = {f"study {name}": command for name, command in commands["study"].commands.items()}
+    for name, command in (commands | studies).items():
         yield from (
             f"uabt {name} {flag}" for p in command.params for flag in (*p.opts, *p.secondary_opts)
         )

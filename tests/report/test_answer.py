@@ -9,10 +9,12 @@ import pytest
 
 import uabt
 from tests import simulate
-from uabt.commands.compare.compare_answer import comparison_answer
+from tests.screens import unwrapped
 from uabt.doubt import CURES, Cause
 from uabt.report import glossary
-from uabt.report.answer import Outcome, answer_of
+from uabt.report.answer import answer_of
+from uabt.report.outcome import Outcome, outcome_of
+from uabt.report.recommended import Recommended
 from uabt.rules.strategy import BASKET_NAMES, Strategy
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -30,35 +32,82 @@ def holding(sharpe, weight=1.0, **options):
     return uabt.book(prices, weights=prices * 0 + weight, **terms)
 
 
+def outcome_for(result):
+    return outcome_of(Recommended(result))
+
+
+def busy(sharpe, **options):
+    """The same asset sold short, and traded every day."""
+    return holding(-sharpe, -1 - 0.2 * (np.arange(DAYS + 1)[:, None] % 2), **options)
+
+
 @pytest.mark.parametrize(
-    ("run", "outcome", "advice"),
+    ("run", "outcome", "opening", "command"),
     [
-        ({"sharpe": 2.5}, Outcome.SOUND, "uabt orders RUN --strategy as-given"),
-        ({"sharpe": 2.5, "cost_bps": 0}, Outcome.FREE, "--cost-bps"),
+        (lambda: holding(2.5), Outcome.SOUND, "Hold the as-given weights", "orders"),
+        (lambda: holding(0.5), Outcome.LUCK, "Hold the as-given weights if", "orders"),
+        (lambda: holding(-1), Outcome.LOSING, "Hold less", "report"),
+        (lambda: holding(2.5, 0), Outcome.IDLE, "Do not trade", "report"),
+        (lambda: holding(-2.5, -1), Outcome.SOUND, "Worth trading", "orders"),
+        (lambda: holding(-0.5, -1), Outcome.LUCK, "Do not trade as-given on this", "report"),
+        (lambda: holding(1, -1), Outcome.LOSING, "Do not trade as-given:", "report"),
+        (lambda: holding(-1, -0.3), Outcome.SOUND, "Worth trading", "orders"),
+        (lambda: holding(-1, -1.5), Outcome.THIN, "Take care", "report"),
+        (lambda: holding(-1.5, -6), Outcome.OVERSIZED, "There is an edge, but as-", "compare"),
+        (lambda: busy(2.5, cost_bps=0), Outcome.FREE, "Check the costs", "compare"),
         (
-            {"sharpe": 2.5, "weight": 12, "risk_aversion": 0.1, "compound": False},
+            lambda: holding(2.5, 12, risk_aversion=0.1, compound=False),
             Outcome.RUINOUS,
-            "Bet less",
+            "There is an edge, but no account",
+            "compare",
         ),
-        ({"sharpe": 0.5}, Outcome.LUCK, "needs 16 years"),
-        ({"sharpe": -1}, Outcome.LOSING, "Try another bet"),
-        ({"sharpe": 2.5, "weight": 0}, Outcome.IDLE, "Try another bet"),
     ],
-    ids=lambda value: getattr(value, "name", ""),
 )
-def test_the_decision_follows_the_planted_edge(run, outcome, advice):
-    answer = answer_of(holding(**run))
-    assert answer.decision == outcome.value
-    assert advice in answer.points["Try next"]
+def test_the_decision_follows_the_planted_edge(run, outcome, opening, command):
+    result = run()
+    answer = answer_of(result)
+    assert outcome_for(result) is outcome
+    assert answer.decision.startswith(opening)
+    assert answer.command[0] == command
+    assert len(re.findall(r"\bp [=<]", " ".join(answer.points.values()))) <= 1
+
+
+def test_the_edge_is_the_same_at_any_size_and_the_advice_is_not():
+    small, large = (holding(-1.5, weight, compound=False) for weight in (-0.5, -6))
+    assert (small.verdict["has_edge"], large.verdict["has_edge"]) == (True, True)
+    assert (small.verdict["beats_flat"], large.verdict["beats_flat"]) == (True, False)
+    assert not holding(-0.5, -0.5).verdict["has_edge"]
+    # The best weight is Sharpe / (aversion x volatility), less 0.8 of the Sharpe ratio's error.
+    weight = (1.5 - 0.8 * (252 / DAYS) ** 0.5) / (3 * 0.01 * 252**0.5)
+    assert Recommended(large).cautious_size == pytest.approx(weight / 6, rel=0.05)
+    assert "bet about a third as much" in answer_of(holding(-1.5, -6)).decision
+
+
+def test_a_record_too_short_is_told_how_long_it_must_be():
+    assert "needs 16 years" in answer_of(holding(-0.5, -1, cost_bps=0)).points["Try next"]
+
+
+def test_returns_that_are_already_net_get_no_lecture_on_costs():
+    returns = holding(1.5).prices.pct_change().dropna()
+    fund = uabt.book(returns=returns, mix={"AAA": 1}, cost_bps=0, cash_rate=0)
+    answer = answer_of(fund)
+    assert outcome_for(fund) is Outcome.SOUND
+    assert "cost" not in " ".join([answer.decision, *answer.points.values()])
+
+
+def test_a_grid_with_a_free_run_is_judged_by_those_that_pay():
+    grid = uabt.compare(busy(2.5), vary={"cost_bps": [0, 5]}, workers=1)
+    assert outcome_for(grid) is Outcome.SOUND
+    assert "cost_bps=0" not in grid.verdict["recommended"]
 
 
 @pytest.mark.parametrize(("cost", "outcome"), [(0, Outcome.FREE), (5, Outcome.SOUND)])
 def test_no_decision_rests_on_the_verdicts_words(cost, outcome):
-    run = holding(2.5, cost_bps=cost)
-    for result, answer in ((run, answer_of), (uabt.compare([run]), comparison_answer)):
+    run = busy(2.5, cost_bps=cost)
+    for result in (run, uabt.compare([run])):
         for text in ("", "It loses to flat before costs. No edge can be claimed."):
             result.manifest["verdict"]["text"] = text
-            assert answer(result).decision == outcome.value
+            assert outcome_for(result) is outcome
 
 
 def test_an_edge_that_has_faded_is_called_fragile():
@@ -66,26 +115,24 @@ def test_an_edge_that_has_faded_is_called_fragile():
     returns = 0.01 * (noise + np.where(np.arange(DAYS) < 750, 0.35, -0.1))
     prices = pd.DataFrame({"A": np.cumprod(1 + returns)}, pd.bdate_range("2001", periods=DAYS))
     answer = answer_of(uabt.book(prices, weights=prices * 0 + 1, strategies="flat,as-given"))
-    assert answer.decision == Outcome.FRAGILE.value
-    assert "loses to flat over the run's last" in answer.points["How sure"]
+    assert "fragile" in answer.decision
+    assert "loses to flat over the run's last" in answer.points["Edge"]
 
 
 def test_look_ahead_is_named_with_its_cure_and_no_strategy():
     prices = simulate.universe(4, 600)
     leak = np.sign(prices.pct_change().shift(-1))
     answer = answer_of(uabt.book(prices, weights=leak, strategies="flat,as-given"))
-    assert answer.decision == Outcome.DOUBTED.value
-    assert answer.points == {
-        "Why": "There is evidence of look-ahead.",
-        "Try next": CURES[Cause.LOOK_AHEAD],
-    }
+    assert answer.decision == "Do not trade on this result: it shows signs of look-ahead."
+    assert list(answer.points) == ["Why", "Try next"]
+    assert answer.points["Try next"] == CURES[Cause.LOOK_AHEAD]
     assert set(CURES) == set(Cause)
 
 
 def test_a_few_days_held_give_no_certainty(prices):
     weights = prices[:3] * 0 + np.array([[-1, 1], [-1, 1], [0, 0]])
     answer = answer_of(uabt.book(prices, weights=weights, strategies="flat,as-given"))
-    assert answer.points["How sure"] == "Hardly at all, as it rests on 2 days with a position."
+    assert re.fullmatch(r"Unknown\. .* on only 2 days with a position\.", answer.points["Edge"])
 
 
 def test_costs_that_take_a_gain_are_named(prices):
@@ -109,7 +156,7 @@ def test_the_figures_are_yearly_also_for_a_run_of_the_first_release():
     gain = -np.log(np.exp(-aversion * pnl).mean()) / aversion * 252
     said = " ".join(answer_of(run).points.values())
     assert f"{gain:+,.1%} a year" in said
-    assert f"{pnl.std() * np.sqrt(252):,.1%} volatility" in said
+    assert f"{pnl.std() * np.sqrt(252):,.1%}" in str(run)
 
 
 def test_a_sweep_names_its_best_alpha_and_the_edge_of_its_grid():
@@ -118,7 +165,7 @@ def test_a_sweep_names_its_best_alpha_and_the_edge_of_its_grid():
     best = [utility.filter(regex=rf"{x}-cvar:\d").idxmax() for x in ("subsample", "kalman")]
     assert best == ["subsample-cvar:0.5", "kalman-cvar:0.1"]
     said = answer_of(run).points["Best alpha"]
-    assert said.startswith("0.5 for subsample-cvar; 0.1 for kalman-cvar, the lowest tried.")
+    assert said.startswith("0.5 for subsample-cvar, 0.1 for kalman-cvar (the lowest tried).")
 
 
 @pytest.mark.parametrize("name", [*BASKET_NAMES, "pooled-mixture", "pooled-cvar", "hold"])
@@ -137,9 +184,9 @@ def test_every_strategy_has_a_line(name):
 )
 def test_the_screen_leads_with_the_answer_and_explains_each_label(cli, command):
     simulate.pair(400).to_csv("pair.csv")
-    printed = cli(f"{command} --prices pair.csv --out run").stdout
+    printed = cli(f"{command} --prices pair.csv --out run --explain").stdout
     run = uabt.load_run("run")
-    assert printed.split("\n\n")[1].startswith(answer_of(run).decision)
+    assert unwrapped(printed.split("\n\n")[0]).endswith(answer_of(run).decision)
     assert not re.search("x1000|[Uu]tility", printed)
     for label, row in run.summary.iterrows():
         assert re.search(rf"(?m)^{re.escape(label)} +[A-Z][a-z]+ ", printed)
@@ -150,9 +197,3 @@ def test_the_papers_defaults_are_named_once_with_flags_that_end_the_remark(cli, 
     assert readme_run.stdout.count("paper") == 1
     flags = re.search(r"realistic run, add (.*?)\.\s", " ".join(readme_run.stdout.split()))[1]
     assert "paper" not in cli(f"backtest --pair AAA BBB --prices pair.csv {flags}").stdout
-
-
-def test_the_help_groups_the_commands_and_ends_with_the_studies(cli):
-    *_, others, studies = cli("--help").stdout.split("╭")
-    assert re.findall(r"│ ([a-z]+)", studies) == ["gaussian", "portfolio", "hedge"]
-    assert "report" in others

@@ -4,6 +4,7 @@ import pytest
 
 import uabt
 from tests import simulate
+from tests.browser import unfold
 from uabt.report.glossary import explain
 
 PHONE = {"width": 360, "has_touch": True, "is_mobile": True, "color_scheme": "dark"}
@@ -16,13 +17,13 @@ RUNS = {
 
 OVERLAPS = """() => [...document.querySelectorAll('.chart')].flatMap((chart) => {
   const frame = chart.getBoundingClientRect();
-  const parts = '.legend, .modebar, .nsewdrag, .xtitle, .ytitle';
-  const boxes = [...chart.querySelectorAll(parts)].map((part) => part.getBoundingClientRect());
+  const parts = [...chart.querySelectorAll('.modebar, .nsewdrag, .xtitle, .ytitle'), chart.legend];
+  const boxes = parts.filter((part) => part?.checkVisibility())
+    .map((part) => part.getBoundingClientRect());
   const meet = (a, b) => a !== b && a.left + 1 < b.right && b.left + 1 < a.right
     && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
   const spills = (a) => a.left + 1 < frame.left || a.right - 1 > frame.right;
-  const scrolls = chart.querySelector('.legend .scrollbar')?.getAttribute('height') > 0;
-  return scrolls || boxes.some((a) => spills(a) || boxes.some((b) => meet(a, b)))
+  return boxes.some((a) => spills(a) || boxes.some((b) => meet(a, b)))
     ? [chart.ariaLabel] : [];
 })"""
 LIGHTNESS = r"""() => {
@@ -31,7 +32,7 @@ LIGHTNESS = r"""() => {
     .map((element) => of(getComputedStyle(element)[key]));
   return {
     paper: all('.main-svg:first-child', 'backgroundColor'),
-    ink: all('.xtick text, .legendtext', 'fill'),
+    ink: all('.xtick text', 'fill'),
     body: all('body', 'backgroundColor'),
   };
 }"""
@@ -58,10 +59,10 @@ def check_a_tap_explains_a_word(page):
 
 
 def check_a_finger_narrows_the_period_and_still_scrolls(page):
-    figure = page.locator("figure:has(.chart[aria-label='Cumulative P&L'])")
+    figure = page.locator(".lead figure:has(.chart)")
     figure.evaluate("figure => figure.scrollIntoView({block: 'end'})")
     chart, shown = figure.locator(".chart"), figure.locator(".period span").first
-    first, box = shown.inner_text(), figure.locator("input").first.bounding_box()
+    first, box = shown.inner_text(), figure.locator(".period input").first.bounding_box()
     y = box["y"] + box["height"] / 2
     drag(page, (box["x"] + 8, y), (box["x"] + box["width"] / 2, y))
     starts_on_the_day_shown = """([figure, first]) => {
@@ -92,8 +93,11 @@ def check_paper_is_light_whole_and_explained(page):
     sheet = page.locator("body").bounding_box()["width"]
     assert set(printed["widths"]) == {sheet}
     assert page.eval_on_selector_all("table", "all => all.every(t => t.offsetWidth <= 700)")
+    assert page.evaluate(OVERLAPS) == []
     assert page.locator(".period:visible").count() == 0
-    meanings = page.eval_on_selector_all(".term", "all => all.map(term => term.dataset.meaning)")
+    meanings = page.locator("main .term:visible").evaluate_all(
+        "all => all.map(term => term.dataset.meaning)"
+    )
     words = page.inner_text("main")
     assert [meaning for meaning in meanings if meaning not in words] == []
 
@@ -101,6 +105,7 @@ def check_paper_is_light_whole_and_explained(page):
 @pytest.mark.parametrize("kind", RUNS)
 def test_a_page_works_on_a_dark_phone_and_prints_light(open_report, kind):
     page = open_report(RUNS[kind](), **PHONE)
+    unfold(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(OVERLAPS) == []
     assert "zoom" not in page.inner_text("main")
@@ -115,15 +120,15 @@ def test_a_page_works_on_a_dark_phone_and_prints_light(open_report, kind):
 def test_a_keyboard_reaches_the_words_and_the_period(open_report, prices):
     page = open_report(uabt.backtest(prices, strategies="plug-in,calibrated"))
     assert page.evaluate(OVERLAPS) == []
-    page.locator("nav a").last.focus()
+    page.locator(".glance .term").first.focus()
     page.keyboard.press("Tab")
     assert page.inner_text("#tip") == explain(page.inner_text(":focus")) != ""
     page.keyboard.press("Escape")
     assert page.locator("#tip").is_hidden()
 
     figure = page.locator("figure:has(.chart[aria-label='Drawdown'])")
-    figure.locator(".legendtoggle").last.click()
-    figure.locator(".traces[style*='opacity: 0.5']").wait_for()
+    figure.locator(".legend button").last.press("Enter")
+    figure.locator("[aria-pressed=false]").wait_for()
     figure.locator("input").first.press("End")
     page.wait_for_function(
         "() => document.querySelector('.chart[aria-label=Drawdown]').data[0].x.length === 2"

@@ -10,7 +10,10 @@ from rich.console import Console
 
 import uabt
 from tests import simulate
-from uabt.report.answer import Outcome
+from tests.screens import unwrapped
+from uabt.report import terminal
+from uabt.report.outcome import Outcome, outcome_of
+from uabt.report.recommended import Recommended
 from uabt.views import VIEWS
 
 RELEASED = Path(__file__).parents[1] / "compatibility/format-1"
@@ -25,7 +28,7 @@ def answer(result):
 def printed(result):
     console = Console(width=80, color_system=None)
     with console.capture() as captured:
-        VIEWS[result.command].show(result, console)
+        terminal.show(VIEWS[result.command].screen(result, False), console)
     return captured.get()
 
 
@@ -33,7 +36,7 @@ def printed(result):
 def test_the_terminal_leads_with_the_answer_and_explains_each_label(command):
     result = uabt.load_run(RELEASED / command)
     text = printed(result)
-    assert " ".join(text.split("\n\n")[1].split()).startswith(answer(result).decision)
+    assert unwrapped(text.split("\n\n")[0]).endswith(answer(result).decision)
     assert "x1000" not in text
     assert "…" not in text
     table = result.tables.get("strategies", result.summary).reset_index()
@@ -42,25 +45,24 @@ def test_the_terminal_leads_with_the_answer_and_explains_each_label(command):
 
 
 @pytest.mark.parametrize(
-    ("options", "outcome"),
+    ("options", "outcome", "opening"),
     [
-        ({"cost_bps": 1}, Outcome.RUINOUS),
-        ({"max_leverage": 1}, Outcome.FREE),
-        ({"max_leverage": 1, "cost_bps": 1}, Outcome.SUSPECT),
-        ({"max_leverage": 1, "cost_bps": 100}, Outcome.LOSING),
+        ({"cost_bps": 1}, Outcome.RUINOUS, "There is an edge, but no account"),
+        ({"max_leverage": 1}, Outcome.FREE, "Check the costs"),
+        ({"max_leverage": 1, "cost_bps": 1}, Outcome.SUSPECT, "Worth a closer look: 1"),
+        ({"max_leverage": 1, "cost_bps": 100}, Outcome.LOSING, "Do not trade these pairs"),
     ],
 )
-def test_an_edge_must_survive_costs_and_spare_the_account(options, outcome):
+def test_an_edge_must_survive_costs_and_spare_the_account(options, outcome, opening):
     run = uabt.backtest(REVERTING, **QUICK, **options)
     row, comparison = run.summary.loc["plug-in"], uabt.compare({"one": run})
     scan = uabt.scan_pairs(REVERTING, **QUICK, **options)
-    assert answer(comparison).decision == outcome.value
-    own = {Outcome.SUSPECT: "Worth a closer look: 1", Outcome.LOSING: "Do not trade these pairs"}
-    assert answer(scan).decision.startswith(own.get(outcome, outcome.value))
+    assert outcome_of(Recommended(comparison)) is outcome
+    assert answer(scan).decision.startswith(opening)
     for result in (scan, comparison):
         record = next(iter(answer(result).points.values()))
         assert f"{row['annual_utility']:+,.1%} a year" in record
-        assert f"{row['annual_volatility']:,.1%}" in record
+        assert f"{row['annual_volatility']:,.1%}" in printed(result)
         assert ("plug-in !" in printed(result)) == (row["max_drawdown"] <= -1)
 
 
@@ -77,7 +79,7 @@ def test_a_scan_names_a_discovery_that_an_account_could_have_held():
 
 def test_a_scan_with_nothing_to_test_says_so():
     idle = uabt.scan_pairs(REVERTING, **QUICK | {"strategies": "flat"})
-    assert answer(idle).decision == Outcome.IDLE.value
+    assert "no strategy found a bet" in answer(idle).decision
     behind = uabt.scan_pairs(REVERTING, **QUICK, cost_bps=500, split="2002-06-03")
     assert "nothing to test" in answer(behind).points["How sure"]
 

@@ -34,10 +34,10 @@ def write_prices(period):
 
 def shown(cli, line):
     """All the words of the terminal and of the page."""
-    printed = cli(f"{line} --out shown").output
+    printed = cli(f"{line} --out shown --explain").output
     result = uabt.load_run("shown")
     page = VIEWS[result.command].page(result)
-    tables = [part for section in page.sections for part in section.parts if hasattr(part, "rows")]
+    tables = [part for part in page.parts if hasattr(part, "rows")]
     terms = [page.terms_of(table) for table in tables]
     return " ".join(f"{printed} {page} {terms} {result.warnings}".split())
 
@@ -62,7 +62,7 @@ def test_a_fall_of_39_months_is_counted_in_months():
     dates = pd.date_range("2000-01-31", periods=70, freq="ME", name="date")
     returns = pd.DataFrame({"A": [0.01] * 10 + [-0.01] * 39 + [0.5] + [0.01] * 20}, dates)
     result = uabt.book(returns=returns, weights=returns * 0 + 1, strategies="as-given")
-    parts = [part for section in VIEWS["book"].page(result).sections for part in section.parts]
+    parts = VIEWS["book"].page(result).parts
     (falls,) = (part for part in parts if part.title == "Worst drawdowns")
     assert (falls.headings[-1], falls.rows[0][-1]) == ("Months", "39")
     assert result.plot("Daily P&L").layout.title.text == "Distribution of P&L"

@@ -8,6 +8,7 @@ import pytest
 
 import uabt
 from tests import simulate
+from tests.wiring import market
 from uabt.report import figures, run_page
 from uabt.views import to_html
 
@@ -18,7 +19,7 @@ def sweep():
     changes = simulate.garch_changes(300, ar=0.0)
     changes[-3:-1] = 0.03, 0.6
     result = uabt.sweep_alpha(simulate.pair_with_spread(changes), models=50, alphas=[0.2, 0.5, 1])
-    parts = {p.title: p for section in run_page.page(result).sections for p in section.parts}
+    parts = {p.title: p for p in run_page.page(result).parts}
     return result, parts
 
 
@@ -31,7 +32,6 @@ def test_the_cost_ladder_shows_every_strategy_at_its_yearly_gain(sweep):
     assert len(ladder.traces) == len(parts["The strategies"].rows) - 1
     for trace in ladder.traces:
         gains = 252 * costs[costs["strategy"] == trace["name"].split()[0]]["utility"]
-        assert trace.get("visible", True) is True
         assert [float(re.sub("[,%]", "", text)) for text in trace["text"]] == pytest.approx(
             list(100 * gains), abs=0.051, rel=1e-4
         )
@@ -39,6 +39,32 @@ def test_the_cost_ladder_shows_every_strategy_at_its_yearly_gain(sweep):
         assert list(np.searchsorted(scale["tickvals"], trace["y"])) == list(
             ticks.searchsorted(gains)
         )
+
+
+def test_the_cost_ladder_goes_on_to_the_break_even():
+    result = uabt.book(market.PRICES, mix="T0=1", cost_bps=1)
+    even = result.summary["utility_break_even_bps"]["as-given"]
+    ladder = result.plot("Cost ladder").data[0]
+    assert even > result.tables["costs"]["cost_bps"].max()
+    assert (ladder.x[-1], ladder.y[-1]) == (pytest.approx(even, rel=1e-4), 0)
+
+
+def test_a_book_says_what_its_signals_do_and_gives_their_sizes_one_unit():
+    result = uabt.book(simulate.universe(4, 700), signals="trend:3,reversal", workers=1)
+    page, bets = run_page.page(result), result.tables["bets"]
+    assert "trend:3 buys the assets that rose over the last 3 months" in page.facts[0]
+    (table,) = (part for part in page.parts if part.title == "Bets")
+    risks = {row[0]: row[table.headings.index("Risk now")] for row in table.rows}
+    assert risks == (bets["size"] * bets["volatility"]).abs().map("{:.1%}".format).to_dict()
+
+
+def test_the_benchmark_is_marked_and_each_strategy_has_its_deepest_fall_dated():
+    result = market.allocate(strategies="equal,pooled-cvar")
+    (falls,) = (part for part in run_page.page(result).parts if part.title == "Deepest falls")
+    assert falls.marks == {"equal": "benchmark", "pooled-cvar:0.5": "recommended"}
+    value = result.tables["account"]
+    troughs = (value / value.cummax()).idxmin().dt.strftime("%Y-%m-%d")
+    assert {row[0]: row[2] for row in falls.rows} == troughs.to_dict()
 
 
 def test_the_best_alphas_are_starred_and_the_edge_is_named(sweep):
@@ -72,7 +98,8 @@ def test_the_ruined_are_marked(sweep):
     total = result.pnl.cumsum()
     ruined = (total.cummax().clip(lower=0) - total).max() >= 1
     assert 0 < ruined.sum() < len(ruined)
-    assert set(parts["All strategies"].marks) == set(ruined.index[ruined])
+    marks = dict.fromkeys(ruined.index[ruined], "ruined") | {"flat": "recommended"}
+    assert parts["All strategies"].marks == marks
 
 
 def test_no_gain_is_in_thousandths_and_cvar_is_no_heading(sweep):

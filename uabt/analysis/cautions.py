@@ -8,6 +8,7 @@ import pandas as pd
 
 from uabt.analysis.inference import FEWEST_DAYS, LEVEL
 from uabt.analysis.smoothing import ORDINARY, autocorrelation, independent_rows, is_plainly_smoothed
+from uabt.analysis.verdict import Verdict
 from uabt.data.calendar import period_name
 from uabt.doubt import Doubt, Kind
 from uabt.numerics.arrays import Array
@@ -20,10 +21,31 @@ CALM = 0.06
 STEADY_SHARPE = 1.0
 
 
-def cautions(
+def cautions_of(
+    verdict: Verdict,
     summary: pd.DataFrame,
     pnl: Mapping[str, Array],
-    leader: str | None,
+    periods: float,
+    overturned: Collection[str],
+) -> list[Doubt]:
+    """Those of the recommended strategy, and then of the leader, whose claim the verdict keeps."""
+    if verdict.doubts:
+        return []
+    summary, found = summary.copy(), list[Doubt]()
+    if (chosen := verdict.recommended) in summary.index:
+        summary.loc[chosen, "p_value"] = verdict.recommended_p_value
+    for label in dict.fromkeys([chosen, verdict.edge_of, verdict.leader]):
+        if label and label in summary.index and pnl[label].any():
+            found += [
+                d for d in _cautions(summary, pnl, label, periods, overturned) if d not in found
+            ]
+    return found
+
+
+def _cautions(
+    summary: pd.DataFrame,
+    pnl: Mapping[str, Array],
+    leader: str,
     periods: float,
     overturned: Collection[str],
 ) -> Iterator[Doubt]:
@@ -31,7 +53,7 @@ def cautions(
 
     ``overturned`` are the strategies that only the test on independent rows failed.
     """
-    if not leader or len(pnl[leader]) < FEWEST_DAYS:
+    if len(pnl[leader]) < FEWEST_DAYS:
         return
     rows = summary.to_dict("index")
     high = leader if rows[leader]["sharpe"] > HIGH_SHARPE else summary["sharpe"].fillna(0).idxmax()

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis import metrics
-from uabt.analysis.cautions import cautions
+from uabt.analysis.cautions import cautions_of
+from uabt.analysis.choice import LEADER, Choice, with_recommendation
 from uabt.analysis.curves import cumulative, drawdown
 from uabt.analysis.deflation import deflated_sharpe, luckiest_sharpe
 from uabt.analysis.evaluation import contests
@@ -76,7 +77,12 @@ def label_of(run: object, strategy: object) -> str:
 
 
 def contest(
-    runs: Sequence[Contender], resampler: Resampler, *, unkept: int, rival: Contender | None = None
+    runs: Sequence[Contender],
+    resampler: Resampler,
+    *,
+    unkept: int,
+    choice: Choice = LEADER,
+    rival: Contender | None = None,
 ) -> Outcome:
     """Each of the ``unkept`` runs counts for as many strategies as the largest of ``runs`` tried.
 
@@ -106,6 +112,7 @@ def contest(
     summary.loc[~eligible, ["p_value", "deflated_sharpe"]] = np.nan
 
     verdict = _verdict(tried_runs, summary[eligible], pnl, tried, resampler)
+    verdict = with_recommendation(verdict, choice, summary[eligible], inference)
     summary["benchmark_p_value"] = np.nan
     if verdict.leader and (run := rival or _run_of(runs, summary, verdict.leader)).benchmark:
         mark = replace(run.benchmark, label=run.label(run.benchmark.label))
@@ -115,8 +122,8 @@ def contest(
     verdict = replace(verdict, text=verdict.text + _allowances(runs, verdict, unkept, int(each)))
 
     warned = [
-        *_left_out(runs, verdict.leader),
-        *cautions(summary[eligible], pnl, verdict.leader, resampler.periods, inference.overturned),
+        *_left_out(runs, choice.label or verdict.leader),
+        *cautions_of(verdict, summary[eligible], pnl, resampler.periods, inference.overturned),
     ]
 
     table = pd.DataFrame(pnl, runs[0].pnl.index)
@@ -129,7 +136,7 @@ def contest(
     }
     rows = summary[COLUMNS.split()].reset_index(drop=True)
     tables = {"summary": rows, "pnl": table, "walk_forward": picked}
-    return Outcome(tables, with_cautions(verdict, warned), details, [d.text for d in warned])
+    return Outcome(tables, with_cautions(verdict, warned), details, [d.warning for d in warned])
 
 
 def _left_out(runs: Sequence[Contender], leader: str | None) -> Iterator[Doubt]:
@@ -168,6 +175,7 @@ def _rows(runs: Sequence[Contender], pnl: dict[str, Array], resampler: Resampler
             "strategy": strategy,
             **_figures(pnl[run.label(strategy)], resampler, run.compound),
             "compound": run.compound,
+            "free": run.free,
             "mean_leverage": run.leverage.get(strategy, math.nan),
             "trial": run.is_trial(strategy),
             "doubt": " and ".join(run.doubts),

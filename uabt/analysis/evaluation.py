@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis import growth, metrics, summary_tables
-from uabt.analysis.cautions import cautions
+from uabt.analysis.cautions import cautions_of
+from uabt.analysis.choice import Choice, with_recommendation
 from uabt.analysis.inference import Inference, Resampler
 from uabt.analysis.resampling import RESAMPLES
 from uabt.analysis.run_accounts import Benchmark, RunAccounts
@@ -45,13 +46,14 @@ def evaluate(
     seed: int,
     in_dollars: bool,
     runtime: Runtime,
+    choice: Choice,
     other_runs: int = 0,
 ) -> Evaluation:
     """Each of the ``other_runs`` counts for as many strategies as traded in this one."""
     pnl = {label: run.accounts[label].pnl for label in run.trials}
     unseen = other_runs * sum(bool(daily.any()) for daily in pnl.values())
     resampler = Resampler(aversion, run.periods, seed, runtime, unseen)
-    summary, inference = _rows(run, run.trials, resampler)
+    summary, inference = _rows(run, run.trials, resampler, choice.alone)
     tried = inference.tried + unseen
     free = not any(a.cost_bps or a.other_costs.any() for a in run.accounts.values())
     verdict = judge(
@@ -63,9 +65,10 @@ def evaluate(
         doubts=doubts,
         period=period_name(run.periods),
     )
+    verdict = with_recommendation(verdict, choice, summary, inference)
     leader = None if verdict.doubts else verdict.leader
     compounding = summary.assign(compound=run.ledger.terms.compound)
-    warned = list(cautions(compounding, pnl, leader, run.periods, inference.overturned))
+    warned = cautions_of(verdict, compounding, pnl, run.periods, inference.overturned)
     if leader and other_runs:
         picked = f"It was picked from {other_runs + 1:,} runs, and the test allows for them all."
         verdict = replace(verdict, text=f"{verdict.text} {picked}")
@@ -89,7 +92,7 @@ def evaluate(
         **{name: analysis(run, aversion) for name, analysis in ANALYSES.items()},
     }
     bootstrap = {"tried": tried, "resamples": RESAMPLES, "block": inference.block}
-    warnings = [doubt.text for doubt in warned]
+    warnings = [doubt.warning for doubt in warned]
     return Evaluation(run, found, with_cautions(verdict, warned), bootstrap, warnings)
 
 
@@ -105,8 +108,8 @@ def contests(
 
 
 def _rows(
-    run: RunAccounts, labels: list[str], resampler: Resampler
+    run: RunAccounts, labels: list[str], resampler: Resampler, fixed: str | None = None
 ) -> tuple[pd.DataFrame, Inference]:
     rows = {label: summary_tables.point_metrics(run, label, resampler.aversion) for label in labels}
-    inference = resampler.infer({k: run.accounts[k].pnl for k in labels}, run.control)
+    inference = resampler.infer({k: run.accounts[k].pnl for k in labels}, run.control, fixed)
     return pd.DataFrame.from_dict(rows, orient="index").join(inference.table), inference

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from uabt.analysis import metrics
 from uabt.analysis.resampling import Moments, block_length, resample
 from uabt.analysis.smoothing import is_plainly_smoothed, student_score
-from uabt.numerics.arrays import Array, Mask
+from uabt.numerics.arrays import Array, Integers, Mask
 from uabt.runtime import Runtime
 from uabt.sizing.measures import Entropic, daily_utility
 
@@ -27,12 +27,16 @@ class Inference:
     """``table`` has the ``COLUMNS`` by strategy. ``tried`` counts the distinct ones that trade.
 
     Those that are ``overturned`` passed the bootstrap, but not a t-test on their independent rows.
+    ``mean_p_values`` test the mean P&L, which no size changes. A strategy that was fixed in advance
+    has the p-value ``alone``, and the only one of those.
     """
 
     table: pd.DataFrame
     tried: int
     block: int | None = None
     overturned: Sequence[str] = ()
+    mean_p_values: "pd.Series[float]" = field(default_factory=lambda: pd.Series(dtype=float))
+    alone: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,9 @@ class Resampler:
     runtime: Runtime
     unseen: int = 0
 
-    def infer(self, pnl: Mapping[str, Array], plug_in: Array | None) -> Inference:
+    def infer(
+        self, pnl: Mapping[str, Array], plug_in: Array | None, fixed: str | None = None
+    ) -> Inference:
         """95% intervals for each strategy, and its p-value against flat, corrected for them all.
 
         The edge is the utility less that of the plug-in at the same volatility, on the same days.
@@ -89,7 +95,20 @@ class Resampler:
             table[["edge_low", "edge_high"]] = np.nan
         keys = {key for key, has_failed in zip(distinct, failed, strict=True) if has_failed}
         overturned = [label for label, daily in pnl.items() if daily.tobytes() in keys]
-        return Inference(table, len(distinct), block, overturned)
+
+        def test(columns: Integers) -> Array:
+            moments = observed.only(*columns), drawn.only(*columns)
+            return _confirmed(series[:, columns], *moments, self.periods, self.unseen)[0]
+
+        places = {key: place for place, key in enumerate(distinct)}
+        traded = {k: places[daily.tobytes()] for k, daily in pnl.items() if daily.any()}
+        tested = np.array([traded[fixed]]) if fixed in traded else own
+        by_place = dict(zip(tested.tolist(), test(profit[tested]), strict=True))
+        on_mean = pd.Series(
+            {k: by_place[place] for k, place in traded.items() if place in by_place}
+        )
+        alone = float(test(tested)[0]) if fixed in traded else math.nan
+        return Inference(table, len(distinct), block, overturned, on_mean, alone)
 
     def p_values_against(self, contests: Mapping[str, tuple[Array, Array]]) -> "pd.Series[float]":
         """For each P&L and its rival's, the p-value that it is no better, corrected for all."""

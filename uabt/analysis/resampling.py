@@ -35,9 +35,9 @@ class Moments:
     variance: Array
     long_run_variance: Array
 
-    def only(self, series: int) -> "Moments":
-        one = [series]
-        return Moments(self.mean[:, one], self.variance[:, one], self.long_run_variance[:, one])
+    def only(self, *series: int) -> "Moments":
+        kept = list(series)
+        return Moments(self.mean[:, kept], self.variance[:, kept], self.long_run_variance[:, kept])
 
 
 def block_length(series: Array) -> int:

@@ -20,11 +20,14 @@ RECENT_PART = 4
 
 @dataclass(frozen=True)
 class Verdict:
-    """``p_value`` is corrected for all the strategies tried. ``leader`` is the one discussed.
+    """``p_value`` is corrected for all the strategies tried. ``leader`` is the best of them.
 
     ``doubts`` names the causes, if any, for which no edge may be claimed. ``evidence`` has the
     records of the findings behind them, and ``cautions`` of those that only warn. ``free`` says
     that the finding is before costs.
+
+    ``recommended`` is the one strategy that every view is about. Its p-value has no correction if
+    it was ``fixed_in_advance``. ``has_edge`` is that test on mean P&L, which ``edge_of`` passed.
     """
 
     text: str
@@ -37,6 +40,11 @@ class Verdict:
     evidence: list[dict[str, Any]] = field(default_factory=list)
     cautions: list[dict[str, Any]] = field(default_factory=list)
     free: bool = False
+    recommended: str | None = None
+    recommended_p_value: float = 1.0
+    fixed_in_advance: bool = False
+    has_edge: bool = False
+    edge_of: str | None = None
 
 
 @dataclass(frozen=True)
@@ -99,7 +107,8 @@ def with_losses(verdict: Verdict, summary: pd.DataFrame, period: str) -> Verdict
 
 def with_cautions(verdict: Verdict, cautions: Sequence[Doubt]) -> Verdict:
     """A program that reads only the text must not miss what qualifies a claim."""
-    own = [doubt.text for doubt in cautions if doubt.figures["subject"] == verdict.leader]
+    claimed = verdict.leader, verdict.recommended
+    own = [doubt.text for doubt in cautions if doubt.figures["subject"] in claimed]
     text = " ".join([verdict.text, *own]) if verdict.beats_flat else verdict.text
     return replace(verdict, text=text, cautions=[doubt.record for doubt in cautions])
 
@@ -116,11 +125,11 @@ def with_benchmark(verdict: Verdict, summary: pd.DataFrame, benchmark: Benchmark
     rival = f"the benchmark, {benchmark.label}{size}"
     if len(winners):
         best = verdict.leader if verdict.leader in winners else summary["utility"][winners].idxmax()
-        text = f" {best} beats {rival}, beyond chance ({_spell(p_values[str(best)])})."
+        text = f" {best} beats {rival}, beyond chance ({spell_p(p_values[str(best)])})."
     elif len(ahead):
         text = f" {ahead[0]} is ahead of {rival}, but that is no edge, as it does not beat flat."
     elif len(p_values) and not verdict.doubts:
-        text = f" Nothing beats {rival}, beyond chance ({_spell(p_values.min())})."
+        text = f" Nothing beats {rival}, beyond chance ({spell_p(p_values.min())})."
         if summary["utility"][benchmark.label] > summary["utility"][p_values.index].max():
             text += f" {benchmark.label} did better than every other strategy that traded."
     return replace(
@@ -135,6 +144,9 @@ def leader_of(summary: pd.DataFrame) -> str | None:
     """The best of the strategies that beat flat beyond chance or, failing those, of all."""
     trading = summary[summary["days_held"] > 0]
     winners = _winners(trading)
+    if "free" in winners and not winners["free"].all():
+        # A run that paid nothing is ahead of its own variants, and says less than they do.
+        winners = winners[~winners["free"]]
     return str((winners if len(winners) else trading)["utility"].idxmax()) if len(trading) else None
 
 
@@ -170,7 +182,7 @@ def against_flat(summary: pd.DataFrame, *, tried: int, free: bool, period: str) 
     if best["utility"] <= 0:
         finding = f"Nothing beats staying flat, {'even ' if free else ''}{costs}."
     elif len(winners):
-        odds = f"{_spell(best['p_value'])}, allowing for {trials} tried"
+        odds = f"{spell_p(best['p_value'])}, allowing for {trials} tried"
         finding = f"{leader} beats staying flat {costs}, by more than chance explains ({odds})."
     elif days < FEWEST_DAYS:
         finding = (
@@ -179,7 +191,7 @@ def against_flat(summary: pd.DataFrame, *, tried: int, free: bool, period: str) 
         )
     else:
         finding = (
-            f"Nothing beats staying flat beyond chance ({_spell(p_value)}, allowing for {trials} "
+            f"Nothing beats staying flat beyond chance ({spell_p(p_value)}, allowing for {trials} "
             f"tried). The best, {leader}, is ahead {costs}, but that may be luck."
         )
     return Verdict(finding, bool(len(winners)), p_value, leader)
@@ -216,7 +228,7 @@ def _winners(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[(summary["p_value"] < LEVEL) & (summary["utility"] > 0)]
 
 
-def _spell(p_value: float) -> str:
+def spell_p(p_value: float) -> str:
     if p_value < 1 / RESAMPLES:
         return f"p < {1 / RESAMPLES:g}"
     return f"p = {p_value:.3f}"

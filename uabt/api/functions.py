@@ -201,6 +201,7 @@ def compare(
     trials: int = 0,
     risk_aversion: float | None = None,
     benchmark: str | Mapping[str, float] | None = None,
+    recommend: str | None = None,
     workers: int | None = None,
     cache: bool = True,
 ) -> Result:
@@ -218,6 +219,8 @@ def compare(
         The aversion that judges all runs. By default their own.
     benchmark = None
         A strategy, a ticker, or a mix as in {"VTI": 0.6, "AGG": 0.4}, from the runs' own prices.
+    recommend = None
+        The strategy that the answer is to be about, as in "first: plug-in".
     workers = None
         Cores to use. By default all.
     cache = True
@@ -232,7 +235,7 @@ def compare(
     False
     """
     given = {"trials": trials, "risk_aversion": risk_aversion, "benchmark": benchmark}
-    settings = from_keywords(CompareSettings, given)
+    settings = from_keywords(CompareSettings, given | {"recommend": recommend})
     grid = {} if vary is None else vary
     return Result._of(run_compare(results, grid, settings, Runtime(workers, cache)))
 

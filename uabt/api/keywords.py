@@ -80,6 +80,7 @@ class StrategyOptions(TradingOptions, total=False):
 
 
 class AccountOptions(TermsOptions, total=False):
+    recommend: str | None
     compound: bool
     deposit: float | None
     flows: Table | None
@@ -93,6 +94,7 @@ class BacktestOptions(StrategyOptions, BasketOptions, AccountOptions, total=Fals
 
     benchmark: Literal["hold"] | None
     trials: int | None
+    split: str | dt.date | None
 
 
 class ScanOptions(StrategyOptions, total=False):
@@ -119,6 +121,7 @@ class SweepOptions(BasketOptions, AccountOptions, total=False):
 
     benchmark: Literal["hold"] | None
     trials: int | None
+    split: str | dt.date | None
     alphas: Sequence[float]
     subsample_size: int | Sequence[int]
 

@@ -10,6 +10,7 @@ import pandas as pd
 from uabt.errors import UabtError, UsageError, listing
 from uabt.files import real_path, write_output
 from uabt.messages import in_keywords
+from uabt.report import terminal
 from uabt.report.html import render
 from uabt.report.notebook import Display
 from uabt.report.plot import plot
@@ -117,16 +118,13 @@ class Result(Record):
 
     def _display(self) -> Display:
         display = Display()
-        self._view().show(self._record(), display)
+        terminal.show(self._view().screen(self._record(), False), display)
         display.warn(super().warnings)
         return display
 
     def _saved_in(self) -> Path | None:
-        """The run's folder if it is still there, as one would type it from here."""
-        if self._folder is None or not (self._folder / CONFIG).is_file():
-            return None
-        is_below = self._folder.is_relative_to(Path.cwd())
-        return self._folder.relative_to(Path.cwd()) if is_below else self._folder
+        """The run's folder, if it is still there."""
+        return self._folder if self._folder and (self._folder / CONFIG).is_file() else None
 
     def _view(self) -> View:
         if self.command not in VIEWS:

@@ -4,7 +4,7 @@ from uabt.cli.options import Job, Out, with_settings
 from uabt.commands.allocate.allocate_settings import AllocateSettings
 
 
-@with_settings(AllocateSettings)
+@with_settings(AllocateSettings, "prices start long_only max_leverage cost_bps capital benchmark")
 def allocate(settings: AllocateSettings, job: Job, out: Out = None) -> None:
     """How much of each of these assets, funds or strategies should I hold?
 

@@ -7,7 +7,7 @@ from uabt.commands.backtest.backtest_settings import BacktestSettings, SweepSett
 from uabt.commands.backtest.precompile import precompiling
 
 
-@with_settings(BacktestSettings)
+@with_settings(BacktestSettings, "pair prices start alpha cost_bps max_leverage")
 def backtest(settings: BacktestSettings, job: Job, out: Out = None) -> None:
     """Is this pair, asset or basket worth trading, and at what size?
 

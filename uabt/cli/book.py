@@ -4,7 +4,7 @@ from uabt.cli.options import Job, Out, with_settings
 from uabt.commands.book.book_settings import BookSettings
 
 
-@with_settings(BookSettings)
+@with_settings(BookSettings, "mix weights signals prices start cost_bps capital benchmark")
 def book(settings: BookSettings, job: Job, out: Out = None) -> None:
     """Do my weights or signals pay, and how much should I bet on each?
 

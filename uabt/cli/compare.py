@@ -20,12 +20,11 @@ Vary = Annotated[
         "--vary",
         help="Run one run again at each of these values, as in window=100,250. Repeatable.",
         metavar="NAME=LIST",
-        rich_help_panel="Method",
     ),
 ]
 
 
-@with_settings(CompareSettings)
+@with_settings(CompareSettings, "trials benchmark")
 def compare(
     settings: CompareSettings, job: Job, runs: Runs = None, vary: Vary = None, out: Out = None
 ) -> None:

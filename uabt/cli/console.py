@@ -16,6 +16,8 @@ from uabt.report.text import plain
 from uabt.runtime import Progress
 
 WIDEST = 100
+_notes: list[str] = []
+"""Those that the command in progress has shown."""
 
 
 def tolerate_any_encoding() -> None:
@@ -28,6 +30,20 @@ def stdout() -> Console:
     console = Console(highlight=False, markup=False, emoji=False)
     console.width = min(console.width, WIDEST)
     return console
+
+
+def measuring() -> Console:
+    """A console that only keeps what it is given."""
+    return Console(file=io.StringIO(), width=WIDEST, record=True, markup=False, emoji=False)
+
+
+def lines_of(texts: Iterable[str]) -> int:
+    return sum(len(Text(plain(text)).wrap(measuring(), WIDEST)) for text in texts)
+
+
+def lines_told(also: Iterable[str]) -> int:
+    """The lines that this command's notes take up, with ``also`` still to come."""
+    return lines_of([*_notes, *also])
 
 
 def show_error(error: UabtError) -> None:
@@ -58,6 +74,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 
 def show_note(note: str) -> None:
+    _notes.append(note)
     _tell("", "", note)
 
 
@@ -67,6 +84,7 @@ def narration(*, quiet: bool) -> Iterator[Progress | None]:
     log, handler, bar = logging.getLogger("uabt"), _NoteHandler(), _Bar()
     log.setLevel(logging.WARNING if quiet else logging.INFO)
     log.addHandler(handler)
+    _notes.clear()
     try:
         yield None if quiet or not sys.stderr.isatty() else bar.update
     finally:

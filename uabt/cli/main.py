@@ -34,10 +34,12 @@ from uabt.runtime import GC_THRESHOLD
 INTERRUPTED = 130
 
 
-class ErrorBoundary(TyperGroup):
+class Group(TyperGroup):
     def get_params(self, ctx: Any) -> list[Any]:
         return without_type_labels(super().get_params(ctx))
 
+
+class ErrorBoundary(Group):
     def invoke(self, ctx: Any) -> Any:
         console.tolerate_any_encoding()
         try:
@@ -78,12 +80,20 @@ JOBS = {
     "Search without fooling yourself": (sweep_alpha, scan, compare),
     "Trade day by day": (orders, signal, reconcile),
     "Look at results and prices": (report, prices),
-    "The paper's studies": (gaussian, portfolio, hedge),
 }
 for job, commands in JOBS.items():
     for command in commands:
         kind = AnswersInJson if command in (orders, reconcile) else WarnsOfRepeats
         app.command(cls=kind, rich_help_panel=job)(command)
+
+study = typer.Typer(
+    cls=Group, no_args_is_help=True, help="Repeat one of the paper's three studies."
+)
+app.add_typer(study, name="study", rich_help_panel="The paper")
+for command in (gaussian, portfolio, hedge):
+    study.command(cls=WarnsOfRepeats)(command)
+    # Programs that were written against earlier releases call them so.
+    app.command(cls=WarnsOfRepeats, hidden=True)(command)
 
 
 def _show_version(asked: bool) -> None:

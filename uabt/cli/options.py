@@ -1,7 +1,7 @@
 """Turns a command's settings into its flags, so that a flag is spelled alike everywhere."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,8 +18,8 @@ from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]
 
-# The panels of --help, in their order. Every other setting goes under "Method".
-_PANELS = {
+# The panels of --help, in their order after the first. Every other setting goes under "Method".
+_PANELS: dict[str | None, str] = {
     "Prices": "pair basket tickers pairs start end prices returns source universe today",
     "Bets": "mix weights scores signals pair_rule top formation trading",
     "Method": "",
@@ -38,10 +38,13 @@ def running_option(name: str, text: str, metavar: str | None = None) -> Any:
 
 
 Config = Annotated[Path | None, running_option("--config", "A TOML file of settings.", "FILE")]
-Out = Annotated[Path | None, running_option("--out", "A new folder for the run.", "DIR")]
+Out = Annotated[Path | None, typer.Option("--out", help="A new folder for the run.", metavar="DIR")]
 Workers = Annotated[int | None, running_option("--workers", "Cores to use. By default all.", "N")]
 NoCache = Annotated[
     bool, running_option("--no-cache", "Neither read nor write cached fits and downloads.")
+]
+Explain = Annotated[
+    bool, typer.Option("--explain", help="Print every table and warning, and what each word means.")
 ]
 Json = Annotated[bool, running_option("--json", "Print the result as JSON.")]
 Quiet = Annotated[bool, running_option("--quiet", "Show no progress and no notes, only warnings.")]
@@ -56,6 +59,7 @@ class Running:
     no_cache: NoCache = False
     json: Json = False
     quiet: Quiet = False
+    explain: Explain = False
 
 
 @dataclass(frozen=True)
@@ -65,13 +69,22 @@ class Job:
     runtime: Runtime
     json: bool
     quiet: bool
+    explain: bool
 
 
-def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
-    """Make ``command(settings, job, *own flags)`` a command with a flag for each setting."""
+def with_settings(
+    kind: type[Settings], first: str, *, explains: bool = True
+) -> Callable[[Command], Command]:
+    """Make ``command(settings, job, *own flags)`` a command with a flag for each setting.
+
+    ``first`` names the few settings that most people need, with which its help begins.
+    """
+    panels = {None: first} | _PANELS
 
     def decorate(command: Command) -> Command:
-        shared = inspect.signature(Running).parameters
+        shared = dict(inspect.signature(Running).parameters)
+        if not explains:
+            del shared["explain"]
         own = dict(list(inspect.signature(command).parameters.items())[2:])
 
         def run(**flags: Any) -> None:
@@ -81,8 +94,11 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
                 settings = from_flags(kind, flags, running.config)
                 command(settings, _job(running, progress), **arguments)
 
-        fields = sorted(kind.model_fields.items(), key=lambda field: _place_in_help(field[0]))
-        parameters = [*(_parameter(*field) for field in fields), *own.values(), *shared.values()]
+        parameters = [
+            _parameter(name, kind.model_fields[name], panel)
+            for name, panel in _in_help(kind.model_fields, panels).items()
+        ]
+        parameters += [*own.values(), *shared.values()]
         # So that an argument without a default may follow the flags.
         parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -95,17 +111,20 @@ def with_settings(kind: type[Settings]) -> Callable[[Command], Command]:
 
 def _job(running: Running, progress: Progress | None) -> Job:
     runtime = Runtime(running.workers, not running.no_cache, progress)
-    return Job(runtime, running.json, running.quiet)
+    return Job(runtime, running.json, running.quiet, running.explain)
 
 
-def _place_in_help(name: str) -> tuple[int, int]:
-    """The number of a setting's panel, and its place there."""
-    listed = [names.split() for names in _PANELS.values()]
-    panel = next((k for k, names in enumerate(listed) if name in names), listed.index([]))
-    return panel, listed[panel].index(name) if listed[panel] else 0
+def _in_help(names: Collection[str], panels: Mapping[str | None, str]) -> dict[str, str | None]:
+    """The settings in their order, each with the first panel that lists it."""
+    listed, placed = " ".join(panels.values()).split(), dict[str, str | None]()
+    for panel, own in panels.items():
+        for name in own.split() or [name for name in names if name not in listed]:
+            if name in names:
+                placed.setdefault(name, panel)
+    return placed
 
 
-def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+def _parameter(name: str, field: FieldInfo, panel: str | None) -> inspect.Parameter:
     """Flags arrive as text and default to None, so that the settings alone parse and default."""
     shapes: dict[str | None, Any] = {
         "A B": tuple[str, str],
@@ -122,7 +141,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         help=f"{field.description}{_default_text(field.default)}",
         metavar=field.title,
         show_default=False,
-        rich_help_panel=list(_PANELS)[_place_in_help(name)[0]],
+        rich_help_panel=panel,
     )
     if name == "tickers":
         option = typer.Argument(help=field.description, metavar="TICKER", show_default=False)

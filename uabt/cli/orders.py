@@ -19,7 +19,7 @@ class Layout(StrEnum):
     JSON = "json"
 
 
-@with_settings(OrdersSettings)
+@with_settings(OrdersSettings, "prices cash_balance capital buy_only", explains=False)
 def orders(
     settings: OrdersSettings,
     job: Job,
@@ -31,7 +31,6 @@ def orders(
         typer.Option(
             metavar="FILE",
             help="The shares that you hold, as ticker,shares or a broker's export.",
-            rich_help_panel="Trading",
         ),
     ] = None,
     journal: Annotated[
@@ -43,7 +42,7 @@ def orders(
 ) -> None:
     """Show the orders that take your holdings to a saved run's next position. It sends none.
 
-    Example: uabt orders runs/mine --strategy equal --capital 50000 --holdings held.csv
+    Example: uabt orders runs/mine --holdings held.csv --cash-balance 5000
     """
     from uabt.live import orders_view as view
     from uabt.live.current_run import CurrentRun

@@ -13,7 +13,7 @@ from uabt.errors import UsageError
 from uabt.files import real_path, write_output
 
 
-@with_settings(PricesSettings)
+@with_settings(PricesSettings, "prices start end", explains=False)
 def prices(
     settings: PricesSettings,
     job: Job,

@@ -10,7 +10,7 @@ from uabt.cli.options import Job, running_option, with_settings
 from uabt.live.live_settings import ReconcileSettings
 
 
-@with_settings(ReconcileSettings)
+@with_settings(ReconcileSettings, "prices", explains=False)
 def reconcile(
     settings: ReconcileSettings,
     job: Job,

@@ -32,11 +32,16 @@ def report(
         Path | None,
         typer.Option(metavar="FILE", help="By default RUN/report.html, and stdout for CSV."),
     ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Print its whole answer here, and write no file.")
+    ] = False,
 ) -> None:
     """Render a saved run as one self-contained HTML page, or as CSV.
 
     Example: uabt report --format html --out pep-ko.html
     """
+    from uabt.cli.delivery import screen_of
+    from uabt.report import terminal
     from uabt.store.csv_tables import to_csv
     from uabt.store.folder import files_of, latest_folder
     from uabt.store.run_record import load_run
@@ -44,6 +49,12 @@ def report(
 
     run = run or latest_folder()
     result = load_run(run)
+    if explain:
+        if form or out:
+            raise UsageError("--explain writes no file.", "omit it, or --format and --out.")
+        console.show_warnings(result.warnings)
+        terminal.show(screen_of(result, run), console.stdout(), run)
+        return
     as_csv = form is Format.CSV or bool(not form and out and out.suffix.lower() == ".csv")
     content = to_csv(result.summary) if as_csv else to_html(result, run).encode(errors="replace")
     if as_csv and out is None:

@@ -15,7 +15,7 @@ Scheduler = Annotated[
 Resume = Annotated[Path | None, running_option("--resume", "Finish an interrupted scan.", "RUN")]
 
 
-@with_settings(ScanSettings)
+@with_settings(ScanSettings, "prices start split cost_bps")
 def scan(
     settings: ScanSettings,
     job: Job,

@@ -5,7 +5,7 @@ from uabt.cli.options import Job, with_settings
 from uabt.live.signal_settings import SignalSettings
 
 
-@with_settings(SignalSettings)
+@with_settings(SignalSettings, "pair prices capital holdings", explains=False)
 def signal(settings: SignalSettings, job: Job) -> None:
     """Show the next position of every strategy on a pair or basket.
 

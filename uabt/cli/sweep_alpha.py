@@ -5,7 +5,7 @@ from uabt.cli.options import Job, Out, with_settings
 from uabt.commands.backtest.backtest_settings import SweepSettings
 
 
-@with_settings(SweepSettings)
+@with_settings(SweepSettings, "pair prices start alphas cost_bps")
 def sweep_alpha(settings: SweepSettings, job: Job, out: Out = None) -> None:
     """Backtest a pair or basket at each level of caution, called alpha.
 

@@ -10,7 +10,7 @@ from uabt.analysis.run_accounts import RunAccounts
 from uabt.commands.inputs.ledger_terms import GET_VOLUMES
 from uabt.errors import UabtError, counted, listing
 from uabt.ledger.loop import LARGE_TRADE
-from uabt.messages import say
+from uabt.messages import repeatable, say
 
 NET_LONG = 0.25
 """The share of the dollars held by which longs must exceed shorts for cash to matter."""
@@ -30,22 +30,23 @@ def require_volumes(run: RunAccounts) -> None:
             )
 
 
-def large_trades(run: RunAccounts) -> Iterator[str]:
+def large_trades(run: RunAccounts, recommended: str) -> Iterator[str]:
     trades = {label: run.accounts[label].participation for label in run.trials}
     counts = {label: int(own.large.sum()) for label, own in trades.items() if own.large.any()}
     if not counts:
         return
-    label, panel = max(counts, key=counts.__getitem__), run.ledger.panel
+    label = recommended if recommended in counts else max(counts, key=counts.__getitem__)
+    panel = run.ledger.panel
     own, others = trades[label], [other for other in counts if other != label]
     largest = [
         f"{panel.tickers[k]} ({own.largest[k]:,.0%} on {panel.dates[own.row[k]]:%Y-%m-%d})"
         for k in np.argsort(-own.largest)[: np.count_nonzero(own.large)].tolist()
     ]
-    also = f", and {listing(others, 3)} some too" if others else ""
+    also = f" So did {listing(others, 2)}." if others else ""
     yield (
         f"{label} made {counted(counts[label], 'trade')} of over {LARGE_TRADE:.0%} of the day's "
-        f"volume{also}. The largest were in {listing(largest, 3)}. Such trades may not fill, or "
-        "may cost more than the run charges."
+        f"volume, the largest in {listing(largest, 3)}. Such trades may not fill, or may cost more "
+        f"than the run charges.{also}"
     )
 
 
@@ -58,11 +59,12 @@ def emptied(summary: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def unpaid_cash(run: RunAccounts, leader: str | None) -> Iterator[str]:
-    account = run.accounts.get(leader or "")
+def unpaid_cash(run: RunAccounts, label: str) -> Iterator[str]:
+    account = run.accounts.get(label)
     if account and account.net.mean() > max(NET_LONG * account.leverage.mean(), 0.01):
-        yield (
-            f"{leader} is net long by {account.net.mean():,.0%} of capital on average, and "
+        text = (
+            f"{label} is net long by {account.net.mean():,.0%} of capital on average, and "
             "pays nothing for that cash. "
             + say("Pass {cash_rate}, unless the returns are already in excess of cash.")
         )
+        yield repeatable(text, "unpaid cash", label)

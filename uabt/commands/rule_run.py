@@ -28,21 +28,23 @@ def run_rule(
         seed=settings.seed,
         in_dollars=settings.capital is not None,
         runtime=runtime,
+        choice=rule.choice(),
         other_runs=other_runs,
     )
     findings = rule.findings(judged.run.accounts, judged.tables["summary"])
-    warnings = [doubt.text for doubt in doubts]
-    warnings += [*inputs.warnings, *findings.warnings, *judged.warnings]
-    warnings += account_checks.emptied(judged.tables["summary"])
-    warnings += account_checks.large_trades(run)
+    chosen, doubted = str(judged.verdict.recommended), [doubt.warning for doubt in doubts]
+    own = [*judged.warnings, *account_checks.emptied(judged.tables["summary"])]
+    own += account_checks.large_trades(run, chosen)
     if "cash_rate" not in inputs.resolved:
-        warnings += account_checks.unpaid_cash(judged.run, judged.verdict.leader)
+        own += account_checks.unpaid_cash(judged.run, chosen)
     tables, details = {**judged.tables, **inputs.tables, **findings.tables}, {**findings.details}
     if settings.impact:
         tables["capacity"], details["capacity"] = capacity(run, settings.risk_aversion, runtime)
     manifest = manifest_for(
         settings.command,
-        list(dict.fromkeys(warnings)),
+        list(dict.fromkeys([*doubted, *inputs.warnings, *findings.warnings, *own])),
+        # A terminal shows only the first few, so those about the recommended strategy come early.
+        in_brief=[*doubted, *own, *findings.warnings, *inputs.warnings],
         verdict=asdict(judged.verdict),
         data=data_record(inputs.market, inputs.tables["prices"], run.periods),
         bootstrap=judged.bootstrap,

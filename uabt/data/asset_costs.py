@@ -85,7 +85,7 @@ def _key(heading: str) -> str | None:
 
 
 def _basis_points(column: Column, key: str) -> np.ndarray:
-    bare = column.cells.str.replace(r"(?i)(?<=\d) ?bps?$", "", regex=True)
+    bare = column.cells.map(lambda cell: re.sub(r"(?i)(?<=\d) ?bps?$", "", cell))
     read = read_numbers(replace(column, cells=bare), "basis points")
     points = np.where(read.signed, 100 * read.values, read.values)
     if (wrong := (points < 0) | (points > MOST_BPS[key])).any():

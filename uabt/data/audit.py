@@ -11,7 +11,7 @@ from uabt.data.alignment import misalignments
 from uabt.data.bounce import bounce_size
 from uabt.data.history import History, Market, common_currency
 from uabt.errors import counted, listing
-from uabt.messages import say
+from uabt.messages import repeatable, say
 from uabt.numerics.arrays import Array, spells
 
 STALE_RUN = 5
@@ -30,13 +30,20 @@ EARLY = (
 )
 RETURNS_HINT = say("pass the file as {returns}, in place of {prices}.")
 
+Finding = tuple[str, str]
+"""Its kind, and its text."""
+
 
 def audit(
     market: Market, first: dt.date | None = None, last: dt.date | None = None, *, joined: bool
 ) -> list[str]:
     """A line for each kind of finding in each ticker, and across them if they are ``joined``."""
     span = slice(first and pd.Timestamp(first), last and pd.Timestamp(last))
-    findings = [note for history in market.histories for note in history.notes]
+    findings: list[str] = [
+        repeatable(note, note.removeprefix(history.ticker), history.ticker)
+        for history in market.histories
+        for note in history.notes
+    ]
     # Tickers that share their dates share what is wrong with them.
     spacing: dict[int, list[str]] = {}
     used: dict[int, slice] = {}
@@ -51,7 +58,10 @@ def audit(
     findings += [f"{listing(names, EXAMPLES)}: " + finding for finding, names in sharing.items()]
     for history in market.histories:
         rows = used[id(history.prices.index)]
-        findings += [f"{history.ticker}: " + finding for finding in _of_one(history, rows)]
+        findings += [
+            repeatable(f"{history.ticker}: " + finding, kind, history.ticker)
+            for kind, finding in _of_one(history, rows)
+        ]
     if joined:
         findings += _across(market.histories, span)
         if len(shared := market.frame().loc[span].dropna()) > 1:
@@ -72,12 +82,15 @@ def looks_like_returns(values: Array) -> bool:
     return bool(np.diff(values).var() > (1.4 if is_gross else 1) * values.var())
 
 
-def _of_one(history: History, rows: slice) -> Iterator[str]:
+def _of_one(history: History, rows: slice) -> Iterator[Finding]:
     days, prices = history.prices.index[rows], np.asarray(history.prices, dtype=np.float64)[rows]
     if history.repeated and len(repeated := days.intersection(list(history.repeated))):
-        yield f"duplicate rows with equal prices on {_days(repeated, days)}. Each counts once."
+        yield (
+            "twice",
+            f"duplicate rows with equal prices on {_days(repeated, days)}. Each counts once.",
+        )
     if not prices.min(initial=np.inf) > 1 and looks_like_returns(prices[~np.isnan(prices)]):
-        yield "its values look like returns, not prices. If they are, " + RETURNS_HINT
+        yield "returns", "its values look like returns, not prices. If they are, " + RETURNS_HINT
         return
     good = prices > 0
     is_whole = good.all()
@@ -88,23 +101,26 @@ def _of_one(history: History, rows: slice) -> Iterator[str]:
     yield from _stale_runs(dates, returns)
     yield from _jumps(dates, returns)
     if (size := bounce_size(prices)) > BOUNCE:
-        yield f"its closes bounce by about {size:.1%} either way, as between bid and ask."
+        yield "bounce", f"its closes bounce by about {size:.1%} either way, as between bid and ask."
     if history.close is not None:
         both = good & (history.close[rows] > 0)
         adjusted, plain = np.diff(np.log([prices[both], history.close[rows][both]]))
         yield from _dividends(days[both][1:], adjusted, plain)
 
 
-def _holes(days: pd.Index, prices: Array) -> Iterator[str]:
+def _holes(days: pd.Index, prices: Array) -> Iterator[Finding]:
     """Blanks before the first price and after the last are only the history's ends."""
     known = ~np.isnan(prices)
     inside = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
     if len(blank := days[inside & ~known]):
-        yield f"no price on {_days(blank, days)}. Each move spans its gap, with no trade inside."
+        yield (
+            "blank",
+            f"no price on {_days(blank, days)}. Each move spans its gap, with no trade inside.",
+        )
     if _is_early(days[known]) and not _is_early(days):
-        yield EARLY
+        yield "early", EARLY
     if len(low := days[prices <= 0]):
-        yield f"a zero or negative price on {_days(low, days)}."
+        yield "zero", f"a zero or negative price on {_days(low, days)}."
 
 
 def _spacing(days: pd.Index) -> Iterator[str]:
@@ -135,7 +151,7 @@ def _is_early(days: pd.Index) -> bool:
     return len(days) >= 10 and friday < 0.02 < sunday < 0.3
 
 
-def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
+def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[Finding]:
     still = returns == 0
     if np.count_nonzero(still) < STALE_RUN:
         return
@@ -144,13 +160,16 @@ def _stale_runs(dates: pd.Index, returns: Array) -> Iterator[str]:
     if count := int((lengths >= STALE_RUN).sum()):
         start, length = starts[lengths.argmax()], lengths.max()
         yield (
-            f"{counted(count, 'stale run')} of {STALE_RUN} or more unchanged prices; the longest "
-            f"lasts {counted(length, calendar.period_of_dates(dates))}, "
-            f"{dates[start]:%Y-%m-%d} to {dates[start + length - 1]:%Y-%m-%d}."
+            "stale",
+            (
+                f"{counted(count, 'stale run')} of {STALE_RUN} or more unchanged prices; the "
+                f"longest lasts {counted(length, calendar.period_of_dates(dates))}, "
+                f"{dates[start]:%Y-%m-%d} to {dates[start + length - 1]:%Y-%m-%d}."
+            ),
         )
 
 
-def _jumps(dates: pd.Index, returns: Array) -> Iterator[str]:
+def _jumps(dates: pd.Index, returns: Array) -> Iterator[Finding]:
     size = np.abs(returns)
     if size.max(initial=0) <= SPIKE:
         return
@@ -160,19 +179,25 @@ def _jumps(dates: pd.Index, returns: Array) -> Iterator[str]:
     spikes = undone & (size > max(SPIKE, unusual))
     jumps = (size > max(JUMP, unusual)) & ~spikes & ~np.roll(spikes, 1)
     if spikes.any():
-        yield f"a spike that reverses like a bad tick on {_moves(dates, returns, spikes)}."
+        yield "spike", f"a spike that reverses like a bad tick on {_moves(dates, returns, spikes)}."
     if jumps.any():
-        yield f"a jump that may be a split or a unit change on {_moves(dates, returns, jumps)}."
+        yield (
+            "jump",
+            f"a jump that may be a split or a unit change on {_moves(dates, returns, jumps)}.",
+        )
 
 
-def _dividends(dates: pd.Index, adjusted: Array, plain: Array) -> Iterator[str]:
+def _dividends(dates: pd.Index, adjusted: Array, plain: Array) -> Iterator[Finding]:
     """A real payout or split moves the plain close. A phantom one moves only the adjusted."""
     implied = adjusted - plain
     phantom = (np.abs(implied) > DIVIDEND) & (np.abs(plain) < np.abs(implied) / 2)
     if phantom.any():
         yield (
-            "the adjusted close implies an implausible dividend, which the plain close does not "
-            f"show, on {_moves(dates, implied, phantom)}. Compare another source."
+            "dividend",
+            (
+                "the adjusted close implies an implausible dividend, which the plain close does "
+                f"not show, on {_moves(dates, implied, phantom)}. Compare another source."
+            ),
         )
 
 

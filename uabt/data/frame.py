@@ -44,9 +44,10 @@ def frame_sheet(source: pd.DataFrame | pd.Series, name: str) -> Sheet:
     if len(frame) == 0:
         raise UabtError(f"{name} has no rows.", "pass a row per date.")
     headings = ["" if label is None else str(label) for label in (*frame.index.names, *frame)]
-    levels: Any = range(frame.index.nlevels)
+    levels = range(frame.index.nlevels)
     numbered = frame.set_axis(range(len(levels), len(headings)), axis=1)
-    index = frame.index.to_frame(index=False, name=list(levels) if len(levels) > 1 else 0)
+    names: Any = list(levels) if len(levels) > 1 else 0
+    index = frame.index.to_frame(index=False, name=names)
     cells = pd.concat([index, numbered.reset_index(drop=True)], axis=1)
     dates = next((k for k, head in enumerate(headings) if _holds_dates(cells[k], head)), 0)
     if cells[dates].dtype.kind in "fiub":

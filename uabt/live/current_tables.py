@@ -54,7 +54,7 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
             raise UsageError(say("The run takes no {}.", option(key)), "omit it.")
     update: dict[str, Any] = {"start": run.first_day.date(), "end": None}
     # No decision rests on the account's size, and today's account is the user's own.
-    update |= dict.fromkeys(("deposit", "flows", "impact", "volumes"))
+    update |= dict.fromkeys(("deposit", "flows", "impact", "volumes", "recommend"))
     if is_panel:
         update["strategies"] = [run.strategy.label]
     if isinstance(settings, BookSettings):

@@ -62,7 +62,7 @@ class OrdersSettings(CurrentSettings):
     command: ClassVar[str] = "orders"
 
     strategy: str | None = setting(
-        None, "LABEL", "Which of the run's strategies to trade. Needed if it has several."
+        None, "LABEL", "Which of the run's strategies to trade. By default the recommended."
     )
     capital: float | None = setting(
         None, "X", "The account's value today. By default its holdings and cash.", gt=0, le=1e15

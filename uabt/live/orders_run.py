@@ -145,6 +145,8 @@ class _Day:
             if any(market.histories[k].currency == code for k in shown)
         ]
         notes += table.notes()
+        if (advised := run.result.verdict.get("recommended")) not in (None, run.strategy.label):
+            notes.append(f"The run recommends {advised}, and not {run.strategy.label}.")
         return Orders(
             as_of=path.as_of,
             today=current.today,

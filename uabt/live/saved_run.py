@@ -1,6 +1,5 @@
 """A saved run, and the one strategy of it that is traded."""
 
-import contextlib
 import hashlib
 import json
 from dataclasses import dataclass
@@ -20,7 +19,7 @@ from uabt.data.frame import UNNAMED
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.messages import say
 from uabt.rules.allocation_labels import EQUAL
-from uabt.rules.strategy import AS_GIVEN, FLAT, Strategy
+from uabt.rules.strategy import AS_GIVEN, FLAT, Strategy, among
 from uabt.store.run_record import Result, load_run
 
 
@@ -114,23 +113,20 @@ def investable(settings: RunSettings, tickers: list[str]) -> list[str]:
 
 
 def _strategy(result: Result, settings: RunSettings, label: str | None) -> Strategy:
-    """Never the best by default, since that would be hindsight."""
+    """By default the recommended one, and never the best, which would be hindsight."""
     if isinstance(settings, PanelSettings):
         chosen, rival = settings.chosen_strategies(), settings.benchmark_strategy
     else:
         chosen, rival = settings.chosen_strategies(uncertain=True), None
     known = {s.label: s for s in [*chosen, rival] if s and s.label in result.summary.index}
     offer = say("pass {strategy} with one of {}.", listing(known, 14))
+    if label is None and (recommended := result.verdict.get("recommended") or FLAT) != FLAT:
+        return known[recommended]
     if label is None:
         trading = [s for s in known.values() if s in chosen and s.name != FLAT]
         if len(trading) != 1:
             raise UsageError(f"The run has {len(trading)} strategies that trade.", offer)
         return trading[0]
-    with contextlib.suppress(UsageError):
-        asked = Strategy.parse(label, [s.name for s in known.values()])
-        if asked.label in known:
-            return known[asked.label]
-        namesakes = [s for s in known.values() if s.name == asked.label]
-        if len(namesakes) == 1:
-            return namesakes[0]
+    if found := among(label, list(known.values())):
+        return found
     raise UsageError(f"The run has no strategy {label!r}.", did_you_mean(label, known) + offer)

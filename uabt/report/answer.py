@@ -1,260 +1,205 @@
-"""The answer in plain words, with which the terminal, the page and a notebook all lead."""
+"""The answer in plain words, with which the terminal, the page and a notebook all lead.
+
+It keeps three questions apart: is there an edge, how much to bet, and does it beat the alternative.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum
-from typing import Any
+from pathlib import Path
 
 from uabt.analysis.inference import FEWEST_DAYS, LEVEL
-from uabt.analysis.resampling import RESAMPLES
-from uabt.analysis.verdict import Weaknesses, beyond_capital, passed_capital
-from uabt.doubt import CURES, Doubt, Kind
+from uabt.analysis.verdict import beyond_capital, spell_p
+from uabt.doubt import Doubt
 from uabt.errors import counted, listing
-from uabt.ledger.ledger import DEFAULT_CAPITAL
-from uabt.messages import join, option, say
 from uabt.report import wording
-from uabt.report.columns import GAIN, SHARE, compounds, period_of, periods_per_year, yearly_summary
-from uabt.report.text import money
-from uabt.rules.strategy import swept_families
+from uabt.report.columns import GAIN, RATIO, SHARE, compounds, period_of
+from uabt.report.holdings import in_words, weights_now
+from uabt.report.next_step import RUN, next_step
+from uabt.report.outcome import TOO_LARGE, Outcome, headline, outcome_of
+from uabt.report.recommended import Recommended
+from uabt.report.text import fraction, money
+from uabt.rules.strategy import FLAT, PLUG_IN, swept_families
 from uabt.shell import quoted
-from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
-
-LONG_WINDOW = 1000
-"""The window at which docs/what-works.md finds most of the plug-in's loss gone."""
-BET_LESS = say("Bet less: lower {max_leverage}, or raise {risk_aversion}.")
-RULE_OUT = "Rule out what the caution names, and test it on dates that it has not seen."
 
 
 @dataclass(frozen=True)
 class Answer:
-    """``decision`` is whether to trade, and ``points`` are short sentences by their headings.
+    """``decision`` is the headline, and ``points`` are short sentences by their headings.
 
-    ``finding`` is the saved verdict, which the rest follows from.
+    ``finding`` is the saved verdict. ``command`` is the words of what to run next, in which
+    ``RUN`` stands for the run's folder.
     """
 
     decision: str
     finding: str
     points: dict[str, str]
+    command: Sequence[str | Path] = ()
 
-
-class Outcome(Enum):
-    """What a run amounts to. Each value is its decision."""
-
-    DOUBTED = "Do not trade on this result: it cannot be trusted."
-    IDLE = "Do not trade this: no strategy found a bet worth making."
-    LOSING = "Do not trade this: no strategy did better than not trading."
-    LUCK = "Do not trade on this evidence: the best result may be luck."
-    RUINOUS = "There was an edge, but no account could have held it at this size."
-    FREE = "Do not trade yet: there was an edge, but this run paid no costs."
-    FRAGILE = "Take care: there was an edge after costs, but a fragile one."
-    SUSPECT = "Take care: there was an edge after costs, but the record may flatter it."
-    SOUND = "Worth trading, on this record: it beat not trading, after costs and beyond luck."
+    def command_for(self, run: Path | None) -> str:
+        """As it can be typed. A run that is not saved has none."""
+        if run is None or not self.command:
+            return ""
+        words = (run / w.relative_to(RUN) if isinstance(w, Path) else w for w in self.command)
+        return " ".join(["uabt", *map(quoted, words)])
 
 
 def answer_of(result: Result) -> Answer:
-    """The answer of a backtest, a sweep, an allocation or a book."""
-    leader = result.verdict["leader"]
-    best = yearly_summary(result).to_dict("index")[leader] if leader else {}
-    paid = wording.has_costs(result.config)
-    outcome = outcome_of(result, best, paid=paid)
-    points = {}
+    """The answer of a backtest, a sweep, an allocation, a book or a comparison."""
+    chosen = Recommended(result)
+    outcome, points = outcome_of(chosen), {}
     if outcome is Outcome.DOUBTED:
-        points["Why"] = f"There is evidence of {listing(result.verdict['doubts'])}."
-    elif leader:
-        heading = "Nearest" if outcome is Outcome.LOSING else "Best"
-        points[heading] = _record(result, leader, best)
-        points["Account"] = _account(result, best) if compounds(result) else ""
-        points["Capacity"] = _capacity(result, leader)
-        points["How sure"] = _confidence(result, best)
-        points["Caution"] = caution(result)
-        points["Benchmark"] = _benchmark(result, leader) if best["utility"] > 0 else ""
-        points["Best alpha"] = _best_alphas(result)
-    points["Try next"] = _next_step(result, outcome, best)
+        points["Why"] = _evidence(result)
+    elif outcome is not Outcome.IDLE:
+        points = {
+            "Edge": _edge(chosen),
+            "Size": _size(chosen, outcome),
+            "Benchmark": _benchmark(chosen),
+            "Holds": _holdings(chosen),
+            "Capacity": _capacity(chosen),
+            "Caution": " ".join(doubt.text for doubt in chosen.cautions),
+            "Best alpha": _best_alphas(result),
+        }
+    points["Others"] = _hindsight(chosen)
+    points["No hindsight"] = _picking(result) if chosen.row and "Why" not in points else ""
+    points["Try next"], command = next_step(chosen, outcome)
     said = {heading: text for heading, text in points.items() if text}
-    return Answer(outcome.value, result.verdict["text"], said)
+    return Answer(headline(outcome, chosen), result.verdict["text"], said, command)
 
 
-def odds(p_value: float, tried: int) -> str:
-    """A p-value that allows for ``tried`` strategies, in words.
-
-    >>> print(odds(0.31, 8))
-    Luck alone gives the best of 8 strategies such a result 31.0% of the time; under 5% counts.
-    """
-    often = f"{p_value:.1%}"
-    if p_value < 1 / RESAMPLES:
-        often = f"under {1 / RESAMPLES:.1%}"
-    whom = f" the best of {tried:,} strategies" if tried > 1 else ""
-    return f"Luck alone gives{whom} such a result {often} of the time; under {LEVEL:.0%} counts."
+def brief_warnings(result: Result) -> list[str]:
+    """One of each kind, and none that the run's answer gives already."""
+    warnings = result.manifest.get("warnings_in_brief", result.warnings)
+    said = " ".join(answer_of(result).points.values()) if "pnl" in result.tables else ""
+    return [warning for warning in warnings if warning not in said]
 
 
-def outcome_of(result: Result, best: dict[Any, Any], *, paid: bool) -> Outcome:
-    """``best`` is the leader's row, if any. No wording bears on it."""
-    if result.verdict.get("doubts"):
-        return Outcome.DOUBTED
-    if not best:
-        return Outcome.IDLE
-    if not result.verdict["beats_flat"]:
-        return Outcome.LUCK if best["utility"] > 0 else Outcome.LOSING
-    kinds = {doubt.kind for doubt in _leaders_cautions(result)}
-    if passed_capital(best) or Kind.RUIN_LEFT_OUT in kinds:
-        return Outcome.RUINOUS
-    if not paid:
-        return Outcome.FREE
-    if weaknesses(result, best):
-        return Outcome.FRAGILE
-    return Outcome.SUSPECT if kinds else Outcome.SOUND
+def _evidence(result: Result) -> str:
+    records = result.verdict.get("evidence")
+    return Doubt.from_record(records[0]).text if records else str(result.verdict["text"])
 
 
-def caution(result: Result) -> str:
-    """What speaks against the leader's record, if anything."""
-    return " ".join(doubt.text for doubt in _leaders_cautions(result))
+def _edge(chosen: Recommended) -> str:
+    row, period = chosen.row, period_of(chosen.result)
+    who = f"The nearest, {chosen.subject}," if chosen.label == FLAT else "It"
+    gain = f"{who} scored {GAIN(row['utility'])} a year after a charge for risk"
+    if row["days"] < FEWEST_DAYS:
+        return f"Unknown. {gain}, but {wording.length(chosen.result)} cannot tell that from luck."
+    if row["days_held"] < FEWEST_DAYS and not chosen.beats_flat:
+        return f"Unknown. {gain}, on only {counted(row['days_held'], period)} with a position."
+    if math.isfinite(row["utility_high"] - row["utility_low"]):
+        gain += f", and its true figure is probably {GAIN(row['utility_low'])} to "
+        gain += GAIN(row["utility_high"])
+    tried = f", allowing for {chosen.tried:,} strategies" if chosen.tried > 1 else ""
+    odds = f"({spell_p(chosen.p_value)}{tried})"
+    if chosen.beats_flat:
+        return f"Yes. {gain}. Luck seldom does as well {odds}.{chosen.weaknesses.text(period)}"
+    if chosen.has_edge:
+        return f"Yes in its mean P&L, but not proven at this size. {gain} {odds}."
+    if row["utility"] > 0:
+        return f"Not proven. {gain}. Luck often does as well {odds}."
+    return f"None found. {gain} {odds}."
 
 
-def _leaders_cautions(result: Result) -> list[Doubt]:
-    doubts = map(Doubt.from_record, result.verdict.get("cautions", ()))
-    return [doubt for doubt in doubts if doubt.figures["subject"] == result.verdict["leader"]]
+def _size(chosen: Recommended, outcome: Outcome) -> str:
+    row = chosen.row
+    loss = beyond_capital(row, period_of(chosen.result))
+    risk = loss or f"fell by {SHARE(-row['max_drawdown'])} at worst"
+    if most := row.get("max_leverage"):
+        risk = f"held up to {most:{',.1f' if most >= 1 else '.2g'}} times the account, and {risk}"
+    if chosen.has_edge and 0 < chosen.best_size < TOO_LARGE:
+        return f"{fraction(chosen.cautious_size).capitalize()} as much. At full size it {risk}."
+    if outcome is Outcome.THIN and not chosen.is_long_only and chosen.label != FLAT:
+        return f"Start with {fraction(min(chosen.cautious_size, 0.5))}. At full size it {risk}."
+    if outcome is Outcome.RUINOUS:
+        return f"Far less. At full size it {risk}."
+    if chosen.label != FLAT and (chosen.beats_flat or chosen.is_long_only):
+        if outcome is Outcome.LOSING and chosen.best_size > 0:
+            return f"At most {fraction(chosen.best_size)} as much. At full size it {risk}."
+        if outcome is not Outcome.LOSING:
+            return f"As tested. It {risk}."
+    return f"Nothing, on this evidence. {chosen.subject} {risk}."
 
 
-def weaknesses(result: Result, best: dict[Any, Any]) -> Weaknesses:
-    pnl = result.pnl[result.verdict["leader"]].to_numpy()
-    later = best.get("utility_day_later", math.nan)
-    return Weaknesses.of(later, pnl, result.config["risk_aversion"])
-
-
-def _record(result: Result, leader: str, best: dict[Any, Any]) -> str:
-    days, held = wording.length(result), best["days_held"]
-    when = f"all {days}" if held == best["days"] else f"{held:,} of {days}"
-    size = format(best["max_leverage"], ",.1f" if best["max_leverage"] >= 1 else ".2g")
-    sentences = [
-        f"{leader}, at {GAIN(best['utility'])} a year after a charge for its "
-        f"{SHARE(best['annual_volatility'])} volatility.",
-        f"It held a position on {when}, of up to {size} times its capital.",
-    ]
-    if loss := beyond_capital(best, period_of(result)):
-        sentences.append(f"It {loss}.")
-    if result.verdict["beats_flat"] and result.summary["utility"].idxmax() != leader:
-        sentences.append("Another scored more, but that may be luck.")
-    return " ".join(sentences)
-
-
-def _account(result: Result, best: dict[Any, Any]) -> str:
-    start, paid = result.config.get("capital", DEFAULT_CAPITAL), ""
-    if net_flows := best.get("net_flows"):
-        paid = f", with {abs(net_flows):,.0f} {'paid in' if net_flows > 0 else 'taken out'},"
+def _benchmark(chosen: Recommended) -> str:
+    result, own = chosen.result, chosen.row
+    rival = result.verdict.get("benchmark")
+    if rival in (None, FLAT, chosen.subject) or rival not in chosen.summary.index:
+        return _without_benchmark(chosen)
+    theirs = chosen.summary.loc[rival]
+    if own["utility"] <= theirs["utility"]:
+        lead = f"It did not beat {rival}."
+    elif own["benchmark_p_value"] < LEVEL:
+        lead = f"It beat {rival} beyond luck."
+    else:
+        lead = f"It led {rival} after risk, but that may be luck."
+    if not compounds(result):
+        return f"{lead} It scored {GAIN(own['utility'])}, against {GAIN(theirs['utility'])}."
+    falls = (SHARE(-row["max_drawdown"]) for row in (own, theirs))
     return (
-        f"{start:,.0f}{paid} became {best['final_value']:,.0f}. It grew by {GAIN(best['cagr'])} a "
-        f"year, and fell by {SHARE(-best['max_drawdown'])} at worst."
+        f"{lead} It grew by {GAIN(own['cagr'])} a year against {GAIN(theirs['cagr'])}, and its "
+        f"worst fall was {' against '.join(falls)}."
     )
 
 
-def _capacity(result: Result, leader: str) -> str:
-    if "capacity" not in result.manifest:
+def _without_benchmark(chosen: Recommended) -> str:
+    """The simple alternative is then cash or, for a winner on a pair, merely betting less."""
+    row = chosen.row
+    if compounds(chosen.result) and FLAT in chosen.summary.index:
+        cash = GAIN(chosen.summary["cagr"][FLAT])
+        return f"Only cash. It grew by {GAIN(row['cagr'])} a year, against {cash} for cash."
+    if not chosen.beats_flat or chosen.subject == PLUG_IN or math.isnan(row.get("edge", math.nan)):
         return ""
-    if size := result.manifest["capacity"].get(leader):
+    lead = "It beat" if row["edge_low"] > 0 else "It did not clearly beat"
+    return f"{lead} merely betting less on plug-in, at {GAIN(row['scaled_plug_in_utility'])}."
+
+
+def _holdings(chosen: Recommended) -> str:
+    if chosen.label == FLAT or chosen.result.command == "compare":
+        return ""
+    day, weights = weights_now(chosen.result, chosen.label)
+    return f"{in_words(weights, with_cash=chosen.is_long_only)}, as of {day:%Y-%m-%d}."
+
+
+def _capacity(chosen: Recommended) -> str:
+    if (halves := chosen.result.manifest.get("capacity")) is None:
+        return ""
+    if size := halves.get(chosen.subject):
         return f"Market impact takes half of its gain after risk at a capital of {money(size)}."
-    gains = result.tables["capacity"].query("strategy == @leader")["utility"]
-    if gains.min() > 0:
+    table = chosen.result.tables["capacity"]
+    if table["utility"][table["strategy"] == chosen.subject].min() > 0:
         return "Market impact takes less than half of its gain after risk at any capital."
-    return "It has none, as it has no gain after risk even before market impact."
+    return "None, as it has no gain after risk even before market impact."
 
 
-def _confidence(result: Result, best: dict[Any, Any]) -> str:
-    if best["days"] < FEWEST_DAYS:
-        return f"Not at all. With {wording.length(result)}, nothing can be told from luck."
-    if best["days_held"] < FEWEST_DAYS and not result.verdict["beats_flat"]:
-        held = counted(best["days_held"], period_of(result))
-        return f"Hardly at all, as it rests on {held} with a position."
-    low, high = best["utility_low"], best["utility_high"]
-    span = f"Its true gain is probably between {GAIN(low)} and {GAIN(high)}"
-    if best["utility"] <= 0:
-        return f"{span}, so {'a gain is not ruled out' if high > 0 else 'the loss is no bad luck'}."
-    weak = weaknesses(result, best).text(period_of(result)) if result.verdict["beats_flat"] else ""
-    return f"{span}. {odds(best['p_value'], result.manifest['bootstrap']['tried'])}{weak}"
-
-
-def _benchmark(result: Result, leader: str) -> str:
-    if not (benchmark := result.verdict.get("benchmark")):
+def _hindsight(chosen: Recommended) -> str:
+    if not (best := chosen.hindsight):
         return ""
-    p_values = result.summary["benchmark_p_value"].dropna()
-    if p_values.empty:
-        return ""
-    if not result.verdict["beats_benchmark"]:
-        return f"No strategy has an edge over plain {benchmark}, beyond luck."
-    if p_values.get(leader, 1.0) < LEVEL:
-        return f"It also beats {benchmark}, beyond luck."
-    return f"It does not beat {benchmark} beyond luck, though another strategy does."
+    gains = chosen.summary["utility"]
+    return (
+        f"With hindsight, {best} did better: {GAIN(gains[best])} a year after risk, against "
+        f"{GAIN(gains.get(chosen.label, 0.0))}."
+    )
 
 
 def _best_alphas(result: Result) -> str:
-    found = []
-    for family, levels in swept_families(list(result.summary.index)).items():
-        for label in levels.keys() & result.manifest.get("hindsight_best", ()):
+    found, best = [], result.manifest.get("hindsight_best", ())
+    for family, levels in swept_families(list(result.pnl.columns)).items() if best else ():
+        for label in levels.keys() & best:
             ends = {min(levels.values()): "lowest", max(levels.values()): "highest"}
-            edge = f", the {ends[levels[label]]} tried" if levels[label] in ends else ""
-            idle = "" if result.summary["days_held"][label] else ", where it never traded"
-            found.append((f"{levels[label]:g} for {family}{edge}{idle}", bool(edge)))
-    if not found:
+            edge = f" (the {ends[levels[label]]} tried)" if levels[label] in ends else ""
+            found.append(f"{levels[label]:g} for {family}{edge}")
+    return f"{listing(found, 2)}. Less is more cautious." if found else ""
+
+
+def _picking(result: Result) -> str:
+    """What a comparison's runs would have earned by picking the best so far."""
+    if not (record := result.manifest.get("walk_forward")):
         return ""
-    is_at_edge = any(at for _, at in found)
-    edge = " At the grid's edge, a better one may lie beyond." if is_at_edge else ""
+    if not record["days_held"]:
+        return "Picking the best so far each month would never have traded."
     return (
-        f"{'; '.join(text for text, _ in found)}. Alpha is the share of worst models to size "
-        f"for, so less is more cautious. Nobody could have known the best in advance.{edge}"
+        f"Picking the best so far each month scores {GAIN(record['annual_utility'])}, at a Sharpe "
+        f"ratio of {RATIO(record['sharpe'])}."
     )
-
-
-def _next_step(result: Result, outcome: Outcome, best: dict[Any, Any]) -> str:
-    match outcome:
-        case Outcome.DOUBTED:
-            return join(" ", (CURES.get(cause, "") for cause in result.verdict["doubts"]))
-        case Outcome.RUINOUS:
-            return BET_LESS
-        case Outcome.FREE:
-            return say(
-                "Run it with your own {cost_bps}. Its lead ends if a trade costs {:,.1f} bp, "
-                "where 1 bp is 0.01%.",
-                best["utility_break_even_bps"],
-            )
-        case Outcome.FRAGILE:
-            return say("Run it with {lag=1}, and on recent years alone with {start}.")
-        case Outcome.SUSPECT:
-            return RULE_OUT
-        case Outcome.SOUND:
-            return _before_trading(result)
-    return _another_try(result, best)
-
-
-def _before_trading(result: Result) -> str:
-    steps = ["Heed the run's warnings."] if result.warnings else []
-    steps.append("If you tried other runs, put them all through uabt compare.")
-    strategy = quoted(result.verdict["leader"])
-    return " ".join([*steps, f"Then get the trades with uabt orders RUN --strategy {strategy}."])
-
-
-def _another_try(result: Result, best: dict[Any, Any]) -> str:
-    """The likeliest cure for a run without an edge."""
-    config, periods = result.config, periods_per_year(result)
-    kind = RunKind.of(result)
-    step: str
-    short_window = kind.is_spread and config["window"] < LONG_WINDOW
-    if best and best["utility"] <= 0 < best["gross_utility"] and not config.get("cost_aware"):
-        cure = (
-            say("weigh them with {cost_aware=True}")
-            if kind is not RunKind.BOOK
-            else "trade less often"
-        )
-        step = say("Costs take the gain, so {}.", cure)
-    elif short_window and "forecasts" not in config and len(result.prices) > 2 * LONG_WINDOW:
-        step = say("Estimate from more history, with {}.", option("window", LONG_WINDOW))
-    elif (
-        best and best["sharpe"] > 0 and (needed := 4 / best["sharpe"] ** 2) > best["days"] / periods
-    ):
-        # A mean lies two standard errors from zero after 4 / Sharpe² years.
-        years = counted(max(round(needed), 1), "year") if needed < 100 else "over a century"
-        step = f"Get more history or a stronger bet: this Sharpe ratio needs {years} to show."
-    elif kind is RunKind.PAIR:
-        step = say("Look for a better pair with uabt scan, and its {split}.")
-    else:
-        step = "Try another bet."
-    return step + " Judge all your tries together, with uabt compare."

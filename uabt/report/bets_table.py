@@ -8,6 +8,7 @@ from uabt.report import strategy_charts as charts
 from uabt.report.columns import GAIN, RATIO, SHARE, TIMES
 from uabt.report.figures import GREY, Figure, axis, colour, label, line, numbers
 from uabt.report.page import Part, Section, Table
+from uabt.report.recommended import recommended_of
 from uabt.report.text import number
 from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
@@ -32,10 +33,15 @@ def bet_sections(result: Result) -> list[Section]:
     parts: list[Part] = [bets_table(result, MOST_BETS, reasons=True)]
     if result.tables["bets"]["expected_sharpe"].notna().any():
         parts.append(_sharpe_ratios(result))
-    sections = [Section("What to hold, and why", parts)]
-    if "decisions" in result.tables:
-        sections.append(Section("Promised and realised", [_promises(result), *_risk(result)]))
-    return sections
+    # An allocation's bets are the holdings that the page has just shown.
+    folded = RunKind.of(result) is RunKind.ALLOCATION or len(result.tables["bets"]) < 2
+    return [Section("Why these sizes", parts, folded=folded)]
+
+
+def promise_sections(result: Result) -> list[Section]:
+    if RunKind.of(result).is_spread or "decisions" not in result.tables:
+        return []
+    return [Section("Promised and realised", [_promises(result), *_risk(result)])]
 
 
 def pair_sections(result: Result) -> list[Section]:
@@ -78,6 +84,7 @@ def bets_table(result: Result, count: int, *, reasons: bool) -> Table:
         "Size now" if is_book else "Target weight": map(SIZE if is_book else GAIN, shown["size"]),
     }
     if is_book:
+        columns["Risk now"] = map(SHARE, shown["size"].abs() * shown["volatility"])
         columns["Share of P&L"] = map(number("+,.0f", 100, "%"), shown["pnl_share"])
     else:
         assets = result.tables["assets"]
@@ -86,8 +93,8 @@ def bets_table(result: Result, count: int, *, reasons: bool) -> Table:
     if reasons and shown["reason"].ne("").any():
         columns["Why none"] = iter(shown["reason"])
     caption = f"The bets of {focus}, as of its rebalance on {_last_rebalance(result):%Y-%m-%d}."
-    if reasons and focus != result.verdict["leader"]:
-        caption += " This strategy was picked to show before any result was seen."
+    if focus != (chosen := recommended_of(result)):
+        caption += f" They are for comparison only, as {chosen} does not size its bets."
     if len(bets) > count:
         caption += f" These are the largest {count} of {len(bets):,}; bets.csv has them all."
     rows = list(zip(map(str, shown.index), *columns.values(), strict=True))

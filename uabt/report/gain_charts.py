@@ -11,7 +11,7 @@ from uabt.errors import listing
 from uabt.report.columns import GAIN, periods_per_year, yearly_summary
 from uabt.report.figures import INK, Figure, Trace, axis, bars, label, line, numbers
 from uabt.report.glossary import explain
-from uabt.report.strategy_charts import named, styles
+from uabt.report.strategy_charts import at_first, named, styles
 from uabt.report.text import money
 from uabt.rules.strategy import FLAT, swept_families
 from uabt.store.run_record import Result
@@ -39,12 +39,16 @@ def gains(result: Result) -> Figure:
 
 
 def cost_ladder(result: Result) -> Figure:
+    """Each line goes on to its break-even, which the run found exactly."""
     ladder = result.tables["costs"].pivot(index="cost_bps", columns="strategy", values="utility")
-    ladder, costs = ladder * periods_per_year(result), list(ladder.index)
-    traces = [
-        line(named(result, name), ladder[name], **style, x=costs, mode="lines+markers")
-        for name, style in styles(result).items()
-    ]
+    ladder, traces = ladder * periods_per_year(result), []
+    shown = at_first(result)
+    for name, style in styles(result).items():
+        gain = ladder[name].copy()
+        if gain.index[-1] < (even := result.summary["utility_break_even_bps"][name]) < math.inf:
+            gain[even] = 0.0
+        trace = line(named(result, name), gain, **style, x=numbers(gain.index))
+        traces.append(trace | {"mode": "lines+markers", "visible": shown[name]})
     caption = "The same trades at other costs. Below zero, not trading is better."
     return _figure("Cost ladder", caption, traces, axis("Cost a trade, in bp (0.01%)"))
 

@@ -22,6 +22,7 @@ WORDS = {
     "Target weight": "Its share of capital at the last rebalance.",
     "Weight today": "That share after the moves since.",
     "Size now": "The multiple of the bet's own weights that is held.",
+    "Risk now": "The yearly volatility that the bet has by itself, at that size.",
     "Share of P&L": "The bet's part in the book's profit.",
     "Weight now": "Its share of capital. Below zero is short.",
     "Mean size": "Its mean share of capital, long or short.",
@@ -47,6 +48,26 @@ MODELS = {
     "pooled": "models that pool the bets' records",
 }
 """Where each distribution's models come from."""
+SIGNALS = {
+    "long": "holds every asset, at equal risk.",
+    "trend": "buys the assets that rose over the last {months} months, and shorts those that fell.",
+    "momentum": "buys the last year's winners, and shorts its losers.",
+    "reversal": "buys the losers of the last {rows} closes, and shorts the winners.",
+    "pairs:distance": "bets that the gap closes between prices that have kept close together.",
+    "pairs:cointegration": "bets that the gap closes between cointegrated prices.",
+    "pairs:garch": "trades the closest pairs, each as a backtest's kalman-cvar would.",
+}
+
+
+def explain_signal(label: str) -> str:
+    """What follows a signal's name.
+
+    >>> explain_signal("reversal:3")
+    'buys the losers of the last 3 closes, and shorts the winners.'
+    """
+    kind, _, span = label.strip().lower().partition(":")
+    known = SIGNALS.get(kind if span.isdigit() else label.strip().lower(), "is your own signal.")
+    return known.format(months=span or 12, rows=span or 5)
 
 
 def explain(word: str) -> str:

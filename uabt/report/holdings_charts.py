@@ -1,55 +1,46 @@
-"""What a run of many assets held, and which of them paid."""
+"""What each strategy held, and which of its assets paid."""
 
 import numpy as np
 import pandas as pd
 
 from uabt.report import strategy_charts as charts
-from uabt.report.columns import GAIN, SHARE
 from uabt.report.figures import BAD, NEUTRAL, Figure, axis, bars, colour, label, numbers
-from uabt.report.page import Part, Section, Table
+from uabt.report.holdings import assets_of, holdings_table
+from uabt.report.page import Part, Section, Switch
+from uabt.report.recommended import recommended_of
+from uabt.rules.strategy import FLAT
 from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
 
 MOST_BARS = 30
-MOST_DECISIONS = 1500
+MOST_DECISIONS = 600
 """Weights are drawn for an even sample of the decisions, which keeps the page small."""
 
 
 def holding_sections(result: Result) -> list[Section]:
-    if RunKind.of(result).is_spread or result.verdict["leader"] is None:
+    chosen = recommended_of(result)
+    others = [name for name in charts.featured(result) if name not in (chosen, FLAT)]
+    options = {name: _of_strategy(result, name) for name in [chosen, *others]}
+    return [Section("Holdings", [Switch("Strategy", options)])]
+
+
+def exposures(result: Result) -> list[Figure]:
+    if RunKind.of(result).is_spread:
         return []
-    leader = result.manifest["focus"]
-    if not result.summary["days_held"][leader]:
-        leader = result.verdict["leader"]
-    assets = assets_of(result, leader)
-    parts: list[Part] = [
+    return [
         charts.by_strategy(result, "leverage", "Gross exposure", "Long and short dollars added."),
         charts.by_strategy(result, "net_exposure", "Net exposure", "Long less short dollars."),
-        _weights(result, leader, assets),
-        largest_holdings(result, leader, 15),
-        _pnl_by_asset(leader, assets),
     ]
-    return [Section("Holdings", parts)]
 
 
-def assets_of(result: Result, strategy: str) -> pd.DataFrame:
-    assets = result.tables["assets"]
-    return assets[assets["strategy"] == strategy].set_index("ticker")
-
-
-def largest_holdings(result: Result, strategy: str, count: int) -> Table:
-    """By their weight now or, where that is equal, by their mean."""
-    assets = assets_of(result, strategy).query("mean_leverage > 0 or weight != 0")
-    order = np.lexsort((-assets["mean_leverage"], -assets["weight"].abs()))
-    rows = [
-        [str(ticker), GAIN(row["weight"]), SHARE(row["mean_leverage"]), GAIN(row["pnl"])]
-        for ticker, row in assets.iloc[order[:count]].iterrows()
-    ]
-    caption = f"The holdings of {strategy} after the close of {result.pnl.index[-1]:%Y-%m-%d}."
-    if len(assets) > count:
-        caption += f" These are the largest {count} of {len(assets):,}; assets.csv has them all."
-    headings = ["Holding", "Weight now", "Mean size", "Total P&L"]
-    return Table("Largest holdings", caption, headings, rows)
+def _of_strategy(result: Result, strategy: str) -> list[Part]:
+    if strategy not in result.summary.index:
+        return []
+    table = holdings_table(result, strategy)
+    if RunKind.of(result).is_spread or not result.summary["days_held"][strategy]:
+        return [table]
+    assets = assets_of(result, strategy).query("mean_leverage > 0")
+    return [table, _weights(result, strategy, assets), _pnl_by_asset(strategy, assets)]
 
 
 def _weights(result: Result, strategy: str, assets: pd.DataFrame) -> Figure:

@@ -2,14 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from uabt.report.answer import Answer
-from uabt.report.columns import RUINED, cell, heading, marked
+from uabt.analysis.verdict import passed_capital
+from uabt.report.columns import RUINED, cell, heading, period_of
 from uabt.report.figures import Figure
 from uabt.report.glossary import explain
+from uabt.report.recommended import recommended_of
+from uabt.store.run_record import Result
+
+if TYPE_CHECKING:
+    from uabt.report.answer import Answer
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,15 @@ class Browser:
     data: dict[str, Any]
 
 
-Part = Figure | Table | Browser
+@dataclass(frozen=True)
+class Switch:
+    """Parts of which a reader sees one set at a time. The first is the recommended strategy's."""
+
+    title: str
+    options: Mapping[str, Sequence["Part"]]
+
+
+Part = Figure | Table | Browser | Switch
 
 
 @dataclass(frozen=True)
@@ -47,22 +60,33 @@ class Section:
     title: str
     parts: Sequence[Part]
     side_by_side: bool = False
+    folded: bool = False
 
 
 @dataclass(frozen=True)
 class Page:
-    """``facts`` say what was run. ``glance`` is a table of one row, shown below the answer.
+    """``facts`` say what was run. ``glance`` and the ``lead`` chart stand below the answer.
+
+    ``glance`` has a row of key figures, and perhaps one to set beside them.
 
     A heading, row label or mark that ``terms`` or the glossary knows is explained where it stands.
     """
 
     title: str
-    answer: Answer
+    answer: "Answer"
     facts: Sequence[str]
     sections: Sequence[Section]
     terms: dict[str, str]
     dates: Sequence[str] = ()
     glance: Table | None = None
+    lead: Figure | None = None
+
+    @property
+    def parts(self) -> list[Part]:
+        """All that it shows at first, in order."""
+        parts = [*filter(None, [self.lead]), *(p for each in self.sections for p in each.parts)]
+        nested = (next(iter(p.options.values())) if isinstance(p, Switch) else [p] for p in parts)
+        return [part for some in nested for part in some]
 
     def terms_of(self, table: Table) -> dict[str, str]:
         known = {**self.terms, **table.terms}
@@ -70,14 +94,27 @@ class Page:
         return {word: meaning for word in words if (meaning := known.get(word, explain(word)))}
 
 
+MARKS = {
+    "recommended": "The strategy that the answer is about.",
+    "benchmark": "The simple alternative that the others must beat.",
+    "ruined": explain(RUINED).removeprefix("Ruined: ").capitalize(),
+}
+
+
+def marks(result: Result) -> dict[str, str]:
+    """The word that stands beside a strategy's label, if any."""
+    roles = {result.verdict.get("benchmark"): "benchmark", recommended_of(result): "recommended"}
+    return {label: role for label, role in roles.items() if label}
+
+
 def summary_table(
-    title: str, caption: str, summary: pd.DataFrame, names: Sequence[str], period: str
+    title: str, caption: str, summary: pd.DataFrame, names: Sequence[str], result: Result
 ) -> Table:
     """The named columns of a summary that is indexed by strategy, and in gains a year."""
     rows = [[str(label), *(cell(row, name) for name in names)] for label, row in summary.iterrows()]
-    marks = {
-        str(label): "ruined" for label, row in summary.iterrows() if marked(label, row) != label
+    ruined = dict.fromkeys(summary.index[passed_capital(summary)], "ruined")
+    words = {
+        label: word for label, word in (marks(result) | ruined).items() if label in summary.index
     }
-    terms = {"ruined": explain(RUINED).removeprefix("Ruined: ").capitalize()}
-    headings = ["Strategy", *(heading(name, period) for name in names)]
-    return Table(title, caption, headings, rows, terms=terms, marks=marks)
+    headings = ["Strategy", *(heading(name, period_of(result)) for name in names)]
+    return Table(title, caption, headings, rows, terms=MARKS, marks=words)

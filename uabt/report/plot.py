@@ -31,7 +31,7 @@ LOG_SWITCH = {
 
 
 def plot(page: Page, title: str | None) -> "go.Figure":
-    """The chart that ``title`` names, or without one the first."""
+    """The chart that ``title`` names, or without one the first below the page's head."""
     import plotly.graph_objects as go
 
     chart = _find(page, title)
@@ -57,16 +57,18 @@ def plot(page: Page, title: str | None) -> "go.Figure":
     if chart.log_scale:
         frame["updatemenus"] = [LOG_SWITCH]
     traces = [_dated(trace, page, chart) | _fill(trace) for trace in chart.traces]
-    return go.Figure(traces, frame | chart.layout)
+    figure = go.Figure(traces, frame | chart.layout)
+    if isinstance(traces[0]["x"], pd.DatetimeIndex):
+        figure.update_xaxes(hoverformat="%Y-%m-%d")
+    return figure
 
 
 def _find(page: Page, title: str | None) -> Figure:
-    parts = (part for section in page.sections for part in section.parts)
-    charts = [part for part in parts if isinstance(part, Figure)]
+    charts = [part for part in page.parts if isinstance(part, Figure)]
     if not charts:
         raise UabtError("This run's report has no chart.", "see its tables.")
     if title is None:
-        return charts[0]
+        return next((chart for chart in charts if chart is not page.lead), charts[0])
     wanted, titles = str(title).casefold(), [chart.title for chart in charts]
     found = [chart for chart in charts if wanted == chart.title.casefold()][:1]
     found = found or [chart for chart in charts if wanted in chart.title.casefold()]

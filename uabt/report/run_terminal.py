@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
@@ -11,22 +10,28 @@ from uabt.errors import listing
 from uabt.report import page, wording
 from uabt.report.answer import answer_of
 from uabt.report.bets_table import bets_table
-from uabt.report.columns import cell, compounds, heading, marked, period_of, yearly_summary
-from uabt.report.holdings_charts import largest_holdings
-from uabt.report.terminal import frame, from_page, key, new_table
+from uabt.report.columns import cell, compounds, heading, marked, period_of
+from uabt.report.holdings import holdings_table
+from uabt.report.recommended import Recommended
+from uabt.report.strategy_charts import featured
+from uabt.report.terminal import RECOMMENDED, Screen, from_page, key, new_table
 from uabt.report.text import plain
+from uabt.rules.strategy import FLAT
 from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
 
 RESULTS = ("annual_utility", "annual_pnl", "annual_volatility", "sharpe", "p_value", "days_held")
+IN_BRIEF = ("annual_utility", "annual_volatility", "sharpe", "max_drawdown")
+SPLIT = ("utility_before", "utility_after")
 EXPOSURE = ("max_drawdown", "mean_leverage", "turnover", "annual_costs", "break_even_bps")
 TRADING = ("max_drawdown", "max_leverage", "break_even_bps", "utility_day_later")
 SWEPT = ("annual_utility", "annual_volatility")
 IN_DOLLARS = ("total_pnl_dollars", "annual_pnl_dollars", "max_drawdown_dollars")
 GROWTH = ("final_value", "cagr", "money_weighted_return", "calmar")
 BAR_HALF = 8
-HOLDINGS, BETS = 8, 20
+BRIEF_ROWS, HOLDINGS, BETS = 10, 20, 20
 
+ROLES = {"recommended": f" {RECOMMENDED}", "benchmark": " (benchmark)"}
 HINDSIGHT = "best"
 SWEEP_KEY = {
     "Bars": "The gain after risk again, on a square-root scale.",
@@ -34,33 +39,60 @@ SWEEP_KEY = {
 }
 
 
-def show(result: Result, console: Console) -> None:
-    summary, period = yearly_summary(result), period_of(result)
+def screen(result: Result, ascii_only: bool) -> Screen:
+    chosen, period = Recommended(result), period_of(result)
+    is_spread = RunKind.of(result).is_spread
+    terms = wording.terms(result.config, period, is_spread=is_spread)
+    facts = [f"{wording.account(result)} " + terms if compounds(result) else terms]
+    return Screen(
+        wording.title(result),
+        answer_of(result),
+        [*facts, wording.origin(result)],
+        tables=list(_in_full(chosen, ascii_only)),
+        notes=[*wording.signals(result), *_unsized(result), *wording.idleness(result)],
+        brief=_in_brief(chosen),
+    )
+
+
+def _in_brief(chosen: Recommended) -> Table:
+    """A backtest has all the paper's strategies, and any other run those that its answer names."""
+    result, summary = chosen.result, chosen.summary
+    named = [chosen.label, chosen.subject, result.verdict.get("benchmark"), chosen.hindsight]
+    labels = [label for label in dict.fromkeys(named) if label in summary.index]
+    names: Sequence[str] = [*(GROWTH[:3] if compounds(result) else ["annual_pnl"]), *IN_BRIEF]
+    if RunKind.of(result).is_spread:
+        kept = list(dict.fromkeys([*labels, *featured(result)]))[:BRIEF_ROWS]
+        labels = [label for label in summary.index if label in kept]
+        names = [*RESULTS[:1], *SPLIT, *RESULTS[3:]] if SPLIT[0] in summary else RESULTS
+    shown = [name for name in names if name in summary]
+    table = _summary_table(summary.loc[labels], shown, period_of(result), page.marks(result))
+    if not RunKind.of(result).is_spread:
+        # A mix has a long name, which had better fold than a figure.
+        for column in table.columns:
+            column.no_wrap, column.overflow = column is not table.columns[0], "fold"
+    return table
+
+
+def _in_full(chosen: Recommended, ascii_only: bool) -> Iterator[Table | Text]:
+    result, summary, period = chosen.result, chosen.summary, period_of(chosen.result)
     labels = [marked(label, row) for label, row in summary.iterrows()]
-    tables: list[Table | Text]
     if result.command == "sweep-alpha":
-        best = result.manifest["hindsight_best"]
-        bars = _sweep_table(summary, best, period, console.options.ascii_only)
-        tables = [bars, key(_headings(SWEPT, period), SWEEP_KEY), key(labels)]
+        yield _sweep_table(summary, result.manifest["hindsight_best"], period, ascii_only)
+        yield from (key(_headings(SWEPT, period), SWEEP_KEY), key(labels))
     else:
-        tables = [
-            *_explained(summary, RESULTS, period),
-            key(labels),
+        yield from _explained(summary, RESULTS, period, page.marks(result))
+        yield from (
+            key(labels, {RECOMMENDED: page.MARKS["recommended"]}),
             *_explained(summary, _risks(result), period),
-        ]
+        )
         if compounds(result):
-            tables += _explained(summary, [name for name in GROWTH if name in summary], period)
+            yield from _explained(summary, [name for name in GROWTH if name in summary], period)
         elif "capital" in result.config:
-            tables.append(_summary_table(summary, IN_DOLLARS, period))
-    for table in _held(result):
-        tables += [Text(plain(table.caption)), from_page(table), key(table.headings)]
-    notes = [*_unsized(result), *wording.idleness(result)]
-    facts = [
-        wording.account(result) if compounds(result) else "",
-        wording.terms(result.config, period, is_spread=RunKind.of(result).is_spread),
-        wording.origin(result),
-    ]
-    frame(console, wording.title(result), facts, tables, notes, answer_of(result))
+            yield _summary_table(summary, IN_DOLLARS, period)
+    if SPLIT[0] in summary:
+        yield from _explained(summary, SPLIT, period)
+    for table in _held(chosen):
+        yield from (Text(plain(table.caption)), from_page(table), key(table.headings, table.terms))
 
 
 def _risks(result: Result) -> Sequence[str]:
@@ -70,17 +102,16 @@ def _risks(result: Result) -> Sequence[str]:
     return [*TRADING, control, *(["days_capped"] if wording.has_cap(result.config) else [])]
 
 
-def _held(result: Result) -> Iterator[page.Table]:
-    """The bets as they were sized, and the holdings of the strategy that the answer names."""
+def _held(chosen: Recommended) -> Iterator[page.Table]:
+    """An allocation's bets are its holdings."""
+    result = chosen.result
     if (kind := RunKind.of(result)).is_spread:
         return
-    is_book, focus = kind is RunKind.BOOK, result.manifest["focus"]
-    if not is_book or "decisions" in result.tables or len(result.tables["bets"]) > 1:
+    is_sized = "decisions" in result.tables or len(result.tables["bets"]) > 1
+    if kind is RunKind.ALLOCATION or is_sized:
         yield bets_table(result, BETS, reasons=False)
-    holder = result.verdict["leader"] if result.verdict["beats_flat"] else focus
-    # An allocation's bets are its holdings.
-    if (is_book or holder != focus) and (held := largest_holdings(result, holder, HOLDINGS)).rows:
-        yield held
+    if chosen.label != FLAT and (kind is RunKind.BOOK or result.manifest["focus"] != chosen.label):
+        yield holdings_table(result, chosen.label, HOLDINGS)
 
 
 def _unsized(result: Result) -> Iterator[str]:
@@ -96,14 +127,19 @@ def _headings(names: Sequence[str], period: str) -> list[str]:
     return [heading(name, period) for name in names]
 
 
-def _explained(summary: pd.DataFrame, names: Sequence[str], period: str) -> list[Table]:
-    return [_summary_table(summary, names, period), key(_headings(names, period))]
+def _explained(
+    summary: pd.DataFrame, names: Sequence[str], period: str, marks: dict[str, str] | None = None
+) -> list[Table]:
+    return [_summary_table(summary, names, period, marks), key(_headings(names, period))]
 
 
-def _summary_table(summary: pd.DataFrame, names: Sequence[str], period: str) -> Table:
-    table = new_table("Strategy", _headings(names, period))
+def _summary_table(
+    summary: pd.DataFrame, names: Sequence[str], period: str, marks: dict[str, str] | None = None
+) -> Table:
+    table = new_table("Strategy", _headings(names, period), short=True)
     for label, row in summary.iterrows():
-        table.add_row(*_cells(label, row, names))
+        name, *figures = _cells(label, row, names)
+        table.add_row(name + ROLES.get((marks or {}).get(str(label), ""), ""), *figures)
     return table
 
 

@@ -8,7 +8,9 @@ import pandas as pd
 
 from uabt.analysis.curves import drawdown, rolling_sharpe, rolling_volatility
 from uabt.report.columns import compounds, period_of
-from uabt.report.figures import GREY, Figure, Trace, axis, line, stroke
+from uabt.report.figures import GREY, INK, Figure, Trace, axis, line, stroke
+from uabt.report.page import marks
+from uabt.report.recommended import Recommended, recommended_of
 from uabt.rules.strategy import FLAT, PLUG_IN, swept_families
 from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
@@ -21,23 +23,39 @@ def featured(result: Result) -> list[str]:
     """The strategies worth a row each: of a family with several levels, only the best."""
     families = swept_families(list(result.summary.index))
     swept = {label for family in families.values() for label in family}
-    hidden = swept - {*result.manifest.get("hindsight_best", ()), result.verdict["leader"]}
+    named = {result.verdict["leader"], recommended_of(result), Recommended(result).subject}
+    hidden = swept - {*result.manifest.get("hindsight_best", ()), *named}
     return [label for label in result.summary.index if label not in hidden]
 
 
 def named(result: Result, label: str) -> str:
-    return f"{label} (hindsight)" if label in result.manifest.get("hindsight_best", ()) else label
+    """As a legend names it."""
+    roles = dict.fromkeys(result.manifest.get("hindsight_best", ()), "hindsight") | marks(result)
+    return f"{label} ({roles[label]})" if label in roles else label
 
 
 def styles(result: Result) -> dict[str, dict[str, Any]]:
     """The strategies that get a line, each with the colour and dash that it has in every chart."""
     labels = [label for label in featured(result) if label != FLAT] or [FLAT]
     coloured = [label for label in labels if label != PLUG_IN]
+    coloured.sort(key=lambda label: label != recommended_of(result))
     chosen = {label: stroke(k) for k, label in enumerate(coloured)}
     chosen[PLUG_IN] = {"colour": GREY, "dash": "solid"}
     for label in _twins(labels)[:1]:
         chosen[label]["dash"] = "dot"
+    benchmark = result.verdict.get("benchmark", FLAT)
+    if len(labels) > 1 and benchmark != recommended_of(result):
+        chosen[benchmark] = {"colour": INK, "dash": "dash"}
     return {label: chosen[label] for label in labels}
+
+
+def at_first(result: Result) -> dict[str, bool | str]:
+    """Each line's ``visible``. An allocation or a book opens on those that its answer names."""
+    labels, chosen = list(styles(result)), Recommended(result)
+    shown = {chosen.subject, result.verdict.get("benchmark")}
+    if RunKind.of(result).is_spread or chosen.label == FLAT:
+        shown |= set(labels) - set(_twins(labels))
+    return {label: label in shown or "legendonly" for label in labels}
 
 
 def cumulative_pnl(result: Result) -> Figure:
@@ -126,14 +144,14 @@ def lines(
     curve: Callable[["pd.Series[float]"], Iterable[float]],
     width: float = 1.4,
 ) -> list[Trace]:
-    chosen = styles(result)
+    shown, recommended = at_first(result), recommended_of(result)
     return [
         line(
             named(result, label),
             curve(table[label]),
             **style,
-            width=width,
-            visible="legendonly" if label in _twins(chosen) else True,
+            width=1.5 * width if label == recommended else width,
+            visible=shown[label],
         )
-        for label, style in chosen.items()
+        for label, style in styles(result).items()
     ]

@@ -47,3 +47,15 @@ def money(amount: float) -> str:
         if rough >= size:
             return f"{rough / size:,g} {word}"
     return f"{rough:,.0f}"
+
+
+def fraction(share: float) -> str:
+    """A share below 1, roughly, and never rounded far up.
+
+    >>> fraction(0.24), fraction(0.65), fraction(0.031)
+    ('about a quarter', 'about two thirds', 'about 3%')
+    """
+    words = {3 / 4: "three quarters", 2 / 3: "two thirds", 1 / 2: "half", 1 / 3: "a third"}
+    words |= {1 / 4: "a quarter", 1 / 5: "a fifth", 1 / 10: "a tenth"}
+    nearest = next((text for size, text in words.items() if size <= 1.1 * share), None)
+    return f"about {nearest or f'{100 * share:.1g}%'}"

@@ -9,6 +9,8 @@ from uabt.ledger.costs import costs_of
 from uabt.ledger.ledger import DEFAULT_CAPITAL
 from uabt.messages import say
 from uabt.report.columns import compounds, period_of
+from uabt.report.glossary import explain_signal
+from uabt.report.recommended import recommended_of
 from uabt.sizing.limits import limits_of
 from uabt.sizing.limits.long_only import LongOnly
 from uabt.sizing.limits.max_leverage import MaxLeverage
@@ -43,6 +45,12 @@ def subject(result: Result) -> str:
     return (
         f"{listing(result.tables['bets'].index, 4)} on {assets}" if kind is RunKind.BOOK else assets
     )
+
+
+def signals(result: Result) -> list[str]:
+    """What each of a book's signals does."""
+    named = result.config.get("signals", {}).items()
+    return [f"{name} {explain_signal(label)}" for name, label in named]
 
 
 def has_costs(config: Mapping[str, Any]) -> bool:
@@ -99,6 +107,8 @@ def account(result: Result) -> str:
     if "flows" in config:
         flows.append("your deposits and withdrawals")
     paid = f", with {' and '.join(flows)}" if flows else ""
+    if flows and (chosen := recommended_of(result)) in result.summary.index:
+        paid += f" ({result.summary['net_flows'][chosen]:+,.0f} in all)"
     return f"The account compounds from {capital:,.0f}{paid}."
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from uabt.analysis.choice import Choice
 from uabt.analysis.run_accounts import Benchmark
 from uabt.data.calendar import period_starts
 from uabt.ledger.account import Account
@@ -16,7 +17,7 @@ from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
 from uabt.numerics.arrays import Integers, Mask
 from uabt.rules import explanations
-from uabt.rules.allocation_labels import SIZED_NAMES
+from uabt.rules.allocation_labels import SIZED_NAMES, default_choice
 from uabt.rules.allocator import InformationSet, Method, WeightHistory, allocate
 from uabt.rules.holdings_tables import holdings
 from uabt.rules.mixes import benchmark_targets
@@ -36,6 +37,7 @@ class Plan:
     alphas: Sequence[float]
     rebalance: str
     method: Method
+    recommend: str | None = None
 
     @property
     def walking(self) -> list[Strategy]:
@@ -107,9 +109,20 @@ class Allocated(Rule):
     def control(self) -> Targets | None:
         return self.targets.get(PLUG_IN)
 
+    def choice(self) -> Choice:
+        if self.plan.recommend:
+            return Choice(self.plan.recommend)
+        added = self.benchmark.label if self.benchmark and self.benchmark.added else None
+        labels = [s.label for s in self.plan.strategies if s.label != added]
+        is_one_bet = self.plan.method.paths and len(self.records.names) == 1
+        return Choice(default_choice(labels, is_one_bet=is_one_bet), fixed=True)
+
     @cached_property
     def focus(self) -> Strategy:
-        """The strategy whose bets are explained. It is named before any result is seen."""
+        """The strategy whose bets are explained: the recommended one, if it sizes them at all."""
+        for strategy in self.plan.strategies:
+            if strategy.label == self.choice().label and strategy.name not in (FLAT, AS_GIVEN):
+                return strategy
         order = ("pooled-cvar", "subsample-cvar", *reversed(SIZED_NAMES))
 
         def merit(strategy: Strategy) -> tuple[int, bool, float]:
@@ -159,7 +172,7 @@ class Allocated(Rule):
             yield from explanations.restarts(self.records, information)
         sized = {s.label: accounts[s.label] for s in weight_histories if s.name in SIZED_NAMES}
         yield from explanations.thin_tails(sized, self.ledger.constraints)
-        if (label := self.focus.label) in sized:
+        if (label := str(self.choice().label)) in sized:
             aversion = self.plan.method.aversion
             yield from explanations.faded_edge(label, sized[label], self.ledger, aversion)
 

@@ -1,5 +1,7 @@
 """The labels of the strategies that size many bets."""
 
+from collections.abc import Sequence
+
 from uabt.rules.strategy import AS_GIVEN, FLAT, MEASURES, PLUG_IN
 
 EQUAL, INVERSE_VOLATILITY, MIN_VARIANCE = "equal", "inverse-volatility", "min-variance"
@@ -16,3 +18,13 @@ SIZED_BY_DEFAULT = (PLUG_IN, "subsample-cvar", "pooled-mixture", "pooled-cvar")
 
 PERCENTAGES = 20.0
 """Dollars held per dollar of capital, above which weights were more likely meant as percent."""
+
+
+RECOMMENDED = "pooled-cvar:0.5"
+
+
+def default_choice(labels: Sequence[str], *, is_one_bet: bool) -> str:
+    """Of the strategies that a user asked for, the one to recommend before any result is seen."""
+    preferred = [AS_GIVEN, RECOMMENDED] if is_one_bet else [RECOMMENDED]
+    ranked = [*(label for label in preferred if label in labels), *labels]
+    return next((label for label in ranked if label != FLAT), FLAT)

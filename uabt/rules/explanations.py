@@ -15,7 +15,7 @@ from uabt.errors import counted, listing
 from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
-from uabt.messages import say
+from uabt.messages import repeatable, say
 from uabt.rules.allocator import InformationSet, WeightHistory
 from uabt.rules.baselines import BASELINES
 from uabt.rules.strategy import AUTO, Strategy
@@ -181,10 +181,11 @@ def failures(weight_histories: Mapping[Strategy, WeightHistory]) -> Iterator[str
     for strategy, history in weight_histories.items():
         for status, count in Counter(history.statuses).items():
             if status in FAILURES:
-                yield (
+                text = (
                     f"{strategy.label} {FAILURES[status]}, at {count:,} of "
                     f"{counted(len(history.statuses), 'rebalance')}; see decisions.csv."
                 )
+                yield repeatable(text, status, strategy.label)
 
 
 def thin_tails(sized: Mapping[str, Account], limits: Constraints) -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from uabt.analysis.choice import Choice
 from uabt.analysis.run_accounts import Benchmark, RunAccounts
 from uabt.doubt import Doubt
 from uabt.ledger.account import Account
@@ -39,6 +40,10 @@ class Rule(ABC):
     def control(self) -> Targets | None:
         """The plug-in, if there is one. At the same volatility it is each strategy's fair rival."""
         return None
+
+    def choice(self) -> Choice:
+        """Which strategy to recommend. By default the leader, if it passes the test."""
+        return Choice()
 
     def doubts(self) -> Iterable[Doubt]:
         return ()

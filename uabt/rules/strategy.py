@@ -1,5 +1,6 @@
 """Strategies, and the labels that name them in flags, columns and reports."""
 
+import contextlib
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -110,6 +111,15 @@ class Strategy:
                 "only subsample and bootstrap take a size, as in subsample-cvar:0.15@30.",
             )
         return int(text)
+
+
+def among(label: str, known: Sequence[Strategy]) -> Strategy | None:
+    """The known strategy of that label. A name will do where only one has it."""
+    with contextlib.suppress(UsageError):
+        asked = Strategy.parse(label, [strategy.name for strategy in known])
+        namesakes = [strategy for strategy in known if strategy.name == asked.label]
+        return asked if asked in known else namesakes[0] if len(namesakes) == 1 else None
+    return None
 
 
 def swept_families(labels: Sequence[str]) -> dict[str, dict[str, float]]:

@@ -1,9 +1,9 @@
 """The Gaussian example in the terminal and as a page."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
-from rich.console import Console
 
 from uabt.messages import say
 from uabt.report import terminal
@@ -43,9 +43,14 @@ RESAMPLING = {
 }
 
 
-def show(result: Result, console: Console) -> None:
-    tables = [terminal.from_page(_values(result)), terminal.key([], HEADINGS | FAMILIES)]
-    terminal.frame(console, _title(result), [_market(result)], tables, [], _answer(result))
+def screen(result: Result, ascii_only: bool) -> terminal.Screen:
+    """In brief, each family of strategies has its best level."""
+    values = _values(result)
+    tables = [terminal.from_page(values), terminal.key([], HEADINGS | FAMILIES)]
+    gains = result.summary["mean_variance"]
+    best = set(gains.groupby(gains.index.str.partition(":").get_level_values(0)).idxmax())
+    brief = terminal.from_page(replace(values, rows=[row for row in values.rows if row[0] in best]))
+    return terminal.Screen(_title(result), _answer(result), [_market(result)], brief, tables)
 
 
 def page(result: Result) -> Page:

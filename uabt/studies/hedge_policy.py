@@ -10,7 +10,7 @@ from uabt.studies.hedge_option import Cliquet, Policy
 def load_policy(
     run: str | os.PathLike[str] | Result, strategy: str = "plug-in", *, size: int | None = None
 ) -> Policy:
-    """A trained hedge from ``run``, a folder of ``uabt hedge`` or its result. It needs no JAX.
+    """A trained hedge from ``run``, the folder or result of a hedging study. It needs no JAX.
 
     Options
     -------
@@ -28,7 +28,9 @@ def load_policy(
     """
     result = run if isinstance(run, Result) else load_run(run)
     if "policies" not in result.tables:
-        raise UabtError(f"A {result.command} run has no policies.", "name a run of `uabt hedge`.")
+        raise UabtError(
+            f"A {result.command} run has no policies.", "name a run of `uabt study hedge`."
+        )
     table = result.tables["policies"]
     rows = table[(table["strategy"] == strategy) & ((table["size"] == size) | (size is None))]
     if len(rows) != 1:

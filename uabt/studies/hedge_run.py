@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -70,7 +70,10 @@ def run_hedge(settings: HedgeSettings, runtime: Runtime) -> Result:
         "test_models": pd.concat(drawn, ignore_index=True),
         "policies": names[2:].reset_index(drop=True).join(parameters),
     }
-    details = {"verdict": {"text": verdict(summary, settings.models)}, "option": vars(option)}
+    details: dict[str, Any] = {
+        "verdict": {"text": verdict(summary, settings.models)},
+        "option": vars(option),
+    }
     manifest = manifest_for(settings.command, [], also=("jax", "optax"), **details)
     return Result(manifest, settings.model_dump(), tables)
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from rich.console import Console
 
 from uabt.messages import say
 from uabt.report import terminal
@@ -45,7 +44,7 @@ PARAMETERS = {
 }
 
 
-def show(result: Result, console: Console) -> None:
+def screen(result: Result, ascii_only: bool) -> terminal.Screen:
     by_set = dict(list(result.summary.groupby("test_set")))
     columns = {"Risk, own model": by_set["plug-in"]["mean"]} | {
         f"{score.capitalize()}, {name}": by_set[name][score]
@@ -57,7 +56,9 @@ def show(result: Result, console: Console) -> None:
     table = terminal.from_page(Table("", "", ["Hedge", *columns], rows))
     tables = [table, terminal.key([], MEASURES), terminal.key([], HEDGES)]
     notes = ["summary.csv and the report have the standard errors."]
-    terminal.frame(console, _title(result), [_setting(result)], tables, notes, _answer(result))
+    return terminal.Screen(
+        _title(result), _answer(result), [_setting(result)], table, tables, notes
+    )
 
 
 def page(result: Result) -> Page:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from rich.console import Console
 
 from uabt.analysis.curves import drawdown
 from uabt.analysis.verdict import passed_capital
@@ -47,7 +46,7 @@ SOLVING = {
 }
 
 
-def show(result: Result, console: Console) -> None:
+def screen(result: Result, ascii_only: bool) -> terminal.Screen:
     outcomes = _outcomes(result)
     strategies, errors = _strategies(outcomes), _errors(result)
     names = [marked(name, row) for name, row in outcomes.iterrows()]
@@ -60,9 +59,8 @@ def show(result: Result, console: Console) -> None:
         terminal.key([], {"Figures": errors.caption} | SOLVING),
     ]
     notes = [strategies.caption, "weights.csv has the weights."]
-    terminal.frame(
-        console, _title(result), _facts(result), tables, notes, _answer(result, outcomes)
-    )
+    answer = _answer(result, outcomes)
+    return terminal.Screen(_title(result), answer, _facts(result), tables[0], tables, notes)
 
 
 def page(result: Result) -> Page:

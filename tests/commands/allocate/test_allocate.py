@@ -26,7 +26,9 @@ def mentions(result, words):
 def test_the_textbook_estimates_give_the_textbook_weights():
     returns = months()
     labels = "equal,inverse-volatility,min-variance,plug-in,subsample-cvar:0.5"
-    result = uabt.allocate(returns=returns, strategies=labels, **TEXTBOOK)
+    result = uabt.allocate(
+        returns=returns, strategies=labels, recommend="subsample-cvar", **TEXTBOOK
+    )
     assert result.pnl.index.equals(returns.index[60:])
     for date in returns.index[[59, 100, -1]]:
         past = returns[:date][-60:]
@@ -201,5 +203,5 @@ def test_the_command_says_what_to_hold_and_repeats_from_its_folder(cli, open_rep
     assert not first.weights["equal"]["A4"].any()
     cli("allocate --config first/config.toml --workers 1 --out again")
     assert all(uabt.load_run("again").tables[k].equals(v) for k, v in first.tables.items())
-    titles = set(open_report(first).locator("h3").all_inner_texts())
+    titles = set(open_report(first).locator("h3").all_text_contents())
     assert {"Sharpe ratios", "Weights", "Volatility"} < titles

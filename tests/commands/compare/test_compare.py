@@ -181,11 +181,13 @@ def test_every_variant_is_checked_before_any_work(base, monkeypatch, vary, messa
 
 def test_the_command_saves_a_run_like_any_other(cli, base):
     base.save("first")
-    shown = cli("compare first --vary window=30,60 --trials 2 --workers 1 --out grid").stdout
+    shown = cli(
+        "compare first --vary window=30,60 --trials 2 --workers 1 --out grid --explain"
+    ).stdout
     assert max(map(len, shown.splitlines())) <= 80
     assert "window differs: 40; 30; 60." in shown
     saved = uabt.load_run("grid")
-    assert saved.verdict["text"].split() == shown.partition("Verdict:")[2].split()
+    assert saved.verdict["text"].split() == shown.partition("Verdict:")[2].split("Try")[0].split()
     assert saved.manifest["bootstrap"]["tried"] == 5
     done = cli("compare first --json --quiet")
     assert json.loads(done.stdout)["summary"][1]["sharpe"] == base.summary["sharpe"]["plug-in"]

@@ -10,6 +10,7 @@ from statsmodels.tsa.stattools import coint
 
 import uabt
 from tests import simulate
+from tests.screens import widest
 from uabt.commands.scan import scan_run as scan
 
 PRICES = simulate.universe(2, 700)
@@ -68,8 +69,8 @@ def test_later_prices_move_neither_the_relation_nor_the_rank(traded):
 
 def test_the_terminal_shows_it_and_the_folder_repeats(traded, cli):
     traded.save("run")
-    printed = cli("scan --config run/config.toml --workers 1 --out again").stdout
-    assert max(map(len, printed.splitlines())) <= 80
+    printed = cli("scan --config run/config.toml --workers 1 --out again --explain").stdout
+    assert widest(printed) <= 80
     row = traded.summary.iloc[0]
     expected = f"TIED/T0 <0.001 {row['hedge_ratio']:.3f} {row['half_life']:.1f} passed"
     assert expected in " ".join(printed.split())

@@ -1,10 +1,12 @@
 """The settings of ``backtest`` and ``sweep-alpha``."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
 
 from uabt.commands.settings.account_settings import AccountSettings
 from uabt.commands.settings.basket_settings import BasketSettings, StrategySettings
-from uabt.commands.settings.fields import ALPHAS, Alpha, List, Size, setting
+from uabt.commands.settings.fields import ALPHAS, Alpha, Date, List, Size, setting
 from uabt.rules.strategy import AUTO, CALIBRATED, FLAT, PLUG_IN, Strategy
 
 
@@ -19,6 +21,14 @@ class JudgedSettings(AccountSettings, BasketSettings):
         ge=0,
         le=10**9,
     )
+    split: Date | None = setting(
+        None, "DATE", "Also show the gain before this day, and from it on, as a scan does."
+    )
+
+    @model_validator(mode="after")
+    def _known_recommendation(self) -> Self:
+        self.recommended_among(self.chosen_strategies(uncertain=self.has_own_forecasts))
+        return self
 
 
 class BacktestSettings(StrategySettings, JudgedSettings):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from uabt.analysis.choice import FLAT, Choice
 from uabt.analysis.contest import Contender, contest
 from uabt.analysis.inference import FEWEST_DAYS, Resampler
 from uabt.commands.compare.common_benchmark import benchmark_of
@@ -18,8 +19,8 @@ from uabt.commands.compare.variants import grid_of, plan_variants, run_variants
 from uabt.commands.manifest import manifest_for
 from uabt.commands.settings.size_limits import MOST_POSITIONS
 from uabt.data.calendar import period_name, periods_per_year
-from uabt.errors import UabtError, UsageError, counted, listing
-from uabt.messages import option, say
+from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
+from uabt.messages import kind_of, option, repeatable, say
 from uabt.runtime import Runtime
 from uabt.store.run_record import Result
 
@@ -57,15 +58,14 @@ def run_compare(
     rival = None
     if settings.benchmark:
         rival = _on(benchmark_of(settings.benchmark, results, contenders), days)
-    outcome = contest(contenders, resampler, unkept=unkept, rival=rival)
+    outcome = contest(
+        contenders, resampler, unkept=unkept, choice=_choice(settings, contenders), rival=rival
+    )
+    warnings = [*outcome.warnings, *warnings, *_cautions(compared_runs, days, aversion)]
     manifest = manifest_for(
         settings.command,
-        [
-            *outcome.warnings,
-            *warnings,
-            *_cautions(compared_runs, days, aversion),
-            *_passed_on(compared_runs),
-        ],
+        [*warnings, *_first(_passed_on({run.name: run.warnings for run in compared_runs}))],
+        in_brief=[*warnings, *_passed_on({run.name: run.in_brief for run in compared_runs})],
         verdict=asdict(outcome.verdict),
         periods_per_year=periods,
         varied=varied,
@@ -115,6 +115,16 @@ def _repeats(variant: ComparedRun, base: ComparedRun) -> bool:
     own, theirs = variant.contender.pnl, base.contender.pnl
     alike = variant.settings == base.settings and own.shape == theirs.shape
     return alike and np.allclose(own, theirs, atol=1e-7)
+
+
+def _choice(settings: CompareSettings, runs: Sequence[Contender]) -> Choice:
+    labels = [run.label(k) for run in runs for k in run.pnl if run.is_trial(k) and not run.doubts]
+    if (asked := settings.recommend) in (None, FLAT, *labels):
+        return Choice(asked)
+    raise UsageError(
+        say("{recommend} names {}, which cannot win this comparison.", asked),
+        f"{did_you_mean(str(asked), labels)}Choose one of {listing(map(repr, labels), 6)}.",
+    )
 
 
 def _aversion(aversions: Mapping[str, float], settings: CompareSettings) -> float:
@@ -202,16 +212,22 @@ def _cautions(
         yield f"{listing(copies, 3)}: the same P&L as an earlier run, which counts once."
 
 
-def _passed_on(compared_runs: Sequence[ComparedRun]) -> list[str]:
+def _passed_on(warnings: Mapping[str, Sequence[str]]) -> list[str]:
     """The runs' own warnings, each once. Those that come first in a run come first here."""
     names: dict[str, list[str]] = {}
-    placed = [(k, text, e.name) for e in compared_runs for k, text in enumerate(e.warnings)]
+    placed = [(k, text, name) for name, own in warnings.items() for k, text in enumerate(own)]
     for _, text, name in sorted(placed, key=lambda entry: entry[0]):
         names.setdefault(text, []).append(name)
-    lines = [f"{listing(runs, 3)}: " + text for text, runs in names.items()]
+    return [
+        repeatable(f"{listing(runs, 3)}: " + text, kind_of(text) or text, listing(runs, 3))
+        for text, runs in names.items()
+    ]
+
+
+def _first(lines: Sequence[str]) -> list[str]:
     more = len(lines) - MOST_WARNINGS
     rest = [f"runs.csv has {counted(more, 'more warning')}."] if more > 0 else []
-    return lines[:MOST_WARNINGS] + rest
+    return [*lines[:MOST_WARNINGS], *rest]
 
 
 def _runs(compared_runs: Sequence[ComparedRun]) -> pd.DataFrame:
@@ -223,6 +239,7 @@ def _runs(compared_runs: Sequence[ComparedRun]) -> pd.DataFrame:
             "end": f"{compared.contender.pnl.index[-1]:%Y-%m-%d}",
             "days": len(compared.contender.pnl),
             "warnings": " ".join(compared.warnings),
+            "subject": compared.subject,
         }
         for compared in compared_runs
     ]

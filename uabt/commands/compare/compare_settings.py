@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from uabt.commands.settings.fields import Settings, setting
 from uabt.commands.settings.spellings import BenchmarkName
+from uabt.commands.settings.terms_settings import recommend_setting
 
 
 class CompareSettings(Settings):
@@ -13,6 +14,7 @@ class CompareSettings(Settings):
     risk_aversion: float | None = setting(
         None, "X", "The aversion that judges all runs. By default their own.", ge=1e-6, le=1e6
     )
+    recommend: str | None = recommend_setting()
     benchmark: BenchmarkName | None = setting(
         None,
         "LABEL|MIX",

@@ -1,22 +1,24 @@
 """A comparison of runs, in the terminal and as a page."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
-from rich.console import Console
+from rich.table import Table as TerminalTable
 from rich.text import Text
 
 from uabt.analysis.contest import label_of
 from uabt.analysis.curves import cumulative
-from uabt.analysis.verdict import beyond_capital
-from uabt.commands.compare.compare_answer import comparison_answer
+from uabt.analysis.verdict import passed_capital
 from uabt.errors import counted, listing
 from uabt.report import glossary
-from uabt.report.columns import COLUMNS, RUINED, Column, marked, period_of
+from uabt.report.answer import answer_of
+from uabt.report.columns import COLUMNS, Column, marked, period_of
 from uabt.report.figures import INK, PALETTE, Figure, axis, colour, line
-from uabt.report.page import Page, Section, Table
-from uabt.report.terminal import frame, key, new_table
+from uabt.report.key_figures import key_figures
+from uabt.report.page import MARKS, Page, Section, Table, marks
+from uabt.report.recommended import Recommended
+from uabt.report.terminal import RECOMMENDED, Screen, key, new_table
 from uabt.report.text import number, plain
 from uabt.store.run_record import Result
 
@@ -34,8 +36,9 @@ FIGURES = {
     ),
 }
 IN_TERMINAL = ("annual_utility", "annual_volatility", "sharpe", "p_value", "deflated_sharpe")
+IN_BRIEF = ("annual_utility", "annual_volatility", "sharpe", "p_value")
 ON_PAGE = ("annual_utility", "annual_pnl", "annual_volatility", "max_drawdown", *IN_TERMINAL[2:])
-TERMINAL_ROWS, PAGE_ROWS, LONGEST_VALUE = 30, 300, 60
+BRIEF_RUNS, TERMINAL_ROWS, PAGE_ROWS, LONGEST_VALUE = 5, 30, 300, 60
 
 REMARKS = {
     "in doubt": "Its run cannot be trusted, so it counts as a try and cannot win.",
@@ -47,35 +50,65 @@ BEST_SO_FAR = (
 )
 
 
-def show(result: Result, console: Console) -> None:
+def screen(result: Result, ascii_only: bool) -> Screen:
     rows = _shown(result, TERMINAL_ROWS)
-    table = new_table("Run and strategy", [FIGURES[name].heading for name in IN_TERMINAL])
-    # The variants of a grid differ only at the end of their names, which must not be cut off.
-    table.columns[0].no_wrap, table.columns[0].overflow = False, "fold"
-    for run, own in rows.groupby("run", sort=False):
-        table.add_row(Text(plain(str(run)), "bold"))
-        for _, row in own.iterrows():
-            cells = [FIGURES[name].spell(row[name]) for name in IN_TERMINAL]
-            table.add_row(Text(plain(f"  {marked(_strategy(row), row)}")), *cells)
     labels = dict.fromkeys(marked(row["strategy"], row) for _, row in rows.iterrows())
-    tables = [table, key([], _meanings(IN_TERMINAL)), key(labels, _remarks(rows))]
-    facts = [*_settings(result), *_prices(result)]
-    notes = [_left_out(result, rows)]
-    frame(console, _title(result), facts, tables, notes, comparison_answer(result))
+    signs = _remarks(rows) | {RECOMMENDED: MARKS["recommended"]}
+    keys = [key([], _meanings(IN_TERMINAL)), key(labels, signs)]
+    return Screen(
+        _title(result),
+        answer_of(result),
+        [*_settings(result), *_prices(result)],
+        brief=_in_terminal(result, _in_brief(result), IN_BRIEF),
+        tables=[_in_terminal(result, rows, IN_TERMINAL), *keys],
+        notes=[_left_out(result, rows)],
+    )
 
 
 def page(result: Result) -> Page:
     rows = _shown(result, PAGE_ROWS)
     sections = [
-        Section("Results", [_results(result, rows), _chart(result)]),
+        Section("Results", [_results(result, rows)]),
         Section("What differs", [_differences(result)]),
     ]
     labels = glossary.key(rows["strategy"].unique())
-    named = glossary.key([rows["strategy"].iloc[0], *labels.keys() & {"plug-in"}])
-    facts = [*(f"{label}: {meaning}" for label, meaning in named.items()), *_prices(result)]
     terms = _meanings(ON_PAGE) | labels | _remarks(rows) | {"best so far": BEST_SO_FAR}
-    dates = list(result.pnl.index.astype(str))
-    return Page(_title(result), comparison_answer(result), facts, sections, terms, dates)
+    return Page(
+        _title(result),
+        answer_of(result),
+        _prices(result),
+        sections,
+        terms,
+        dates=list(result.pnl.index.astype(str)),
+        glance=key_figures(result),
+        lead=_chart(result),
+    )
+
+
+def _in_brief(result: Result) -> pd.DataFrame:
+    """The recommended strategy, the best of each of the best runs, and the benchmark."""
+    ranked = _ranked(result)
+    is_best = ranked.index.isin(ranked[ranked["trial"]].drop_duplicates("run").index[:BRIEF_RUNS])
+    named = [Recommended(result).subject, result.verdict.get("benchmark")]
+    return ranked[is_best | ranked.index.isin(named)]
+
+
+def _in_terminal(result: Result, rows: pd.DataFrame, names: Sequence[str]) -> TerminalTable:
+    table = new_table("Run and strategy", [FIGURES[name].heading for name in names], short=True)
+    # The variants of a grid differ only at the end of their names, which must not be cut off.
+    first = table.columns[0]
+    first.no_wrap, first.overflow, first.max_width = False, "fold", None
+    subjects, chosen = _subjects(result), Recommended(result).label
+    for run, own in rows.groupby("run", sort=False):
+        subject = (
+            f": {subjects[run]}" if len(set(subjects.values())) > 1 and run in subjects else ""
+        )
+        table.add_row(Text(plain(f"{run}{subject}"), "bold"))
+        for _, row in own.iterrows():
+            cells = [FIGURES[name].spell(row[name]) for name in names]
+            sign = f" {RECOMMENDED}" if row.name == chosen else ""
+            table.add_row(Text(plain(f"  {marked(_strategy(row), row)}{sign}")), *cells)
+    return table
 
 
 def _results(result: Result, rows: pd.DataFrame) -> Table:
@@ -84,13 +117,18 @@ def _results(result: Result, rows: pd.DataFrame) -> Table:
         name: f"{glossary.explain(row['strategy'])} {REMARKS.get(_remark(row), '')}".strip()
         for name, row in named.items()
     }
+    roles = marks(result)
+    words = {
+        name: "ruined" if passed_capital(row) else roles.get(str(row.name), "")
+        for name, row in named.items()
+    }
     return Table(
         f"On the common {period_of(result)}s",
         f"Gains are in % of capital a year. {_left_out(result, rows)}",
         ["Run and strategy", *(FIGURES[name].heading for name in ON_PAGE)],
         [[name, *(FIGURES[k].spell(row[k]) for k in ON_PAGE)] for name, row in named.items()],
-        terms=terms | {"ruined": glossary.explain(RUINED)},
-        marks={name: "ruined" for name, row in named.items() if beyond_capital(row.to_dict())},
+        terms=terms | MARKS,
+        marks={name: word for name, word in words.items() if word and f"({word})" not in name},
     )
 
 
@@ -98,19 +136,27 @@ def _meanings(names: Iterable[str]) -> dict[str, str]:
     return {FIGURES[name].heading: FIGURES[name].meaning for name in names}
 
 
+def _subjects(result: Result) -> dict[object, str]:
+    """What each run trades. An earlier release did not record it."""
+    runs = result.tables["runs"].set_index("run")
+    return runs["subject"].astype(str).to_dict() if "subject" in runs else {}
+
+
 def _title(result: Result) -> str:
     dates, unit = result.pnl.index, period_of(result)
+    subjects = set(_subjects(result).values())
+    shared = f" of {subjects.pop()}" if len(subjects) == 1 else ""
     return (
-        f"{counted(len(result.tables['runs']), 'run')}, {dates[0]:%Y-%m-%d} to "
-        f"{dates[-1]:%Y-%m-%d}, {counted(len(dates), f'common {unit}')}"
+        f"{counted(len(result.tables['runs']), 'run')}{shared}, "
+        f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, {counted(len(dates), f'common {unit}')}"
     )
 
 
 def _ranked(result: Result) -> pd.DataFrame:
-    """The strategies from the leader down, and those that cannot win last."""
+    """The strategies from the one that the answer is about down, and those that cannot win last."""
     summary = result.summary.set_axis(result.pnl.columns)
     summary = summary.assign(
-        leads=summary.index == result.verdict["leader"],
+        leads=summary.index == Recommended(result).subject,
         sound=summary["doubt"] == "",
         trades=summary["days_held"] > 0,
     )
@@ -173,12 +219,15 @@ def _differences(result: Result) -> Table:
     differences, runs = result.tables["differences"], result.tables["runs"]
     settings = list(dict.fromkeys(differences["setting"]))
     values = {(name, run): value for name, run, value in differences.itertuples(index=False)}
+    if subjects := _subjects(result):
+        settings.insert(0, "Trades")
+        values |= {("Trades", run): subject for run, subject in subjects.items()}
     rows = [
         [run, f"{start} to {end}", *(_short(values.get((name, run), "")) for name in settings)]
         for run, start, end in runs[["run", "start", "end"]].itertuples(index=False)
     ]
     caption = "Only those that differ. A blank is no setting of that run's command."
-    caption = caption if settings else "The settings are the same."
+    caption = caption if len(differences) else "The settings are the same."
     return Table("Settings", caption, ["Run", "Its own dates", *settings], rows, prose=True)
 
 

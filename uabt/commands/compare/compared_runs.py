@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,7 +19,8 @@ from uabt.commands.settings.source_settings import SOURCE_KEYS
 from uabt.errors import UabtError, UsageError
 from uabt.files import real_path
 from uabt.ledger.costs import costs_of
-from uabt.messages import say
+from uabt.messages import repeatable, say
+from uabt.report.wording import subject
 from uabt.store.csv_tables import to_csv
 from uabt.store.run_record import Result, load_run
 
@@ -31,7 +33,7 @@ UNVETTED = "It was saved before uabt looked for look-ahead and faulty prices. Re
 class ComparedRun:
     """``settings`` are text, in which a table stands as its checksum.
 
-    ``trials`` are the other runs that this one was picked from.
+    ``trials`` are the other runs that this one was picked from. ``subject`` is what it trades.
     """
 
     contender: Contender
@@ -41,6 +43,8 @@ class ComparedRun:
     seed: int
     trials: int
     warnings: list[str]
+    in_brief: list[str]
+    subject: str
 
     @classmethod
     def of(cls, name: str, result: Result) -> Self:
@@ -62,6 +66,9 @@ class ComparedRun:
             values["forecasts"] = result.forecasts[["mean", "variance"]]
         # One command spells a lifted limit as None, and another as a word.
         values["max_leverage"] = settings.max_leverage or "none"
+        warnings = [*result.manifest["warnings"], *([] if "doubts" in verdict else [UNVETTED])]
+        brief = result.manifest.get("warnings_in_brief", warnings)
+        kinds = zip_longest(brief, result.manifest.get("warning_kinds", ()), fillvalue="")
         return cls(
             contender,
             {key: spelled(value) for key, value in values.items() if key not in SOURCE_KEYS},
@@ -69,7 +76,9 @@ class ComparedRun:
             result.manifest["data"]["periods_per_year"],
             settings.seed,
             result.config.get("trials", 0),
-            [*result.manifest["warnings"], *([] if "doubts" in verdict else [UNVETTED])],
+            warnings,
+            [repeatable(text, kind or text, name) for text, kind in kinds],
+            subject(result),
         )
 
     @property

@@ -9,6 +9,7 @@ from uabt.analysis.run_accounts import Benchmark
 from uabt.commands.inputs.forecast_inputs import forecast
 from uabt.commands.inputs.ledger_terms import TermsInputs
 from uabt.commands.inputs.market_inputs import load
+from uabt.commands.settings.account_settings import AccountSettings
 from uabt.commands.settings.basket_settings import (
     STATE_UNCERTAINTY,
     BasketSettings,
@@ -85,6 +86,8 @@ def _sizing(settings: TradingSettings, uncertain: bool, only: Strategy | None) -
         Sampling(settings.default_size, settings.models, settings.seed),
         settings.cost_aware,
     )
+    if isinstance(settings, AccountSettings) and not only:
+        sizing = replace(sizing, recommend=settings.recommended_among(strategies))
     if isinstance(settings, StrategySettings):
         return replace(sizing, entry=settings.entry, exit_at=settings.exit)
     return sizing

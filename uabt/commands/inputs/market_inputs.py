@@ -14,6 +14,7 @@ from uabt.data.history import Market
 from uabt.data.reader.read_options import ReadOptions
 from uabt.data.sources import Request, load_market
 from uabt.errors import counted
+from uabt.messages import repeatable
 from uabt.runtime import Runtime
 from uabt.store.csv_tables import csv_chunks
 
@@ -48,8 +49,10 @@ def load(
 def abridged(findings: Sequence[str], the_rest: str) -> list[str]:
     """The first few of an audit's findings on many tickers, and where to see ``the_rest``."""
     more = len(findings) - AUDIT_LINES
-    last = [f"{the_rest} {counted(more, 'more finding')} on the prices."] if more > 0 else []
-    return [*findings[:AUDIT_LINES], *last]
+    if more <= 0:
+        return list(findings)
+    last = f"{the_rest} {counted(more, 'more finding')} on the prices."
+    return [*findings[:AUDIT_LINES], repeatable(last, "rest", "", findings[AUDIT_LINES:])]
 
 
 def data_record(

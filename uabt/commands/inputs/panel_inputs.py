@@ -65,7 +65,8 @@ def market_for(
 
 
 def plan_of(settings: PanelSettings, strategies: Sequence[Strategy], method: Method) -> Plan:
-    return Plan(strategies, settings.auto_alphas, settings.rebalance, method)
+    recommend = settings.recommended_among(strategies)
+    return Plan(strategies, settings.auto_alphas, settings.rebalance, method, recommend)
 
 
 @dataclass(frozen=True)
@@ -160,8 +161,8 @@ class PanelInputs:
             "audit": pd.DataFrame({"finding": findings}, dtype=str),
         }
         resolved = {**resolved, **named, "zero_returns": self.panel.zero_returns}
-        warnings = [*self._shortfalls(rule.ledger), *abridged(findings, "audit.csv has"), *notes]
-        warnings += self.terms.warnings(rule.ledger)
+        warnings = [*self._shortfalls(rule.ledger), *self.terms.warnings(rule.ledger)]
+        warnings += [*abridged(findings, "audit.csv has"), *notes]
         if self.universe is not None:
             tables["universe"], resolved["universe"] = self.universe.astype(int), "universe.csv"
         return Inputs(self.market, tables, resolved, warnings)

@@ -1,7 +1,6 @@
 """A scan in the terminal and as a page."""
 
 import pandas as pd
-from rich.console import Console
 from rich.table import Table as TerminalTable
 
 from uabt.commands.scan.scan_answer import scan_answer
@@ -23,7 +22,7 @@ from uabt.report.columns import cell, marked, period_of
 from uabt.report.page import Page, Section, Table
 from uabt.store.run_record import Result
 
-TOP_ROWS = 15
+BRIEF_ROWS, TOP_ROWS = 8, 15
 WHOLE = ("utility", "annual_volatility", "sharpe", "p_value", "q_value")
 SPLIT = {
     "p_value_before": "p before",
@@ -34,7 +33,7 @@ SPLIT = {
 }
 
 
-def show(result: Result, console: Console) -> None:
+def screen(result: Result, ascii_only: bool) -> terminal.Screen:
     rows = yearly_rows(result)
     top = that_ran(rows)[:TOP_ROWS]
     tables = _ranked(top, result.config["strategies"])
@@ -42,9 +41,12 @@ def show(result: Result, console: Console) -> None:
     if related := relation_of(rows):
         pairs = rows.dropna(subset=related[:1]).drop_duplicates(["first", "second"])
         relations = _relations(pairs[:TOP_ROWS])
-        screen = {"Screen": "Whether it kept close enough to be run. All is before the split."}
-        tables += [terminal.from_page(relations), terminal.key(relations.headings, screen)]
-    terminal.frame(console, _title(result), _facts(result), tables, notes, scan_answer(result))
+        meaning = {"Screen": "Whether it kept close enough to be run. All is before the split."}
+        tables += [terminal.from_page(relations), terminal.key(relations.headings, meaning)]
+    brief = _ranked(top[:BRIEF_ROWS], [])[0]
+    return terminal.Screen(
+        _title(result), scan_answer(result), _facts(result), brief, tables, notes
+    )
 
 
 def page(result: Result) -> Page:
@@ -56,7 +58,7 @@ def page(result: Result) -> Page:
     if len(findings := result.tables["audit"]):
         rows = [finding.split(": ", 1) for finding in findings["finding"]]
         audit = Table("Findings on the prices", "", ["Ticker", "Finding"], rows, prose=True)
-        sections.append(Section("Audit", [audit]))
+        sections.append(Section("Audit", [audit], folded=True))
     known = figures_of(result)
     figures = [known[name] for _, names in periods(result) for name in names]
     terms = {figure.heading: figure.meaning for figure in figures if figure.meaning}

@@ -1,14 +1,15 @@
-"""The settings of the account that a run is booked in: its growth, its flows and its costs."""
+"""The settings of a run that is booked in one account, and judged."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from uabt.commands.settings.fields import setting
-from uabt.commands.settings.terms_settings import Table, TermsSettings, as_table
-from uabt.errors import UsageError
+from uabt.commands.settings.terms_settings import Table, TermsSettings, as_table, recommend_setting
+from uabt.errors import UsageError, did_you_mean, listing
 from uabt.messages import say
+from uabt.rules.strategy import FLAT, Strategy, among
 
 
 def compound_setting(default: bool) -> Any:
@@ -25,6 +26,7 @@ def _as_costs(value: Any) -> Any:
 
 
 class AccountSettings(TermsSettings):
+    recommend: str | None = recommend_setting()
     compound: bool = compound_setting(False)
     deposit: float | None = setting(
         None, "AMOUNT", "Paid in each month, or taken out if negative.", ge=-1e15, le=1e15
@@ -39,6 +41,18 @@ class AccountSettings(TermsSettings):
     volumes: Table = setting(
         None, "FILE", "Dollars traded, by date and ticker. By default those beside the prices."
     )
+
+    def recommended_among(self, strategies: Sequence[Strategy]) -> str | None:
+        if self.recommend is None:
+            return None
+        known = list(dict.fromkeys([Strategy(FLAT), *strategies]))
+        if found := among(self.recommend, known):
+            return found.label
+        labels = [strategy.label for strategy in known]
+        raise UsageError(
+            say("{recommend} names {}, which is not one of the run's strategies.", self.recommend),
+            f"{did_you_mean(self.recommend, labels)}Choose one of {listing(labels, 14)}.",
+        )
 
     @property
     def needs_source_volumes(self) -> bool:

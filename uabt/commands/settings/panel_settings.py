@@ -132,4 +132,5 @@ class PanelSettings(AccountSettings):
             raise UsageError(
                 say("{alphas} needs a CVaR strategy."), say("add pooled-cvar to {strategies}.")
             )
+        self.recommended_among(self.chosen_strategies())
         return self

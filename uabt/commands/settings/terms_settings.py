@@ -69,6 +69,10 @@ def cash_setting() -> Any:
     )
 
 
+def recommend_setting() -> Any:
+    return setting(None, "LABEL", "The strategy that the answer and the orders are to be about.")
+
+
 def accept_setting() -> Any:
     return setting([], "TICKER", "Pass a large move that you have checked. Repeatable.")
 

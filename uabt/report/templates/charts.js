@@ -16,12 +16,8 @@ function figureOf(chart) {
   return { ...figure, traces: figure.traces.map((trace) => ({ x: dates, ...trace })), paint };
 }
 
-// A legend that wraps must add to the chart's height, not come out of the plot's.
-function legendHeight(traces, width) {
-  const widths = traces.filter((trace) => trace.name && trace.showlegend !== false).map((trace) => 45 + 6.3 * trace.name.length);
-  if (widths.reduce((sum, next) => sum + next, 0) < width) return 0;
-  return 19 * Math.ceil(widths.length / Math.max(1, Math.floor(width / Math.max(...widths))) - 1);
-}
+// The width that a chart has or, while it is folded away, will have.
+const widthOf = (chart) => (printing ? PAPER_WIDTH : chart.clientWidth || chart.closest("section").clientWidth);
 
 // Only the points of a period, so that the vertical axis fits them.
 function during([first, last], trace) {
@@ -32,10 +28,8 @@ function during([first, last], trace) {
 
 function draw(chart) {
   const { paint, ...figure } = figureOf(chart);
-  const width = printing ? PAPER_WIDTH : chart.clientWidth;
-  const height = figure.height + legendHeight(figure.traces, width - 80);
   const axis = { gridcolor: paint("#edf0f3"), zerolinecolor: "#8a929c", automargin: true, fixedrange: touch };
-  const period = chart.period && { xaxis: { range: chart.period }, yaxis: { range: undefined } };
+  const period = chart.period && { xaxis: { range: [...chart.period] }, yaxis: { range: undefined } };
   const layout = {
     font: { family: "system-ui, sans-serif", size: 12, color: paint("#1c2430") },
     paper_bgcolor: paint("#ffffff"),
@@ -43,24 +37,52 @@ function draw(chart) {
     // The buttons have the right margin to themselves.
     margin: { l: 10, r: touch ? 16 : 30, t: 10, b: 10 },
     modebar: { orientation: "v" },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", maxheight: height, uirevision: "kept" },
     hovermode: "x unified",
     hoverlabel: { namelength: -1 },
     // On a touch screen a drag must scroll the page.
     dragmode: touch ? false : "zoom",
+    // A chart of dates keeps its zoom as its period, and any other leaves it to plotly.
+    uirevision: !chart.days,
     ...figure.layout,
-    xaxis: { ...axis, ...figure.layout.xaxis, ...period?.xaxis },
-    yaxis: { ...axis, ...figure.layout.yaxis, ...period?.yaxis, ...(chart.isLog && { type: "log" }) },
-    width,
-    height,
+    showlegend: false,
+    xaxis: { ...axis, ...(chart.days && { hoverformat: "%Y-%m-%d" }), ...figure.layout.xaxis, ...period?.xaxis },
+    yaxis: { ...axis, ...(chart.days && { fixedrange: true }), ...figure.layout.yaxis, ...period?.yaxis, ...(chart.isLog && { type: "log" }) },
+    width: widthOf(chart),
+    height: figure.height,
   };
-  const traces = period ? figure.traces.map((trace) => during(chart.period, trace)) : figure.traces;
-  const buttons = [["toImage", "resetScale2d"]];
-  chart.style.height = `${height}px`;
-  Plotly.react(chart, traces, layout, { displayModeBar: !touch && "hover", displaylogo: false, modeBarButtons: buttons, showTips: false });
+  const traces = figure.traces.map((trace, place) => ({ ...(period ? during(chart.period, trace) : trace), visible: chart.shown[place] }));
+  const reset = { name: "Reset", icon: Plotly.Icons.home, click: () => chart.choose(null) };
+  const config = { modeBarButtons: [["toImage", chart.days ? reset : "resetScale2d"]], doubleClick: !chart.days && "reset" };
+  Plotly.react(chart, traces, layout, { displayModeBar: !touch && "hover", displaylogo: false, showTips: false, ...config });
+  drawLegend(chart, figure);
+  if (chart.days && !chart.isFollowed) followDrags(chart);
 }
 
-// Two sliders under a chart of dates choose its first and last day.
+// The legend is text above the chart, so it wraps like text and can never cover a line.
+function drawLegend(chart, { traces, layout }) {
+  const named = traces.filter((trace) => trace.name && trace.showlegend !== false);
+  if (traces.length < 2 || layout.showlegend === false) return;
+  if (!chart.legend) {
+    chart.legend = Object.assign(document.createElement("p"), { className: "legend" });
+    chart.before(chart.legend);
+  }
+  named.forEach((trace, rank) => {
+    const place = traces.indexOf(trace);
+    const button = chart.legend.children[rank] ?? chart.legend.appendChild(document.createElement("button"));
+    const isLine = trace.mode?.includes("lines");
+    const dash = { solid: "solid", dot: "dotted" }[trace.line?.dash ?? "solid"] ?? "dashed";
+    button.textContent = new DOMParser().parseFromString(trace.name, "text/html").body.textContent;
+    button.className = isLine ? "line" : "point";
+    button.style.cssText = `--colour: ${(isLine ? trace.line : trace.marker)?.color}; --dash: ${dash}`;
+    button.ariaPressed = chart.shown[place];
+    button.onclick = () => {
+      chart.shown[place] = !chart.shown[place];
+      draw(chart);
+    };
+  });
+}
+
+// Two sliders, a drag and Reset all choose the one period of a chart of dates.
 function addPeriod(chart) {
   const { traces, layout } = figureOf(chart);
   const days = traces.map((trace) => trace.x).reduce((most, x) => (x.length > most.length ? x : most), []);
@@ -68,19 +90,39 @@ function addPeriod(chart) {
   const control = document.getElementById("period").content.firstElementChild.cloneNode(true);
   const sliders = [...control.querySelectorAll("input")];
   const [from, to] = sliders;
-  const [first, last] = layout.xaxis?.range ?? [days[0], days.at(-1)];
+  const opening = layout.xaxis?.range ?? [days[0], days.at(-1)];
+  const show = (period) => sliders.map((slider, end) => {
+    slider.value = days.indexOf(period[end]);
+    slider.ariaValueText = slider.previousElementSibling.textContent = period[end];
+  });
   from.max = to.max = days.length - 1;
-  [from.value, to.value] = [days.indexOf(first), days.indexOf(last)];
-  const name = (slider) => (slider.ariaValueText = slider.previousElementSibling.textContent = days[slider.value]);
-  sliders.forEach(name);
-  control.oninput = ({ target }) => {
-    if (target === from) from.value = Math.min(from.value, to.value - 1);
-    else to.value = Math.max(to.value, from.valueAsNumber + 1);
-    chart.period = sliders.map(name);
+  show(opening);
+  chart.days = days;
+  chart.choose = (period) => {
+    show(period ?? opening);
+    chart.period = period;
     cancelAnimationFrame(chart.frame);
     chart.frame = requestAnimationFrame(() => draw(chart));
   };
+  control.oninput = ({ target }) => {
+    if (target === from) from.value = Math.min(from.value, to.value - 1);
+    else to.value = Math.max(to.value, from.valueAsNumber + 1);
+    chart.choose(sliders.map((slider) => days[slider.value]));
+  };
+  control.querySelector("button").onclick = () => chart.choose(null);
   chart.parentElement.append(control);
+}
+
+function followDrags(chart) {
+  chart.isFollowed = true;
+  chart.on("plotly_doubleclick", () => chart.choose(null));
+  chart.on("plotly_relayout", (change) => {
+    if (!Object.keys(change).some((key) => key.startsWith("xaxis.range"))) return;
+    const { days } = chart;
+    const [first, last] = chart.layout.xaxis.range.map((time) => Math.max(0, days.findLastIndex((day) => day <= time)));
+    const start = Math.min(first, days.length - 2);
+    chart.choose([days[start], days[Math.max(last, start + 1)]]);
+  });
 }
 
 function addLogScale(chart) {
@@ -103,24 +145,20 @@ async function drawEach(some = charts) {
   }
 }
 
-charts.forEach(addPeriod);
-charts.forEach(addLogScale);
-drawEach();
+const drawResized = () => drawEach(charts.filter((chart) => chart.layout && chart.layout.width !== widthOf(chart)));
+
+for (const chart of charts) {
+  chart.shown = figureOf(chart).traces.map((trace) => trace.visible !== "legendonly");
+  addPeriod(chart);
+  addLogScale(chart);
+}
+const isAway = (chart) => Boolean(chart.closest("details, [hidden]"));
+drawEach(charts.toSorted((a, b) => isAway(a) - isAway(b)));
 dark.addEventListener("change", () => printing || drawEach());
 
 // A phone fires resize whenever its address bar slides, which changes no width.
 let resizing;
 addEventListener("resize", () => {
   clearTimeout(resizing);
-  resizing = setTimeout(() => drawEach(charts.filter((chart) => chart.layout?.width !== chart.clientWidth)), 100);
-});
-
-// Paper is light, has its own width, and does not wait.
-addEventListener("beforeprint", () => {
-  printing = true;
-  charts.forEach(draw);
-});
-addEventListener("afterprint", () => {
-  printing = false;
-  drawEach();
+  resizing = setTimeout(drawResized, 100);
 });

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from uabt.analysis.choice import Choice
 from uabt.analysis.run_accounts import Benchmark
 from uabt.data.spread import Spread
 from uabt.doubt import Doubt
@@ -53,7 +54,7 @@ class Forecasts:
 
 @dataclass(frozen=True)
 class Sizing:
-    """``alphas`` is the grid from which level ``auto`` chooses. The last two are z-score's."""
+    """``alphas`` is the grid from which level ``auto`` chooses. ``entry`` is z-score's."""
 
     strategies: Sequence[Strategy]
     alphas: Sequence[float]
@@ -62,6 +63,7 @@ class Sizing:
     cost_aware: bool
     entry: float = 2.0
     exit_at: float = 0.0
+    recommend: str | None = None
 
 
 class Sized(Rule):
@@ -77,7 +79,7 @@ class Sized(Rule):
     ) -> None:
         super().__init__(ledger, benchmark)
         self.spread, self._forecasts = forecasts.spread, forecasts
-        spread = forecasts.spread
+        spread, self._recommend = forecasts.spread, sizing.recommend
         self.basket = Basket(spread.legs[spread.burn_in :], spread.kind == "price", ledger)
         watches_costs = sizing.cost_aware and ledger.trade_cost.any()
         sizer = Sizer(
@@ -104,6 +106,9 @@ class Sized(Rule):
         if self.benchmark:
             targets[self.benchmark.label] = basket.targets(np.ones(len(basket.legs)), exempt=True)
         return targets
+
+    def choice(self) -> Choice:
+        return Choice(self._recommend)
 
     def control(self) -> Targets:
         return self.basket.targets(self._strategy_set.decisions(Strategy(PLUG_IN)))

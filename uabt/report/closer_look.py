@@ -1,6 +1,8 @@
-"""A closer look at the one strategy that the verdict discusses."""
+"""A closer look at the one strategy that the answer discusses."""
 
 import calendar
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,20 +10,31 @@ import pandas as pd
 from uabt.analysis.curves import monthly_pnl, worst_drawdowns
 from uabt.report.columns import COUNT, GAIN, compounds, period_of
 from uabt.report.figures import BAD, GOOD, NEUTRAL, Figure, axis, colour, numbers
-from uabt.report.page import Section, Table
+from uabt.report.page import MARKS, Section, Table, marks
+from uabt.report.recommended import Recommended
 from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
 
 
-def leader_sections(result: Result) -> list[Section]:
-    leader = result.verdict["leader"]
-    if leader is None:
+def closer_look(result: Result) -> list[Section]:
+    subject = Recommended(result).subject
+    if subject is None or not result.summary["days_held"][subject]:
         return []
-    pnl, period = result.pnl[leader], period_of(result)
+    pnl, period = result.pnl[subject], period_of(result)
     held = result.tables["positions" if RunKind.of(result).is_spread else "leverage"]
-    compound, histogram = compounds(result), _histogram(pnl[held[leader] != 0], period)
+    compound, histogram = compounds(result), _histogram(pnl[held[subject] != 0], period)
     parts = (_months(pnl, compound), histogram, _drawdowns(pnl, period, compound))
-    return [Section(f"A closer look at {leader}", parts)]
+    return [Section(f"A closer look at {subject}", parts)]
+
+
+def deepest_falls(result: Result, labels: Sequence[str]) -> Table:
+    rows = [
+        [label, *_fall(fall)]
+        for label in labels
+        for fall in worst_drawdowns(result.pnl[label], 1, compounds(result)).to_dict("records")
+    ]
+    headings = ["Strategy", *_headings(period_of(result))]
+    return Table("Deepest falls", "", headings, rows, terms=MARKS, marks=marks(result))
 
 
 def _months(pnl: pd.Series, compound: bool) -> Figure:
@@ -42,14 +55,14 @@ def _months(pnl: pd.Series, compound: bool) -> Figure:
         "ygap": 1,
     }
     layout = {
-        "xaxis": axis(showgrid=False),
+        "xaxis": axis(showgrid=False, dtick=1, tickangle=-90),
         "yaxis": axis(type="category", autorange="reversed", showgrid=False, dtick=1),
         "hovermode": "closest",
     }
     caption = "In percent of capital. Gains are green and losses red."
     if len(months) < len(every):
         caption += " Years without any are left out."
-    return Figure("Monthly P&L", caption, [heat], layout, 60 + 22 * len(months))
+    return Figure("Monthly P&L", caption, [heat], layout, 70 + 22 * len(months))
 
 
 def _histogram(pnl: pd.Series, period: str) -> Figure:
@@ -71,15 +84,14 @@ def _histogram(pnl: pd.Series, period: str) -> Figure:
 
 
 def _drawdowns(pnl: pd.Series, period: str, compound: bool) -> Table:
-    rows = [
-        [
-            row["start"],
-            row["trough"],
-            row["recovered"] or "not yet",
-            GAIN(row["depth"]),
-            COUNT(row["days"]),
-        ]
-        for row in worst_drawdowns(pnl, 5, compound).to_dict("records")
-    ]
-    headings = ["Began", "Trough", "Recovered", "Depth", f"{period.capitalize()}s"]
-    return Table("Worst drawdowns", "", headings, rows)
+    rows = list(map(_fall, worst_drawdowns(pnl, 5, compound).to_dict("records")))
+    return Table("Worst drawdowns", "", _headings(period), rows)
+
+
+def _fall(row: Mapping[Any, Any]) -> list[str]:
+    dates = [row["start"], row["trough"], row["recovered"] or "not yet"]
+    return [*dates, GAIN(row["depth"]), COUNT(row["days"])]
+
+
+def _headings(period: str) -> list[str]:
+    return ["Began", "Trough", "Recovered", "Depth", f"{period.capitalize()}s"]
