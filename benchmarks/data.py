@@ -28,6 +28,32 @@ CLASSIC_PAIRS = (
     else "PEP/KO XOM/CVX JPM/BAC MRK/PFE"
 ).split()
 
+TUNED_PANELS = [
+    "industries_10",
+    "industries_30",
+    "size_value_25",
+    "factors_6",
+    "anomalies_50",
+    "ftse_64",
+    "sp100_74",
+    "futures_39",
+    "sector_etfs",
+    "mixed_etfs",
+]
+LATER_PANELS = [
+    "us_large",
+    "adrs",
+    "multi_asset_etfs",
+    "commodity_etfs",
+    "eurostoxx",
+    "treasury_zeros",
+    "value_prof",
+    "size_reversal",
+    "intl_factors",
+    "trend_ctas",
+]
+"""Those that played no part in the constants of the pooled sizing."""
+
 
 def prices_of(pair: str) -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore", category=UserWarning):

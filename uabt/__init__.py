@@ -2,7 +2,8 @@
 
 Load prices with ``load_prices``. Then ``backtest`` judges a pair, ``allocate`` sizes many assets,
 and ``book`` judges your own weights or signals. Each returns a ``Result``, which shows its answer.
-``orders`` says what to trade today to follow one.
+``judge`` does so for a track record from elsewhere. ``outlook`` says what to expect of any of
+them, and ``orders`` what to trade today.
 
 The names in ``__all__`` are the whole public API. They load on first use, which keeps
 ``uabt --help`` instant.
@@ -27,7 +28,9 @@ if TYPE_CHECKING:
         AllocateOptions,
         BacktestOptions,
         BookOptions,
+        JudgeOptions,
         OrdersOptions,
+        OutlookOptions,
         ReconcileOptions,
         ScanOptions,
         SignalOptions,
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
         SweepOptions,
     )
     from uabt.api.live_functions import orders, reconcile
+    from uabt.api.record_functions import judge, outlook
     from uabt.api.result import Result
     from uabt.errors import UabtError, UsageError
     from uabt.live.findings import Orders, Reconciliation
@@ -59,9 +63,11 @@ __all__ = [
     "Entropic",
     "Forecast",
     "Forecaster",
+    "JudgeOptions",
     "Orders",
     "OrdersOptions",
     "OutOfSample",
+    "OutlookOptions",
     "Policy",
     "ReconcileOptions",
     "Reconciliation",
@@ -81,11 +87,13 @@ __all__ = [
     "cvar_sgd",
     "gaussian_position",
     "gaussian_value",
+    "judge",
     "load_policy",
     "load_prices",
     "load_run",
     "next_position",
     "orders",
+    "outlook",
     "reconcile",
     "scan_pairs",
     "sweep_alpha",
@@ -95,6 +103,7 @@ _NAMES = {
     "api.functions": """allocate backtest book compare load_prices load_run next_position
         scan_pairs sweep_alpha""",
     "api.live_functions": "orders reconcile",
+    "api.record_functions": "judge outlook",
     "api.result": "Result",
     "sizing.measures": "CVaR Entropic",
     "errors": "UabtError UsageError",
@@ -106,8 +115,8 @@ _NAMES = {
     "studies.gaussian_theory": "OutOfSample gaussian_position gaussian_value",
     "studies.hedge_option": "Policy",
     "studies.hedge_policy": "load_policy",
-    "api.keywords": """AllocateOptions BacktestOptions BookOptions OrdersOptions
-        ReconcileOptions ScanOptions SignalOptions SourceOptions SweepOptions""",
+    "api.keywords": """AllocateOptions BacktestOptions BookOptions JudgeOptions OrdersOptions
+        OutlookOptions ReconcileOptions ScanOptions SignalOptions SourceOptions SweepOptions""",
 }
 _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from uabt.commands.compare import compare_view
+from uabt.commands.judge import judge_view
+from uabt.commands.outlook import outlook_view
 from uabt.commands.scan import scan_view
 from uabt.errors import UabtError
 from uabt.report import run_page, run_terminal
@@ -27,6 +29,8 @@ VIEWS = {
     **dict.fromkeys(
         ("backtest", "sweep-alpha", "allocate", "book"), View(run_terminal.screen, run_page.page)
     ),
+    "judge": View(judge_view.screen, judge_view.page),
+    "outlook": View(outlook_view.screen, outlook_view.page),
     "compare": View(compare_view.screen, compare_view.page),
     "scan": View(scan_view.screen, scan_view.page),
     "gaussian": View(gaussian_view.screen, gaussian_view.page),

@@ -28,6 +28,8 @@ def results():
     pair = uabt.backtest(prices, strategies="flat,plug-in,calibrated,kalman-cvar:auto")
     book = uabt.book(prices, signals={HOSTILE: "long", "other": "reversal"})
     new = [pair, book, uabt.allocate(prices), uabt.compare({HOSTILE: book, "again": replace(book)})]
+    judged = uabt.judge(prices.rename(columns={"KO": HOSTILE}))
+    new += [judged, uabt.outlook(judged, strategy=HOSTILE)]
     old = [uabt.load_run(path.parent) for path in OLD.glob("*/manifest.json")]
     return {result.command: result for result in (*old, *new)} | {
         "old": uabt.load_run(OLD / "backtest")
@@ -63,11 +65,11 @@ def test_the_table_has_the_summarys_figures(results):
     result = results["backtest"]
     rows = [["".join(cell.itertext()) for cell in row] for row in tree(result).iter("tr")]
     for label, gain in result.summary["annual_utility"].items():
-        row = next(row for row in rows if row[0].removesuffix(" !") == label)
+        row = next(row for row in rows if row[0].rstrip(" !*") == label)
         assert float(row[1].rstrip("%").replace(",", "")) == pytest.approx(100 * gain, abs=0.05)
 
 
-@pytest.mark.parametrize("kind", ["book", "compare"])
+@pytest.mark.parametrize("kind", ["book", "compare", "judge", "outlook"])
 def test_a_name_stays_text(results, kind):
     assert HOSTILE in "".join(tree(results[kind]).itertext())
     assert "<script" not in str(results[kind].plot().to_dict())
@@ -105,7 +107,7 @@ def test_every_chart_of_the_page_is_a_plotly_figure(results, kind, monkeypatch):
     page = view.page(result)
     monkeypatch.setitem(VIEWS, result.command, replace(view, page=lambda _: page))
     assert isinstance(result.plot(), go.Figure)
-    for chart in (p for section in page.sections for p in section.parts if isinstance(p, Figure)):
+    for chart in (p for p in page.parts if isinstance(p, Figure)):
         figure = result.plot(chart.title)
         assert html.unescape(figure.layout.title.text) == chart.title
         assert [list(trace.y) for trace in figure.data] == [list(t["y"]) for t in chart.traces]

@@ -29,8 +29,8 @@ def wide(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
     prices = simulate.universe(30, 400)
     for k in range(8):
-        prices.iloc[200 + 5 * k :, k] *= 0.5
-        prices.iloc[100 + 5 * k, 8 + k] *= 1.5
+        prices.iloc[270 + 5 * k :, k] *= 0.5
+        prices.iloc[340 + 5 * k, 8 + k] *= 1.5
     prices.iloc[300:307, 16:24] = prices.iloc[300, 16:24].to_numpy()
     prices.to_csv("faulty.csv")
     return cli

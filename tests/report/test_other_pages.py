@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import uabt
+from tests import records
 
 RELEASED = Path(__file__).parents[1] / "compatibility/format-1"
 LOG_AXES = """charts => charts.flatMap(chart => ["x", "y"]
@@ -18,10 +19,14 @@ MARKERS = """charts => charts.map(chart => [...chart.querySelectorAll(".scatterl
     .flatMap(points => points.firstChild?.getAttribute("d") ?? []))"""
 
 
-@pytest.mark.parametrize("command", ["scan", "compare", "gaussian", "portfolio", "hedge"])
+@pytest.mark.parametrize(
+    "command", ["scan", "compare", "judge", "outlook", "gaussian", "portfolio", "hedge"]
+)
 def test_a_page_leads_with_its_answer_and_fits_a_phone_and_paper(open_report, command):
     if command == "compare":
         result = uabt.compare([RELEASED / "backtest", RELEASED / "sweep-alpha"])
+    elif command in ("judge", "outlook"):
+        result = getattr(uabt, command)(records.daily(1))
     else:
         result = uabt.load_run(RELEASED / command)
     page = open_report(result, width=360, has_touch=True)

@@ -16,6 +16,8 @@ from uabt.sizing.measures import Entropic, daily_utility
 
 LEVEL = 0.05
 FEWEST_DAYS = 30
+BLOCK_SAMPLE = 50
+"""Of many records, so many give the median block length."""
 COLUMNS = (
     "p_value",
     *(f"{name}_{end}" for name in ("utility", "sharpe", "edge") for end in ("low", "high")),
@@ -80,7 +82,7 @@ class Resampler:
         ratios = drawn.mean[:, profit] / np.where(deviation > 0, deviation, np.inf)
         utility, controlled = (Entropic(aversion)(daily, axis=0) for daily in (profits, controls))
         sharpe = np.array([metrics.sharpe(daily, self.periods) for daily in distinct.values()])
-        p_values, failed = _confirmed(utilities, observed, drawn, self.periods, self.unseen)
+        p_values, failed = self._confirmed(utilities, observed, drawn)
         found = np.vstack(
             [
                 p_values,
@@ -98,7 +100,7 @@ class Resampler:
 
         def test(columns: Integers) -> Array:
             moments = observed.only(*columns), drawn.only(*columns)
-            return _confirmed(series[:, columns], *moments, self.periods, self.unseen)[0]
+            return self._confirmed(series[:, columns], *moments)[0]
 
         places = {key: place for place, key in enumerate(distinct)}
         traded = {k: places[daily.tobytes()] for k, daily in pnl.items() if daily.any()}
@@ -109,6 +111,33 @@ class Resampler:
         )
         alone = float(test(tested)[0]) if fixed in traded else math.nan
         return Inference(table, len(distinct), block, overturned, on_mean, alone)
+
+    def infer_means(self, pnl: pd.DataFrame, periods: Mapping[str, float]) -> Inference:
+        """Only the p-values of the means, corrected for all. NaN is a row that a record lacks.
+
+        Each record has so many ``periods`` a year. One with few gains and losses counts, untested.
+        """
+        columns = dict(zip(pnl.columns, np.ascontiguousarray(pnl.to_numpy().T), strict=True))
+        keys = {name: own.tobytes() for name, own in columns.items() if np.nan_to_num(own).any()}
+        distinct = {key: name for name, key in keys.items()}
+        own = {name: columns[name][~np.isnan(columns[name])] for name in distinct.values()}
+        own = {
+            name: rows
+            for name, rows in own.items()
+            if np.count_nonzero(rows) >= FEWEST_DAYS and np.ptp(rows) > 1e-12
+        }
+        if not own:
+            return Inference(pd.DataFrame(), len(distinct))
+        series = np.nan_to_num(np.column_stack([columns[name] for name in own]))
+        block = block_length(series[:, :: 1 + len(own) // BLOCK_SAMPLE])
+        moments = resample(series, block=block, seed=self.seed, runtime=self.runtime)
+        records = [(rows, periods[name]) for name, rows in own.items()]
+        unseen = self.unseen + len(distinct) - len(own)
+        p_values, failed = _confirmed(records, len(series), *moments, unseen)
+        found = dict(zip(map(keys.get, own), p_values, strict=True))
+        on_mean = pd.Series({name: found.get(key, np.nan) for name, key in keys.items()})
+        overturned = [name for name, has_failed in zip(own, failed, strict=True) if has_failed]
+        return Inference(pd.DataFrame(), len(distinct), block, overturned, on_mean)
 
     def p_values_against(self, contests: Mapping[str, tuple[Array, Array]]) -> "pd.Series[float]":
         """For each P&L and its rival's, the p-value that it is no better, corrected for all."""
@@ -121,9 +150,13 @@ class Resampler:
             return pd.Series(dtype=float)
         series = np.column_stack(list(distinct.values()))
         moments = resample(series, block=block_length(series), seed=self.seed, runtime=self.runtime)
-        p_values = _confirmed(series, *moments, self.periods, self.unseen)[0]
+        p_values = self._confirmed(series, *moments)[0]
         found = dict(zip(distinct, p_values, strict=True))
         return pd.Series({k: found.get(gap.tobytes(), np.nan) for k, gap in gaps.items()})
+
+    def _confirmed(self, series: Array, observed: Moments, drawn: Moments) -> tuple[Array, Mask]:
+        records = [(own, self.periods) for own in series.T]
+        return _confirmed(records, len(series), observed, drawn, self.unseen)
 
 
 def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
@@ -132,18 +165,24 @@ def _distinct(series: Mapping[str, Array]) -> dict[bytes, Array]:
 
 
 def _confirmed(
-    series: Array, observed: Moments, drawn: Moments, periods: float, unseen: int
+    records: Sequence[tuple[Array, float]],
+    days: int,
+    observed: Moments,
+    drawn: Moments,
+    unseen: int,
 ) -> tuple[Array, Mask]:
-    """The p-values of the ``series``, which are the moments' first, and which were overturned.
+    """The p-values of the moments' first series, and which were overturned.
+
+    The ``records`` are those series' own rows, each with its periods a year.
 
     The bootstrap is too lenient with a smoothed or short series, so a t-test must agree. Unless
     the smoothing is plain, that test changes a p-value only where it changes the verdict.
     """
     from scipy.special import ndtr
 
-    days, count = series.shape
+    count = len(records)
     p_values = _p_values(observed, drawn, count, days, unseen)
-    scores = np.array([student_score(own, periods) for own in series.T])
+    scores = np.array([student_score(own, periods) for own, periods in records])
     if not len(tested := np.flatnonzero(scores > 0)):
         return p_values, np.zeros(count, dtype=bool)
     variances = observed.long_run_variance.copy()
@@ -151,7 +190,7 @@ def _confirmed(
     again = _p_values(replace(observed, long_run_variance=variances), drawn, count, days, unseen)
     stricter = np.where(scores > 0, np.max([p_values, again, ndtr(-scores)], axis=0), p_values)
     failed = (p_values < LEVEL) & (stricter >= LEVEL)
-    plain = np.array([is_plainly_smoothed(own) for own in series.T])
+    plain = np.array([is_plainly_smoothed(own) for own, _ in records])
     return np.where(failed | plain, stricter, p_values), failed
 
 

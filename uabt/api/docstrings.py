@@ -48,6 +48,7 @@ ALSO = {
     "cash_rate": "A Series will do too.",
     "flows": "It is a file, or a Series by date.",
     "costs": "It is a file, a DataFrame, or a dict of basis points by ticker.",
+    "live": "It is a Series of returns, a file, or the folder of a journal.",
     "universe": "It is a file or a DataFrame.",
 }
 

@@ -205,3 +205,40 @@ class OrdersOptions(CurrentOptions, total=False):
     buy_only: bool
     min_trade: float
     fractional: bool
+
+
+class RecordOptions(SpellingOptions, total=False):
+    kind: Literal["returns", "pnl", "equity", "trades"] | None
+    returns_unit: Literal["decimal", "percent"] | None
+    price_column: str | int | None
+    date_column: str | int | None
+    ticker_column: str | int | None
+    sheet: str | int | None
+    capital: float | None
+    prior_sharpe: float | None
+    seed: int
+    workers: int | None
+
+
+class JudgeOptions(RecordOptions, total=False):
+    """The options of ``judge``, whose help explains them."""
+
+    cash_rate: float | Table | None
+    trials: int
+    risk_aversion: float
+    alpha: float
+    max_leverage: Limit
+    recommend: str | None
+
+
+class OutlookOptions(RecordOptions, total=False):
+    """The options of ``outlook``, whose help explains them."""
+
+    strategy: str | None
+    years: int
+    size: float
+    deposit: float | None
+    cash_rate: float | None
+    goal: float | None
+    max_loss: float | None
+    live: Table | None

@@ -84,6 +84,8 @@ class Result(Record):
         page = self._view().page(self._record())
         if chart is None and "pnl" in self.tables and self.command != "sweep-alpha":
             chart = "Cumulative P&L"
+        elif chart is None and self.command == "outlook":
+            chart = "Outlook"
         return plot(page, chart)
 
     def report(self, path: str | os.PathLike[str]) -> Path:

@@ -12,7 +12,9 @@ from uabt.errors import UsageError
 
 Runs = Annotated[
     list[Path] | None,
-    typer.Argument(help="Saved backtests, sweeps, allocations or books.", metavar="RUN..."),
+    typer.Argument(
+        help="Saved backtests, sweeps, allocations, books or records.", metavar="RUN..."
+    ),
 ]
 Vary = Annotated[
     list[str] | None,

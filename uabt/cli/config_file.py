@@ -81,7 +81,7 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
     # Only the types are checked here. Whether settings fit together depends on the flags too.
     with worded(kind, values, lambda key: f"{path}: {key}"), contextlib.suppress(UsageError):
         kind.model_validate(values, strict=True)
-    for key in values.keys() & {"prices", "returns", "weights", "scores"}:
+    for key in values.keys() & {"prices", "returns", "weights", "scores", "records"}:
         if isinstance(named := values[key], dict):
             values[key] = {name: str(path.parent / file) for name, file in named.items()}
         else:
@@ -94,6 +94,7 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
         "flows",
         "costs",
         "volumes",
+        "live",
     }:
         if isinstance(values[key], str) and not values[key].endswith("%"):
             values[key] = str(path.parent / values[key])

@@ -20,12 +20,13 @@ MOST_LINES = 35
 FIRST_WARNINGS = 3
 
 
-def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> None:
+def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> Result:
     """Do the work, having first made sure that its result can be saved."""
     require_savable(out)
     result = work()
     name = "-".join([result.command, *result.config.get("pair", result.config.get("basket", ()))])
     announce(result, result.save(out) if out else folder.save_as_new(result.save, name), job)
+    return result
 
 
 def require_savable(out: Path | None) -> None:
@@ -40,7 +41,7 @@ def announce(result: Result, run: Path, job: Job) -> None:
     screen, warnings = None if job.json else screen_of(result, run), result.warnings
     if screen and not job.explain:
         room = MOST_LINES - console.lines_told(notes)
-        screen, warnings = _fitted(screen, brief_warnings(result), run, room)
+        screen, warnings = _fitted(screen, brief_warnings(result, screen.answer), run, room)
     console.show_warnings(warnings)
     for note in notes:
         console.show_note(note)

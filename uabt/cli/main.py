@@ -18,7 +18,9 @@ from uabt.cli.compare import compare
 from uabt.cli.gaussian_study import gaussian
 from uabt.cli.hedge import hedge
 from uabt.cli.json_errors import AnswersInJson
+from uabt.cli.judge import judge
 from uabt.cli.orders import orders
+from uabt.cli.outlook import outlook
 from uabt.cli.portfolio import portfolio
 from uabt.cli.prices import prices
 from uabt.cli.reconcile import reconcile
@@ -76,7 +78,8 @@ app = typer.Typer(
     epilog="Start with: uabt backtest --pair PEP KO",
 )
 JOBS = {
-    "Should I bet, and how much?": (backtest, allocate, book),
+    "Should I bet, and how much?": (backtest, allocate, book, judge),
+    "What should I expect?": (outlook,),
     "Search without fooling yourself": (sweep_alpha, scan, compare),
     "Trade day by day": (orders, signal, reconcile),
     "Look at results and prices": (report, prices),

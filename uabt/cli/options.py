@@ -18,6 +18,8 @@ from uabt.runtime import Progress, Runtime
 
 Command = Callable[..., None]
 
+_ARGUMENTS = {"tickers": "TICKER", "records": "FILE"}
+
 # The panels of --help, in their order after the first. Every other setting goes under "Method".
 _PANELS: dict[str | None, str] = {
     "Prices": "pair basket tickers pairs start end prices returns source universe today",
@@ -29,7 +31,7 @@ _PANELS: dict[str | None, str] = {
     "Limits": "max_leverage max_weight max_volatility",
     "Switches": """compound long_only neutral zero_returns cost_aware strict buy_only fractional
         offline""",
-    "Ambiguous files": " ".join(ReadingSettings.model_fields),
+    "Ambiguous files": " ".join(["kind", *ReadingSettings.model_fields]),
 }
 
 
@@ -143,9 +145,13 @@ def _parameter(name: str, field: FieldInfo, panel: str | None) -> inspect.Parame
         show_default=False,
         rich_help_panel=panel,
     )
-    if name == "tickers":
-        option = typer.Argument(help=field.description, metavar="TICKER", show_default=False)
-    annotation = Annotated[shapes.get(field.title, str) | None, option]  # type: ignore[valid-type]
+    shape = shapes.get(field.title, str)
+    if name in _ARGUMENTS:
+        option = typer.Argument(
+            help=field.description, metavar=_ARGUMENTS[name], show_default=False
+        )
+        shape = list[str]
+    annotation = Annotated[shape | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(
         name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation
     )

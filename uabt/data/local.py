@@ -50,7 +50,7 @@ class Catalogue:
         def open_file(path: Path) -> Table | ReturnsTable:
             if returns:
                 return first_table(
-                    path, options, partial(ReturnsTable, options=options, unit=unit), RETURNS
+                    path, options, partial(ReturnsTable.of, options=options, unit=unit), RETURNS
                 )
             return first_table(path, options, partial(Table, options=options), PRICES)
 

@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 
 from uabt.live.findings import CAUSES
-from uabt.live.order_journal import Entry, Line
 from uabt.numerics.arrays import Array
+from uabt.store.order_journal import Entry, Line
 
 SAME_SCALE = 2e-3
 SMALLEST_SPLIT = 0.019

@@ -18,7 +18,6 @@ from uabt.data.currencies import MINOR_UNITS, major_unit
 from uabt.data.entries import split_entry
 from uabt.data.history import Market
 from uabt.errors import UabtError, UsageError, did_you_mean, listing
-from uabt.live import order_journal
 from uabt.live.account_value import account_value
 from uabt.live.broker.holdings import Held, Holdings, holdings_of, read_holdings
 from uabt.live.broker.symbols import Symbols
@@ -28,13 +27,14 @@ from uabt.live.checks.price_checks import PriceChecks
 from uabt.live.current_run import CurrentRun
 from uabt.live.findings import Orders
 from uabt.live.live_settings import OrdersSettings
-from uabt.live.order_journal import Entry, Line, Owner
 from uabt.live.order_table import OrderTable
 from uabt.live.replay import Replay
 from uabt.live.saved_run import SavedRun, investable
 from uabt.live.whole_shares import Rounding
 from uabt.messages import say
 from uabt.report.wording import describe_source
+from uabt.store import order_journal
+from uabt.store.order_journal import Entry, Line, Owner
 
 KEPT_CLOSES = (0, 3, 10)
 """How many rows before the last lie the closes that a journal keeps."""
@@ -134,7 +134,7 @@ class _Day:
             warnings += continuity.warnings(capital, path.as_of)
         else:
             warnings.append(say("Without {holdings}, these orders assume that you hold nothing."))
-        self.entry = _with_orders(self.entry, orders, path, capital)
+        self.entry = _with_orders(self.entry, orders, path, capital, units)
 
         warnings += [*account.warnings, *table.warnings()]
         if not settings.fractional and (lopsided := unhedged(orders["exact"], orders["price"])):
@@ -206,7 +206,10 @@ def _digest(table: pd.DataFrame) -> str:
     return hashlib.sha256(table.to_csv().encode()).hexdigest()[:16]
 
 
-def _with_orders(entry: Entry, orders: pd.DataFrame, path: Replay, capital: float) -> Entry:
+def _with_orders(
+    entry: Entry, orders: pd.DataFrame, path: Replay, capital: float, each: Sequence[float]
+) -> Entry:
+    units = dict(zip(path.marks.columns, each, strict=True))
     kept = path.marks.iloc[[max(len(path.marks) - 1 - back, 0) for back in KEPT_CLOSES]]
     lines = {
         str(ticker): Line(
@@ -214,6 +217,7 @@ def _with_orders(entry: Entry, orders: pd.DataFrame, path: Replay, capital: floa
             float(row["exact"]),
             float(row["shares"]),
             [None if math.isnan(close) else close for close in kept[str(ticker)].tolist()],
+            units[str(ticker)],
         )
         for ticker, row in orders.iterrows()
     }

@@ -9,16 +9,16 @@ import pandas as pd
 
 from uabt.data.currencies import major_unit
 from uabt.errors import UabtError, counted
-from uabt.live import order_journal
 from uabt.live.attribution import Ordered, Parts, explain
 from uabt.live.checks.fitness import objections
 from uabt.live.current_run import CurrentRun
 from uabt.live.findings import Reconciliation
-from uabt.live.order_journal import Entry
 from uabt.live.saved_run import SavedRun
 from uabt.messages import say
 from uabt.numerics.arrays import Array
+from uabt.store import order_journal
 from uabt.store.folder import MANIFEST
+from uabt.store.order_journal import Entry
 from uabt.store.run_record import Result
 
 NEGLIGIBLE = 1e-9

@@ -1,7 +1,5 @@
 """A saved run, and the one strategy of it that is traded."""
 
-import hashlib
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +18,7 @@ from uabt.errors import UsageError, did_you_mean, listing
 from uabt.messages import say
 from uabt.rules.allocation_labels import EQUAL
 from uabt.rules.strategy import AS_GIVEN, FLAT, Strategy, among
+from uabt.store.order_journal import fingerprint
 from uabt.store.run_record import Result, load_run
 
 
@@ -85,14 +84,7 @@ class SavedRun:
 
     @property
     def fingerprint(self) -> str:
-        """It tells this run from any other, wherever its folder lies."""
-        result = self.result
-        # A journal may be older than the setting.
-        config = {k: v for k, v in result.config.items() if (k, v) != ("compound", False)}
-        digest = hashlib.sha256(json.dumps(config, sort_keys=True, default=str).encode())
-        for table in (result.prices, result.pnl):
-            digest.update(table.fillna(0.0).to_numpy(dtype="<f8").tobytes())
-        return digest.hexdigest()[:32]
+        return fingerprint(self.result)
 
 
 def investable(settings: RunSettings, tickers: list[str]) -> list[str]:

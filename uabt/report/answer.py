@@ -61,17 +61,17 @@ def answer_of(result: Result) -> Answer:
             "Caution": " ".join(doubt.text for doubt in chosen.cautions),
             "Best alpha": _best_alphas(result),
         }
-    points["Others"] = _hindsight(chosen)
+    points["Others"] = hindsight(chosen)
     points["No hindsight"] = _picking(result) if chosen.row and "Why" not in points else ""
     points["Try next"], command = next_step(chosen, outcome)
     said = {heading: text for heading, text in points.items() if text}
     return Answer(headline(outcome, chosen), result.verdict["text"], said, command)
 
 
-def brief_warnings(result: Result) -> list[str]:
+def brief_warnings(result: Result, answer: Answer) -> list[str]:
     """One of each kind, and none that the run's answer gives already."""
     warnings = result.manifest.get("warnings_in_brief", result.warnings)
-    said = " ".join(answer_of(result).points.values()) if "pnl" in result.tables else ""
+    said = " ".join(answer.points.values())
     return [warning for warning in warnings if warning not in said]
 
 
@@ -173,7 +173,7 @@ def _capacity(chosen: Recommended) -> str:
     return "None, as it has no gain after risk even before market impact."
 
 
-def _hindsight(chosen: Recommended) -> str:
+def hindsight(chosen: Recommended) -> str:
     if not (best := chosen.hindsight):
         return ""
     gains = chosen.summary["utility"]

@@ -32,7 +32,8 @@ def bet_sections(result: Result) -> list[Section]:
         return []
     parts: list[Part] = [bets_table(result, MOST_BETS, reasons=True)]
     if result.tables["bets"]["expected_sharpe"].notna().any():
-        parts.append(_sharpe_ratios(result))
+        known = _ranked(result).dropna(subset="expected_sharpe")[:MOST_BETS]
+        parts.append(sharpe_chart(known, "record at the last rebalance, with any before the run"))
     # An allocation's bets are the holdings that the page has just shown.
     folded = RunKind.of(result) is RunKind.ALLOCATION or len(result.tables["bets"]) < 2
     return [Section("Why these sizes", parts, folded=folded)]
@@ -125,18 +126,17 @@ def _ranked(result: Result) -> pd.DataFrame:
     return bets.iloc[np.lexsort((-bets["expected_sharpe"].fillna(-np.inf), -risk))]
 
 
-def _sharpe_ratios(result: Result) -> Figure:
-    bets = (
-        _ranked(result).dropna(subset="expected_sharpe")[:MOST_BETS].sort_values("expected_sharpe")
-    )
+def sharpe_chart(bets: pd.DataFrame, record: str) -> Figure:
+    bets = bets.sort_values("expected_sharpe")
     dots = {"mode": "markers", "y": list(map(label, bets.index))}
-    reach = numbers(bets["expected_sharpe_high"] - bets["expected_sharpe"])
+    above = numbers(bets["expected_sharpe_high"] - bets["expected_sharpe"])
+    below = numbers(bets["expected_sharpe"] - bets["expected_sharpe_low"])
     traces = [
         {"name": "raw", "x": numbers(bets["raw_sharpe"]), "marker": {"color": GREY, "symbol": "x"}},
         {
             "name": "expected",
             "x": numbers(bets["expected_sharpe"]),
-            "error_x": {"array": reach, "thickness": 1, "width": 0, "color": colour(0)},
+            "error_x": {"array": above, "arrayminus": below, "thickness": 1, "width": 0, "color": colour(0)},
             "marker": {"color": colour(0), "size": 8},
         },
     ]
@@ -146,8 +146,8 @@ def _sharpe_ratios(result: Result) -> Figure:
         "hovermode": "y unified",
     }
     caption = (
-        "Raw is what each bet's record said at the last rebalance, with any history before the "
-        "run. Expected is what remains of it after allowing for luck, with its 95% interval."
+        f"Raw is from each one's {record}. Expected is what remains of it after allowing for luck, "
+        "with its 95% interval."
     )
     height = 130 + 18 * len(bets)
     return Figure("Sharpe ratios", caption, [dots | trace for trace in traces], layout, height)

@@ -20,11 +20,18 @@ def closer_look(result: Result) -> list[Section]:
     subject = Recommended(result).subject
     if subject is None or not result.summary["days_held"][subject]:
         return []
-    pnl, period = result.pnl[subject], period_of(result)
     held = result.tables["positions" if RunKind.of(result).is_spread else "leverage"]
-    compound, histogram = compounds(result), _histogram(pnl[held[subject] != 0], period)
-    parts = (_months(pnl, compound), histogram, _drawdowns(pnl, period, compound))
-    return [Section(f"A closer look at {subject}", parts)]
+    return [closer_look_at(result, subject, result.pnl[subject], held[subject] != 0)]
+
+
+def closer_look_at(result: Result, name: str, pnl: pd.Series, is_held: pd.Series) -> Section:
+    compound, period = compounds(result), period_of(result)
+    parts = (
+        _months(pnl, compound),
+        _histogram(pnl[is_held], period),
+        _drawdowns(pnl, period, compound),
+    )
+    return Section(f"A closer look at {name}", parts, folded=True)
 
 
 def deepest_falls(result: Result, labels: Sequence[str]) -> Table:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from uabt.analysis.verdict import passed_capital
 from uabt.data.calendar import period_name
-from uabt.report.text import Format, number
+from uabt.report.text import Format, chance, number
 from uabt.store.run_record import Result
 
 
@@ -116,6 +116,18 @@ _COLUMNS = {
         "Money-weighted", GAIN, "The yearly rate that your money earned, given when it went in."
     ),
     "calmar": Column("Calmar", RATIO, "The CAGR over the max drawdown."),
+    "expected_sharpe": Column(
+        "Expected Sharpe", RATIO, "The Sharpe ratio to expect, allowing for luck."
+    ),
+    "chance_of_edge": Column(
+        "Chance of an edge", chance, "That its coming Sharpe ratio is above 0."
+    ),
+    "kelly": Column(
+        "Kelly",
+        number(",.2f"),
+        "The multiple that would grow fastest, if the record were the truth.",
+    ),
+    "size": Column("Size", number(",.2f"), "The multiple of the record's own size to bet."),
     "total_pnl_dollars": Column("Total dollars", DOLLARS),
     "annual_pnl_dollars": Column("Yearly dollars", DOLLARS),
     "annual_costs_dollars": Column("Yearly costs", COUNT),
@@ -134,7 +146,7 @@ COLUMNS = columns_per("day")
 
 
 def compounds(result: Result) -> bool:
-    return bool(result.config.get("compound"))
+    return bool(result.config.get("compound")) or result.command == "judge"
 
 
 def period_of(result: Result) -> str:

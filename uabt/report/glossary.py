@@ -18,7 +18,6 @@ WORDS = {
     "alpha": "The share of worst models that a cvar strategy sizes for.",
     "Raw Sharpe": "The Sharpe ratio of the bet's own record.",
     "Sharpe alone": "The Sharpe ratio of the bet traded alone, after costs.",
-    "Expected Sharpe": "The Sharpe ratio to expect, allowing for luck.",
     "Target weight": "Its share of capital at the last rebalance.",
     "Weight today": "That share after the moves since.",
     "Size now": "The multiple of the bet's own weights that is held.",

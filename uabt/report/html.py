@@ -12,7 +12,7 @@ from uabt.shell import quoted
 from uabt.store.folder import CONFIG
 from uabt.store.run_record import Result
 
-FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24}(?: \d{1,9}\b)?)")
+FLAG = re.compile(r"(?<!\S)(--[a-z][a-z-]{1,24}(?: \d{1,9}(?:\.\d{1,9})?\b)?)")
 
 
 def render(page: Page, result: Result, run: Path | None) -> str:
@@ -39,7 +39,7 @@ def render(page: Page, result: Result, run: Path | None) -> str:
     return environment.get_template("page.html").render(
         page=page,
         result=result,
-        warnings=brief_warnings(result),
+        warnings=brief_warnings(result, page.answer),
         command="" if page.answer.command == REPORT else page.answer.command_for(run),
         config=quoted(run / CONFIG) if run else "",
         plotly=plotly,

@@ -108,7 +108,12 @@ def marks(result: Result) -> dict[str, str]:
 
 
 def summary_table(
-    title: str, caption: str, summary: pd.DataFrame, names: Sequence[str], result: Result
+    title: str,
+    caption: str,
+    summary: pd.DataFrame,
+    names: Sequence[str],
+    result: Result,
+    noun: str = "Strategy",
 ) -> Table:
     """The named columns of a summary that is indexed by strategy, and in gains a year."""
     rows = [[str(label), *(cell(row, name) for name in names)] for label, row in summary.iterrows()]
@@ -116,5 +121,5 @@ def summary_table(
     words = {
         label: word for label, word in (marks(result) | ruined).items() if label in summary.index
     }
-    headings = ["Strategy", *(heading(name, period_of(result)) for name in names)]
+    headings = [noun, *(heading(name, period_of(result)) for name in names)]
     return Table(title, caption, headings, rows, terms=MARKS, marks=words)

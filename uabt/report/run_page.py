@@ -13,6 +13,7 @@ from uabt.report.answer import answer_of
 from uabt.report.bets_table import bet_sections, pair_sections, promise_sections
 from uabt.report.closer_look import closer_look, deepest_falls
 from uabt.report.columns import GAIN, compounds, marked, period_of, yearly_summary
+from uabt.report.fan import outlook_sections
 from uabt.report.gain_charts import capacity_chart, cost_ladder, gains
 from uabt.report.glossary import explain
 from uabt.report.holdings_charts import exposures, holding_sections
@@ -79,7 +80,7 @@ def page(result: Result) -> Page:
         details.append(Section("Every level", [every]))
     held, tested = [*holding_sections(result), *bet_sections(result)], Section("Evidence", evidence)
     is_spread = RunKind.of(result).is_spread
-    sections = [tested, *held] if is_spread else [*held, tested]
+    sections = [tested, *held] if is_spread else [*held, *outlook_sections(result), tested]
     sections += [Section("Record", record), *(replace(each, folded=True) for each in details)]
     if any("-cvar" in label for label in labels):
         terms |= {"alpha": explain("alpha"), "cvar": CVAR}

@@ -65,11 +65,17 @@ def _in_brief(chosen: Recommended) -> Table:
         labels = [label for label in summary.index if label in kept]
         names = [*RESULTS[:1], *SPLIT, *RESULTS[3:]] if SPLIT[0] in summary else RESULTS
     shown = [name for name in names if name in summary]
-    table = _summary_table(summary.loc[labels], shown, period_of(result), page.marks(result))
-    if not RunKind.of(result).is_spread:
-        # A mix has a long name, which had better fold than a figure.
-        for column in table.columns:
-            column.no_wrap, column.overflow = column is not table.columns[0], "fold"
+    if RunKind.of(result).is_spread:
+        return _summary_table(summary.loc[labels], shown, period_of(result), page.marks(result))
+    return figures_table(result, summary.loc[labels], shown)
+
+
+def figures_table(result: Result, summary: pd.DataFrame, names: Sequence[str]) -> Table:
+    """A mix or a record may have a long name, which had better fold than a figure."""
+    table = _summary_table(summary, names, period_of(result), page.marks(result))
+    for column in table.columns:
+        column.no_wrap, column.overflow = column is not table.columns[0], "fold"
+    table.columns[0].header = "Record" if result.command == "judge" else "Strategy"
     return table
 
 

@@ -49,6 +49,28 @@ def money(amount: float) -> str:
     return f"{rough:,.0f}"
 
 
+def rough(amount: float) -> str:
+    """To three digits.
+
+    >>> rough(123_456), rough(12.34)
+    ('123,000', '12.3')
+    """
+    return f"{float(f'{amount:.3g}'):,.12g}"
+
+
+def times(multiple: float) -> str:
+    return f"{float(f'{multiple:.2g}'):,g}"
+
+
+def chance(share: float) -> str:
+    """No simulation shows that a thing is certain.
+
+    >>> chance(0.0), chance(0.314), chance(0.999)
+    ('under 1%', '31%', 'over 99%')
+    """
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
 def fraction(share: float) -> str:
     """A share below 1, roughly, and never rounded far up.
 

@@ -34,6 +34,9 @@ def length(result: Result) -> str:
 def subject(result: Result) -> str:
     """What the run trades."""
     config, kind = result.config, RunKind.of(result)
+    if result.command == "judge":
+        names = result.pnl.columns
+        return listing(names) if len(names) < 3 else counted(len(names), "record")
     if kind is RunKind.PAIR:
         return " / ".join(config["pair"])
     if kind is RunKind.BASKET:

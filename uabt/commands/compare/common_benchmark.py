@@ -27,7 +27,7 @@ def benchmark_of(label: str, results: Mapping[str, Result], runs: Sequence[Conte
     for run in (run for run in runs if label in run.pnl):
         return Contender(name, run.pnl[[label]], mark, (), run.free, 0, compound=run.compound)
     mix = mix_of(label)
-    for result in results.values():
+    for result in (result for result in results.values() if "prices" in result.tables):
         panel = Panel.of(result.prices)
         if (panel.places_of(pd.Index(list(mix))) >= 0).all():
             settings = Rerun.of(result).settings

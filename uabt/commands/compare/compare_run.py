@@ -38,6 +38,8 @@ def run_compare(
     results, warnings = gather(runs)
     compared_runs = [ComparedRun.of(name, result) for name, result in results.items()]
     varied: list[str] = []
+    if vary and any(result.command == "judge" for result in results.values()):
+        raise UsageError("A record has no settings to vary.", "judge all its variants together.")
     if vary:
         compared_runs, varied = _with_variants(compared_runs, results, vary, settings, runtime)
     aversion = _aversion({compared.name: compared.aversion for compared in compared_runs}, settings)
@@ -69,7 +71,10 @@ def run_compare(
         verdict=asdict(outcome.verdict),
         periods_per_year=periods,
         varied=varied,
-        price_differences=differing_prices({k: result.prices for k, result in results.items()}),
+        commands=[result.command for result in results.values()],
+        price_differences=differing_prices(
+            {k: r.prices for k, r in results.items() if "prices" in r.tables}
+        ),
         **outcome.details,
     )
     tables = {

@@ -212,7 +212,8 @@ def _prices(result: Result) -> list[str]:
     if differences := result.manifest["price_differences"]:
         more = f" The manifest has {len(differences) - 3:,} more." if len(differences) > 3 else ""
         return [f"The prices differ. {' '.join(differences[:3])}{more}"]
-    return ["The prices are the same."] if len(result.tables["runs"]) > 1 else []
+    is_traded = "judge" not in result.manifest.get("commands", ())
+    return ["The prices are the same."] if len(result.tables["runs"]) > 1 and is_traded else []
 
 
 def _differences(result: Result) -> Table:

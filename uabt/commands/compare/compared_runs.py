@@ -48,33 +48,17 @@ class ComparedRun:
 
     @classmethod
     def of(cls, name: str, result: Result) -> Self:
-        with naming(name):
-            rerun = Rerun.of(result)
-        settings, verdict = rerun.settings, result.verdict
-        contender = Contender(
-            name,
-            result.pnl,
-            _benchmark(verdict.get("benchmark"), settings),
-            verdict.get("doubts", []),
-            not costs_of(dict(settings)),
-            settings.lag,
-            result.summary["mean_leverage"].to_dict(),
-            compound=settings.compound,
-        )
-        values = {"command": result.command, **dict(settings)}
-        if "forecasts" in result.config:
-            values["forecasts"] = result.forecasts[["mean", "variance"]]
-        # One command spells a lifted limit as None, and another as a word.
-        values["max_leverage"] = settings.max_leverage or "none"
+        verdict = result.verdict
+        contender, values = (_of_records if result.command == "judge" else _of_trades)(name, result)
         warnings = [*result.manifest["warnings"], *([] if "doubts" in verdict else [UNVETTED])]
         brief = result.manifest.get("warnings_in_brief", warnings)
         kinds = zip_longest(brief, result.manifest.get("warning_kinds", ()), fillvalue="")
         return cls(
             contender,
             {key: spelled(value) for key, value in values.items() if key not in SOURCE_KEYS},
-            settings.risk_aversion,
+            result.config["risk_aversion"],
             result.manifest["data"]["periods_per_year"],
-            settings.seed,
+            result.config["seed"],
             result.config.get("trials", 0),
             warnings,
             [repeatable(text, kind or text, name) for text, kind in kinds],
@@ -84,6 +68,35 @@ class ComparedRun:
     @property
     def name(self) -> str:
         return self.contender.name
+
+
+def _of_trades(name: str, result: Result) -> tuple[Contender, dict[str, Any]]:
+    """With its settings."""
+    with naming(name):
+        settings = Rerun.of(result).settings
+    contender = Contender(
+        name,
+        result.pnl,
+        _benchmark(result.verdict.get("benchmark"), settings),
+        result.verdict.get("doubts", []),
+        not costs_of(dict(settings)),
+        settings.lag,
+        result.summary["mean_leverage"].to_dict(),
+        compound=settings.compound,
+    )
+    values = {"command": result.command, **dict(settings)}
+    if "forecasts" in result.config:
+        values["forecasts"] = result.forecasts[["mean", "variance"]]
+    # One command spells a lifted limit as None, and another as a word.
+    return contender, values | {"max_leverage": settings.max_leverage or "none"}
+
+
+def _of_records(name: str, result: Result) -> tuple[Contender, dict[str, Any]]:
+    """They are net of their costs, and flat outside their own dates."""
+    pnl, held = result.pnl.fillna(0.0), dict.fromkeys(result.pnl.columns, 1.0)
+    values = {key: value for key, value in result.config.items() if key not in ("records", "kind")}
+    contender = Contender(name, pnl, None, [], False, 0, held, compound=True)
+    return contender, {"command": result.command, **values}
 
 
 def gather(given: Run | Iterable[Run] | Mapping[str, Run]) -> tuple[dict[str, Result], list[str]]:
@@ -161,14 +174,15 @@ def _names(runs: list[Any], places: list[Any]) -> list[str]:
 
 
 def _require_trades(name: str, result: Result) -> None:
-    if result.command not in KINDS:
+    if result.command not in (*KINDS, "judge"):
         hints = {
             "scan": say("it allows for its own pairs. Backtest some with its {config}."),
             "compare": "name the runs that it compared.",
+            "outlook": "name the run that it looks ahead from.",
         }
         raise UsageError(
-            f"{name} is a {result.command} run, and only backtests, sweeps, allocations and books "
-            "can be compared.",
+            f"{name} is a {result.command} run, and only backtests, sweeps, allocations, books and "
+            "judged records can be compared.",
             hints.get(result.command, "leave it out; a study has no daily P&L."),
         )
 

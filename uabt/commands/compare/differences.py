@@ -25,7 +25,8 @@ def differing_prices(prices: Mapping[str, pd.DataFrame]) -> list[str]:
 
     A longer warm-up is no difference.
     """
-    (first, tickers), sentences = next((k, set(p.columns)) for k, p in prices.items()), []
+    first, tickers = next(((k, set(p.columns)) for k, p in prices.items()), ("", set()))
+    sentences = []
     distinct: dict[str, pd.DataFrame] = {}
     for name, own in prices.items():
         if changes := [

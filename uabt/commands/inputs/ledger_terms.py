@@ -97,7 +97,7 @@ class TermsInputs:
 
     def warnings(self, ledger: Ledger) -> Iterator[str]:
         panel, start = ledger.panel, ledger.start
-        yield from _question_rates(self._config.get("cash_rate"))
+        yield from question_rates(self._config.get("cash_rate"))
         if (flows := self.tables.get("flows")) is not None:
             outside = flows["amount"][_flow_rows(flows, panel, start) < 0]
             if len(outside):
@@ -181,7 +181,7 @@ def _flow_rows(flows: pd.DataFrame, panel: Panel, start: int) -> Integers:
     return np.where((days >= panel.dates[start]) & (rows < len(panel.dates)), rows, -1)
 
 
-def _question_rates(rates: float | pd.DataFrame | None) -> Iterator[str]:
+def question_rates(rates: float | pd.DataFrame | None) -> Iterator[str]:
     """A warning of a rate so high that it is more likely in percent. Some currencies do pay it."""
     highest = 0.0 if rates is None else float(max(np.ravel(rates), key=abs))
     if abs(highest) > HIGHEST:

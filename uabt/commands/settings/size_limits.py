@@ -46,6 +46,12 @@ def require_panel_fits(days: int, assets: int) -> None:
     _require(days * assets, MOST_CELLS, "days times assets", "pass fewer tickers or days.")
 
 
+def require_records_fit(records: int, days: int) -> None:
+    _require(records, MOST_ASSETS, "records", say("pass fewer, and count the rest in {trials}."))
+    _require(days, MOST_DAYS, "days", "pass a shorter record.")
+    _require(days * records, MOST_CELLS, "days times records", "pass fewer records or days.")
+
+
 def require_allocation_fits(bets: int) -> None:
     _require(bets, MOST_BETS, "bets to size", "name fewer of them.")
 

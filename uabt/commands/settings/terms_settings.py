@@ -20,7 +20,7 @@ def as_table(value: Any) -> Any:
     return value
 
 
-def _as_rate(value: Any) -> Any:
+def as_rate(value: Any) -> Any:
     if not isinstance(value, str | int | float):
         return as_table(value)
     try:
@@ -39,7 +39,7 @@ def _as_limit(value: Any) -> Any:
 
 Accepted = Annotated[list[Label], BeforeValidator(as_items)]
 Table = Annotated[Any, BeforeValidator(as_table)]
-Rate = Annotated[Any, BeforeValidator(_as_rate)]
+Rate = Annotated[Any, BeforeValidator(as_rate)]
 Limit = Annotated[Annotated[float, Field(gt=0)] | Literal["none"], BeforeValidator(_as_limit)]
 
 

@@ -96,6 +96,10 @@ def open_sheets(path: Path, options: ReadOptions, *tests: RowsTest) -> Iterator[
         yield ragged_sheet(text, name, tests) if tests else text_sheet(text, name, as_saved)
 
 
+def text_of(path: Path, options: ReadOptions) -> str:
+    return to_utf8(_unpacked(path)[0], path.name, options.encoding).decode()
+
+
 def _unpacked(path: Path) -> tuple[bytes, bool]:
     """A file's content, and whether that was compressed. A workbook stays the archive it is."""
     name = path.name

@@ -52,7 +52,7 @@ class Grid:
         """
         rows, days = pd.factorize(self.days, sort=True)
         if self.symbols is None:
-            names, every = self._headings(lone), np.arange(len(rows))
+            names, every = self.headings(lone), np.arange(len(rows))
             self._require_once(self.columns[0], every, "")
             parts = ((every, read(column)) for column in self.columns)
         else:
@@ -64,7 +64,7 @@ class Grid:
             target[rows[own]] = part
         return pd.DataFrame(values.T, as_index(days.to_numpy()), names, copy=False)
 
-    def _headings(self, lone: str) -> list[str]:
+    def headings(self, lone: str) -> list[str]:
         names = [column.heading for column in self.columns]
         if len(names) == 1 and shape.is_anonymous(names[0]):
             return [lone]

@@ -41,7 +41,7 @@ def require_series(sheet: Sheet, what: str, price_column: str | None = None) -> 
         if _heads_month_grid(row, below):
             raise OtherTable(
                 f"{sheet.name} is a grid of years by months, not a series of {what}.",
-                say("write a row per month, such as 2024-03,1.5%, and pass it as {returns}."),
+                say("use uabt judge, or write a row per month, as 2024-03,1.5%, for {returns}."),
             )
         if sum(map(bool, row)) < 3 or any(map(looks_like_number, row)):
             continue
@@ -53,7 +53,7 @@ def require_series(sheet: Sheet, what: str, price_column: str | None = None) -> 
                 f"{sheet.name} is a list of trades, not a series of {what}.",
                 say(
                     "pass each asset's closes as {prices}, or the account's daily returns as "
-                    "{returns}."
+                    "{returns}. uabt judge reads it as it is."
                 ),
             )
 
@@ -68,9 +68,11 @@ def _heads_month_grid(row: Sequence[str], below: Sequence[Sequence[str]]) -> boo
 
 
 def run_through_months(cells: Sequence[str]) -> bool:
-    numbers = (int(cell) if re.fullmatch(r"[0-9]{1,2}", cell) else None for cell in cells)
-    months = [n or month_of(cell.rstrip(". %")) for n, cell in zip(numbers, cells, strict=True)]
-    return sorted(filter(None, months)) == list(range(1, 13))
+    return len(cells) >= 12 and sorted(filter(None, map(month_in, cells))) == list(range(1, 13))
+
+
+def month_in(cell: str) -> int | None:
+    return int(cell) if re.fullmatch(r"[0-9]{1,2}", cell) else month_of(cell.rstrip(". %"))
 
 
 def _is_year(cell: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from uabt.data import calendar
 from uabt.data.compounding import Periods, compound, levels_in
 from uabt.data.history import History
 from uabt.data.reader.cells import Column, read_numbers
-from uabt.data.reader.grid import read_grid
+from uabt.data.reader.grid import Grid, read_grid
 from uabt.data.reader.other_tables import require_series
 from uabt.data.reader.payouts import delisting_returns
 from uabt.data.reader.read_options import ReadOptions
@@ -36,9 +37,12 @@ class ReturnsTable:
 
     stated_heading = ""
 
-    def __init__(self, sheet: Sheet, options: ReadOptions, unit: str | None) -> None:
+    @classmethod
+    def of(cls, sheet: Sheet, options: ReadOptions, unit: str | None) -> Self:
         require_series(sheet, RETURNS)
-        grid = read_grid(sheet, options, RETURNS)
+        return cls(read_grid(sheet, options, RETURNS), unit)
+
+    def __init__(self, grid: Grid, unit: str | None) -> None:
         self._place, self._stated = grid.name, unit
         self.is_long = grid.symbols is not None
         self._heading = grid.columns[0].heading
@@ -52,17 +56,31 @@ class ReturnsTable:
         self._returns = dict(zip(table.columns, table.to_numpy().T, strict=True))
         self._periods = Periods.of(pd.DatetimeIndex(table.index))
         self._per_year = calendar.usual_periods(table.index)
-        self._unit = self._find_unit(grid.title)
+        self.unit = self._find_unit(grid.title)
         # A file of bars must be named as such, and not as one that lacks the ticker.
         levels = [name for name, values in self._returns.items() if levels_in(values)]
         if 2 * len(levels) > len(self._returns) > 1:
-            self._require_no_levels(levels[0], self._returns[levels[0]], self._unit)
+            self._require_no_levels(levels[0], self._returns[levels[0]], self.unit)
         included = (f"{grid.name}: the returns include {c.heading}." for c in self._delistings)
-        self._notes = [*grid.notes, *included]
+        self.notes = [*grid.notes, *included]
 
     @property
     def readers(self) -> list[tuple[str | None, Callable[[str], History]]]:
         return [(name or None, partial(self._history, name)) for name in self._returns]
+
+    def decimals(self, lone: str) -> tuple[Periods, pd.DataFrame]:
+        """All the returns, on the last days of their periods."""
+        for fault in self._faults.values():
+            raise UabtError(*fault)
+        for heading, words in self._words.items():
+            if words:
+                self.notes.append(
+                    f"{heading or lone}: {listing(map(repr, words), 3)} is no return."
+                )
+        for name, values in self._returns.items():
+            self._require_no_levels(name or lone, values, self.unit)
+        table = pd.DataFrame(self._returns, self._periods.days[1:]).rename(columns={"": lone})
+        return self._periods, table / 100 if self.unit == "percent" else table
 
     def _history(self, name: str, ticker: str) -> History:
         heading = name if self._is_wide else self._heading
@@ -71,12 +89,12 @@ class ReturnsTable:
         values = self._returns[name]
         if np.isnan(values).all():
             raise NoPrices(f"{self._place} has no return for {ticker}.", "check the file.")
-        self._require_no_levels(ticker, values, self._unit)
-        notes = self._notes
+        self._require_no_levels(ticker, values, self.unit)
+        notes = self.notes
         if words := self._words.get(heading):
             read = f"{listing(map(repr, words), 3)} was read as no return."
             notes = [*notes, f"{self._place if self.is_long else ticker}: {read}"]
-        is_percent = self._unit == "percent"
+        is_percent = self.unit == "percent"
         column = f", column {heading}" if heading else ""
         return compound(
             ticker,

@@ -12,9 +12,9 @@ from uabt.errors import listing
 from uabt.live.attribution import scale_of
 from uabt.live.broker.holdings import Holdings
 from uabt.live.checks.fitness import FAR_BEYOND, Objection
-from uabt.live.order_journal import Entry, Line
 from uabt.live.replay import Replay
 from uabt.messages import option, say
+from uabt.store.order_journal import Entry, Line
 
 SPLITS = (5 / 4, 4 / 3, 3 / 2, 5 / 3, 5 / 2, *range(2, 11), 15, 20, 25, 30, 40, 50, 100)
 LARGE_RESCALING = 0.15

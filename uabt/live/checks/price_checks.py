@@ -16,10 +16,10 @@ from uabt.errors import counted, listing
 from uabt.ledger.loop import GONE_AFTER
 from uabt.live.checks.fitness import Objection, objections, of_move, require_fit
 from uabt.live.checks.moves import Move, suspect_moves
-from uabt.live.order_journal import Entry
 from uabt.live.replay import Replay
 from uabt.live.saved_run import SavedRun
 from uabt.messages import say
+from uabt.store.order_journal import Entry
 
 AUDITED_ROWS = 60
 LAST_ROWS = 3

@@ -6,6 +6,7 @@ job can double or lose an entry.
 
 import contextlib
 import datetime as dt
+import hashlib
 import json
 import os
 import sys
@@ -18,6 +19,7 @@ from pydantic import Field, FiniteFloat, TypeAdapter, ValidationError
 
 from uabt.errors import UabtError, UsageError
 from uabt.files import real_path, write_atomically
+from uabt.store.run_record import Result
 
 FORMAT_VERSION = 1
 HEADER, LOCK, DAYS = "journal.json", ".lock", "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9].json"
@@ -48,12 +50,16 @@ class Owner:
 
 @dataclass(frozen=True)
 class Line:
-    """``exact`` is the target before rounding. ``closes`` are those of the entry's ``dates``."""
+    """``exact`` is the target before rounding. ``closes`` are those of the entry's ``dates``.
+
+    A close times its ``unit`` is in the account's currency. Version 0.2 did not record that.
+    """
 
     held: FiniteFloat
     exact: FiniteFloat
     shares: FiniteFloat
     closes: list[FiniteFloat | None]
+    unit: FiniteFloat = field(default=1.0, compare=False)
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,16 @@ class _Day:
 
 
 _DAY = TypeAdapter(_Day)
+
+
+def fingerprint(result: Result) -> str:
+    """It tells a run from any other, wherever its folder lies."""
+    # A journal may be older than the setting.
+    config = {k: v for k, v in result.config.items() if (k, v) != ("compound", False)}
+    digest = hashlib.sha256(json.dumps(config, sort_keys=True, default=str).encode())
+    for table in (result.prices, result.pnl):
+        digest.update(table.fillna(0.0).to_numpy(dtype="<f8").tobytes())
+    return digest.hexdigest()[:32]
 
 
 def record(journal: Path, owner: Owner, entry: Entry) -> int:

@@ -9,7 +9,7 @@ import pytest
 
 from tests.processes import wait_until
 from uabt.errors import UabtError
-from uabt.live.order_journal import Entry, Line, Owner, newest_first, record
+from uabt.store.order_journal import Entry, Line, Owner, newest_first, record
 
 OWNER = Owner("run", "../run", "abc", "equal")
 ENTRY = Entry("2020-01-02", {}, {"A": 1.0}, "2020-01-02", lines={"A": Line(1, 2.2, 1, [5.0, None])})
@@ -17,7 +17,7 @@ ENTRY = Entry("2020-01-02", {}, {"A": 1.0}, "2020-01-02", lines={"A": Line(1, 2.
 STALLED_WRITER = """
 import os, sys, time
 from pathlib import Path
-from uabt.live.order_journal import Entry, Owner, record
+from uabt.store.order_journal import Entry, Owner, record
 
 def stall(_):
     Path(sys.argv[2]).touch()

@@ -1,0 +1,1 @@
+"""``outlook``: what a run or a record leads one to expect."""

@@ -1,0 +1,1 @@
+"""Track records as users bring them: series, grids of months, and lists of trades."""
