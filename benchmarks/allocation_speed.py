@@ -15,7 +15,8 @@ from benchmarks.measure import at_least, at_most, median_seconds, observed, peak
 from tests import simulate
 from uabt.data.panel import Panel
 from uabt.ledger.ledger import Ledger, Terms
-from uabt.rules.allocator import Method, allocate
+from uabt.rules.allocator import allocate
+from uabt.rules.decision import Method
 from uabt.rules.strategy import Strategy
 from uabt.rules.track_records import Records
 from uabt.runtime import Runtime

@@ -136,6 +136,11 @@ def test_tradingview_has_two_rows_a_trade_and_implies_its_capital(read, headings
     assert dollars(read(tradingview(*headings), capital=500), 500) == TRADES
 
 
+def test_a_translated_list_counts_each_trade_once(read):
+    content = tradingview().replace("Exit long", "Ausstieg").replace("Entry long", "Einstieg")
+    assert dollars(read(content), 25_000) == TRADES
+
+
 def test_a_trade_that_is_still_open_is_named(read):
     content = tradingview() + "\n4,Exit long,,Open,9,1,9,1\n4,Entry long,2024-03-15,In,9,1,9,1"
     reading = read(content)

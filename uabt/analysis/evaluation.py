@@ -10,6 +10,7 @@ import pandas as pd
 from uabt.analysis import growth, metrics, summary_tables
 from uabt.analysis.cautions import cautions_of
 from uabt.analysis.choice import Choice, with_recommendation
+from uabt.analysis.exposures import exposures, market_of, with_alpha
 from uabt.analysis.inference import Inference, Resampler
 from uabt.analysis.resampling import RESAMPLES
 from uabt.analysis.run_accounts import Benchmark, RunAccounts
@@ -48,6 +49,7 @@ def evaluate(
     runtime: Runtime,
     choice: Choice,
     other_runs: int = 0,
+    factors: pd.DataFrame | None = None,
 ) -> Evaluation:
     """Each of the ``other_runs`` counts for as many strategies as traded in this one."""
     pnl = {label: run.accounts[label].pnl for label in run.trials}
@@ -91,6 +93,11 @@ def evaluate(
         "pnl": pd.DataFrame({k: account.pnl for k, account in run.accounts.items()}, run.dates),
         **{name: analysis(run, aversion) for name, analysis in ANALYSES.items()},
     }
+    explaining = market_of(run) if factors is None else factors
+    found["exposures"] = exposures(found["pnl"], explaining, run.periods, run.ledger.terms.compound)
+    verdict = with_alpha(verdict, found["exposures"], tried)
+    if verdict.doubts:
+        found["exposures"]["alpha_p_value"] = np.nan
     bootstrap = {"tried": tried, "resamples": RESAMPLES, "block": inference.block}
     warnings = [doubt.warning for doubt in warned]
     return Evaluation(run, found, with_cautions(verdict, warned), bootstrap, warnings)

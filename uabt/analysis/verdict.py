@@ -28,6 +28,7 @@ class Verdict:
 
     ``recommended`` is the one strategy that every view is about. Its p-value has no correction if
     it was ``fixed_in_advance``. ``has_edge`` is that test on mean P&L, which ``edge_of`` passed.
+    ``has_alpha`` is whether it gained beyond its exposure to factors, if the run trades.
     """
 
     text: str
@@ -45,6 +46,7 @@ class Verdict:
     fixed_in_advance: bool = False
     has_edge: bool = False
     edge_of: str | None = None
+    has_alpha: bool | None = None
 
 
 @dataclass(frozen=True)

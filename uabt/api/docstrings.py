@@ -35,6 +35,8 @@ IN_PYTHON = {
     "alias": 'The ticker of a symbol in your holdings, as in {"VOD": "VOD.L"}, or else None.',
     "pairs": 'A list of pairs, as in [("PEP", "KO")], or a file with one on each line.',
     "mix": 'A bet in fixed weights, as in {"VTI": 0.6, "AGG": 0.4}, restored at each rebalance.',
+    "bounds": 'The net weight of groups or tickers, as in {"bonds": (0.2, 0.4)}. None is open.',
+    "groups": 'Each ticker\'s group or groups, as in {"AGG": "bonds"}, or a file of ticker,group.',
     "volumes": "Dollars traded, by date and ticker: a DataFrame or a file.",
     "weights": f"A bet in dollars per dollar of capital: {TABLE}.",
     "scores": f"A bet in scores of any scale: {TABLE}.",
@@ -48,6 +50,7 @@ ALSO = {
     "cash_rate": "A Series will do too.",
     "flows": "It is a file, or a Series by date.",
     "costs": "It is a file, a DataFrame, or a dict of basis points by ticker.",
+    "expected_returns": "It is a file, a DataFrame, or a dict of wide ones by model.",
     "live": "It is a Series of returns, a file, or the folder of a journal.",
     "universe": "It is a file or a DataFrame.",
 }

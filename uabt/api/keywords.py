@@ -86,6 +86,7 @@ class AccountOptions(TermsOptions, total=False):
     flows: Table | None
     costs: Table | Mapping[str, float] | None
     impact: float | None
+    factors: Table | None
     volumes: Table | None
 
 
@@ -150,6 +151,12 @@ class AllocateOptions(PanelOptions, total=False):
     covariance: Literal["shrunk", "sample"]
     long_only: bool
     cost_aware: bool
+    groups: Table | Mapping[str, str | Sequence[str]] | None
+    bounds: Mapping[str, tuple[float | None, float | None]]
+    fully_invested: bool
+    max_turnover: float | None
+    max_holdings: int | None
+    expected_returns: Table | Mapping[Any, pd.DataFrame] | None
 
 
 class BookOptions(PanelOptions, total=False):
@@ -167,6 +174,7 @@ class BookOptions(PanelOptions, total=False):
     entry: float
     exit: float
     neutral: bool
+    keep: str | Sequence[str]
 
 
 class CurrentOptions(SpellingOptions, total=False):
@@ -177,6 +185,7 @@ class CurrentOptions(SpellingOptions, total=False):
     scores: Table | Sequence[Path] | Mapping[str, Table]
     universe: Table | None
     forecasts: Table | None
+    expected_returns: Table | Mapping[Any, pd.DataFrame] | None
     cash_rate: float | Table | None
     accept: str | Sequence[str]
     price_column: str | int | None

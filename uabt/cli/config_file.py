@@ -95,6 +95,9 @@ def _read_config(kind: type[Settings], path: Path) -> dict[str, Any]:
         "costs",
         "volumes",
         "live",
+        "groups",
+        "factors",
+        "expected_returns",
     }:
         if isinstance(values[key], str) and not values[key].endswith("%"):
             values[key] = str(path.parent / values[key])

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_origin
 
 import typer
 from pydantic.fields import FieldInfo
@@ -23,14 +23,14 @@ _ARGUMENTS = {"tickers": "TICKER", "records": "FILE"}
 # The panels of --help, in their order after the first. Every other setting goes under "Method".
 _PANELS: dict[str | None, str] = {
     "Prices": "pair basket tickers pairs start end prices returns source universe today",
-    "Bets": "mix weights scores signals pair_rule top formation trading",
+    "Bets": "mix weights scores signals expected_returns keep pair_rule top formation trading",
     "Method": "",
     "Account": "capital deposit flows holdings cash_balance",
     "Costs": "cost_bps borrow_bps costs impact volumes cash_rate",
     "Trading": "lag band accept strategy min_trade",
-    "Limits": "max_leverage max_weight max_volatility",
-    "Switches": """compound long_only neutral zero_returns cost_aware strict buy_only fractional
-        offline""",
+    "Limits": "max_leverage max_weight max_volatility groups bounds max_turnover max_holdings",
+    "Switches": """compound long_only fully_invested neutral zero_returns cost_aware strict
+        buy_only fractional offline""",
     "Ambiguous files": " ".join(["kind", *ReadingSettings.model_fields]),
 }
 
@@ -146,6 +146,10 @@ def _parameter(name: str, field: FieldInfo, panel: str | None) -> inspect.Parame
         rich_help_panel=panel,
     )
     shape = shapes.get(field.title, str)
+    if get_origin(field.annotation) in (list, dict) and str(field.description).endswith(
+        "Repeatable."
+    ):
+        shape = list[str]
     if name in _ARGUMENTS:
         option = typer.Argument(
             help=field.description, metavar=_ARGUMENTS[name], show_default=False

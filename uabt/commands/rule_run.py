@@ -30,6 +30,7 @@ def run_rule(
         runtime=runtime,
         choice=rule.choice(),
         other_runs=other_runs,
+        factors=inputs.tables.get("factors"),
     )
     findings = rule.findings(judged.run.accounts, judged.tables["summary"])
     chosen, doubted = str(judged.verdict.recommended), [doubt.warning for doubt in doubts]

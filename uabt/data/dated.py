@@ -51,7 +51,7 @@ def without_cash(weights: pd.DataFrame, is_priced: Callable[[str], bool]) -> pd.
 
 def read_universe(source: Source, options: ReadOptions) -> pd.DataFrame:
     """Whether each ticker is a member on each date. One that a long table omits there is not."""
-    table, options = _source(source, "universe"), options.spelling()
+    table, options = source_of(source, "universe"), options.spelling()
 
     def read(sheet: Sheet) -> pd.DataFrame:
         if (members := members_in(sheet, options)) is not None:
@@ -124,10 +124,10 @@ def read_fields(
 ) -> Grid:
     """A table whose columns are named fields. ``is_figures`` tells the headings of its numbers."""
     read = partial(read_grid, options=options.spelling(), what=what, is_figures=is_figures)
-    return first_table(_source(source, what), options.spelling(), read, what)
+    return first_table(source_of(source, what), options.spelling(), read, what)
 
 
-def _source(source: Source, name: str) -> Path | Sheet:
+def source_of(source: Source, name: str) -> Path | Sheet:
     if isinstance(source, pd.DataFrame | pd.Series):
         return frame_sheet(source, name)
     if isinstance(source, str | os.PathLike):
@@ -139,7 +139,7 @@ def _source(source: Source, name: str) -> Path | Sheet:
 
 
 def _open(source: Source, options: ReadOptions, what: str) -> tuple[Grid, str]:
-    table, options = _source(source, what), options.spelling()
+    table, options = source_of(source, what), options.spelling()
     grid = first_table(table, options, partial(read_grid, options=options, what=what), what)
     return _noted(grid, what), _lone(table)
 

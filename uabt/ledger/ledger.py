@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from operator import and_
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -20,7 +19,7 @@ from uabt.ledger.loop import GONE_AFTER, LedgerState, Mandate, Series
 from uabt.ledger.targets import Targets
 from uabt.messages import say
 from uabt.numerics.arrays import Array, Integers
-from uabt.sizing.limits.limit import Constraints, Limit
+from uabt.sizing.limits.limit import Constraints, Limit, together
 
 DEFAULT_CAPITAL = 100_000.0
 MOST_GROWTH = 1e150
@@ -109,8 +108,7 @@ class Ledger:
     @cached_property
     def constraints(self) -> Constraints:
         """Of all the limits together."""
-        each = (limit.constraints(self.panel.tickers) for limit in self.terms.limits)
-        return reduce(and_, each, Constraints())
+        return together(self.terms.limits, self.panel.tickers)
 
     @cached_property
     def flows(self) -> Array:

@@ -16,11 +16,13 @@ from uabt.commands.settings.panel_settings import PanelSettings
 from uabt.data.calendar import day_gaps, longest_gap
 from uabt.data.dated import read_rates, read_universe, read_weights, without_cash
 from uabt.data.entries import split_entry
+from uabt.data.expected_returns import read_expected_returns
 from uabt.data.reader.read_options import ReadOptions
 from uabt.errors import UsageError, did_you_mean, listing
 from uabt.live.broker.symbols import lookalikes
 from uabt.live.checks.cadence import is_overdue
 from uabt.live.checks.fitness import Objection, is_far_beyond, require_fit
+from uabt.live.checks.forecast_scale import unlike_forecasts
 from uabt.live.live_settings import CurrentSettings
 from uabt.live.saved_run import SavedRun
 from uabt.messages import option, say
@@ -48,13 +50,14 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
         "scores": isinstance(settings, BookSettings) and settings.scores,
         "universe": is_panel,
         "forecasts": getattr(settings, "has_table", False),
+        "expected_returns": "expected_returns" in run.result.tables,
     }
     for key, is_used in uses.items():
         if _is_given(getattr(given, key)) and not is_used:
             raise UsageError(say("The run takes no {}.", option(key)), "omit it.")
     update: dict[str, Any] = {"start": run.first_day.date(), "end": None}
     # No decision rests on the account's size, and today's account is the user's own.
-    update |= dict.fromkeys(("deposit", "flows", "impact", "volumes", "recommend"))
+    update |= dict.fromkeys(("deposit", "flows", "impact", "volumes", "recommend", "factors"))
     if is_panel:
         update["strategies"] = [run.strategy.label]
     if isinstance(settings, BookSettings):
@@ -62,6 +65,8 @@ def refreshed(run: SavedRun, given: CurrentSettings, closes: pd.DatetimeIndex) -
         update["scores"] = tables.bets("scores", settings.scores, given.scores)
     if uses["forecasts"]:
         update |= tables.forecasts()
+    if uses["expected_returns"]:
+        update["expected_returns"] = tables.expected_returns()
     if _is_given(given.universe):
         update["universe"] = tables.universe(given.universe)
     if is_panel:
@@ -152,6 +157,26 @@ class _Tables:
                 hint = say("pass {} with that row. A blank row holds the shares.", flag)
                 self.objections.append(Objection([], text, hint))
         return frames
+
+    def expected_returns(self) -> pd.DataFrame:
+        table = saved = self.run.result.tables["expected_returns"]
+        place = "the run's expected_returns.csv"
+        if _is_given(file := self.given.expected_returns):
+            fresh, place = read_expected_returns(file, self.spelling), _name(file)
+            if set(fresh) != set(saved):
+                raise UsageError(
+                    f"{place} has the columns {listing(fresh)}, and the run's {listing(saved)}.",
+                    "give the same, or make a new run.",
+                )
+            table = self._joined(saved, fresh, file)
+            self.objections.extend(unlike_forecasts(saved, table.loc[: self.closes[-1]], place))
+        if is_overdue(dates := pd.DatetimeIndex(table.index.unique()), self.closes):
+            text = (
+                f"The expected returns in {place} are stale: their last date is "
+                f"{dates[dates <= self.closes[-1]][-1]:%Y-%m-%d}, and another was due."
+            )
+            self.objections.append(Objection([], text, say("pass {expected_returns} with it.")))
+        return table
 
     def forecasts(self) -> dict[str, Any]:
         """No position can be worked out without a forecast for each day, and for the next."""

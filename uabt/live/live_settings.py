@@ -6,7 +6,14 @@ from pydantic import BeforeValidator, model_validator
 
 from uabt.commands.settings.fields import Date, as_items, setting
 from uabt.commands.settings.source_settings import ReadingSettings
-from uabt.commands.settings.terms_settings import Accepted, Rate, Table, accept_setting, as_table
+from uabt.commands.settings.terms_settings import (
+    Accepted,
+    Rate,
+    Table,
+    accept_setting,
+    as_models,
+    as_table,
+)
 from uabt.errors import UsageError
 from uabt.messages import say
 
@@ -45,6 +52,9 @@ class CurrentSettings(ReadingSettings):
     scores: Tables = setting([], "[NAME=]FILE", "Fresh scores for a book's bet. Repeatable.")
     universe: Table = setting(None, "FILE", "A fresh universe, for an allocation or a book.")
     forecasts: Table = setting(None, "FILE", "Fresh forecasts, with a row for the next day.")
+    expected_returns: Annotated[Any, BeforeValidator(as_models)] = setting(
+        None, "FILE", "Fresh expected returns, for an allocation that was made with some."
+    )
     cash_rate: Rate = setting(None, "X|FILE", "Fresh cash rates, in place of the run's.")
     accept: Accepted = accept_setting()
 

@@ -13,12 +13,13 @@ from uabt.analysis.verdict import beyond_capital, spell_p
 from uabt.doubt import Doubt
 from uabt.errors import counted, listing
 from uabt.report import wording
+from uabt.report.attribution import exposure_in_words, models_in_words
 from uabt.report.columns import GAIN, RATIO, SHARE, compounds, period_of
 from uabt.report.holdings import in_words, weights_now
 from uabt.report.next_step import RUN, next_step
 from uabt.report.outcome import TOO_LARGE, Outcome, headline, outcome_of
 from uabt.report.recommended import Recommended
-from uabt.report.text import fraction, money
+from uabt.report.text import fraction, money, times
 from uabt.rules.strategy import FLAT, PLUG_IN, swept_families
 from uabt.shell import quoted
 from uabt.store.run_record import Result
@@ -56,7 +57,11 @@ def answer_of(result: Result) -> Answer:
             "Edge": _edge(chosen),
             "Size": _size(chosen, outcome),
             "Benchmark": _benchmark(chosen),
+            "Alpha": exposure_in_words(chosen) if chosen.has_edge else "",
+            "Models": models_in_words(chosen),
             "Holds": _holdings(chosen),
+            "Bets": _kept(chosen),
+            "Limits": _binding(result),
             "Capacity": _capacity(chosen),
             "Caution": " ".join(doubt.text for doubt in chosen.cautions),
             "Best alpha": _best_alphas(result),
@@ -160,6 +165,30 @@ def _holdings(chosen: Recommended) -> str:
         return ""
     day, weights = weights_now(chosen.result, chosen.label)
     return f"{in_words(weights, with_cash=chosen.is_long_only)}, as of {day:%Y-%m-%d}."
+
+
+def _kept(chosen: Recommended) -> str:
+    result = chosen.result
+    if not (kept := result.config.get("keep")) or result.manifest["focus"] != chosen.label:
+        return ""
+    sizes = result.tables["bets"]["size"].drop(kept).sort_values(ascending=False)
+    added = listing((f"{name} at {times(size)} times" for name, size in sizes.items() if size), 4)
+    more = f"{added} its own size" if added else "nothing more"
+    return f"Beside {listing(kept, 3)} as it is, hold {more}."
+
+
+def _binding(result: Result) -> str:
+    """That none binds is news only to a user who set limits of their own."""
+
+    def in_words(limit: str, value: float, name: str = "", side: str = "high") -> str:
+        level = f"{100 * value:g}%" if name else f"{value:g}"
+        end = "floor" if side == "low" else "cap"
+        return f"{name or limit.removeprefix('max_')} at its {end} of {level}"
+
+    named = [in_words(**each) for each in result.manifest.get("binding", ())]
+    is_own = any(map(result.config.get, ("bounds", "max_turnover", "max_holdings")))
+    none = "None binds now." if is_own and "binding" in result.manifest else ""
+    return f"Binding now: {listing(named, 4)}." if named else none
 
 
 def _capacity(chosen: Recommended) -> str:

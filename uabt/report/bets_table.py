@@ -136,7 +136,13 @@ def sharpe_chart(bets: pd.DataFrame, record: str) -> Figure:
         {
             "name": "expected",
             "x": numbers(bets["expected_sharpe"]),
-            "error_x": {"array": above, "arrayminus": below, "thickness": 1, "width": 0, "color": colour(0)},
+            "error_x": {
+                "array": above,
+                "arrayminus": below,
+                "thickness": 1,
+                "width": 0,
+                "color": colour(0),
+            },
             "marker": {"color": colour(0), "size": 8},
         },
     ]

@@ -33,6 +33,7 @@ STRATEGIES = {
     "z-score": "Sells a high spread, and buys a low one.",
     "hold": "Holds the basket, at the best strategy's volatility.",
     "as-given": "Your bets as they are, added up.",
+    "kept-alone": "The bets that you keep, and no other.",
     "equal": "The same weight in each asset.",
     "equal-risk": "The same risk in each bet, 10% volatility in all.",
     "inverse-volatility": "Less weight in what is more volatile.",

@@ -4,7 +4,19 @@ import numpy as np
 import pandas as pd
 
 from uabt.report import strategy_charts as charts
-from uabt.report.figures import BAD, NEUTRAL, Figure, axis, bars, colour, label, numbers
+from uabt.report.figures import (
+    BAD,
+    NEUTRAL,
+    Figure,
+    Trace,
+    axis,
+    bars,
+    colour,
+    label,
+    line,
+    numbers,
+    stroke,
+)
 from uabt.report.holdings import assets_of, holdings_table
 from uabt.report.page import Part, Section, Switch
 from uabt.report.recommended import recommended_of
@@ -40,7 +52,23 @@ def _of_strategy(result: Result, strategy: str) -> list[Part]:
     if RunKind.of(result).is_spread or not result.summary["days_held"][strategy]:
         return [table]
     assets = assets_of(result, strategy).query("mean_leverage > 0")
-    return [table, _weights(result, strategy, assets), _pnl_by_asset(strategy, assets)]
+    figures = [_weights(result, strategy, assets), _pnl_by_asset(strategy, assets)]
+    return [table, *_by_group(result, strategy), *figures]
+
+
+def _by_group(result: Result, strategy: str) -> list[Figure]:
+    if "groups" not in result.tables:
+        return []
+    weights = result.weights[strategy]
+    weights, traces = weights[:: 1 + len(weights) // MOST_DECISIONS], list[Trace]()
+    dates, held = list(weights.index.astype(str)), weights.columns.str.casefold()
+    for group, rows in result.tables["groups"].groupby("group", sort=False):
+        if (inside := held.isin(rows["ticker"].str.casefold())).any() and len(traces) < MOST_BARS:
+            traces.append(
+                line(group, weights.loc[:, inside].sum(axis=1), **stroke(len(traces)), x=dates)
+            )
+    caption = f"The net targets of {strategy}, at each rebalance."
+    return [Figure("Weights by group", caption, traces, charts.PERCENT)] if traces else []
 
 
 def _weights(result: Result, strategy: str, assets: pd.DataFrame) -> Figure:

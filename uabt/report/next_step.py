@@ -52,9 +52,18 @@ def next_step(chosen: Recommended, outcome: Outcome) -> Step:
         case Outcome.FRAGILE if not chosen.is_long_only:
             text = say("Trade it later, and try recent years alone with {start}.")
             return text, _vary("lag", str(result.config["lag"] + 1))
+        case Outcome.EXPOSURE if not chosen.is_long_only:
+            return say(
+                "That exposure is cheaper to hold outright. Test it as a {benchmark}."
+            ), REPORT
         case Outcome.SUSPECT:
             return RULE_OUT, REPORT
-    is_held = chosen.is_long_only and outcome in (Outcome.LUCK, Outcome.THIN, Outcome.FRAGILE)
+    is_held = chosen.is_long_only and outcome in (
+        Outcome.LUCK,
+        Outcome.THIN,
+        Outcome.FRAGILE,
+        Outcome.EXPOSURE,
+    )
     if chosen.label != FLAT and (outcome is Outcome.SOUND or is_held):
         # An older run's orders do not follow its recommendation.
         named = () if "recommended" in result.verdict else (flag("strategy"), chosen.label)

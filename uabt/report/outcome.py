@@ -29,6 +29,7 @@ class Outcome(Enum):
     FREE = auto()
     FRAGILE = auto()
     SUSPECT = auto()
+    EXPOSURE = auto()
     SOUND = auto()
 
 
@@ -43,6 +44,7 @@ HEADLINES = {
     Outcome.FREE: "Check the costs first: {name} has an edge, but this run paid none.",
     Outcome.FRAGILE: "Take care: {name} has an edge after costs, but a fragile one.",
     Outcome.SUSPECT: "Take care: {name} has an edge, but its record may flatter it.",
+    Outcome.EXPOSURE: "No skill shown: {name} gained, but only by its exposure to {factors}.",
     Outcome.SOUND: "Worth trading, on this record: {name} beat not trading beyond luck.",
 }
 FOR_FLAT = {
@@ -59,6 +61,7 @@ FOR_INVESTORS = {
     Outcome.LUCK: "Hold the {name} weights if you trust these assets: the gain may be luck.",
     Outcome.OVERSIZED: "Hold {size} as much of the {name} weights: they paid, but with much risk.",
     Outcome.THIN: "Hold the {name} weights: they beat cash, though after risk that may be luck.",
+    Outcome.EXPOSURE: "Hold the {name} weights, or just {factors}: their gain is only exposure.",
     Outcome.SOUND: "Hold the {name} weights: on this record they beat cash beyond luck.",
 }
 """An investor's money is somewhere in any case, so not trading is no advice."""
@@ -80,6 +83,8 @@ def outcome_of(chosen: Recommended) -> Outcome:
         return Outcome.LUCK if row["utility"] > 0 and not passed_capital(row) else Outcome.LOSING
     if _lacks_costs(chosen):
         return Outcome.FREE
+    if chosen.is_only_exposure and _claims_skill(chosen):
+        return Outcome.EXPOSURE
     if chosen.weaknesses:
         return Outcome.FRAGILE
     is_unchecked = chosen.result.command == "compare" and "cautions" not in chosen.result.verdict
@@ -93,8 +98,17 @@ def headline(outcome: Outcome, chosen: Recommended) -> str:
     return (HEADLINES | own)[outcome].format(
         name=chosen.subject,
         size=fraction(chosen.cautious_size) if outcome is Outcome.OVERSIZED else "",
+        factors="the factors" if "factors" in chosen.result.tables else "the market",
         doubts=listing(chosen.result.verdict.get("doubts", ())),
     )
+
+
+def _claims_skill(chosen: Recommended) -> bool:
+    """Whoever only spreads money over assets means to earn their exposure."""
+    result, config = chosen.result, chosen.result.config
+    is_mix = "mix" in config and len(result.tables["bets"]) == 1
+    is_spreading = is_mix or (result.command == "allocate" and "expected_returns" not in config)
+    return not (is_spreading and chosen.is_long_only) or "factors" in config
 
 
 def _lacks_costs(chosen: Recommended) -> bool:

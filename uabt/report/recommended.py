@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uabt.analysis.inference import LEVEL
+from uabt.analysis.inference import FEWEST_DAYS, LEVEL
 from uabt.analysis.verdict import Weaknesses
 from uabt.doubt import Doubt
 from uabt.report.columns import yearly_summary
@@ -99,6 +99,29 @@ class Recommended:
     def weaknesses(self) -> Weaknesses:
         later, pnl = self.row.get("utility_day_later", math.nan), self.result.pnl[self.subject]
         return Weaknesses.of(later, pnl.to_numpy(), self.result.config["risk_aversion"])
+
+    @cached_property
+    def exposure(self) -> dict[Any, Any]:
+        """Its regression, unless that says only that a lone asset is itself."""
+        tables = self.result.tables
+        if "exposures" not in tables or self.label == FLAT or not self.row.get("days_held"):
+            return {}
+        row = tables["exposures"].loc[self.label].to_dict()
+        is_itself = (
+            "factors" not in tables and self.result.prices.shape[1] == 1 and row["r_squared"] > 0.98
+        )
+        return (
+            {}
+            if is_itself or not row["r_squared"] >= 0 or row["observations"] < FEWEST_DAYS
+            else row
+        )
+
+    @property
+    def is_only_exposure(self) -> bool:
+        """Whether its factors account for most of its gain, and the rest may be luck."""
+        row = self.exposure
+        is_explained = row and row["annual_from_factors"] > max(row["annual_alpha"], 0.0)
+        return bool(is_explained and not self.result.verdict.get("has_alpha"))
 
     @property
     def best_size(self) -> float:

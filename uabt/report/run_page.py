@@ -10,6 +10,7 @@ from uabt.report import strategy_charts as charts
 from uabt.report import wording
 from uabt.report.account_chart import account_chart
 from uabt.report.answer import answer_of
+from uabt.report.attribution import attribution_sections
 from uabt.report.bets_table import bet_sections, pair_sections, promise_sections
 from uabt.report.closer_look import closer_look, deepest_falls
 from uabt.report.columns import GAIN, compounds, marked, period_of, yearly_summary
@@ -81,6 +82,7 @@ def page(result: Result) -> Page:
     held, tested = [*holding_sections(result), *bet_sections(result)], Section("Evidence", evidence)
     is_spread = RunKind.of(result).is_spread
     sections = [tested, *held] if is_spread else [*held, *outlook_sections(result), tested]
+    sections += attribution_sections(result, labels)
     sections += [Section("Record", record), *(replace(each, folded=True) for each in details)]
     if any("-cvar" in label for label in labels):
         terms |= {"alpha": explain("alpha"), "cvar": CVAR}

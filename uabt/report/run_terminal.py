@@ -9,6 +9,7 @@ from rich.text import Text
 from uabt.errors import listing
 from uabt.report import page, wording
 from uabt.report.answer import answer_of
+from uabt.report.attribution import attribution_tables
 from uabt.report.bets_table import bets_table
 from uabt.report.columns import cell, compounds, heading, marked, period_of
 from uabt.report.holdings import holdings_table
@@ -97,7 +98,7 @@ def _in_full(chosen: Recommended, ascii_only: bool) -> Iterator[Table | Text]:
             yield _summary_table(summary, IN_DOLLARS, period)
     if SPLIT[0] in summary:
         yield from _explained(summary, SPLIT, period)
-    for table in _held(chosen):
+    for table in (*attribution_tables(result, featured(result)), *_held(chosen)):
         yield from (Text(plain(table.caption)), from_page(table), key(table.headings, table.terms))
 
 

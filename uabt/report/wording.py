@@ -12,8 +12,8 @@ from uabt.report.columns import compounds, period_of
 from uabt.report.glossary import explain_signal
 from uabt.report.recommended import recommended_of
 from uabt.sizing.limits import limits_of
-from uabt.sizing.limits.long_only import LongOnly
 from uabt.sizing.limits.max_leverage import MaxLeverage
+from uabt.sizing.limits.max_volatility import MaxVolatility
 from uabt.sizing.limits.max_weight import MaxWeight
 from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
@@ -89,7 +89,7 @@ def terms(config: Mapping[str, Any], period: str, *, is_spread: bool) -> str:
     parts += map(str, limits)
     if band := config.get("band"):
         parts.append(f"no trade within {100 * band:g} points of the target")
-    if all(isinstance(limit, LongOnly) for limit in limits):
+    if not any(isinstance(limit, MaxLeverage | MaxWeight | MaxVolatility) for limit in limits):
         parts.append("no cap on leverage")
     sentence = f"{', '.join(parts[:-1])} and {parts[-1]}."
     sentence = sentence[0].upper() + sentence[1:]

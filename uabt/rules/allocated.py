@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,15 +10,19 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.choice import Choice
+from uabt.analysis.information import information_coefficients
 from uabt.analysis.run_accounts import Benchmark
 from uabt.data.calendar import period_starts
+from uabt.doubt import Doubt
 from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
 from uabt.numerics.arrays import Integers, Mask
 from uabt.rules import explanations
-from uabt.rules.allocation_labels import SIZED_NAMES, default_choice
-from uabt.rules.allocator import InformationSet, Method, WeightHistory, allocate
+from uabt.rules.allocation_labels import KEPT_ALONE, SIZED_NAMES, default_choice
+from uabt.rules.allocator import allocate
+from uabt.rules.binding import binding, unmet
+from uabt.rules.decision import InformationSet, Method, WeightHistory
 from uabt.rules.holdings_tables import holdings
 from uabt.rules.mixes import benchmark_targets
 from uabt.rules.rule import Findings, Rule
@@ -42,7 +46,7 @@ class Plan:
     @property
     def walking(self) -> list[Strategy]:
         """The strategies that rest on estimates, and so need a warm-up."""
-        return [s for s in self.strategies if s.name not in (FLAT, AS_GIVEN)]
+        return [s for s in self.strategies if s.name not in (FLAT, AS_GIVEN, KEPT_ALONE)]
 
     def candidates(self, strategy: Strategy) -> list[Strategy]:
         """What level ``auto`` chooses from besides flat, the most cautious first."""
@@ -93,11 +97,14 @@ class Allocated(Rule):
     def sizes(self, strategy: Strategy) -> Targets:
         if strategy.name == AS_GIVEN:
             return Targets(self.rebalances[:1], np.ones((1, len(self.records.names))))
+        is_kept = np.isin(np.arange(len(self.records.names)), self.plan.method.kept)
+        if strategy.name == KEPT_ALONE:
+            return Targets(self.rebalances[:1], is_kept[None].astype(float))
         if strategy.name != FLAT:
             is_auto = strategy.level == AUTO
             sizes = (self.weight_histories if is_auto else self._walk[0])[strategy].sizes
             if (decided := ~np.isnan(sizes[:, 0])).any():
-                return Targets(self.rebalances[decided], sizes[decided])
+                return Targets(self.rebalances[decided], np.where(is_kept, 1.0, sizes[decided]))
         return Targets.flat(self.ledger.start, len(self.records.names))
 
     def decide(self) -> Mapping[str, Targets]:
@@ -121,7 +128,7 @@ class Allocated(Rule):
     def focus(self) -> Strategy:
         """The strategy whose bets are explained: the recommended one, if it sizes them at all."""
         for strategy in self.plan.strategies:
-            if strategy.label == self.choice().label and strategy.name not in (FLAT, AS_GIVEN):
+            if strategy.label == self.choice().label and strategy in self.plan.walking:
                 return strategy
         order = ("pooled-cvar", "subsample-cvar", *reversed(SIZED_NAMES))
 
@@ -137,7 +144,7 @@ class Allocated(Rule):
             self.ledger, self.targets, accounts, self.named_assets()
         )
         focus, shown = self.focus, {s: self.weight_histories[s] for s in self.plan.walking}
-        information = self._walk[1]
+        information = self._walk[1] and self._walk[1].of(focus)
         shares, totals = self.shares_of(focus.label, accounts[focus.label])
         tables["bets"] = explanations.bets(
             self.records, self.ledger, information, focus, self.sizes(focus), shares
@@ -167,7 +174,8 @@ class Allocated(Rule):
     def _cautions(
         self, accounts: Mapping[str, Account], weight_histories: Mapping[Strategy, WeightHistory]
     ) -> Iterator[str]:
-        yield from explanations.failures(weight_histories)
+        yield from unmet(weight_histories, self.ledger, self.ledger.panel.dates[self.rebalances])
+        yield from explanations.failures(weight_histories, self.ledger.constraints)
         if information := self._walk[1]:
             yield from explanations.restarts(self.records, information)
         sized = {s.label: accounts[s.label] for s in weight_histories if s.name in SIZED_NAMES}
@@ -198,6 +206,7 @@ class Allocated(Rule):
             np.zeros((steps, len(self.records.names))),
             np.zeros(steps),
             np.zeros(steps),
+            np.full(steps, np.nan),
             ["ok"] * steps,
         )
         for step in np.flatnonzero(chosen).tolist():
@@ -209,6 +218,25 @@ class Allocated(Rule):
 
 class Assets(Allocated):
     """Each bet is one asset, long or short."""
+
+    def doubts(self) -> Iterable[Doubt]:
+        given = self.plan.method.given
+        whole = replace(self.ledger.for_records, start=0)
+        return given.doubts(whole, self.ledger.start) if given else ()
+
+    def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
+        found, panel = super().findings(accounts, summary), self.ledger.panel
+        tables, details = {}, {}
+        if given := self.plan.method.given:
+            tables["models"] = given.views(int(self.rebalances[-1]), panel.tickers)
+            scores = {"expected_returns": (given.rows, given.average)}
+            tables["ic"] = information_coefficients(scores, panel, self.ledger.start)
+        for strategy in (s for s in self.plan.walking if s.label == self.choice().label):
+            history, optimises = self.weight_histories[strategy], strategy.name in SIZED_NAMES
+            details["binding"] = list(
+                binding(history, self.ledger.constraints, optimises=optimises)
+            )
+        return Findings({**found.tables, **tables}, {**found.details, **details}, found.warnings)
 
     def combined(self, sizes: Targets) -> Targets:
         return sizes

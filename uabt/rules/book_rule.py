@@ -10,6 +10,7 @@ import pandas as pd
 
 from uabt.analysis.curves import cumulative
 from uabt.analysis.growth import total_returns
+from uabt.analysis.information import information_coefficients
 from uabt.analysis.run_accounts import Benchmark
 from uabt.doubt import Doubt
 from uabt.ledger.account import Account
@@ -83,6 +84,8 @@ class Book(Allocated):
             for name, table in bet.tables.items():
                 own[name].append(table.assign(bet=bet.name)[["bet", *table]])
         joined = {name: pd.concat(tables, ignore_index=True) for name, tables in own.items()}
+        if scores := {bet.name: bet.scores for bet in self._bets if bet.scores}:
+            joined["ic"] = information_coefficients(scores, self.ledger.panel, self.ledger.start)
         return replace(found, tables={**found.tables, **joined})
 
     def _within_universe(self, rows: Integers, weights: Array) -> Array:

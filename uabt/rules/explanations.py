@@ -16,9 +16,9 @@ from uabt.ledger.account import Account
 from uabt.ledger.ledger import Ledger
 from uabt.ledger.targets import Targets
 from uabt.messages import repeatable, say
-from uabt.rules.allocator import InformationSet, WeightHistory
 from uabt.rules.baselines import BASELINES
-from uabt.rules.strategy import AUTO, Strategy
+from uabt.rules.decision import InformationSet, WeightHistory
+from uabt.rules.strategy import AUTO, PLUG_IN, Strategy
 from uabt.rules.track_records import Records
 from uabt.sizing.gaussian import kappa
 from uabt.sizing.limits.limit import Constraints
@@ -60,7 +60,8 @@ def bets(
     yearly = np.full((len(table), len(YEARLY)), np.nan)
     if information and len(information.estimates.bets):
         estimates = information.estimates
-        belief = information.belief(focus) if focus.distribution else information.pooled
+        is_own = focus.distribution or (information.method.given and focus.name == PLUG_IN)
+        belief = information.belief(focus) if is_own else information.pooled
         reach = DEVIATIONS * np.sqrt(np.maximum(belief.covariance.diagonal(), 0))
         ends = belief.mean + np.outer([0, -1, 1], reach)
         figures = np.vstack([estimates.volatility, estimates.sharpe, ends])
@@ -87,6 +88,9 @@ def _why_none(
 ) -> str:
     if not records.available[row, bet]:
         return _why_unavailable(panel, bet, row)
+    given = information and information.method.given
+    if given and not given.covered(row)[bet]:
+        return "It has no expected return."
     if np.isnan(expected := table["expected_sharpe"].iloc[bet]):
         return _why_no_estimate(
             records, bet, int(information.restarts[bet]) if information else 0, row
@@ -177,10 +181,13 @@ def why_idle(
     )
 
 
-def failures(weight_histories: Mapping[Strategy, WeightHistory]) -> Iterator[str]:
+def failures(
+    weight_histories: Mapping[Strategy, WeightHistory], limits: Constraints
+) -> Iterator[str]:
+    """A user's own limits that cannot be met have a warning of their own, which names them."""
     for strategy, history in weight_histories.items():
         for status, count in Counter(history.statuses).items():
-            if status in FAILURES:
+            if status in FAILURES and (status != "infeasible" or limits.is_plain):
                 text = (
                     f"{strategy.label} {FAILURES[status]}, at {count:,} of "
                     f"{counted(len(history.statuses), 'rebalance')}; see decisions.csv."

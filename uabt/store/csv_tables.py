@@ -114,11 +114,13 @@ def _is_text(column: pd.Series) -> bool:
 
 def _cells(column: pd.Series) -> list[str]:
     if column.dtype.kind == "M":
-        return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
+        codes, days = pd.factorize(column.to_numpy().astype("datetime64[D]"), use_na_sentinel=False)
+        return list(days.astype(str).astype(object)[codes])
     if column.dtype == float:
         return _float_rows(column.to_numpy()[None])[0].split(",")
     if _is_text(column):
-        return list(map(_text_cell, column.fillna("").tolist()))
+        codes, texts = pd.factorize(column.fillna(""))
+        return list(np.array(list(map(_text_cell, texts)), dtype=object)[codes])
     cells = list(map(repr, column.tolist()))
     return ["" if cell == "nan" else cell for cell in cells] if column.hasnans else cells
 

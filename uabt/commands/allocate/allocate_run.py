@@ -1,11 +1,13 @@
 """Walk-forward sizing of many assets."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from uabt.analysis.run_accounts import Benchmark
 from uabt.commands.allocate.allocate_settings import AllocateSettings
+from uabt.commands.allocate.own_limits import group_notes, require_possible
 from uabt.commands.inputs.market_inputs import SURVIVORSHIP
 from uabt.commands.inputs.panel_inputs import Load, PanelInputs, market_for, plan_of
 from uabt.commands.rule_run import run_rule
@@ -15,7 +17,8 @@ from uabt.data.quotes import halted, never_moved
 from uabt.errors import UabtError, counted, listing
 from uabt.messages import say
 from uabt.rules.allocated import Assets
-from uabt.rules.allocator import Method
+from uabt.rules.decision import Method
+from uabt.rules.given_models import GivenModels
 from uabt.rules.strategy import Strategy
 from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
@@ -28,7 +31,9 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
         panel_inputs, settings, *panel_inputs.strategies(settings.chosen_strategies()), runtime
     )
     survivors = [SURVIVORSHIP] if len(rule.records.names) > 1 else []
-    inputs = panel_inputs.inputs(rule, {}, {}, [*survivors, *_default_cap(rule, settings)])
+    table = panel_inputs.terms.tables.get("groups")
+    groups = group_notes(rule.ledger.terms.limits, table, panel_inputs.panel)
+    inputs = panel_inputs.inputs(rule, {}, {}, [*survivors, *groups, *_default_cap(rule, settings)])
     return run_rule(rule, inputs, settings, runtime)
 
 
@@ -40,7 +45,9 @@ def allocation_rule(
     runtime: Runtime,
 ) -> Assets:
     require_allocation_fits(len(panel_inputs.panel.tickers))
-    records = Records.of_assets(panel_inputs.whole_ledger())
+    whole, tables = panel_inputs.whole_ledger(), panel_inputs.terms.tables
+    require_possible(whole.terms.limits, tables.get("groups"), whole.panel)
+    records = Records.of_assets(whole)
     first = records.first_row(settings.window)
     if (
         first is None
@@ -58,7 +65,11 @@ def allocation_rule(
                 "{universe}."
             ),
         )
-    ledger, plan = panel_inputs.ledger(first), plan_of(settings, strategies, _method(settings))
+    method = _method(settings)
+    if "expected_returns" in tables:
+        given = GivenModels.on(tables["expected_returns"], whole.panel)
+        method, first = replace(method, given=given), max(first, int(given.rows[0]))
+    ledger, plan = panel_inputs.ledger(first), plan_of(settings, strategies, method)
     panel_inputs.require_fit(ledger, plan)
     rule = Assets(ledger, records, plan, benchmark, runtime)
     if any(set(history.statuses) == {"singular"} for history in rule.weight_histories.values()):

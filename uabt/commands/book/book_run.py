@@ -13,11 +13,11 @@ from uabt.commands.rule_run import run_rule
 from uabt.commands.settings.size_limits import require_allocation_fits
 from uabt.data.history import NoSuchTicker
 from uabt.data.reader.vocabulary import names_cash
-from uabt.errors import UabtError, UsageError, counted
+from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
 from uabt.messages import say
-from uabt.rules.allocator import Method
 from uabt.rules.bet import Bet
 from uabt.rules.book_rule import Book
+from uabt.rules.decision import Method
 from uabt.rules.strategy import AS_GIVEN, FLAT, Strategy
 from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
@@ -70,7 +70,13 @@ def book_rule(
     bets = sources.bets(whole, runtime, as_given=Strategy(AS_GIVEN) in strategies)
     require_allocation_fits(len(bets))
     records, notes = Records.of_bets(whole, bets), [SURVIVORSHIP] if settings.signals else []
-    method = Method(settings.risk_aversion, settings.prior_sharpe, paths=True)
+    for name in (name for name in settings.keep if name not in records.names):
+        raise UsageError(
+            say("{keep} names {}, which is not one of the book's bets.", name),
+            f"{did_you_mean(name, records.names)}Choose one of {listing(records.names)}.",
+        )
+    kept = [records.names.index(name) for name in settings.keep]
+    method = Method(settings.risk_aversion, settings.prior_sharpe, paths=True, kept=kept)
     plan = plan_of(settings, strategies, method)
 
     first = records.first_row(None) if plan.walking else None

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from uabt.commands.settings.fields import List, Pair, as_list, setting
+from uabt.commands.settings.fields import List, Pair, as_items, as_list, setting
 from uabt.commands.settings.panel_settings import (
     PanelSettings,
     benchmark_setting,
@@ -18,7 +18,7 @@ from uabt.commands.settings.terms_settings import Limit, as_table
 from uabt.data.entries import split_entry
 from uabt.errors import UsageError
 from uabt.messages import say
-from uabt.rules.allocation_labels import OF_BOOKS
+from uabt.rules.allocation_labels import KEPT_ALONE, OF_BOOKS, SIZED_BY_DEFAULT
 from uabt.rules.strategy import AS_GIVEN, FLAT
 
 
@@ -59,7 +59,7 @@ Signals = Annotated[dict[str, Any], BeforeValidator(_as_signals)]
 
 class BookSettings(PanelSettings):
     command: ClassVar[str] = "book"
-    baselines: ClassVar[tuple[str, ...]] = OF_BOOKS
+    baselines: ClassVar[tuple[str, ...]] = (*OF_BOOKS, KEPT_ALONE)
 
     mix: Mix | None = setting(
         None,
@@ -88,6 +88,9 @@ class BookSettings(PanelSettings):
     entry: float = setting(2.0, "X", "Deviations of its spread at which a pair opens.", gt=0)
     exit: float = setting(0.0, "X", "Deviations at which it closes again.")
     neutral: bool = setting(False, "", say("Demean the weights that {scores} give."))
+    keep: Annotated[list[str], BeforeValidator(as_items)] = setting(
+        [], "NAME", "Hold this bet at its given size, and size the others around it. Repeatable."
+    )
     strategies: List[str] | None = strategies_setting(OF_BOOKS)
     benchmark: BenchmarkName = benchmark_setting(AS_GIVEN)
     max_volatility: Limit = volatility_setting(0.2)
@@ -96,10 +99,20 @@ class BookSettings(PanelSettings):
     def default_labels(self) -> list[str]:
         """Whoever gives only a mix has chosen its size."""
         is_alone = self.mix and not (self.weights or self.scores or self.signals or self.pairs)
-        return [FLAT, AS_GIVEN] if is_alone else super().default_labels
+        return [FLAT, AS_GIVEN] if is_alone else [*OF_BOOKS, *SIZED_BY_DEFAULT]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _against_the_kept(cls, given: Any) -> Any:
+        """Whoever keeps a book asks whether the new bets add to it."""
+        return {"benchmark": KEPT_ALONE, **given} if given.get("keep") else given
 
     @model_validator(mode="after")
     def _exit_inside_entry(self) -> Self:
         if self.exit >= self.entry:
             raise UsageError(say("{exit} must lie below {entry}."), say("try {entry=2} {exit=0}."))
+        if not self.keep and KEPT_ALONE in (self.benchmark, *(self.strategies or ())):
+            raise UsageError(
+                f"{KEPT_ALONE} holds the bets that you keep.", say("name one with {keep}.")
+            )
         return self

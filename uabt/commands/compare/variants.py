@@ -35,6 +35,9 @@ INPUTS = SOURCE_KEYS | {
     "forecasts",
     "pairs",
     "flows",
+    "groups",
+    "factors",
+    "expected_returns",
     "costs",
     "volumes",
 }

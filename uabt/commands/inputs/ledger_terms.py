@@ -1,6 +1,6 @@
 """From settings, and the tables that they name, to a ledger."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -8,12 +8,16 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from uabt.analysis.exposures import require_overlap
 from uabt.commands.settings.source_settings import ReadingSettings
 from uabt.commands.settings.terms_settings import TermsSettings
 from uabt.data import volumes
 from uabt.data.asset_costs import read_costs
 from uabt.data.calendar import period_starts
 from uabt.data.dated import read_flows, read_rates, read_volumes
+from uabt.data.expected_returns import read_expected_returns
+from uabt.data.factors import read_factors
+from uabt.data.groups import read_groups
 from uabt.data.history import Market
 from uabt.data.panel import Panel
 from uabt.data.rates import HIGHEST
@@ -30,8 +34,17 @@ SAVED_AS = {
     "flows": "flows",
     "costs": "asset_costs",
     "volumes": "volumes",
+    "groups": "groups",
+    "factors": "factors",
+    "expected_returns": "expected_returns",
 }
 """The settings that may name a table, and its name in a run's folder."""
+READERS: dict[str, Callable[[Any, ReadOptions], pd.DataFrame]] = {
+    "costs": read_costs,
+    "groups": read_groups,
+    "factors": read_factors,
+    "expected_returns": read_expected_returns,
+}
 MANY_BLANKS = 0.2
 GET_VOLUMES = say("pass {volumes}, or prices from Yahoo or from files with a column Volume.")
 
@@ -55,8 +68,9 @@ class TermsInputs:
             tables["cash_rate"] = read_rates(given["cash_rate"], options).to_frame("rate")
         if given.get("flows") is not None:
             tables["flows"] = read_flows(given["flows"], options).to_frame("amount")
-        if given.get("costs") is not None:
-            tables["costs"] = read_costs(given["costs"], options)
+        for key, read in READERS.items():
+            if given.get(key) is not None:
+                tables[key] = read(given[key], options)
         if given.get("volumes") is not None:
             tables["volumes"] = read_volumes(given["volumes"], options)
         elif given.get("impact"):
@@ -81,6 +95,8 @@ class TermsInputs:
                 f"A withdrawal takes all the capital as the run opens, on {_day(panel, start)}.",
                 say("pass a larger {capital}, or check {flows}."),
             )
+        if "factors" in self.tables:
+            require_overlap(self.tables["factors"], panel.dates[start + 1 :])
         if "volumes" in self.tables:
             panel = replace(panel, volumes=volumes.filled(self._volumes(panel), panel))
         return Ledger(panel, terms, start)
@@ -105,6 +121,13 @@ class TermsInputs:
                     f"The run leaves out {counted(len(outside), 'flow')} of {outside.sum():+,.0f} "
                     f"in all, such as that of {outside.index[0]:%Y-%m-%d}. It opens on "
                     f"{_day(panel, start)} with its capital, and ends on {_day(panel, -1)}."
+                )
+        if (factors := self.tables.get("factors")) is not None:
+            first, last = factors.index[[0, -1]]
+            if ledger.dates.to_series().between(first, last).mean() < 0.9:
+                yield (
+                    f"The factors run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, so the alpha is "
+                    "that of those dates."
                 )
         if (costs := self.tables.get("costs")) is not None:
             unknown = costs.index[panel.places_of(costs.index) < 0]

@@ -23,7 +23,7 @@ from uabt.errors import UabtError, UsageError, counted, did_you_mean, listing
 from uabt.ledger.ledger import Ledger
 from uabt.messages import option, say
 from uabt.rules.allocated import Plan
-from uabt.rules.allocator import Method
+from uabt.rules.decision import Method
 from uabt.rules.rule import Rule
 from uabt.rules.strategy import Strategy
 from uabt.runtime import Runtime

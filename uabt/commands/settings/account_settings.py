@@ -17,7 +17,7 @@ def compound_setting(default: bool) -> Any:
     return setting(default, "", f"{usual} the size of the account. Or keep the capital constant.")
 
 
-def _as_costs(value: Any) -> Any:
+def as_ticker_table(value: Any) -> Any:
     if isinstance(value, Mapping):
         import pandas as pd
 
@@ -32,7 +32,7 @@ class AccountSettings(TermsSettings):
         None, "AMOUNT", "Paid in each month, or taken out if negative.", ge=-1e15, le=1e15
     )
     flows: Table = setting(None, "FILE", "Money paid in or taken out, as date,amount.")
-    costs: Annotated[Any, BeforeValidator(_as_costs)] = setting(
+    costs: Annotated[Any, BeforeValidator(as_ticker_table)] = setting(
         None, "FILE", "Costs of single assets, as ticker,cost_bps and perhaps borrow_bps."
     )
     impact: float | None = setting(
@@ -40,6 +40,11 @@ class AccountSettings(TermsSettings):
     )
     volumes: Table = setting(
         None, "FILE", "Dollars traded, by date and ticker. By default those beside the prices."
+    )
+    factors: Table = setting(
+        None,
+        "FILE",
+        "Factor returns to find its alpha against, such as French's. By default the market.",
     )
 
     def recommended_among(self, strategies: Sequence[Strategy]) -> str | None:

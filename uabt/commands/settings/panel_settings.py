@@ -22,13 +22,13 @@ from uabt.commands.settings.terms_settings import (
 from uabt.errors import UsageError
 from uabt.messages import say
 from uabt.rules.allocation_labels import DEFAULT_ALPHAS, SIZED_BY_DEFAULT, SIZED_NAMES
-from uabt.rules.strategy import AUTO, MOST_AVERSION, Level, Strategy
+from uabt.rules.strategy import AUTO, GIVEN, MOST_AVERSION, Level, Strategy
 
 
 def strategies_setting(baselines: tuple[str, ...]) -> Any:
     text = (
         f"Labels, separated by commas: {', '.join(baselines)}, plug-in, or one of subsample and "
-        "pooled with one of mixture, cvar and entropic, as in pooled-cvar:0.3."
+        "pooled (or given) with one of mixture, cvar and entropic, as in pooled-cvar:0.3."
     )
     return setting(None, "LIST", text, max_length=MOST_STRATEGIES)
 
@@ -68,7 +68,7 @@ class PanelSettings(AccountSettings):
     alpha: Alpha | Literal["auto"] | None = setting(
         None,
         "X",
-        "The share of worst models that cvar sizes for: 0.15 for subsample, 0.5 for pooled.",
+        "The share of worst models that cvar sizes for: 0.15 for subsample, and else 0.5.",
     )
     alphas: List[Alpha] | None = setting(
         None, "LIST", "Also run each cvar strategy at these alphas, and at auto.", max_length=200
@@ -118,6 +118,10 @@ class PanelSettings(AccountSettings):
         if strategy.size:
             raise UsageError(
                 f"{label} names a subsample size.", "omit it: the whole record counts."
+            )
+        if strategy.distribution == GIVEN and getattr(self, "expected_returns", None) is None:
+            raise UsageError(
+                f"{label} sizes for your own models.", say("pass allocate {expected_returns}.")
             )
         usual = DEFAULT_ALPHAS.get(strategy.distribution or "", 1.0)
         return strategy.with_levels(

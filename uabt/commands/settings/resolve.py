@@ -16,7 +16,7 @@ Kind = TypeVar("Kind", bound=Settings)
 
 
 TABLES = {"weights", "scores", "signals", "universe", "cash_rate", "forecasts"}
-TABLES |= {"flows", "costs", "volumes", "live"}
+TABLES |= {"flows", "costs", "volumes", "live", "groups", "factors", "expected_returns"}
 """The keywords that take a DataFrame or a Series in place of a file."""
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainSerializer
 
-from uabt.commands.settings.fields import Label, as_list
+from uabt.commands.settings.fields import Label, as_items, as_list
 from uabt.rules.allocation_labels import PERCENTAGES
 
 MODEL_NAMES = ("garch", "gjr", "egarch", "garch-t", "gaussian", "empirical", "error-correction")
@@ -90,6 +90,43 @@ def _as_benchmark(value: Any) -> Any:
     return mix_label(mix_of(value)) if isinstance(value, str) else value
 
 
+def _as_bounds(value: Any) -> Any:
+    """``LOW:HIGH`` by name, of which either end may be left open.
+
+    >>> _as_bounds(["bonds=20%:0.4", "GLD=:0.1"]), _as_bounds({"bonds": (0.2, None)})
+    ({'bonds': '0.2:0.4', 'GLD': ':0.1'}, {'bonds': '0.2:'})
+    """
+    if isinstance(value, Mapping):
+        entries = [(str(name), ends) for name, ends in value.items()]
+    else:
+        items = [each for item in as_items(value) for each in re.split(r"(?<=[\d%:]),", str(item))]
+        entries = [item.rpartition("=")[::2] for item in items]
+    bounds = {}
+    for name, ends in entries:
+        parts = ends.split(":") if isinstance(ends, str) else as_items(ends)
+        if len(parts) != 2 or not name.strip():
+            raise ValueError("should give each name its least and most weight, as in bonds=0.2:0.4")
+        low, high = map(_end_of_range, parts)
+        if not (low or high) or float(low or "-inf") > float(high or "inf"):
+            raise ValueError("should give the least weight first, as in bonds=0.2:0.4")
+        bounds[name.strip()] = f"{low}:{high}"
+    if len({name.casefold() for name in bounds}) < len(entries):
+        raise ValueError("should bound each name once")
+    return bounds
+
+
+def _end_of_range(end: Any) -> str:
+    if (text := str(end).strip()).lstrip("+-") in ("", "None", "inf"):
+        return ""
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise ValueError("should give its weights as numbers, as in bonds=0.2:0.4") from None
+    if not abs(share) < PERCENTAGES:
+        raise ValueError("should have weights that are shares of the account, as in 0.2 or 20%")
+    return f"{share:.15g}"
+
+
 def _as_model(value: Any) -> Any:
     """A built-in name, the name of a user's forecaster or, from Python, the forecaster itself."""
     if isinstance(value, str) and (value in MODEL_NAMES or re.fullmatch(r"[\w.]+:\w+", value)):
@@ -107,5 +144,6 @@ def _model_name(model: Any) -> str:
 ModelName = Annotated[Any, BeforeValidator(_as_model), PlainSerializer(_model_name)]
 Holdings = Annotated[dict[str, float], BeforeValidator(_as_holdings)]
 LegWeights = Annotated[dict[str, float], BeforeValidator(_as_basket)]
+Bounds = Annotated[dict[str, str], BeforeValidator(_as_bounds)]
 Mix = Annotated[dict[str, float], BeforeValidator(as_mix)]
 BenchmarkName = Annotated[Label, BeforeValidator(_as_benchmark)]

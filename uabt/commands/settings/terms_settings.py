@@ -20,6 +20,20 @@ def as_table(value: Any) -> Any:
     return value
 
 
+def as_models(value: Any) -> Any:
+    """From Python, a dict of wide tables by model stands for one long table."""
+    if not isinstance(value, dict):
+        return as_table(value)
+    import pandas as pd
+
+    if not (value and all(isinstance(table, pd.DataFrame) for table in value.values())):
+        raise ValueError("should have a DataFrame by date and ticker for each model")
+    return pd.concat(
+        table.melt(var_name="ticker", value_name="mean", ignore_index=False).assign(model=str(name))
+        for name, table in value.items()
+    ).rename_axis("date")
+
+
 def as_rate(value: Any) -> Any:
     if not isinstance(value, str | int | float):
         return as_table(value)

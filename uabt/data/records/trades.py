@@ -32,6 +32,7 @@ HEADINGS = {
     "exit": (f"(exit|clos(e|ed|ing)|sell) ?{_MOMENT}", "exit|closed", _MOMENT),
     "entry": (f"(entry|open(ed|ing)?|buy) ?{_MOMENT}", "entry|opened", _MOMENT),
     "type": ("type|side|direction|action",),
+    "number": ("trade ?(#|no|number)",),
     "balance": ("balance",),
     "total": (f"cum(ulative)? {_GAIN}",),
     "record": ("column|strategy|variant",),
@@ -112,8 +113,7 @@ class _Trades:
     def reading(self, lone: str, stated: float | None) -> Reading:
         types, profit = self._types, self._profit
         is_flow = types.str.fullmatch(FLOW_TYPES).to_numpy()
-        # TradingView gives a trade two rows, and its profit on both.
-        is_entry = types.str.match("entry").to_numpy() & types.str.match("exit").any()
+        is_entry = self._entry_rows()
         entries, exits = self._dates[0], self._dates[1]
         exits = np.asarray(np.where(is_flow & np.isnat(exits), entries, exits))
         counts = ~np.isnan(profit) & ~is_entry & (types != "credit").to_numpy()
@@ -233,6 +233,15 @@ class _Trades:
         order, sheet = self.request.options.date_order, self.sheet
         days = read_dates(texts, lines.tolist(), sheet.place, order, sheet.epoch).days
         return np.asarray(days[codes].reshape(2, -1))
+
+    def _entry_rows(self) -> np.ndarray:
+        """TradingView gives a trade two rows, and its profit on both. It translates their types."""
+        types, numbers = self._types, self._text("number")
+        rows = pd.DataFrame({"number": numbers, "profit": self._profit, "day": self._dates[1]})
+        is_twin = rows.sort_values("day").duplicated(["number", "profit"], keep="last").sort_index()
+        if numbers.ne("").any() and is_twin.mean() > 0.4 and rows["day"].notna().all():
+            return is_twin.to_numpy()
+        return np.asarray(types.str.match("entry") & bool(types.str.match("exit").any()))
 
     def _require_dates(self, counts: np.ndarray, dated: np.ndarray, exits: np.ndarray) -> None:
         """Only totals, which follow the last trade, and trades that are still open lack one."""

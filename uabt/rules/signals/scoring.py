@@ -38,4 +38,5 @@ def scored(
         weights -= held * (weights.sum(axis=1) / np.maximum(held.sum(axis=1), 1))[:, None]
     first = int(held.any(axis=1).argmax())
     targets = Targets(rows[first:], weights[first:])
-    return Bet(name, targets, list(given.doubts(targets, ledger, start)))
+    doubts = list(given.doubts(targets, ledger, start))
+    return Bet(name, targets, doubts, scores=(rows, np.where(stated, scores, np.nan)))

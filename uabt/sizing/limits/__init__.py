@@ -3,16 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+from uabt.sizing.limits.bounds import Bound
+from uabt.sizing.limits.fully_invested import FullyInvested
 from uabt.sizing.limits.limit import Limit
 from uabt.sizing.limits.long_only import LongOnly
+from uabt.sizing.limits.max_holdings import MaxHoldings
 from uabt.sizing.limits.max_leverage import MaxLeverage
+from uabt.sizing.limits.max_turnover import MaxTurnover
 from uabt.sizing.limits.max_volatility import MaxVolatility
 from uabt.sizing.limits.max_weight import MaxWeight
 
-LIMITS = (LongOnly, MaxLeverage, MaxWeight, MaxVolatility)
+LIMITS: tuple[type[Limit], ...] = (
+    LongOnly,
+    MaxLeverage,
+    MaxWeight,
+    MaxVolatility,
+    FullyInvested,
+    Bound,
+    MaxHoldings,
+    MaxTurnover,
+)
 
 
 def limits_of(config: Mapping[str, Any]) -> list[Limit]:
     """The limits that a run's settings impose."""
-    values = {kind: config.get(kind.setting) for kind in LIMITS}
-    return [kind(value) for kind, value in values.items() if value and value != "none"]
+    return [limit for kind in LIMITS for limit in kind.all_in(config)]

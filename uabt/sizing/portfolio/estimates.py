@@ -42,6 +42,18 @@ class Estimates:
     def covariance(self) -> Array:
         return self.correlation * np.outer(self.volatility, self.volatility)
 
+    def among(self, places: Integers) -> "Estimates":
+        """Of some of its bets, by their ascending places."""
+        if len(places) == len(self.bets):
+            return self
+        vectors = {name: getattr(self, name)[places] for name in ("bets", "volatility", "sharpe")}
+        return replace(
+            self,
+            correlation=_among(self.correlation, places),
+            error=_among(self.error, places),
+            **vectors,
+        )
+
 
 class Estimator:
     """Estimates from the first rows of excess ``returns`` [rows, bets], where NaN is no return.

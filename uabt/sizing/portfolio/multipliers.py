@@ -3,16 +3,22 @@
 - ``sqrt(q)`` is the least ``q / 2r + r / 2``, so uncertainty is a quadratic once ``r`` equals it.
 - A limit on volatility is the extra aversion to risk that just meets it.
 - A full investment is the common expected return that just buys it.
+- A limit on turnover is the extra cost of trading that just meets it.
 
 With the quadratic's own conditions, these roots are the problem's conditions of optimality.
+Exposures and a sample of models are ``penalties`` on the quadratic.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from uabt.numerics.arrays import Array
+from uabt.sizing.measures import Entropic
+from uabt.sizing.portfolio.newton import settle
+from uabt.sizing.portfolio.penalties import Bands, Penalty, TiltedModels, WorstModels
 from uabt.sizing.portfolio.problem import Problem, deviation
 from uabt.sizing.portfolio.quadratic import minimise
 
@@ -37,16 +43,42 @@ def solve(problem: Problem, start: Array | None = None) -> Array | None:
     if not problem.curvature.diagonal().min() > 0:
         return None
     try:
-        if problem.invested:
-            _invest(problem, weights)
-        else:
-            _limit_volatility(problem, weights)
+        _limit_turnover(problem, _penalties(problem), weights)
     except _UnsettledError:
         return None
     return weights
 
 
-# Each of the next four moves `weights` in place, so that one solution is the start of the next.
+def _penalties(problem: Problem) -> list[Penalty]:
+    penalties: list[Penalty] = [Bands(problem.exposures)] if problem.exposures else []
+    if (models := problem.models) is None:
+        return penalties
+    if isinstance(problem.measure, Entropic):
+        return [*penalties, TiltedModels(models, problem.measure.aversion)]
+    return [*penalties, WorstModels(models, problem.measure.alpha, problem.curvature.diagonal())]
+
+
+# Each of the next functions moves `weights` in place, so that one solution starts the next.
+
+
+def _limit_turnover(problem: Problem, penalties: Sequence[Penalty], weights: Array) -> None:
+    def headroom(extra: float) -> float:
+        if extra > 1e4 * slope:
+            # The other limits force more trading than that.
+            raise _UnsettledError
+        _limit_volatility(replace(problem, cost=problem.cost + extra), penalties, weights)
+        return target / max(problem.traded(weights), 0.01 * target)
+
+    if problem.invested:
+        return _invest(problem, weights)
+    _limit_volatility(problem, penalties, weights)
+    if problem.turnover < math.inf and problem.traded(weights) > problem.turnover:
+        target = problem.turnover * (1 - 2 * NOISE)
+        slope = float(np.abs(problem.curvature @ (weights - problem.held)).max())
+        if not (target > 0 and slope > 0):
+            raise _UnsettledError
+        _root(headroom, slope / 2)
+    return None
 
 
 def _invest(problem: Problem, weights: Array) -> None:
@@ -57,8 +89,8 @@ def _invest(problem: Problem, weights: Array) -> None:
     _root(invested, _likely_reward(problem.curvature, weights))
 
 
-def _limit_volatility(problem: Problem, weights: Array) -> None:
-    _weigh_error(problem, problem.curvature, weights)
+def _limit_volatility(problem: Problem, penalties: Sequence[Penalty], weights: Array) -> None:
+    _weigh_error(problem, penalties, problem.curvature, weights)
     if not problem.too_volatile(weights):
         return
     aversion = problem.curvature.trace() / problem.covariance.trace()
@@ -66,16 +98,20 @@ def _limit_volatility(problem: Problem, weights: Array) -> None:
     target = problem.volatility * (1 - 2 * NOISE)
 
     def headroom(total: float) -> float:
-        _weigh_error(problem, problem.curvature + (total - aversion) * problem.covariance, weights)
+        _weigh_error(
+            problem, penalties, problem.curvature + (total - aversion) * problem.covariance, weights
+        )
         return target / max(deviation(weights, problem.covariance), PRECISION * target)
 
     _root(headroom, aversion * deviation(weights, problem.covariance) / target)
 
 
-def _weigh_error(problem: Problem, curvature: Array, weights: Array) -> None:
+def _weigh_error(
+    problem: Problem, penalties: Sequence[Penalty], curvature: Array, weights: Array
+) -> None:
     error_covariance = problem.error_covariance
     if error_covariance is None or not weights.any():
-        _quadratic(problem, curvature, problem.mean, weights)
+        _penalised(problem, penalties, curvature, weights)
     if error_covariance is None or not weights.any():
         return
     alone = (np.abs(problem.mean) + problem.cost) / curvature.diagonal()
@@ -84,13 +120,25 @@ def _weigh_error(problem: Problem, curvature: Array, weights: Array) -> None:
         raise _UnsettledError
 
     def overstatement(assumed: float) -> float:
-        _quadratic(problem, curvature + error_covariance * (1 / assumed), problem.mean, weights)
+        _penalised(problem, penalties, curvature + error_covariance * (1 / assumed), weights)
         return assumed / max(deviation(weights, error_covariance), PRECISION * assumed)
 
     # With no root the optimum is at the kink of the square root, which as a rule is no position.
     kinked = _root(overstatement, max(deviation(weights, error_covariance), least), least) == least
-    if kinked and problem.value(np.zeros_like(weights)) >= problem.value(weights):
+    if kinked and problem.prefers_nothing(weights):
         weights[:] = 0.0
+
+
+def _penalised(
+    problem: Problem, penalties: Sequence[Penalty], curvature: Array, weights: Array
+) -> None:
+    if not penalties:
+        return _quadratic(problem, curvature, problem.mean, weights)
+    if isinstance(bands := penalties[0], Bands):
+        bands.fit(curvature.diagonal())
+    if not settle(problem, curvature, problem.mean, weights, penalties, _quadratic):
+        raise _UnsettledError
+    return None
 
 
 def _quadratic(problem: Problem, curvature: Array, mean: Array, weights: Array) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uabt.numerics.arrays import Array
+from uabt.numerics.arrays import Array, Integers
 from uabt.sizing.portfolio.estimates import Estimates
 from uabt.sizing.portfolio.inverses import inverses, solve
 
@@ -23,10 +23,18 @@ _WHICH = np.array([(0, 0, 0)] + [(2 * k - 1, 2 * k, 2 * k) for k in range(1, len
 
 @dataclass(frozen=True)
 class Belief:
-    """A Gaussian over the true Sharpe ratios per period, in the order of the estimates' bets."""
+    """A Gaussian over the true Sharpe ratios per period, in the order of the estimates' bets.
+
+    If it is a sample instead, it has the ``models``, a row each.
+    """
 
     mean: Array
     covariance: Array
+    models: Array | None = None
+
+    def among(self, places: Integers) -> "Belief":
+        models = None if self.models is None else self.models[:, places]
+        return Belief(self.mean[places], self.covariance[np.ix_(places, places)], models)
 
 
 def plug_in(estimates: Estimates) -> Belief:
