@@ -25,6 +25,7 @@ BENCHMARKS = (
     "strategies",
     "allocation",
     "allocation_speed",
+    "given",
     "books",
     "comparisons",
     "outlook",

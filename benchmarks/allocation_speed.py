@@ -11,7 +11,15 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks import data
-from benchmarks.measure import at_least, at_most, median_seconds, observed, peak_megabytes, show
+from benchmarks.measure import (
+    at_least,
+    at_most,
+    command,
+    median_seconds,
+    observed,
+    peak_megabytes,
+    show,
+)
 from tests import simulate
 from uabt.data.panel import Panel
 from uabt.ledger.ledger import Ledger, Terms
@@ -20,13 +28,14 @@ from uabt.rules.decision import Method
 from uabt.rules.strategy import Strategy
 from uabt.rules.track_records import Records
 from uabt.runtime import Runtime
+from uabt.sizing.limits.bounds import Bound
 from uabt.sizing.limits.max_leverage import MaxLeverage
 
 DECISIONS = 500
 
 
 def run() -> None:
-    show([*_daily(), *_monthly(), *_wide()])
+    show([*_daily(), *_daily(sectors=10), *_monthly(), *_wide(), *_with_models()])
 
 
 def _market(assets: int, days: int) -> pd.DataFrame:
@@ -35,12 +44,17 @@ def _market(assets: int, days: int) -> pd.DataFrame:
     return simulate.universe(assets, days).mul(np.exp(market), axis=0)
 
 
-def _daily() -> list[list[str]]:
-    """Both estimate and solve each day, under a leverage of 2. Neither's ledger is timed."""
+def _daily(sectors: int = 0) -> list[list[str]]:
+    """Both estimate and solve each day, under a leverage of 2. Neither's ledger is timed.
+
+    Each of the ``sectors`` is held to a net weight from 0 to 15%.
+    """
     import cvxportfolio as cvx
 
     returns = (data.panel("sp100_74") if data.REAL else _market(74, 2000).pct_change()[1:])[:2000]
-    ledger = Ledger(Panel.of((1 + returns).cumprod()), Terms(limits=[MaxLeverage(2)]))
+    groups = [list(returns.columns[k::sectors]) for k in range(sectors)]
+    limits = [MaxLeverage(2), *(Bound(own[0], tuple(own), 0.0, 0.15) for own in groups)]
+    ledger = Ledger(Panel.of((1 + returns).cumprod()), Terms(limits=limits))
     records = Records.of_assets(ledger)
     rows, method = np.arange(2000 - DECISIONS, 2000), Method(3.0, 0.5)
     times = []
@@ -51,7 +65,12 @@ def _daily() -> list[list[str]]:
 
     def theirs() -> None:
         objective = cvx.ReturnsForecast() - 1.5 * cvx.FullCovariance()
-        policy = cvx.SinglePeriodOptimization(objective, [cvx.LeverageLimit(2)])
+        constraints = [cvx.LeverageLimit(2)]
+        if sectors:
+            members = pd.DataFrame([returns.columns.isin(own) for own in groups], dtype=float)
+            members = members.set_axis(returns.columns, axis=1).T
+            constraints += [cvx.FactorMinLimit(members, 0.0), cvx.FactorMaxLimit(members, 0.15)]
+        policy = cvx.SinglePeriodOptimization(objective, constraints)
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
             # With a column of cash it downloads nothing.
             market = {"returns": returns.assign(cash=0.0), "cash_key": "cash"}
@@ -59,10 +78,11 @@ def _daily() -> list[list[str]]:
             times.append(simulator.backtest(policy, returns.index[rows[0]]).policy_times.mean())
 
     own, peer = median_seconds(ours, theirs, repeats=3)[0] / DECISIONS, np.median(times[1:])
+    within = f" in {sectors} bounded sectors" if sectors else ""
     return [
-        observed("A daily decision for 74 assets, milliseconds", 1000 * own, ".2f"),
+        observed(f"A daily decision for 74 assets{within}, milliseconds", 1000 * own, ".2f"),
         observed("cvxportfolio's, milliseconds", 1000 * peer),
-        at_least("Times faster than cvxportfolio", peer / own, 10),
+        at_least("Times faster than cvxportfolio", peer / own, 3 if sectors else 10),
     ]
 
 
@@ -97,5 +117,25 @@ def _wide() -> list[list[str]]:
         seconds = time.perf_counter() - start
     return [
         at_most("500 assets, monthly for 25 years, seconds", seconds, 180, ".0f"),
+        at_most("Peak MB", memory, 2000, ",.0f"),
+    ]
+
+
+def _with_models() -> list[list[str]]:
+    """Whole commands on 500 stocks for ten years, with the default strategies of each."""
+    prices = data.panel("us_569_prices").iloc[-2520:, :500] if data.REAL else _market(500, 2520)
+    ends, rng = prices.groupby(prices.index.to_period("M")).tail(1).index, np.random.default_rng(0)
+    rows = pd.MultiIndex.from_product([ends, prices, range(20)], names=["date", "ticker", "model"])
+    means = rng.normal(0.05, 0.04, len(rows) // 20).repeat(20) + rng.normal(0, 0.04, len(rows))
+    with tempfile.TemporaryDirectory() as folder:
+        prices.to_csv(path := Path(folder, "prices.csv"))
+        pd.Series(means, rows, name="mean").round(5).to_csv(models := Path(folder, "models.csv"))
+        plain = ["allocate", f"--prices={path}"]
+        given = [*plain, f"--expected-returns={models}"]
+        without, own = median_seconds(command(*plain), command(*given), repeats=1)
+        memory = peak_megabytes(*given)
+    return [
+        observed("500 stocks, monthly for 10 years, seconds", without),
+        at_most("With 20 models, times as long", own / without, 5),
         at_most("Peak MB", memory, 2000, ",.0f"),
     ]

@@ -17,6 +17,8 @@ LINES = {
     "sweep": f"sweep-alpha {PAIR} --subsample-size 10,20,30",
     "allocate": "allocate --prices faulty.csv",
     "long": "allocate --prices faulty.csv --long-only --max-leverage 1 --deposit 100",
+    "limits": "allocate --prices faulty.csv --long-only --fully-invested --bounds T29=0.2:0.3 "
+    "--max-holdings 9 --deposit 100 --benchmark T1=0.6,T2=0.4",
     "book": "book --prices faulty.csv --signals long,trend,momentum,reversal",
     "scan": "scan T0 T1 T2 T3 T4 --prices faulty.csv --model gaussian --split 2002-01-01",
     "study": "study gaussian --trials 50",
@@ -56,12 +58,8 @@ def test_the_answer_fits_35_lines_and_explain_prints_the_rest(wide, kind):
 def test_the_next_command_runs_as_printed_and_is_as_short(wide, kind):
     name, *words = next_command(wide(f"{LINES[kind]} --workers 1", "--out", "my run").stdout)
     if name == "orders":
-        words += [
-            "--prices",
-            "faulty.csv",
-            "--today",
-            f"{uabt.load_run('my run').pnl.index[-1]:%F}",
-        ]
+        today = uabt.load_run("my run").pnl.index[-1]
+        words += ["--prices=faulty.csv", f"--today={today:%F}", "--accept=T15"]
     assert height(wide(name, *words)) <= (60 if name == "orders" else 35)
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from arch import arch_model
 from scipy import stats
 
@@ -92,9 +93,32 @@ def levels(run):
     return pd.DataFrame(table, run.pnl.index)
 
 
+def exposures(run):
+    """Against equal weights on the two legs."""
+    market, periods = run.prices.pct_change().mean(axis=1)[run.pnl.index], books.periods(run)
+    newey_west = {"maxlags": int(4 * (len(market) / 100) ** (2 / 9))}
+    rows = {}
+    for label, net in run.pnl.items():
+        fit = sm.OLS(net, sm.add_constant(market.to_numpy())).fit("pinv", "HAC", newey_west)
+        (alpha, beta), errors = fit.params, fit.bse.to_numpy()
+        with np.errstate(invalid="ignore"):
+            tests = [fit.pvalues.iloc[0], fit.rsquared] if net.any() else [np.nan, np.nan]
+        rows[label] = {
+            "annual_alpha": periods * alpha,
+            "alpha_p_value": tests[0],
+            "r_squared": tests[1],
+            "beta_market": beta,
+            "alpha_error": periods * errors[0],
+            "error_market": errors[1],
+            "annual_from_factors": periods * beta * market.mean(),
+            "observations": len(net),
+        }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("strategy")
+
+
 ORACLES = {
     table.__name__: table
-    for table in (pnl, account, years, costs, forecasts, kalman, trust, levels)
+    for table in (pnl, account, years, costs, forecasts, kalman, trust, levels, exposures)
 }
 
 

@@ -68,6 +68,13 @@ MANY = (
         "universe": pd.DataFrame({"T0": 0, "T1": 1, "T2": 1, "T3": 1}, market.MONTHS),
     }
 )
+OWN_LIMITS = {
+    "bounds": {"T0": (0.5, 0.6)},
+    "expected_returns": pd.DataFrame(0.05, market.MONTHS, market.PRICES.columns),
+    "fully_invested": True,
+    "max_holdings": 1,
+    "max_turnover": 0.01,
+}
 REPLACES = {"forecasts": "model", "basket": "hedge_ratio"}
 
 
@@ -92,9 +99,9 @@ COMMANDS = {
     "signal": (on_pair(uabt.next_position, NAMED), PAIRS | LEVELS | Z_SCORE | ONE_BASKET),
     "allocate": (
         market.allocate,
-        MANY | {"covariance": "sample", "long_only": True, "window": 100},
+        MANY | OWN_LIMITS | {"covariance": "sample", "long_only": True, "window": 100},
     ),
-    "book": (market.book, MANY | {"mix": "T0=0.5,T3=-0.5"}),
+    "book": (market.book, MANY | {"mix": "T0=0.5,T3=-0.5", "keep": "long"}),
 }
 
 

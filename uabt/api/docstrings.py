@@ -37,6 +37,7 @@ IN_PYTHON = {
     "mix": 'A bet in fixed weights, as in {"VTI": 0.6, "AGG": 0.4}, restored at each rebalance.',
     "bounds": 'The net weight of groups or tickers, as in {"bonds": (0.2, 0.4)}. None is open.',
     "groups": 'Each ticker\'s group or groups, as in {"AGG": "bonds"}, or a file of ticker,group.',
+    "keep": "The bet or bets to hold at their given size, with the others sized around them.",
     "volumes": "Dollars traded, by date and ticker: a DataFrame or a file.",
     "weights": f"A bet in dollars per dollar of capital: {TABLE}.",
     "scores": f"A bet in scores of any scale: {TABLE}.",

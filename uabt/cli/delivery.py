@@ -18,6 +18,8 @@ from uabt.views import view_of
 MOST_LINES = 35
 """Of an answer with its warnings and notes, on a terminal of the widest kind."""
 FIRST_WARNINGS = 3
+ASIDES = ("Others", "Models")
+"""The points of an answer that give way, as a last resort."""
 
 
 def deliver(work: Callable[[], Result], job: Job, out: Path | None) -> Result:
@@ -68,5 +70,10 @@ def _fitted(screen: Screen, warnings: list[str], run: Path, room: int) -> tuple[
         terminal.show(brief, answer, run, explain=False)
         told = console.lines_of(f"Warning: {line}" for line in lines)
         if answer.export_text().count("\n") + told <= room:
-            break
+            return brief, lines
+    points = dict(screen.answer.points)
+    for aside in ASIDES:
+        if points.pop(aside, None):
+            shorter = replace(screen, answer=replace(screen.answer, points=points))
+            return _fitted(shorter, warnings, run, room)
     return brief, lines

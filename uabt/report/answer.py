@@ -22,6 +22,7 @@ from uabt.report.recommended import Recommended
 from uabt.report.text import fraction, money, times
 from uabt.rules.strategy import FLAT, PLUG_IN, swept_families
 from uabt.shell import quoted
+from uabt.store.run_kind import RunKind
 from uabt.store.run_record import Result
 
 
@@ -57,11 +58,11 @@ def answer_of(result: Result) -> Answer:
             "Edge": _edge(chosen),
             "Size": _size(chosen, outcome),
             "Benchmark": _benchmark(chosen),
-            "Alpha": exposure_in_words(chosen) if chosen.has_edge else "",
+            "Alpha": _alpha(chosen),
             "Models": models_in_words(chosen),
             "Holds": _holdings(chosen),
             "Bets": _kept(chosen),
-            "Limits": _binding(result),
+            "Limits": f"{_binding(result)} {_unmet(chosen)}".strip(),
             "Capacity": _capacity(chosen),
             "Caution": " ".join(doubt.text for doubt in chosen.cautions),
             "Best alpha": _best_alphas(result),
@@ -167,6 +168,12 @@ def _holdings(chosen: Recommended) -> str:
     return f"{in_words(weights, with_cash=chosen.is_long_only)}, as of {day:%Y-%m-%d}."
 
 
+def _alpha(chosen: Recommended) -> str:
+    """A spread is meant to have no exposure, so only its having some is news."""
+    is_news = chosen.is_only_exposure or not RunKind.of(chosen.result).is_spread
+    return exposure_in_words(chosen) if chosen.has_edge and is_news else ""
+
+
 def _kept(chosen: Recommended) -> str:
     result = chosen.result
     if not (kept := result.config.get("keep")) or result.manifest["focus"] != chosen.label:
@@ -182,13 +189,26 @@ def _binding(result: Result) -> str:
 
     def in_words(limit: str, value: float, name: str = "", side: str = "high") -> str:
         level = f"{100 * value:g}%" if name else f"{value:g}"
-        end = "floor" if side == "low" else "cap"
-        return f"{name or limit.removeprefix('max_')} at its {end} of {level}"
+        end = {"low": "its floor of ", "high": "its cap of ", "both": ""}[side]
+        return f"{name or limit.removeprefix('max_')} at {end}{level}"
 
     named = [in_words(**each) for each in result.manifest.get("binding", ())]
     is_own = any(map(result.config.get, ("bounds", "max_turnover", "max_holdings")))
     none = "None binds now." if is_own and "binding" in result.manifest else ""
     return f"Binding now: {listing(named, 4)}." if named else none
+
+
+def _unmet(chosen: Recommended) -> str:
+    """To sit out a crash for this reason would flatter the result."""
+    if (decisions := chosen.result.tables.get("decisions")) is None:
+        return ""
+    own = decisions[(decisions["strategy"] == chosen.label) & (decisions["status"] == "infeasible")]
+    if own.empty:
+        return ""
+    return (
+        f"They could not be met at {counted(len(own), 'rebalance')}, up to "
+        f"{own.index[-1]:%Y-%m-%d}, so it held nothing then."
+    )
 
 
 def _capacity(chosen: Recommended) -> str:

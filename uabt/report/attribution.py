@@ -33,7 +33,8 @@ def exposure_in_words(chosen: Recommended) -> str:
     if chosen.result.verdict.get("has_alpha"):
         return f"{alpha} is beyond luck. {found}"
     if chosen.is_only_exposure:
-        return f"The gain is only exposure. {found} {alpha} is no proven gain."
+        verb = "may be" if row["annual_alpha"] > row["alpha_error"] else "is"
+        return f"The gain {verb} only exposure. {found} {alpha} is no proven gain."
     return f"{alpha} is no proven gain. {found}"
 
 

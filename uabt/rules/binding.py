@@ -27,7 +27,8 @@ def binding(
     for each in limits.exposures:
         for side, end in (("low", each.low), ("high", each.high)):
             if abs(each.loadings @ history.sizes[-1] - end) < NEAR:
-                yield {"limit": "bounds", "name": each.name, "side": side, "value": end}
+                at = "both" if each.low == each.high else side
+                yield {"limit": "bounds", "name": each.name, "side": at, "value": end}
                 break
     levels = {
         "max_leverage": weights.sum(),

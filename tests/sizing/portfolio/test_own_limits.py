@@ -135,3 +135,13 @@ def test_models_at_odds_hold_exactly_nothing():
 def test_the_fear_of_the_worst_case_still_meets_a_bound():
     found = optimum(ESTIMATES, BELIEF, CVaR(0.0), aversion=3, limits=LIMITS["bounds"]).weights
     assert_met(found, LIMITS["bounds"])
+
+
+def test_a_kept_bet_is_a_bound_of_one():
+    limits = Constraints(long_only=True, exposures=(Exposure(np.eye(SIZE)[0], 1.0, 1.0),))
+    found = optimum(ESTIMATES, BELIEF, CVaR(0.5), aversion=3.0, limits=limits, held=HELD, cost=0)
+    weights = cvxpy.Variable(SIZE, nonneg=True)
+    gain = caution(BELIEF, CVaR(0.5), cvxpy.multiply(weights, ESTIMATES.volatility))
+    risk = cvxpy.quad_form(weights, ESTIMATES.covariance)
+    cvxpy.Problem(cvxpy.Maximize(100 * (gain - 1.5 * risk)), [weights[0] == 1]).solve()
+    np.testing.assert_allclose(found.weights, weights.value, atol=1e-3)
