@@ -53,7 +53,7 @@ def _daily(sectors: int = 0) -> list[list[str]]:
 
     returns = (data.panel("sp100_74") if data.REAL else _market(74, 2000).pct_change()[1:])[:2000]
     groups = [list(returns.columns[k::sectors]) for k in range(sectors)]
-    limits = [MaxLeverage(2), *(Bound(own[0], tuple(own), 0.0, 0.15) for own in groups)]
+    limits = [MaxLeverage(2), *(Bound(own[0], 0.0, 0.15, own) for own in groups)]
     ledger = Ledger(Panel.of((1 + returns).cumprod()), Terms(limits=limits))
     records = Records.of_assets(ledger)
     rows, method = np.arange(2000 - DECISIONS, 2000), Method(3.0, 0.5)
