@@ -7,7 +7,6 @@ from benchmarks.measure import (
     at_least,
     at_most,
     command,
-    first_release,
     median_seconds,
     observed,
     peak_megabytes,
@@ -17,13 +16,9 @@ from benchmarks.measure import (
 
 def run() -> None:
     flags = [*data.PAPER_FLAGS, "--no-cache"]
-    with first_release() as old:
-        backtest, sweep, before, loop = median_seconds(
-            command("backtest", *flags),
-            command("sweep-alpha", *flags),
-            command("backtest", *flags, source=old),
-            arch_loop(),
-        )
+    backtest, sweep, loop = median_seconds(
+        command("backtest", *flags), command("sweep-alpha", *flags), arch_loop()
+    )
     loop *= EVERY
     memory = peak_megabytes("sweep-alpha", "--pair", "PEP", "KO", "--no-cache")
     show(
@@ -31,7 +26,6 @@ def run() -> None:
             observed("Bare arch loop, seconds", loop),
             observed("`backtest`, seconds", backtest, ".2f"),
             at_least("`backtest`, times faster than the loop", loop / backtest, 20),
-            observed("Times faster than version 0.1.0", before / backtest, ".2f"),
             at_most("20-level `sweep-alpha`, in backtests", sweep / backtest, 2, ".2f"),
             at_most("20-level sweep of the whole sample, peak MB", memory, 1000, ",.0f"),
         ]

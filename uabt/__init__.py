@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     from uabt.studies.hedge_option import Policy
     from uabt.studies.hedge_policy import load_policy
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AllocateOptions",
