@@ -40,7 +40,7 @@ def _gains(name: str) -> list[str]:
         strategies=["min-variance", POOLED], long_only=True, max_leverage=1, **terms
     )
     gains = [*whole.summary["annual_utility"], *halves, *long.summary["annual_utility"][:2]]
-    return [name, *(f"{100 * gain:.1f}" for gain in gains)]
+    return [name, *(f"{100 * gain:.2f}" for gain in gains)]
 
 
 def _coverage(name: str) -> list[str]:

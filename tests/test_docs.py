@@ -19,7 +19,7 @@ from uabt.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG_EXAMPLES = ("cvar-sgd.md", "scans.md", "studies.md", "tutorial.md")
+LONG_EXAMPLES = ("cvar-sgd.md", "investor.md", "pairs.md", "studies.md", "trader.md")
 COMMANDS = typer.main.get_command(app).commands
 PRINTING = ("sh", "python")
 README_COMMAND = "uabt backtest --pair PEP KO"
@@ -161,7 +161,7 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name != "study"])

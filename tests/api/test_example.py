@@ -6,7 +6,7 @@ import nbclient
 import nbformat
 import pytest
 
-NOTEBOOK = Path(__file__).parents[2] / "examples/tour.ipynb"
+NOTEBOOK = Path(__file__).parents[2] / "examples/researcher.ipynb"
 
 
 def code_cells(notebook):
@@ -32,7 +32,7 @@ def test_it_runs_and_shows_answers_charts_and_help(tmp_path, monkeypatch):
     assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
     shown = [output.data for output in outputs if "data" in output]
     results = [data for data in shown if "Verdict:" in data.get("text/plain", "")]
-    assert ["<table" in data["text/html"] for data in results] == [True] * 3
+    assert ["<table" in data["text/html"] for data in results] == [True] * 2
     assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 2
-    assert "near_high" in (tmp_path / "near-high.html").read_text(encoding="utf-8")
+    assert "given-cvar" in (tmp_path / "ridge.html").read_text(encoding="utf-8")
     assert "cost_bps = 5.0" in outputs[-1].text

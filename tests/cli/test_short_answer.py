@@ -54,13 +54,33 @@ def test_the_answer_fits_35_lines_and_explain_prints_the_rest(wide, kind):
     assert whole.stderr.count("Warning: ") == len(run.warnings)
 
 
-@pytest.mark.parametrize("kind", ["backtest", "free", "long", "scan"])
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [kind for kind in LINES if kind != "study"])
 def test_the_next_command_runs_as_printed_and_is_as_short(wide, kind):
     name, *words = next_command(wide(f"{LINES[kind]} --workers 1", "--out", "my run").stdout)
-    if name == "orders":
-        today = uabt.load_run("my run").pnl.index[-1]
-        words += ["--prices=faulty.csv", f"--today={today:%F}", "--accept=T15"]
-    assert height(wide(name, *words)) <= (60 if name == "orders" else 35)
+    # That stock's last move is like a split, which no order may pass unchecked.
+    checked = ["--accept=T15"] if name == "orders" else []
+    assert height(wide(name, *words, *checked)) <= (60 if name == "orders" else 35)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "allocate PEP KO --start 2021-01-01 --long-only --max-leverage 1",
+        "book --mix PEP=0.6,KO=0.4 --start 2021-01-01 --end 2022-06-15",
+    ],
+)
+def test_the_next_order_needs_no_download(cli, line):
+    name, *words = next_command(cli(line).stdout)
+    assert name == "orders"
+    assert "buy" in cli(name, *words).stdout
+
+
+def test_a_run_on_returns_has_no_prices_to_rehearse_on(cli, prices):
+    (prices.pct_change()[1:] + 0.002).to_csv("returns.csv")
+    printed = cli("book --mix AAA=1 --returns returns.csv --returns-unit decimal").stdout
+    assert "the real --prices" in printed
+    cli("", *next_command(printed))
 
 
 def test_explain_is_the_same_for_a_new_run_and_a_saved_one(wide):

@@ -17,6 +17,8 @@ LONG_WINDOW = 1000
 BET_LESS = say("Bet less, with a lower {max_leverage}.")
 RULE_OUT = "Rule out what the caution names, and test it on dates that it has not seen."
 REPORT = ("report", RUN)
+HELD_ALL_THE_SAME = (Outcome.LUCK, Outcome.THIN, Outcome.FRAGILE, Outcome.EXPOSURE)
+"""An investor's money must be somewhere."""
 
 Step = tuple[str, tuple[str | Path, ...]]
 
@@ -58,21 +60,25 @@ def next_step(chosen: Recommended, outcome: Outcome) -> Step:
             ), REPORT
         case Outcome.SUSPECT:
             return RULE_OUT, REPORT
-    is_held = chosen.is_long_only and outcome in (
-        Outcome.LUCK,
-        Outcome.THIN,
-        Outcome.FRAGILE,
-        Outcome.EXPOSURE,
-    )
+    is_held = chosen.is_long_only and outcome in HELD_ALL_THE_SAME
     if chosen.label != FLAT and (outcome is Outcome.SOUND or is_held):
-        # An older run's orders do not follow its recommendation.
-        named = () if "recommended" in result.verdict else (flag("strategy"), chosen.label)
-        return say("Get the trades, from your {holdings} and current prices."), (
-            "orders",
-            RUN,
-            *named,
-        )
+        return _orders(chosen)
     return _another_try(chosen)
+
+
+def _orders(chosen: Recommended) -> Step:
+    """Only Yahoo has current prices to hand, so a run on any others rehearses its last day."""
+    result = chosen.result
+    # An older run's orders do not follow its recommendation.
+    named = () if "recommended" in result.verdict else (flag("strategy"), chosen.label)
+    source = result.manifest["data"]["source"]
+    if source == "returns":
+        return say("To trade it, give uabt orders the real {prices}."), REPORT
+    if source == "yahoo" and "end" not in result.config:
+        return say("Get the trades, from your {holdings}."), ("orders", RUN, *named)
+    last = (flag("prices"), RUN / "prices.csv", flag("today"), f"{result.pnl.index[-1]:%Y-%m-%d}")
+    text = say("Rehearse its last day. To trade, give your {holdings} and current prices.")
+    return text, ("orders", RUN, *named, *last)
 
 
 def _another_try(chosen: Recommended) -> Step:

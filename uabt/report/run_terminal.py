@@ -99,7 +99,8 @@ def _in_full(chosen: Recommended, ascii_only: bool) -> Iterator[Table | Text]:
     if SPLIT[0] in summary:
         yield from _explained(summary, SPLIT, period)
     for table in (*attribution_tables(result, featured(result)), *_held(chosen)):
-        yield from (Text(plain(table.caption)), from_page(table), key(table.headings, table.terms))
+        terms = {term: text for term, text in table.terms.items() if term not in page.MARKS}
+        yield from (Text(plain(table.caption)), from_page(table), key(table.headings, terms))
 
 
 def _risks(result: Result) -> Sequence[str]:

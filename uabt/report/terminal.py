@@ -82,7 +82,8 @@ def show(
         console.print("", labelled(points))
     for table in screen.tables if explain else [screen.brief]:
         if isinstance(table, Text) or table.row_count:
-            console.print("", table)
+            console.print()
+            console.print(table)
     facts = list(map(spell, screen.facts))
     if explain:
         small_print = map(plain, filter(None, [*facts, *map(spell, screen.notes)]))

@@ -66,7 +66,7 @@ def _headline(chosen: Recommended, is_real: bool) -> str:
     if passed_capital(row):
         return f"Do not trade {name} at this size: it lost the whole account."
     if row["days_held"] < FEWEST_DAYS:
-        rows = counted(row["days_held"], period_of(chosen.result))
+        rows = counted(int(row["days_held"]), period_of(chosen.result))
         return f"Too short to tell: {name} has a gain or a loss on only {rows}."
     if not row["sharpe"] > 0:
         return f"Do not trade {name}: it did no better than cash."

@@ -15,6 +15,10 @@ from uabt.store.run_record import Result
 def outlook_answer(result: Result) -> Answer:
     decision, points = in_words(result)
     step: str = say("Set a limit with {max_loss=0.2}, or watch it with {live}.")
+    if "live" in result.manifest:
+        step = "Look again as results come in, and follow the size for now."
+    elif "max_loss" in result.config:
+        step = say("Once you trade it, watch it with {live}.")
     if result.verdict.get("alarm"):
         step = "Check the results for errors. If they stand, cut the size or stop."
     return Answer(decision, result.verdict["text"], points | {"Try next": step}, REPORT)
