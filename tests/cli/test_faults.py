@@ -146,7 +146,8 @@ def test_a_closed_pipe_ends_quietly_with_the_run_saved(flags):
     _, _, stderr = finish(f"{QUICK} --quiet --out run {flags}", stdout=writer)
     os.close(writer)
     run = uabt.load_run("run")
-    assert stderr.splitlines() == [f"Warning: {warning}" for warning in run.warnings]
+    # The short answer holds this run's one warning itself.
+    assert stderr.splitlines() == [f"Warning: {warning}" for warning in run.warnings if flags]
     assert len(run.pnl) == 109
 
 
@@ -172,4 +173,4 @@ def test_a_terminal_gets_a_progress_bar_and_stdout_does_not():
         stdout = run.communicate()[0]
     assert b"Fitting" in os.read(screen, 100_000)
     assert "Fitting" not in stdout
-    assert "Verdict" in stdout
+    assert "Try next" in stdout

@@ -62,6 +62,9 @@ def test_every_difference_of_a_scheduled_job_is_explained(cli):
 
     found, returns = reconciled(cli, true), true.pct_change().shift(-1).loc[dates]
     live, backtest = pd.DataFrame(dollars).T, CAPITAL * weights.loc[dates]
+    # With no order to give its value, the backtest's account grows from the day before.
+    growth = 1 + (weights.loc[dates] * returns).sum(axis=1).shift()
+    backtest = backtest.mul(growth.where(dates.isin([skipped, missing]), 1), axis=0)
     assert found["live_pnl"] == pytest.approx((live * returns).sum().sum())
     assert found["backtest_pnl"] == pytest.approx((backtest * returns).sum().sum())
     parts = [found[name]["pnl"] for name in ("revised_prices", "missed_trades", "rounding")]

@@ -201,8 +201,8 @@ def test_the_page_shows_exposure_holdings_and_pnl_by_asset(open_report):
     prices = simulate.universe(40, 300).rename(columns={"T0": "<b>x"})
     weights = pd.DataFrame(0.02, prices.index[::21], prices.columns).assign(**{"<b>x": 0.2})
     page = open_report(book(prices, {"<i>": weights}, benchmark="<b>x"), width=360)
-    titles = set(page.locator("h3").all_inner_texts())
-    assert {"Gross exposure", "Weights", "Largest holdings", "P&L by asset"} < titles
+    titles = set(page.locator("h3").all_text_contents())
+    assert {"Gross exposure", "Weights", "What it holds", "P&L by asset"} < titles
     assert "Forecasts" not in titles
     assert page.locator("b, i").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
