@@ -98,6 +98,7 @@ def test_the_size_for_a_loss_is_the_largest_that_keeps_it_rare(loss):
     assert within <= 0.05 < beyond
 
 
+@pytest.mark.slow
 def test_the_alarm_rings_for_a_twentieth_of_its_own_futures_and_a_plain_test_for_far_more():
     futures = Futures.drawn(MONTHS, 0.25, 24, seed=0, paths=1000)
     others = Futures.drawn(MONTHS, 0.25, 24, seed=1, paths=400).at(1.0)

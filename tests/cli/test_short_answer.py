@@ -44,6 +44,7 @@ def height(result):
 
 
 @pytest.mark.parametrize("kind", LINES)
+@pytest.mark.slow
 def test_the_answer_fits_35_lines_and_explain_prints_the_rest(wide, kind):
     brief = wide(f"{LINES[kind]} --workers 1 --out run")
     assert height(brief) <= 35
@@ -107,6 +108,7 @@ def test_a_backtest_keeps_its_table_of_the_papers_strategies(readme_run):
         assert re.search(rf"(?m)^{re.escape(label)}( [!*])? +[-+\d]", readme_run.stdout)
 
 
+@pytest.mark.slow
 def test_the_studies_are_listed_under_study_and_still_run_by_their_own_names(cli):
     studies = ["gaussian", "portfolio", "hedge"]
     listed = re.findall(r"│ ([a-z]+)", cli("--help").stdout)

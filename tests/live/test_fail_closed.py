@@ -235,6 +235,7 @@ def test_fils_are_thousandths_of_a_dinar():
 
 
 @pytest.mark.parametrize("lag", [1, 2])
+@pytest.mark.slow
 def test_a_lagged_order_is_the_trade_of_the_next_close(cli, orders, closes, lag):
     draws = np.random.default_rng(1).uniform(-0.5, 0.5, closes.shape)
     weights = pd.DataFrame(draws, closes.index, closes.columns)

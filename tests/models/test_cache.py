@@ -19,6 +19,7 @@ def fitted(line, cli, monkeypatch):
 
 
 @pytest.mark.usefixtures("cache")
+@pytest.mark.slow
 def test_fits_are_reused_exactly_when_data_and_settings_allow(cli, monkeypatch, prices):
     assert fitted("backtest --strategies plug-in", cli, monkeypatch)
     assert not fitted("sweep-alpha --seed 5 --risk-aversion 2", cli, monkeypatch)

@@ -12,6 +12,8 @@ from uabt.report import glossary
 from uabt.report.columns import columns_per
 from uabt.views import VIEWS
 
+pytestmark = pytest.mark.slow
+
 FREQUENCIES = {"week": "W-FRI", "month": "ME", "quarter": "QE"}
 PAIR = "--pair AAA BBB --window 60 --models 20"
 RUNS = {

@@ -8,6 +8,8 @@ import pytest
 import uabt
 from tests.wiring.market import PRICES
 
+pytestmark = pytest.mark.slow
+
 GAUSSIAN = "gaussian --trials 50 --models 10 --alphas 0.5 --uncertainty-aversion 7 --workers 1"
 PORTFOLIO = "portfolio --prices panel.csv --alphas 0.9 --memory 5 --steps 2 --workers 1"
 HEDGE = "hedge --days 4 --reset 2 --steps 1 --models 2 --paths 32 --alphas 0.5 --subsample-size 2"

@@ -61,6 +61,7 @@ def test_turnover_counts_from_the_weights_as_they_have_drifted():
     assert weights.iloc[0].abs().sum() > 0.5
 
 
+@pytest.mark.slow
 def test_other_limits_come_before_turnover():
     result = allocate(max_turnover=1e-4, bounds={"A5": (0.5, 0.5)}, strategies="plug-in")
     np.testing.assert_allclose(result.weights["plug-in"]["A5"], 0.5, atol=1e-7)
@@ -101,6 +102,7 @@ def test_limits_that_cannot_be_meant_are_refused_by_name(options, words):
         allocate(**{"groups": GROUPS} | options)
 
 
+@pytest.mark.slow
 def test_a_group_with_no_asset_yet_is_reported_and_nothing_is_held(cli):
     RETURNS.assign(A5=RETURNS["A5"][15:]).to_csv("late.csv")
     pd.Series(GROUPS, name="group").explode().to_csv("groups.csv", index_label="ticker")

@@ -27,6 +27,7 @@ each_run = pytest.mark.parametrize("run", [uabt.backtest, uabt.sweep_alpha])
         {"spread": "price", "hedge_ratio": "rolling", "max_leverage": 20},
     ],
 )
+@pytest.mark.slow
 def test_later_prices_change_no_earlier_position(run, options):
     prices, options = simulate.pair(450, ar=-0.35), SMALL | options
     full = run(prices, **options).positions

@@ -101,6 +101,7 @@ def test_the_best_of_many_variants_is_luck_though_it_passes_alone():
     assert " v7" in answer(named).decision
 
 
+@pytest.mark.slow
 def test_on_noise_an_edge_is_seldom_claimed():
     claims = [uabt.judge(noise(3, seed), workers=1).verdict["has_edge"] for seed in range(100)]
     assert sum(claims) <= 7
@@ -173,6 +174,7 @@ def test_compare_takes_a_judged_run_beside_one_that_trades():
         uabt.compare(runs["mine"], vary={"alpha": [0.2]})
 
 
+@pytest.mark.slow
 def test_too_many_records_are_refused():
     with pytest.raises(uabt.UsageError, match="10,001 records, and the limit is 10,000"):
         uabt.judge(noise(10_001, 0)[:3])

@@ -137,6 +137,7 @@ def test_a_daily_record_is_watched_within_a_month():
     assert not uabt.outlook(JUDGED, live=dip).verdict["alarm"]
 
 
+@pytest.mark.slow
 def test_the_command_exits_with_4_on_an_alarm_and_still_answers(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
     GOOD.to_csv("fund.csv")
