@@ -133,7 +133,9 @@ BUGS = {
         Bug("A book ignores its prior", "settings.prior_sharpe", "0.5")
     ],
     (MANY, "rules/allocator.py"): [
-        Bug("Cost-aware holdings never drift", "if step and cost:", "if False:"),
+        Bug("Cost-aware holdings never drift", "if step and (cost or", "if step and (False or"),
+    ],
+    (MANY, "rules/decision.py"): [
         Bug("A trade must pay for itself in a day", "cost / estimates.periods", "cost"),
     ],
     (MANY, "ledger/ledger.py"): [

@@ -8,7 +8,7 @@ from scipy import stats
 
 import uabt
 from tests.commands.allocate.test_allocate import TEXTBOOK, mentions, months
-from tests.screens import unwrapped
+from tests.screens import next_command, unwrapped
 from tests.wiring import market
 
 RETURNS = months(5, 90)
@@ -153,3 +153,12 @@ def test_orders_follow_fresh_forecasts_and_refuse_stale_or_rescaled_ones(cli):
     np.testing.assert_allclose(dollars[expected.index] / 1e9, expected, atol=1e-6)
     page = uabt.load_run("run").report("page.html").read_text(encoding="utf-8")
     assert "Where the models disagree" in page
+
+
+def test_at_yahoo_the_forecasts_name_the_tickers_and_the_next_order_needs_no_more(cli, server):
+    for ticker, closes in market.PRICES.items():
+        server.offer(ticker, closes.tolist(), closes.index)
+    pd.DataFrame(0.05, market.MONTHS, ["T0", "T2"]).to_csv("means.csv")
+    printed = cli("allocate --source yahoo --expected-returns means.csv --long-only --out run")
+    assert list(uabt.load_run("run").prices) == ["T0", "T2"]
+    assert next_command(printed.stdout) == ["orders", "run"]

@@ -8,14 +8,16 @@ import numpy as np
 from uabt.analysis.run_accounts import Benchmark
 from uabt.commands.allocate.allocate_settings import AllocateSettings
 from uabt.commands.allocate.own_limits import group_notes, require_possible
+from uabt.commands.inputs.ledger_terms import spelling
 from uabt.commands.inputs.market_inputs import SURVIVORSHIP
 from uabt.commands.inputs.panel_inputs import Load, PanelInputs, market_for, plan_of
 from uabt.commands.rule_run import run_rule
 from uabt.commands.settings.size_limits import require_allocation_fits
 from uabt.data.calendar import period_of_dates
+from uabt.data.expected_returns import read_expected_returns
 from uabt.data.quotes import halted, never_moved
 from uabt.errors import UabtError, counted, listing
-from uabt.messages import say
+from uabt.messages import option, say
 from uabt.rules.allocated import Assets
 from uabt.rules.decision import Method
 from uabt.rules.given_models import GivenModels
@@ -26,7 +28,7 @@ from uabt.store.run_record import Result
 
 
 def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Result:
-    panel_inputs = PanelInputs.of(market_for(load, settings, {}), settings)
+    panel_inputs = PanelInputs.of(market_for(load, settings, _forecast_tickers(settings)), settings)
     rule = allocation_rule(
         panel_inputs, settings, *panel_inputs.strategies(settings.chosen_strategies()), runtime
     )
@@ -35,6 +37,14 @@ def run_allocate(load: Load, settings: AllocateSettings, runtime: Runtime) -> Re
     groups = group_notes(rule.ledger.terms.limits, table, panel_inputs.panel)
     inputs = panel_inputs.inputs(rule, {}, {}, [*survivors, *groups, *_default_cap(rule, settings)])
     return run_rule(rule, inputs, settings, runtime)
+
+
+def _forecast_tickers(settings: AllocateSettings) -> dict[str, str]:
+    """Yahoo cannot list its tickers, so unless some are named the forecasts choose them."""
+    if settings.expected_returns is None or settings.source != "yahoo" or settings.tickers:
+        return {}
+    table = read_expected_returns(settings.expected_returns, spelling(settings))
+    return dict.fromkeys(table["ticker"], option("expected_returns"))
 
 
 def allocation_rule(
