@@ -9,7 +9,8 @@ import uabt
 from benchmarks import data
 from benchmarks.measure import at_least, at_most, observed, show
 from tests import foreseen, simulate
-from uabt.report.answer import Outcome, answer_of
+from uabt.report.outcome import Outcome, outcome_of
+from uabt.report.recommended import Recommended
 
 SEED = 8001
 """Try a change of method on other seeds, so that these can judge it."""
@@ -41,7 +42,8 @@ def leaks() -> Iterator[list[str]]:
         passed = {name: run for name, run in runs.items() if run.verdict["beats_flat"]}
         yield at_most(f"Leaks that beat flat on {market}, of {len(runs)}", len(passed), 0, "d")
         for name, run in passed.items():
-            how = "worth trading" if answer_of(run).decision == Outcome.SOUND.value else "cautioned"
+            is_sound = outcome_of(Recommended(run)) is Outcome.SOUND
+            how = "worth trading" if is_sound else "cautioned"
             yield observed(f"... {name}, {how}, at a Sharpe ratio of", run.summary["sharpe"].max())
 
 

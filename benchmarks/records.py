@@ -15,7 +15,8 @@ from benchmarks.measure import at_most, observed, show
 from tests import shapes
 from uabt.analysis import resampling
 from uabt.analysis.inference import LEVEL, Resampler
-from uabt.report.answer import Outcome, answer_of
+from uabt.report.outcome import Outcome, outcome_of
+from uabt.report.recommended import Recommended
 from uabt.runtime import Runtime
 
 STREAM = 8001
@@ -60,7 +61,7 @@ def sellers() -> list[list[str]]:
         prices = pd.DataFrame({"F": np.cumprod([100, *1 + shapes.insurance(rng, 36)])}, months)
         result = uabt.book(prices, weights=prices * 0 + 1, strategies="as-given", cash_rate=0)
         claims += result.verdict["beats_flat"]
-        worth += answer_of(result).decision == Outcome.SOUND.value
+        worth += outcome_of(Recommended(result)) is Outcome.SOUND
     return [
         observed(f"Sellers of insurance that beat flat, of {SELLERS}", claims, "d"),
         at_most(f"Those called worth trading, with no caution, of {SELLERS}", worth, 5, "d"),
