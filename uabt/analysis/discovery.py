@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.cautions import HIGH_SHARPE
+from uabt.analysis.newey_west import long_run_error
 from uabt.analysis.verdict import beyond_capital, passed_capital
 from uabt.data.calendar import period_name
 from uabt.doubt import Doubt, Kind
@@ -19,15 +20,9 @@ SHORTLIST = 10
 
 
 def hac_t(daily: Array) -> float:
-    """The t-statistic of the mean, with Newey and West's variance and their rule for its lags."""
-    days = len(daily)
-    centred = daily - daily.mean() if days else daily
-    lags = min(int(4 * (days / 100) ** (2 / 9)), days - 1)
-    variance = (centred * centred).sum() + 2 * sum(
-        (1 - lag / (lags + 1)) * (centred[lag:] * centred[:-lag]).sum()
-        for lag in range(1, lags + 1)
-    )
-    return float(daily.sum() / math.sqrt(variance)) if variance > 0 else math.nan
+    """The t-statistic of the mean, with Newey and West's variance."""
+    error = long_run_error(daily - daily.mean() if len(daily) else daily)
+    return float(daily.sum() / error) if error > 0 else math.nan
 
 
 def one_sided_p(t: Array, days_held: Array) -> Array:

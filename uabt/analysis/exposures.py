@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from uabt.analysis.inference import FEWEST_DAYS, LEVEL
+from uabt.analysis.newey_west import long_run_error
 from uabt.analysis.run_accounts import RunAccounts
 from uabt.analysis.verdict import Verdict
 from uabt.data.calendar import usual_gap
 from uabt.errors import UabtError, listing
-from uabt.numerics.arrays import Array
 from uabt.runtime import blocks
 
 MARKET = "market"
@@ -78,15 +78,6 @@ def with_alpha(verdict: Verdict, table: pd.DataFrame, tried: int) -> Verdict:
     return replace(
         verdict, has_alpha=bool(row["annual_alpha"] > 0 and row["alpha_p_value"] < allowed)
     )
-
-
-def long_run_error(terms: Array, overlap: int = 0) -> Array:
-    """The standard error of each column's sum, whose terms have a mean of zero."""
-    lags = min(int(4 * (len(terms) / 100) ** (2 / 9)) + overlap, len(terms) - 1)
-    variance = (terms * terms).sum(axis=0)
-    for lag in range(1, lags + 1):
-        variance += 2 * (1 - lag / (lags + 1)) * (terms[lag:] * terms[:-lag]).sum(axis=0)
-    return np.asarray(np.sqrt(np.maximum(variance, 0.0)))
 
 
 def require_overlap(factors: pd.DataFrame, dates: pd.Index) -> None:

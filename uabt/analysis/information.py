@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from uabt.analysis.exposures import long_run_error
+from uabt.analysis.newey_west import long_run_error
 from uabt.data.panel import Panel
 from uabt.numerics.arrays import Array, Integers
 
