@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, get_origin
+from typing import Annotated, Any
 
 import typer
 from pydantic.fields import FieldInfo
@@ -132,6 +132,9 @@ def _parameter(name: str, field: FieldInfo, panel: str | None) -> inspect.Parame
         "A B": tuple[str, str],
         "PATH": list[str],
         "[NAME=]FILE": list[str],
+        "NAME=LOW:HIGH": list[str],
+        "HELD=TICKER": list[str],
+        "BET": list[str],
         "SIGNALS": list[str],
         "TICKER": list[str],
         "TICKERS": list[str],
@@ -146,10 +149,6 @@ def _parameter(name: str, field: FieldInfo, panel: str | None) -> inspect.Parame
         rich_help_panel=panel,
     )
     shape = shapes.get(field.title, str)
-    if get_origin(field.annotation) in (list, dict) and str(field.description).endswith(
-        "Repeatable."
-    ):
-        shape = list[str]
     if name in _ARGUMENTS:
         option = typer.Argument(
             help=field.description, metavar=_ARGUMENTS[name], show_default=False

@@ -89,7 +89,7 @@ class BookSettings(PanelSettings):
     exit: float = setting(0.0, "X", "Deviations at which it closes again.")
     neutral: bool = setting(False, "", say("Demean the weights that {scores} give."))
     keep: Annotated[list[str], BeforeValidator(as_items)] = setting(
-        [], "NAME", "Hold this bet at its given size, and size the others around it. Repeatable."
+        [], "BET", "Hold this bet at its given size, and size the others around it. Repeatable."
     )
     strategies: List[str] | None = strategies_setting(OF_BOOKS)
     benchmark: BenchmarkName = benchmark_setting(AS_GIVEN)
