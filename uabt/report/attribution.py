@@ -7,7 +7,7 @@ import pandas as pd
 
 from uabt.errors import listing
 from uabt.report.columns import COLUMNS, GAIN, RATIO, SHARE, period_of
-from uabt.report.figures import Figure, axis, colour, label, numbers
+from uabt.report.figures import Figure, axis, colour, label, numbers, whiskers
 from uabt.report.page import MARKS, Part, Section, Table, marks
 from uabt.report.recommended import Recommended
 from uabt.report.text import number
@@ -113,16 +113,12 @@ def _information(result: Result) -> Table:
 
 def _disagreement(views: pd.DataFrame) -> Figure:
     shown = views.nlargest(MOST_VIEWS, "deviation").sort_values("mean")
-    reach = {
-        "array": numbers(shown["high"] - shown["mean"]),
-        "arrayminus": numbers(shown["mean"] - shown["low"]),
-    }
     dots = {
         "name": "mean",
         "mode": "markers",
         "x": numbers(shown["mean"]),
         "y": list(map(label, shown.index)),
-        "error_x": reach | {"thickness": 1, "width": 0, "color": colour(0)},
+        "error_x": whiskers(shown["mean"], shown["low"], shown["high"], width=0, color=colour(0)),
         "marker": {"color": colour(0), "size": 8},
     }
     layout = {

@@ -6,7 +6,7 @@ import pandas as pd
 from uabt.analysis.curves import rolling_volatility
 from uabt.report import strategy_charts as charts
 from uabt.report.columns import GAIN, RATIO, SHARE, TIMES
-from uabt.report.figures import GREY, Figure, axis, colour, label, line, numbers
+from uabt.report.figures import GREY, Figure, axis, colour, label, line, numbers, whiskers
 from uabt.report.page import Part, Section, Table
 from uabt.report.recommended import recommended_of
 from uabt.report.text import number
@@ -129,20 +129,13 @@ def _ranked(result: Result) -> pd.DataFrame:
 def sharpe_chart(bets: pd.DataFrame, record: str) -> Figure:
     bets = bets.sort_values("expected_sharpe")
     dots = {"mode": "markers", "y": list(map(label, bets.index))}
-    above = numbers(bets["expected_sharpe_high"] - bets["expected_sharpe"])
-    below = numbers(bets["expected_sharpe"] - bets["expected_sharpe_low"])
+    interval = (bets[f"expected_sharpe{end}"] for end in ("", "_low", "_high"))
     traces = [
         {"name": "raw", "x": numbers(bets["raw_sharpe"]), "marker": {"color": GREY, "symbol": "x"}},
         {
             "name": "expected",
             "x": numbers(bets["expected_sharpe"]),
-            "error_x": {
-                "array": above,
-                "arrayminus": below,
-                "thickness": 1,
-                "width": 0,
-                "color": colour(0),
-            },
+            "error_x": whiskers(*interval, width=0, color=colour(0)),
             "marker": {"color": colour(0), "size": 8},
         },
     ]

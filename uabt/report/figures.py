@@ -99,6 +99,11 @@ def bars(title: str, caption: str, shares: "pd.Series[float]", unit: str, **more
     return Figure(title, caption, [trace], layout, 80 + 24 * len(shares))
 
 
+def whiskers(middle: pd.Series, low: pd.Series, high: pd.Series, **style: Any) -> dict[str, Any]:
+    reach = {"array": numbers(high - middle), "arrayminus": numbers(middle - low)}
+    return {**reach, "thickness": 1, **style}
+
+
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {"title": {"text": label(title), "standoff": 14}, **more}
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from uabt.errors import listing
 from uabt.report.columns import GAIN, periods_per_year, yearly_summary
-from uabt.report.figures import INK, Figure, Trace, axis, bars, label, line, numbers
+from uabt.report.figures import INK, Figure, Trace, axis, bars, label, line, numbers, whiskers
 from uabt.report.glossary import explain
 from uabt.report.strategy_charts import at_first, named, styles
 from uabt.report.text import money
@@ -28,12 +28,7 @@ def gains(result: Result) -> Figure:
     if families := swept_families(list(summary.index)):
         return _by_alpha(result, summary["utility"], families)
     gain = summary["utility"]
-    errors = {
-        "array": numbers(summary["utility_high"] - gain),
-        "arrayminus": numbers(gain - summary["utility_low"]),
-        "thickness": 1,
-        "color": INK,
-    }
+    errors = whiskers(gain, summary["utility_low"], summary["utility_high"], color=INK)
     caption = f"{explain('Gain after risk')} The true figure probably lies on the thin line."
     return bars("Gain after risk", caption, gain, "A year", error_x=errors)
 
