@@ -1,9 +1,10 @@
 """What a track record says of the coming years: its risk, its Sharpe ratio, and the size to bet."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -134,6 +135,12 @@ class Appetite:
     aversion: float = 3.0
     alpha: float = 0.5
     most: float = 2.0
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> Self:
+        """From the settings of ``judge``."""
+        most = config["max_leverage"]
+        return cls(config["risk_aversion"], config["alpha"], math.inf if most == "none" else most)
 
     def size(self, sharpe: SharpeRatio, volatility: Array | float) -> Array:
         """The multiple of the record that is best in the worst share alpha of the models."""

@@ -1,6 +1,5 @@
 """What an outlook takes from a run: one strategy's record, and where its account stands."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -31,9 +30,8 @@ class Basis:
         record = Record(returns.to_numpy(), periods_per_year(result))
         prior, appetite = PRIOR_SHARPE, Appetite(config.get("risk_aversion", Appetite.aversion))
         if result.command == "judge":
-            record, most = records_in(returns.to_frame())[label], config["max_leverage"]
-            prior, most = config["prior_sharpe"], math.inf if isinstance(most, str) else most
-            appetite = Appetite(config["risk_aversion"], config["alpha"], most)
+            record = records_in(returns.to_frame())[label]
+            prior, appetite = config["prior_sharpe"], Appetite.of(config)
         capital = config.get("capital", DEFAULT_CAPITAL)
         if "final_value" in result.summary:
             capital = float(result.summary["final_value"][label])

@@ -1,6 +1,5 @@
 """From track records to a judged run."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
@@ -50,14 +49,13 @@ def run_judge(sources: Sources, settings: JudgeSettings, runtime: Runtime) -> Re
     config["prior_sharpe"] = prior = (
         (0.0 if is_picked else PRIOR_SHARPE) if prior is None else prior
     )
-    most = math.inf if isinstance(settings.max_leverage, str) else settings.max_leverage
     periods = periods_per_year(pnl.index)
     judged = judge_records(
         pnl,
         records,
         Resampler(settings.risk_aversion, periods, settings.seed, runtime, settings.trials),
         prior,
-        Appetite(settings.risk_aversion, settings.alpha, most),
+        Appetite.of(config),
         _choice(settings.recommend, list(records)),
     )
     finals = (settings.capital or DEFAULT_CAPITAL) * (1 + returns).prod()
