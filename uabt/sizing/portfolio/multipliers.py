@@ -136,7 +136,7 @@ def _penalised(
         return _quadratic(problem, curvature, problem.mean, weights)
     if isinstance(bands := penalties[0], Bands):
         bands.fit(curvature.diagonal())
-    if not settle(problem, curvature, problem.mean, weights, penalties, _quadratic):
+    if not settle(problem, curvature, weights, penalties, _quadratic):
         raise _UnsettledError
     return None
 

@@ -18,13 +18,12 @@ Quadratic = Callable[[Problem, Array, Array, Array], None]
 def settle(
     problem: Problem,
     curvature: Array,
-    mean: Array,
     weights: Array,
     penalties: Sequence[Penalty],
     quadratic: Quadratic,
 ) -> bool:
     """Moves ``weights`` to the optimum, and says whether it reached that."""
-    units = np.sqrt(curvature.diagonal())
+    mean, units = problem.mean, np.sqrt(curvature.diagonal())
 
     def slope(at: Array) -> Array:
         return np.asarray(sum(p.slopes(p.loadings @ at) @ p.loadings for p in penalties))
@@ -41,7 +40,7 @@ def settle(
         size = ((np.abs(mean) + np.abs(there)) / units + np.abs(target) * units).max()
         if (
             missed > EXACT * size
-            and (length := _length(problem, curvature, mean, weights, step, slope)) < 1
+            and (length := _length(problem, curvature, weights, step, slope)) < 1
         ):
             weights += length * step
         else:
@@ -55,7 +54,6 @@ def settle(
 def _length(
     problem: Problem,
     curvature: Array,
-    mean: Array,
     weights: Array,
     step: Array,
     slope: Callable[[Array], Array],
@@ -65,7 +63,7 @@ def _length(
 
     trades = np.abs(weights + step - problem.held).sum() - np.abs(weights - problem.held).sum()
     pull = curvature @ step
-    start, rise = pull @ weights - mean @ step + problem.cost * trades, pull @ step
+    start, rise = pull @ weights - problem.mean @ step + problem.cost * trades, pull @ step
 
     def derivative(length: float) -> float:
         return float(start + length * rise + slope(weights + length * step) @ step)
