@@ -220,9 +220,9 @@ class Assets(Allocated):
     """Each bet is one asset, long or short."""
 
     def doubts(self) -> Iterable[Doubt]:
-        given = self.plan.method.given
-        whole = replace(self.ledger.for_records, start=0)
-        return given.doubts(whole, self.ledger.start) if given else ()
+        if not (given := self.plan.method.given):
+            return ()
+        return given.doubts(replace(self.ledger.for_records, start=0), self.ledger.start)
 
     def findings(self, accounts: Mapping[str, Account], summary: pd.DataFrame) -> Findings:
         found, panel = super().findings(accounts, summary), self.ledger.panel
